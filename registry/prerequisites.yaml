@@ -1,0 +1,83 @@
+# Installed before anything else, with no question but sudo's.
+# docs/catalogue.md says what each entry was checked against.
+schema_version: 1
+tools:
+  - name: homebrew
+    description: Package manager for macOS
+    category: system
+    only: [darwin]
+    root: true
+    # Its installer also fetches Apple's command line tools.
+    timeout: 3600
+    install:
+      darwin: |
+        installer=$(curl -fsSL https://raw.githubusercontent.com/Homebrew/install/HEAD/install.sh) &&
+          NONINTERACTIVE=1 /bin/bash -c "$installer"
+    update:
+      darwin: brew update
+    verify: brew --version
+
+  - name: git
+    description: Version control
+    category: git
+    install:
+      darwin: {package: git}
+      linux-apt: {package: git, needs: [openssh-client, less]}
+      linux-dnf: {package: git}
+      linux-pacman: {package: git, needs: [openssh, less]}
+      linux-brew: {package: git}
+      windows: {package: Git.Git}
+      windows-scoop: {package: git}
+    # Without Apple's command line tools, /usr/bin/git is a stub that opens a dialog.
+    verify: |
+      if [ "$(command -v git)" = /usr/bin/git ] && [ -x /usr/bin/xcode-select ]; then
+        /usr/bin/xcode-select -p >/dev/null || exit 1
+      fi
+      git --version
+    verify_windows: git --version
+
+  - name: curl
+    description: HTTP client, with the CA roots that HTTPS needs
+    category: network
+    install:
+      darwin: {package: curl}
+      linux-apt: {package: [curl, ca-certificates]}
+      linux-dnf: {package: [curl, ca-certificates]}
+      linux-pacman: {package: [curl, ca-certificates]}
+      linux-brew: {package: curl}
+      windows: {package: cURL.cURL}
+      windows-scoop: {package: curl}
+    verify: |
+      curl --version || exit 1
+      for roots in "$CURL_CA_BUNDLE" "$SSL_CERT_FILE" /etc/ssl/certs/ca-certificates.crt /etc/ssl/cert.pem \
+        /etc/ssl/ca-bundle.pem /etc/pki/tls/certs/ca-bundle.crt /etc/pki/ca-trust/extracted/pem/tls-ca-bundle.pem; do
+        [ -s "$roots" ] && exit 0
+      done
+      echo "curl has no CA roots" >&2
+      exit 1
+    # In Windows PowerShell, plain `curl` is an alias of Invoke-WebRequest.
+    verify_windows: curl.exe --version
+
+  - name: jq
+    description: Query and reshape JSON
+    category: data
+    install:
+      darwin: {package: jq}
+      linux-apt: {package: jq}
+      linux-dnf: {package: jq}
+      linux-pacman: {package: jq}
+      linux:
+        download:
+          url: https://github.com/jqlang/jq/releases/download/jq-{version}/jq-linux-{arch}
+          version: "1.8.2"
+          arch: {x86_64: amd64, aarch64: arm64}
+          sha256:
+            x86_64: b1c22172dd303f3be49e935aa56aa48a8b7a46e0bc838b4997d3bb451495870f
+            aarch64: 8b85c817833814ddca00a144c33705546355afccf0cf39b188f3cdb48b852309
+          checksums: https://github.com/jqlang/jq/releases/download/jq-{version}/sha256sum.txt
+          latest: github:jqlang/jq
+          tag: jq-{version}
+          bin: jq
+      windows: {package: jqlang.jq}
+      windows-scoop: {package: jq}
+    verify: jq --version
