@@ -219,8 +219,13 @@ tools:
           bin: {mise: mise/bin/mise}
       windows: {package: jdx.mise}
       windows-scoop: {package: mise}
-    verify: MISE_OFFLINE=1 mise --version
-    verify_windows: $env:MISE_OFFLINE = '1'; mise --version
+    # Outside CI, --version looks for a newer release; it also makes mise's folders.
+    verify: CI=1 MISE_DATA_DIR=/dev/null MISE_CACHE_DIR=/dev/null MISE_STATE_DIR=/dev/null mise --version 2>/dev/null
+    verify_windows: $env:CI = '1'; mise --version
+    path:
+      darwin: "{data}/mise/shims"
+      linux: "{data}/mise/shims"
+      windows: "{local_app_data}/mise/shims"
 
   - name: docker
     description: Containers, with Compose
@@ -390,6 +395,7 @@ tools:
           arch: {x86_64: x86_64, aarch64: aarch64}
           sha256:
             x86_64: 5099054dd6a101bd12eb6ff3702a9a6a3f57aaa27923a0da478ae5b517faf335
+            aarch64: 6270de0ef4c84cf0eea61cb148b3ad9ae91a11e9c3309867ffc6b3751024c252
           latest: github:aristocratos/btop
           bin: {btop: btop/bin/btop}
       windows: {package: aristocratos.btop4win}

@@ -1,0 +1,434 @@
+# Tools that are installed only when chosen.
+# docs/catalogue.md says what each entry was checked against.
+schema_version: 1
+groups:
+  - name: Editor
+    id: editor
+    select: single
+    items:
+      - name: cursor
+        description: Code editor built around AI agents
+        install:
+          darwin: {cask: cursor}
+          linux-apt:
+            package: cursor
+            # The package rewrites cursor.sources, so ours must have that name.
+            repository:
+              name: cursor
+              url: https://downloads.cursor.com/aptrepo
+              key: https://downloads.cursor.com/keys/anysphere.asc
+              suite: stable
+              components: [main]
+          linux-dnf:
+            package: cursor
+            repository:
+              name: cursor
+              url: https://downloads.cursor.com/yumrepo
+              key: https://downloads.cursor.com/keys/anysphere.asc
+          linux:
+            download:
+              url: https://api2.cursor.sh/updates/download/golden/linux-{arch}/cursor/latest
+              arch: {x86_64: x64, aarch64: arm64}
+              bin: cursor
+            note: Start it with `cursor`. It is an AppImage, which needs FUSE.
+          windows: {package: Anysphere.Cursor}
+          windows-scoop: {package: cursor, repository: {name: extras}}
+        # The AppImage opens a window whatever its arguments.
+        verify: command -v cursor >/dev/null || test -d /Applications/Cursor.app
+        verify_windows: cursor --version
+        note: Sign in when Cursor first opens.
+
+      - name: vscode
+        description: Visual Studio Code
+        install:
+          darwin: {cask: visual-studio-code}
+          linux-apt:
+            package: code
+            repository:
+              name: vscode
+              url: https://packages.microsoft.com/repos/code
+              key: https://packages.microsoft.com/keys/microsoft.asc
+              suite: stable
+              components: [main]
+          linux-dnf:
+            package: code
+            repository:
+              name: vscode
+              url: https://packages.microsoft.com/yumrepos/vscode
+              key: https://packages.microsoft.com/keys/microsoft.asc
+          linux:
+            download:
+              url: https://update.code.visualstudio.com/latest/linux-{arch}/stable
+              arch: {x86_64: x64, aarch64: arm64}
+              bin: {code: "VSCode-linux-{arch}/bin/code"}
+            note: Start it with `code`.
+          windows: {package: Microsoft.VisualStudioCode}
+          windows-scoop: {package: vscode, repository: {name: extras}}
+        # The launcher asks a question under WSL, and refuses root without a data folder.
+        verify: |
+          DONT_PROMPT_WSL_INSTALL=1 code --version --user-data-dir /dev/null ||
+            test -d "/Applications/Visual Studio Code.app"
+        verify_windows: code --version
+
+      - name: zed
+        description: Fast, collaborative code editor
+        install:
+          darwin: {cask: zed}
+          linux-pacman: {package: zed, links: {zed: zeditor}}
+          linux:
+            download:
+              url: https://github.com/zed-industries/zed/releases/download/v{version}/zed-linux-{arch}.tar.gz
+              version: "1.26.2"
+              arch: {x86_64: x86_64, aarch64: aarch64}
+              latest: github:zed-industries/zed
+              bin: {zed: zed.app/bin/zed}
+            note: Start it with `zed`.
+          windows: {package: ZedIndustries.Zed}
+          windows-scoop: {package: zed, repository: {name: extras}}
+        # ZFS has a daemon of the same name.
+        verify: zed --version | grep '^Zed' || test -d /Applications/Zed.app
+        verify_windows: zed --version
+
+      - name: neovim
+        description: Neovim as the default editor
+        install:
+          all: {configure: true}
+
+  # MISE_OFFLINE keeps a mise shim from fetching a missing version while it is being verified.
+  - name: Languages
+    id: languages
+    select: multiple
+    items:
+      - name: node
+        description: Node.js, the long-term release, with npm
+        requires: [mise]
+        install:
+          all: {mise: node@lts}
+        # The npm tools below need version 20 or later.
+        verify: |
+          MISE_OFFLINE=1 node --version | grep -E '^v([2-9][0-9]|[0-9]{3})\.' && command -v npm >/dev/null
+        verify_windows: |
+          $env:MISE_OFFLINE = '1'
+          $version = node --version
+          if ($version -match '^v([2-9][0-9]|[0-9]{3})\.' -and (Get-Command npm)) { $version } else { exit 1 }
+
+      - name: python
+        description: Python, with uv
+        requires: [mise]
+        install:
+          all: {mise: [python@latest, uv@latest]}
+        # On macOS, /usr/bin/python3 belongs to Apple's command line tools or is a stub for them.
+        verify: |
+          export MISE_OFFLINE=1
+          [ "$(command -v python3)" = /usr/bin/python3 ] && [ -x /usr/bin/xcode-select ] && exit 1
+          python3 --version && uv --version
+        verify_windows: |
+          $env:MISE_OFFLINE = '1'
+          python --version; if ($LASTEXITCODE -ne 0) { exit 1 }; uv --version
+
+      - name: ruby
+        description: Ruby, with a compiler for native gems
+        requires: [mise]
+        # mise compiles Ruby where it has no binary, as on Intel Macs.
+        timeout: 3600
+        install:
+          darwin: {mise: ruby@latest, needs: [openssl@3, libyaml]}
+          linux-apt: {mise: ruby@latest, needs: [build-essential, libssl-dev, libyaml-dev, libffi-dev, zlib1g-dev]}
+          linux-dnf: {mise: ruby@latest, needs: [gcc, gcc-c++, make, openssl-devel, libyaml-devel, libffi-devel]}
+          linux-pacman: {mise: ruby@latest, needs: [base-devel, libyaml]}
+          all: {mise: ruby@latest}
+        # The Ruby 2.6 that comes with macOS does not count.
+        verify: MISE_OFFLINE=1 ruby --version | grep -E '^ruby ([3-9]|[0-9]{2})\.'
+        verify_windows: $env:MISE_OFFLINE = '1'; ruby --version
+
+      - name: go
+        description: The Go toolchain
+        requires: [mise]
+        install:
+          all: {mise: go@latest}
+        verify: MISE_OFFLINE=1 GOTOOLCHAIN=local go version
+        verify_windows: $env:MISE_OFFLINE = '1'; $env:GOTOOLCHAIN = 'local'; go version
+
+      - name: rust
+        description: Rust and Cargo, with a linker
+        requires: [mise]
+        install:
+          linux-apt: {mise: rust@latest, needs: [build-essential]}
+          linux-dnf: {mise: rust@latest, needs: [gcc]}
+          linux-pacman: {mise: rust@latest, needs: [gcc]}
+          windows:
+            mise: rust@latest
+            note: To link programs, add "Desktop development with C++" from the Visual Studio Build Tools.
+          all: {mise: rust@latest}
+        verify: export MISE_OFFLINE=1 RUSTUP_AUTO_INSTALL=0; rustc --version && cargo --version
+        verify_windows: |
+          $env:MISE_OFFLINE = '1'; $env:RUSTUP_AUTO_INSTALL = '0'
+          rustc --version; if ($LASTEXITCODE -ne 0) { exit 1 }; cargo --version
+
+      - name: java
+        description: The Temurin JDK, long-term release 25
+        requires: [mise]
+        install:
+          all: {mise: java@temurin-25}
+        verify: MISE_OFFLINE=1 javac -version
+        verify_windows: $env:MISE_OFFLINE = '1'; javac -version
+
+      - name: elixir
+        description: Elixir, with Erlang/OTP
+        requires: [mise]
+        # On Linux, mise has Erlang binaries for Ubuntu only and compiles it elsewhere.
+        timeout: 3600
+        install:
+          darwin: {mise: &beam [erlang@latest, elixir@latest]}
+          linux-apt: {mise: *beam, needs: [build-essential, autoconf, m4, libncurses-dev, libssl-dev]}
+          linux-dnf: {mise: *beam, needs: [gcc, gcc-c++, make, autoconf, perl, ncurses-devel, openssl-devel]}
+          linux-pacman: {mise: *beam, needs: [base-devel, ncurses, openssl]}
+          windows: {mise: *beam}
+        verify: MISE_OFFLINE=1 elixir --version | grep '^Elixir'
+        verify_windows: $env:MISE_OFFLINE = '1'; elixir --version
+
+      - name: php
+        description: PHP
+        # mise compiles PHP, and its plugin does not support Windows.
+        timeout: 3600
+        install:
+          darwin:
+            mise: php@latest
+            requires: [mise]
+            needs: [autoconf, bison, re2c, pkgconf, libxml2, openssl@3, icu4c, krb5, libedit, zlib, libzip, oniguruma,
+              gd, freetype, jpeg, libpng, webp, gettext, libiconv, gmp, libsodium, readline, bzip2, sqlite, curl]
+          linux-apt:
+            mise: php@latest
+            requires: [mise]
+            needs: [build-essential, autoconf, bison, re2c, pkg-config, libxml2-dev, libssl-dev, libicu-dev, libzip-dev,
+              libonig-dev, libcurl4-openssl-dev, libgd-dev, libreadline-dev, libsqlite3-dev, zlib1g-dev]
+          linux-dnf:
+            mise: php@latest
+            requires: [mise]
+            needs: [gcc, gcc-c++, make, autoconf, bison, re2c, libxml2-devel, openssl-devel, libicu-devel, libzip-devel,
+              oniguruma-devel, libcurl-devel, gd-devel, readline-devel, sqlite-devel]
+          linux-pacman:
+            mise: php@latest
+            requires: [mise]
+            needs: [base-devel, re2c, libxml2, icu, libzip, oniguruma, gd, sqlite]
+          windows: {package: PHP.PHP.8.5}
+          windows-scoop: {package: php}
+        verify: MISE_OFFLINE=1 php --version
+        verify_windows: php --version
+
+  - name: Databases
+    id: databases
+    select: multiple
+    items:
+      - name: postgresql
+        description: PostgreSQL 17, as a container image
+        install:
+          all: {image: "docker.io/library/postgres:17", requires: [docker]}
+        verify: docker image inspect --format '{{.RepoTags}}' docker.io/library/postgres:17
+
+      - name: mysql
+        description: MySQL 8.4, as a container image
+        install:
+          all: {image: "docker.io/library/mysql:8.4", requires: [docker]}
+        verify: docker image inspect --format '{{.RepoTags}}' docker.io/library/mysql:8.4
+
+      - name: redis
+        description: Redis 8, as a container image
+        install:
+          all: {image: "docker.io/library/redis:8", requires: [docker]}
+        verify: docker image inspect --format '{{.RepoTags}}' docker.io/library/redis:8
+
+      - name: sqlite
+        description: The SQLite shell (sqlite3)
+        install:
+          darwin: {package: sqlite}
+          linux-apt: {package: sqlite3}
+          linux-dnf: {package: sqlite}
+          linux-pacman: {package: sqlite}
+          linux-brew: {package: sqlite}
+          windows: {package: SQLite.SQLite}
+          windows-scoop: {package: sqlite}
+        verify: sqlite3 --version
+
+  - name: AI tools
+    id: ai_tools
+    select: multiple
+    items:
+      - name: claude-code
+        description: Anthropic's coding agent (claude)
+        install:
+          all: {npm: "@anthropic-ai/claude-code", requires: [node]}
+        verify: claude --version
+        note: Run `claude` to sign in.
+
+      - name: openclaw
+        description: Personal AI assistant that you host yourself
+        install:
+          all: {npm: openclaw, requires: [node]}
+        verify: openclaw --version
+        note: Set it up with `openclaw onboard`.
+
+      - name: codex
+        description: OpenAI's coding agent
+        install:
+          all: {npm: "@openai/codex", requires: [node]}
+        verify: codex --version
+        note: Sign in with `codex login`.
+
+      - name: gemini
+        description: Google's coding agent
+        install:
+          all: {npm: "@google/gemini-cli", requires: [node]}
+        verify: gemini --version
+        note: Run `gemini` to sign in.
+
+      - name: ollama
+        description: Run language models on this machine
+        # The release carries its GPU libraries and is large.
+        timeout: 3600
+        install:
+          darwin: {cask: ollama-app, note: Open Ollama once to start its server.}
+          linux:
+            download:
+              url: https://github.com/ollama/ollama/releases/download/v{version}/ollama-linux-{arch}.tar.zst
+              version: "0.32.15"
+              arch: {x86_64: amd64, aarch64: arm64}
+              checksums: https://github.com/ollama/ollama/releases/download/v{version}/sha256sum.txt
+              latest: github:ollama/ollama
+              bin: {ollama: bin/ollama}
+            note: Start its server with `ollama serve`.
+          windows: {package: Ollama.Ollama}
+          windows-scoop: {package: ollama, note: Start its server with `ollama serve`.}
+        # It asks the server for its version too; OLLAMA_HOST could name another machine.
+        verify: OLLAMA_HOST=127.0.0.1 ollama --version | grep -o 'version is .*'
+        verify_windows: $env:OLLAMA_HOST = '127.0.0.1'; ollama --version
+
+  - name: Theme
+    id: theme
+    select: single
+    items:
+      - name: catppuccin
+        description: Soft pastels on a dark ground
+        install:
+          all: {configure: true}
+
+      - name: tokyo-night
+        description: Deep blues with neon accents
+        install:
+          all: {configure: true}
+
+      - name: gruvbox
+        description: Warm retro browns and oranges
+        install:
+          all: {configure: true}
+
+      - name: nord
+        description: Cool, muted arctic blues
+        install:
+          all: {configure: true}
+
+      - name: rose-pine
+        description: Dusky purples, rose and gold
+        install:
+          all: {configure: true}
+
+  - name: Apps
+    id: optional_apps
+    select: multiple
+    items:
+      - name: 1password-cli
+        description: 1Password from the command line (op)
+        install:
+          darwin: {cask: 1password-cli}
+          linux-apt:
+            package: 1password-cli
+            repository:
+              name: 1password
+              url: https://downloads.1password.com/linux/debian/{arch}
+              key: https://downloads.1password.com/linux/keys/1password.asc
+              suite: stable
+              components: [main]
+          linux-dnf:
+            package: 1password-cli
+            repository:
+              name: 1password
+              url: https://downloads.1password.com/linux/rpm/stable/$basearch
+              key: https://downloads.1password.com/linux/keys/1password.asc
+          linux:
+            download:
+              url: https://cache.agilebits.com/dist/1P/op2/pkg/v{version}/op_linux_{arch}_v{version}.zip
+              version: "2.39.0"
+              arch: {x86_64: amd64, aarch64: arm64}
+              sha256:
+                x86_64: 6fba7f376b6c6dec49f41b06408930a43ad064cce103c6a2ce5b3d0413a86434
+                aarch64: 829baeff1c07e055cfa132031b1d9f2282ccdf5076258e482caf2fda70aea5d0
+              latest: https://app-updates.agilebits.com/check/1/0/CLI2/en/0/N
+              bin: op
+          windows: {package: AgileBits.1Password.CLI}
+          windows-scoop: {package: 1password-cli}
+        verify: op --version
+        note: Sign in with `op signin`.
+
+      - name: tailscale
+        description: Private network between your machines
+        install:
+          darwin: {cask: tailscale-app, note: Open Tailscale and sign in.}
+          linux-apt:
+            package: tailscale
+            repository:
+              name: tailscale
+              url: https://pkgs.tailscale.com/stable/{distro}
+              key: https://pkgs.tailscale.com/stable/{distro}/{codename}.noarmor.gpg
+              suite: "{codename}"
+              components: [main]
+            note: Sign in with `sudo tailscale up`.
+          linux-dnf:
+            package: tailscale
+            repository:
+              name: tailscale
+              url: https://pkgs.tailscale.com/stable/fedora/$basearch
+              key: https://pkgs.tailscale.com/stable/fedora/repo.gpg
+            note: &tailscale-start Run `sudo systemctl enable --now tailscaled`, then sign in with `sudo tailscale up`.
+          linux-pacman: {package: tailscale, note: *tailscale-start}
+          windows: {package: Tailscale.Tailscale, note: Open Tailscale and sign in.}
+        # The macOS app adds its command only when the user asks it to.
+        verify: tailscale version || test -d /Applications/Tailscale.app
+        verify_windows: $env:Path += ";$env:ProgramFiles\Tailscale"; tailscale version
+
+      - name: ngrok
+        description: Public URLs for local servers
+        install:
+          darwin: {cask: ngrok}
+          linux-apt:
+            package: ngrok
+            # One suite serves every Debian and Ubuntu release.
+            repository:
+              name: ngrok
+              url: https://ngrok-agent.s3.amazonaws.com
+              key: https://ngrok-agent.s3.amazonaws.com/ngrok.asc
+              suite: bookworm
+              components: [main]
+          linux:
+            download:
+              url: https://bin.ngrok.com/c/bNyj1mQVY4c/ngrok-v3-stable-linux-{arch}.tgz
+              arch: {x86_64: amd64, aarch64: arm64}
+              bin: ngrok
+          windows: {package: Ngrok.Ngrok, note: "winget's ngrok can lag far behind; run `ngrok update`."}
+          windows-scoop: {package: ngrok}
+        verify: ngrok version
+        note: Connect your account with `ngrok config add-authtoken TOKEN`.
+
+      - name: postman
+        description: Desktop client for trying out APIs
+        install:
+          darwin: {cask: postman}
+          linux:
+            download:
+              url: https://dl.pstmn.io/download/latest/linux_{arch}
+              arch: {x86_64: "64", aarch64: arm64}
+              bin: {postman: Postman/Postman}
+            note: Start it with `postman`.
+          windows: {package: Postman.Postman}
+        # Postman opens a window whatever its arguments.
+        verify: command -v postman >/dev/null || test -d /Applications/Postman.app
+        verify_windows: if (-not (Test-Path "$env:LOCALAPPDATA\Postman\Postman.exe")) { exit 1 }
