@@ -65,9 +65,8 @@ tools:
     category: shell
     install:
       darwin: {package: fzf}
-      # 0.48 is the first to print its own shell integration.
-      linux-apt: {package: fzf, min_version: "0.48"}
-      linux-dnf: {package: fzf, min_version: "0.48"}
+      linux-apt: {package: fzf}
+      linux-dnf: {package: fzf}
       linux-pacman: {package: fzf}
       linux:
         download:

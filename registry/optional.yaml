@@ -80,6 +80,9 @@ groups:
               url: https://github.com/zed-industries/zed/releases/download/v{version}/zed-linux-{arch}.tar.gz
               version: "1.26.2"
               arch: {x86_64: x86_64, aarch64: aarch64}
+              sha256:
+                x86_64: 4d7b972019f25bd0a8cc6f4c56c81ab7ad9205f3461d00ac79259b34a03856d2
+                aarch64: 167c53a4b1ea13a788e6281269ccf0421b7fe77186267b4cd3d91e06a6fba928
               latest: github:zed-industries/zed
               bin: {zed: zed.app/bin/zed}
             note: Start it with `zed`.
@@ -265,6 +268,7 @@ groups:
         description: Personal AI assistant that you host yourself
         install:
           all: {npm: openclaw, requires: [node]}
+        # It needs a newer Node than the others: 24.16, which node@lts meets.
         verify: openclaw --version
         note: Set it up with `openclaw onboard`.
 
@@ -272,14 +276,21 @@ groups:
         description: OpenAI's coding agent
         install:
           all: {npm: "@openai/codex", requires: [node]}
-        verify: codex --version
+        # Even --version sets up its folder in the home.
+        verify: CODEX_HOME=/dev/null codex --version 2>/dev/null
+        verify_windows: codex --version
         note: Sign in with `codex login`.
 
       - name: gemini
         description: Google's coding agent
         install:
           all: {npm: "@google/gemini-cli", requires: [node]}
-        verify: gemini --version
+        # Even --version sets up its folder in the home.
+        verify: |
+          scratch=$(mktemp -d) || exit 1
+          trap 'rm -rf "$scratch"' EXIT
+          GEMINI_CLI_HOME=$scratch gemini --version
+        verify_windows: gemini --version
         note: Run `gemini` to sign in.
 
       - name: ollama
