@@ -1,0 +1,102 @@
+//! Numbers the gathered tools, and checks what holds between files.
+
+use std::mem::take;
+
+use super::{Catalog, GitAlias, Group, Loader, Tool, ToolId, variables};
+use crate::text::{Problem, did_you_mean};
+
+pub(super) fn catalog(loader: &mut Loader, aliases: Vec<GitAlias>) -> Result<Catalog, Problem> {
+    let mut catalog = Catalog {
+        prerequisites: (0..loader.prerequisites.len()).collect(),
+        tools: take(&mut loader.prerequisites),
+        assets: take(&mut loader.assets),
+        aliases,
+        ..Catalog::default()
+    };
+    let core = Group {
+        id: "core".into(),
+        name: "Core".into(),
+        variable: variables::CORE_TOOLS.into(),
+        ..Group::default()
+    };
+    for (mut group, tools) in [(core, take(&mut loader.core))].into_iter().chain(take(&mut loader.optional)) {
+        catalog.tools.reserve_exact(tools.len());
+        for tool in tools {
+            group.members.extend((!tool.hidden).then_some(catalog.tools.len()));
+            catalog.tools.push(Tool { group: (!tool.hidden).then_some(catalog.groups.len()), ..tool });
+        }
+        catalog.groups.push(group);
+    }
+    let tools = catalog.tools.iter().enumerate();
+    let other_names = tools.clone().flat_map(|(id, tool)| tool.also_named.iter().map(move |name| (id, name)));
+    for (id, name) in tools.map(|(id, tool)| (id, &tool.name)).chain(other_names) {
+        catalog.by_name.entry(name.clone()).or_insert(id);
+    }
+    check_requirements(&catalog)?;
+    add_choices(&mut catalog)?;
+    Ok(catalog)
+}
+
+fn add_choices(catalog: &mut Catalog) -> Result<(), Problem> {
+    for (owner, tool) in catalog.tools.iter().enumerate() {
+        for choice in &tool.choices {
+            let id = variables::snake_case(&format!("{} {}", tool.name, choice.name));
+            let variable = variables::for_group(&id);
+            if variables::is_reserved(&variable) || catalog.groups.iter().any(|group| group.id == id) {
+                return Err(tool.problem(format!("the choice `{}` collides with {variable}", choice.name)));
+            }
+            let group = Group {
+                id,
+                name: format!("{}: {}", tool.name, choice.name),
+                variable,
+                select: choice.select,
+                members: catalog.ids_of(&choice.options).collect(),
+                asked_by: Some(owner),
+                required: choice.required,
+                origin: tool.origin.label.clone(),
+            };
+            catalog.groups.push(group);
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a requirement that is unknown or leads back to itself. Iterative, as chains can be long.
+fn check_requirements(catalog: &Catalog) -> Result<(), Problem> {
+    #[derive(Clone, Copy, PartialEq)]
+    enum Visit {
+        Ahead,
+        OnPath,
+        Done,
+    }
+    let requirements = |id: ToolId| -> Result<Vec<ToolId>, Problem> {
+        let tool = &catalog.tools[id];
+        let unknown = |name: &str| {
+            let hint = did_you_mean(name, catalog.names().filter(|other| *other != tool.name));
+            tool.problem(format!("`{}` requires the unknown tool `{name}`{hint}", tool.name))
+        };
+        tool.possible_requirements().map(|name| catalog.find(name).ok_or_else(|| unknown(name))).collect()
+    };
+    let mut visits = vec![Visit::Ahead; catalog.tools.len()];
+    for start in 0..catalog.tools.len() {
+        let mut path = vec![(start, requirements(start)?)];
+        while let Some((id, pending)) = path.last_mut() {
+            visits[*id] = Visit::OnPath;
+            match pending.pop().map(|next| (next, visits[next])) {
+                None => {
+                    visits[*id] = Visit::Done;
+                    path.pop();
+                }
+                Some((_, Visit::Done)) => {}
+                Some((next, Visit::Ahead)) => path.push((next, requirements(next)?)),
+                Some((next, Visit::OnPath)) => {
+                    let cycle = path.iter().map(|(id, _)| *id).skip_while(|id| *id != next).chain([next]);
+                    let names: Vec<&str> = cycle.map(|id| catalog.tools[id].name.as_str()).collect();
+                    return Err(catalog.tools[next]
+                        .problem(format!("`requires` forms a cycle: {}", names.join(" -> "))));
+                }
+            }
+        }
+    }
+    Ok(())
+}

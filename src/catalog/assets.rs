@@ -1,0 +1,84 @@
+use std::collections::BTreeSet;
+use std::path::{Component, Path, PathBuf};
+
+use include_dir::{Dir, include_dir};
+
+use crate::host::files;
+use crate::text::Problem;
+
+static BUILT_IN: [(&str, Dir<'_>); 2] = [
+    ("registry", include_dir!("$CARGO_MANIFEST_DIR/registry")),
+    ("configs", include_dir!("$CARGO_MANIFEST_DIR/configs")),
+];
+
+/// The files under `registry/` and `configs/`: in folders, the first of which wins, or compiled in.
+/// Paths are relative to the root, with `/` between their parts.
+#[derive(Debug, Clone, Default)]
+pub struct Assets {
+    folders: Vec<PathBuf>,
+    built_in: bool,
+}
+
+impl Assets {
+    pub fn built_in() -> Self {
+        Self { folders: Vec::new(), built_in: true }
+    }
+
+    /// These assets, with those in `folder` laid over them.
+    pub fn under(mut self, folder: &Path) -> Self {
+        self.folders.insert(0, folder.to_owned());
+        self
+    }
+
+    /// The folder that stands in for the compiled-in files, under `--root`.
+    pub fn root(&self) -> Option<&Path> {
+        self.folders.last().filter(|_| !self.built_in).map(PathBuf::as_path)
+    }
+
+    pub fn read(&self, path: &str) -> Result<Option<Vec<u8>>, Problem> {
+        if !Path::new(path).components().all(|part| matches!(part, Component::Normal(_))) {
+            return Err(Problem::in_file(path, "must be a path inside the registry's own folder"));
+        }
+        for file in self.folders.iter().map(|folder| folder.join(path)).filter(|file| !file.is_dir()) {
+            let unreadable =
+                |error| Problem::in_file(&file.display().to_string(), format!("cannot be read: {error}"));
+            if let Some(bytes) = files::read_if_present(&file).map_err(unreadable)? {
+                return Ok(Some(bytes));
+            }
+        }
+        Ok(self.compiled().find(|(name, _)| name == path).map(|(_, bytes)| bytes.to_vec()))
+    }
+
+    /// The path of every file below `folder`, sorted.
+    pub fn files_in(&self, folder: &str) -> Vec<String> {
+        let prefix = format!("{}/", folder.trim_end_matches('/'));
+        let mut found: BTreeSet<String> =
+            self.compiled().map(|(name, _)| name).filter(|name| name.starts_with(&prefix)).collect();
+        for root in &self.folders {
+            found.extend(
+                files::walk(&root.join(folder))
+                    .iter()
+                    .filter_map(|file| file.strip_prefix(root).ok())
+                    .map(slashed),
+            );
+        }
+        found.into_iter().collect()
+    }
+
+    fn compiled(&self) -> impl Iterator<Item = (String, &'static [u8])> {
+        let mut pending: Vec<_> =
+            BUILT_IN.iter().filter(|_| self.built_in).map(|(top, dir)| (*top, dir)).collect();
+        let dirs = std::iter::from_fn(move || {
+            let (top, dir) = pending.pop()?;
+            pending.extend(dir.dirs().map(|inner| (top, inner)));
+            Some((top, dir))
+        });
+        dirs.flat_map(|(top, dir)| {
+            dir.files().map(move |file| (format!("{top}/{}", slashed(file.path())), file.contents()))
+        })
+    }
+}
+
+fn slashed(path: &Path) -> String {
+    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+}

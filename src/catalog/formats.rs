@@ -1,0 +1,34 @@
+//! Package files in other projects' formats, each read into the same [`Tool`].
+
+use std::path::Path;
+
+use super::{Tool, stackie, startos, zoi};
+use crate::host::Platform;
+use crate::text::Problem;
+use crate::text::yaml::Node;
+
+/// A file to read, and what it is read for.
+pub struct Input<'a> {
+    /// The file's name in messages.
+    pub file: &'a str,
+    /// The file's contents, whether it was written in YAML, JSON or TOML.
+    pub root: &'a Node,
+    /// Whatever the format decides by platform is decided for this one.
+    pub platform: &'a Platform,
+    /// The folder that the file came from, for the files beside it. A URL has none.
+    pub folder: Option<&'a Path>,
+}
+
+#[derive(Default)]
+pub struct Package {
+    /// What the file defines, then `hidden` tools for its dependencies. A hidden tool counts only
+    /// if nothing else in the catalogue has its name.
+    pub tools: Vec<Tool>,
+    /// A name, a URL or a path that is to be installed in this package's place.
+    pub redirect: Option<String>,
+}
+
+/// Reads `input` if it is in a foreign format. Fields that botstrap does not act on become warnings.
+pub fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
+    [startos::read, stackie::read, zoi::read].iter().find_map(|read| read(input, warnings))
+}

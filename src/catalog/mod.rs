@@ -1,0 +1,98 @@
+//! The model of tools and groups, and the readers that fill it.
+
+mod aliases;
+mod assemble;
+mod assets;
+pub mod build;
+pub mod download;
+pub mod formats;
+mod group;
+mod key;
+mod load;
+pub mod registry;
+pub mod service;
+pub mod shell;
+mod source;
+mod stackie;
+mod startos;
+mod tool;
+pub mod variables;
+pub mod zoi;
+
+use std::collections::HashMap;
+
+pub use aliases::GitAlias;
+pub use assets::Assets;
+pub use build::Build;
+pub use download::Download;
+pub use group::{Group, Select};
+pub use key::{Key, Keyed};
+pub use load::Loader;
+pub use source::{Manager, Method, Packages, Repository, Source, Sources, Stored};
+pub use tool::{Choice, Origin, Tool};
+
+use crate::text::{bad_input, did_you_mean};
+
+/// A position in [`Catalog::tools`], so ids sort in file order.
+pub type ToolId = usize;
+
+#[derive(Debug, Default)]
+pub struct Catalog {
+    /// Prerequisites, then core, then each optional group.
+    pub tools: Vec<Tool>,
+    pub prerequisites: Vec<ToolId>,
+    /// Core first, then the optional groups, then the choices that tools offer.
+    pub groups: Vec<Group>,
+    pub aliases: Vec<GitAlias>,
+    pub assets: Assets,
+    /// The first tool of each name.
+    by_name: HashMap<String, ToolId>,
+}
+
+impl Catalog {
+    /// Looks in prerequisites, core, then optional.
+    pub fn find(&self, name: &str) -> Option<ToolId> {
+        self.by_name.get(name).or_else(|| self.by_name.get(&name.to_lowercase())).copied()
+    }
+
+    /// Like [`Self::find`], for a name that the user typed.
+    pub fn find_typed(&self, name: &str) -> anyhow::Result<ToolId> {
+        self.find(name)
+            .ok_or_else(|| bad_input(format!("unknown tool `{name}`{}", did_you_mean(name, self.names()))))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.tools.iter().map(|tool| tool.name.as_str())
+    }
+
+    pub fn ids_of<'a>(&'a self, names: &'a [String]) -> impl Iterator<Item = ToolId> + 'a {
+        names.iter().filter_map(|name| self.find(name))
+    }
+
+    /// The group that lists `tool`. Prerequisites and hidden tools have none.
+    pub fn group_of(&self, tool: ToolId) -> Option<&Group> {
+        self.tools[tool].group.map(|index| &self.groups[index])
+    }
+
+    /// Where the `configs/` files that `tool` names are found.
+    pub fn assets_of(&self, tool: ToolId) -> Assets {
+        self.tools[tool].origin.root.iter().fold(self.assets.clone(), |assets, root| assets.under(root))
+    }
+}
+
+#[cfg(test)]
+impl Catalog {
+    /// A catalogue from the texts of a core and an optional file.
+    pub fn from_yaml(core: &str, optional: &str) -> Self {
+        let mut loader = Loader::default();
+        loader.add_registry("core.yaml", core, &Origin::default()).unwrap();
+        loader.add_registry("optional.yaml", optional, &Origin::default()).unwrap();
+        loader.finish().unwrap()
+    }
+
+    pub fn built_in() -> Self {
+        let mut loader = Loader::default();
+        loader.add_base(None).unwrap();
+        loader.finish().unwrap()
+    }
+}

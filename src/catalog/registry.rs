@@ -1,0 +1,149 @@
+//! The reader for botstrap's own format: `prerequisites.yaml`, `core.yaml` and `optional.yaml`.
+
+use std::collections::HashMap;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{Group, Origin, Select, Tool, variables};
+use crate::text::Problem;
+use crate::text::yaml::{self, Located, Node, Value};
+
+pub const FILES: [&str; 3] = ["prerequisites.yaml", "core.yaml", "optional.yaml"];
+const SCHEMA_VERSION: u32 = 1;
+
+/// A botstrap registry file: `tools` in prerequisites.yaml and core.yaml, `groups` in optional.yaml.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(title = "botstrap registry", deny_unknown_fields)]
+#[schemars(extend("patternProperties" = {"^x-": {}}, "anyOf" = [{"required": ["tools"]}, {"required": ["groups"]}]))]
+struct File {
+    #[expect(dead_code, reason = "checked before the rest is read, and listed here for the schema")]
+    #[schemars(range(min = 1, max = SCHEMA_VERSION))]
+    schema_version: Option<u32>,
+    #[serde(default)]
+    tools: Vec<Located<Tool>>,
+    #[serde(default)]
+    groups: Vec<Located<WrittenGroup>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[schemars(rename = "Group", deny_unknown_fields)]
+struct WrittenGroup {
+    name: String,
+    /// Names the variable `BOTSTRAP_<ID>`. The default is the name in snake case.
+    id: Option<String>,
+    select: Select,
+    items: Vec<Located<Tool>>,
+}
+
+/// What one file defines. The groups have no members yet.
+#[derive(Default)]
+pub(super) struct Contents {
+    pub tools: Vec<Tool>,
+    pub groups: Vec<(Group, Vec<Tool>)>,
+}
+
+pub fn json_schema() -> serde_json::Value {
+    schemars::schema_for!(File).to_value()
+}
+
+pub(super) fn read(
+    file: &str,
+    text: &str,
+    origin: &Origin,
+    warnings: &mut Vec<Problem>,
+) -> Result<Contents, Problem> {
+    let root = yaml::parse(file, text)?;
+    if root.value == Value::Null {
+        return Ok(Contents::default());
+    }
+    check_version(file, &root)?;
+    let written: File = root.read(file, warnings)?;
+    check_top_level(file, &root)?;
+    drop(root);
+
+    let mut lines_by_name = HashMap::new();
+    let mut place = |tools: Vec<Located<Tool>>| -> Result<Vec<Tool>, Problem> {
+        let one =
+            |Located { line, value }: Located<Tool>| {
+                let tool = Tool { origin: Origin { file: file.to_owned(), line, ..origin.clone() }, ..value };
+                check_tool(&tool)?;
+                match lines_by_name.insert(tool.name.clone(), line) {
+                    Some(first) => Err(tool
+                        .problem(format!("duplicate tool `{}`, first defined on line {first}", tool.name))),
+                    None => Ok(tool),
+                }
+            };
+        tools.into_iter().map(one).collect()
+    };
+    let mut contents = Contents { tools: place(written.tools)?, groups: Vec::new() };
+    for Located { line, value: written } in written.groups {
+        let id = variables::snake_case(written.id.as_ref().unwrap_or(&written.name));
+        let variable = variables::for_group(&id);
+        if id.is_empty() {
+            return Err(Problem::at(file, line, "this group needs an `id` of ASCII letters and digits"));
+        } else if variables::is_reserved(&variable) {
+            return Err(Problem::at(
+                file,
+                line,
+                format!("the group id `{id}` collides with the setting {variable}"),
+            ));
+        } else if contents.groups.iter().any(|(group, _)| group.id == id) {
+            return Err(Problem::at(file, line, format!("duplicate group id `{id}`")));
+        }
+        let (name, select, origin) = (written.name, written.select, origin.label.clone());
+        contents
+            .groups
+            .push((Group { id, name, variable, select, origin, ..Group::default() }, place(written.items)?));
+    }
+    let uncategorised = contents.tools.iter().find(|tool| tool.category.is_none() && !tool.hidden);
+    warnings.extend(uncategorised.map(|tool| tool.problem(format!("`{}` has no `category`", tool.name))));
+    Ok(contents)
+}
+
+/// Comes first, since a newer file may not fit today's fields at all.
+fn check_version(file: &str, root: &Node) -> Result<(), Problem> {
+    let Some(node) = root.get("schema_version").filter(|node| node.value != Value::Null) else {
+        return Ok(());
+    };
+    let message = match node.text().and_then(|text| text.parse::<u64>().ok()) {
+        Some(version) if version <= SCHEMA_VERSION.into() => return Ok(()),
+        Some(version) => format!(
+            "`schema_version` {version} is newer than this botstrap reads ({SCHEMA_VERSION}); run `botstrap self-update`"
+        ),
+        None => "`schema_version` must be a whole number".to_owned(),
+    };
+    Err(Problem::at(file, node.line, message))
+}
+
+fn check_top_level(file: &str, root: &Node) -> Result<(), Problem> {
+    let wanted: &[&str] = match FILES.iter().position(|name| is_named(file, name)) {
+        Some(0 | 1) => &["tools"],
+        Some(_) => &["groups"],
+        None => &["tools", "groups"],
+    };
+    if wanted.iter().any(|key| root.get(key).is_some()) {
+        Ok(())
+    } else {
+        Err(Problem::at(file, root.line, format!("missing field `{}`", wanted.join("` or `"))))
+    }
+}
+
+pub(super) fn is_named(file: &str, name: &str) -> bool {
+    std::path::Path::new(file).file_stem() == std::path::Path::new(name).file_stem()
+}
+
+fn check_tool(tool: &Tool) -> Result<(), Problem> {
+    let allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '-';
+    let name = &tool.name;
+    if name.is_empty() || name.len() > 100 || name.starts_with('-') || !name.chars().all(allowed) {
+        Err(tool
+            .problem(format!("the name `{name}` must be lowercase letters, digits and hyphens, at most 100")))
+    } else if name == "none" {
+        Err(tool.problem("the name `none` is taken: it selects nothing"))
+    } else if tool.timeout == Some(0) || tool.verify_timeout == Some(0) {
+        Err(tool.problem("a time limit must be at least 1 second"))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,3 @@
+/// What a tool adds to the user's shells.
+#[derive(Debug, Clone, Default, serde::Deserialize, schemars::JsonSchema)]
+pub struct Shell {}

@@ -1,0 +1,299 @@
+//! The ways to get a tool, and how a registry writes them.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Build, Download};
+use crate::host::Platform;
+use crate::text::yaml::List;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Manager {
+    Apt,
+    Dnf,
+    Pacman,
+    Brew,
+    Cask,
+    Winget,
+    Scoop,
+    Npm,
+    Mise,
+    Image,
+}
+
+impl Manager {
+    pub const EVERY: [Self; 10] = [
+        Self::Apt,
+        Self::Dnf,
+        Self::Pacman,
+        Self::Brew,
+        Self::Cask,
+        Self::Winget,
+        Self::Scoop,
+        Self::Npm,
+        Self::Mise,
+        Self::Image,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Apt => "apt",
+            Self::Dnf => "dnf",
+            Self::Pacman => "pacman",
+            Self::Brew => "brew",
+            Self::Cask => "brew cask",
+            Self::Winget => "winget",
+            Self::Scoop => "scoop",
+            Self::Npm => "npm",
+            Self::Mise => "mise",
+            Self::Image => "container image",
+        }
+    }
+
+    pub fn needs_root(self) -> bool {
+        matches!(self, Self::Apt | Self::Dnf | Self::Pacman)
+    }
+}
+
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(try_from = "Typed")]
+#[schemars(with = "Typed")]
+pub struct Source {
+    pub method: Method,
+    /// Packages of the system's own manager, installed first and never removed.
+    pub needs: Vec<String>,
+    /// Tools that are required only when this source is the one chosen.
+    pub requires: Vec<String>,
+    /// Usual command names, each with the name that this source installs it under.
+    pub links: BTreeMap<String, String>,
+    pub note: Option<String>,
+}
+
+impl From<Method> for Source {
+    fn from(method: Method) -> Self {
+        Self { method, needs: Vec::new(), requires: Vec::new(), links: BTreeMap::new(), note: None }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub enum Method {
+    Snippet(String),
+    Packages(Box<Packages>),
+    Stored(Box<Stored>),
+    /// The tool is only its configuration files.
+    Configure,
+    /// The tool is only what it requires.
+    Collection,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Packages {
+    /// `None` where the platform key names the manager. A plan fills it in.
+    pub manager: Option<Manager>,
+    pub names: Vec<String>,
+    /// Held against the first package.
+    pub min_version: Option<String>,
+    pub repository: Option<Repository>,
+}
+
+/// A vendor's apt or dnf repository, a brew tap or a scoop bucket.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Repository {
+    pub name: String,
+    pub url: Option<String>,
+    /// The URL of the signing key.
+    pub key: Option<String>,
+    pub suite: Option<String>,
+    #[serde(default)]
+    pub components: List,
+}
+
+/// What botstrap fetches itself and keeps in its own store.
+#[derive(Debug, Clone)]
+pub enum Stored {
+    Download(Download),
+    Build(Build),
+}
+
+impl Stored {
+    /// Why this cannot serve on `platform`.
+    pub fn obstacle(&self, platform: &Platform) -> Option<String> {
+        match self {
+            Self::Download(download) => download.obstacle(platform),
+            Self::Build(_) => None,
+        }
+    }
+
+    /// Whether it runs foreign commands, and so takes its turn like a snippet.
+    pub fn runs_code(&self) -> bool {
+        match self {
+            Self::Download(download) => download.runs_code(),
+            Self::Build(_) => true,
+        }
+    }
+
+    /// Whether what is fetched is checked against a hash or a signature.
+    pub fn is_verified(&self, platform: &Platform) -> bool {
+        matches!(self, Self::Download(download) if download.is_verified(platform))
+    }
+
+    pub fn describe(&self, platform: &Platform) -> String {
+        match self {
+            Self::Download(download) => download.describe(platform),
+            Self::Build(build) => build.describe(),
+        }
+    }
+}
+
+/// What stands under a platform key: sources in the order that they are tried.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(try_from = "Written")]
+#[schemars(with = "Written")]
+pub struct Sources(pub Vec<Source>);
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(untagged)]
+enum Written {
+    /// A snippet for bash, or for PowerShell on Windows.
+    Text(String),
+    Map(Source),
+    /// Typed sources, tried in order.
+    List(Vec<Source>),
+}
+
+impl TryFrom<Written> for Sources {
+    type Error = &'static str;
+
+    fn try_from(written: Written) -> Result<Self, Self::Error> {
+        Ok(Self(match written {
+            Written::Text(snippet) if snippet.trim().is_empty() => Vec::new(),
+            Written::Text(snippet) if snippet.contains('\0') => {
+                return Err("a snippet cannot hold a NUL character");
+            }
+            Written::Text(snippet) => vec![Method::Snippet(snippet).into()],
+            Written::Map(source) => vec![source],
+            Written::List(sources) => sources,
+        }))
+    }
+}
+
+/// A typed source: exactly one kind, and what goes with it.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(deny_unknown_fields)]
+struct Typed {
+    /// Packages of the manager that the platform key names.
+    package: Option<List>,
+    /// Homebrew casks.
+    cask: Option<List>,
+    /// Global npm packages, installed without root.
+    npm: Option<List>,
+    /// Tools for mise, each as `name@version`.
+    mise: Option<List>,
+    /// Container images.
+    image: Option<List>,
+    download: Option<Download>,
+    build: Option<Build>,
+    /// Nothing to install: the tool is its configuration files.
+    configure: bool,
+    /// Nothing to install: the tool is what it requires.
+    collection: bool,
+    /// The source gives way if the manager has the first package only below this version.
+    min_version: Option<String>,
+    repository: Option<Repository>,
+    /// Packages of the system's own manager, installed first and never removed.
+    needs: List,
+    /// Tools that are required only when this source is chosen.
+    requires: List,
+    /// Usual command names, each with the name that this source installs it under.
+    links: BTreeMap<String, String>,
+    /// A further step, shown in the summary.
+    note: Option<String>,
+}
+
+impl TryFrom<Typed> for Source {
+    type Error = String;
+
+    fn try_from(typed: Typed) -> Result<Self, String> {
+        let Typed { min_version, repository, needs, requires, links, note, .. } = typed;
+        let lists = [
+            (None, typed.package),
+            (Some(Manager::Cask), typed.cask),
+            (Some(Manager::Npm), typed.npm),
+            (Some(Manager::Mise), typed.mise),
+            (Some(Manager::Image), typed.image),
+        ];
+        let packages = |(manager, names): (_, Option<List>)| {
+            let (min_version, repository) = (min_version.clone(), repository.clone());
+            Some(Method::Packages(Box::new(Packages { manager, names: names?.0, min_version, repository })))
+        };
+        let stored = typed.download.map(Stored::Download).into_iter().chain(typed.build.map(Stored::Build));
+        let mut kinds = (lists.into_iter().filter_map(packages))
+            .chain(stored.map(|stored| Method::Stored(Box::new(stored))))
+            .chain(typed.configure.then_some(Method::Configure))
+            .chain(typed.collection.then_some(Method::Collection));
+        let (Some(method), None) = (kinds.next(), kinds.next()) else {
+            return Err("a typed source needs exactly one of `package`, `cask`, `npm`, `mise`, `image`, \
+                        `download`, `build`, `configure` and `collection`"
+                .to_owned());
+        };
+        if !matches!(method, Method::Packages(_)) && (min_version.is_some() || repository.is_some()) {
+            return Err("`min_version` and `repository` go with packages only".to_owned());
+        }
+        let source = Self { method, needs: needs.0, requires: requires.0, links, note };
+        source.validate().map(|()| source)
+    }
+}
+
+impl Source {
+    /// Refuses names that a manager could take for an option, or that could leave their folder.
+    pub fn validate(&self) -> Result<(), String> {
+        let packages = self.packages();
+        if packages.is_some_and(|packages| packages.names.is_empty()) {
+            return Err("the list of packages is empty".to_owned());
+        }
+        let repository = packages.and_then(|packages| packages.repository.as_ref());
+        let names = packages.into_iter().flat_map(|packages| &packages.names).chain(&self.needs);
+        let is_word = |name: &str| {
+            let allowed = |c: char| c.is_alphanumeric() || "-_.+@/:=~^,[]()".contains(c);
+            name.starts_with(|c: char| c.is_alphanumeric() || c == '@')
+                && name.chars().all(allowed)
+                && !name.contains("..")
+        };
+        if let Some(name) =
+            names.chain(repository.map(|repository| &repository.name)).find(|name| !is_word(name))
+        {
+            return Err(format!("`{name}` is not a package name; write several as a list"));
+        }
+        match self
+            .links
+            .iter()
+            .flat_map(|(usual, actual)| [usual, actual])
+            .find(|name| !is_word(name) || name.contains('/'))
+        {
+            Some(name) => Err(format!("`{name}` is not a command name")),
+            None => Ok(()),
+        }
+    }
+
+    pub fn packages(&self) -> Option<&Packages> {
+        match &self.method {
+            Method::Packages(packages) => Some(packages),
+            _ => None,
+        }
+    }
+
+    /// Whether nothing else may install while this source does.
+    pub fn runs_alone(&self) -> bool {
+        match &self.method {
+            Method::Snippet(_) => true,
+            Method::Stored(stored) => stored.runs_code(),
+            Method::Packages(_) | Method::Configure | Method::Collection => false,
+        }
+    }
+}

@@ -1,0 +1,214 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::service::Service;
+use super::shell::Shell;
+use super::{Keyed, Select};
+use crate::host::{Command, Os};
+use crate::text::Problem;
+use crate::text::yaml::List;
+
+const VERIFY_TIMEOUT: Duration = Duration::from_secs(30);
+
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Tool {
+    /// Lowercase letters, digits and hyphens; unique within the file.
+    pub name: String,
+    pub description: String,
+    pub category: Option<String>,
+    /// Tools that are installed first, from any of the files.
+    #[serde(default)]
+    pub requires: List,
+    pub install: Keyed,
+    /// Needed only for snippets; a typed source upgrades by itself.
+    #[serde(default)]
+    pub update: Keyed,
+    /// Needed only for snippets; a typed source removes by itself.
+    #[serde(default)]
+    pub uninstall: Keyed,
+    /// A command that exits 0 when the tool works.
+    #[schemars(extend("type" = ["string", "boolean"]))]
+    pub verify: Option<String>,
+    pub verify_windows: Option<String>,
+    /// Runs after the tool is installed or found present.
+    pub post_install: Option<String>,
+    pub post_install_windows: Option<String>,
+    /// Runs before the tool is removed.
+    pub pre_uninstall: Option<String>,
+    pub pre_uninstall_windows: Option<String>,
+    /// `configs/x -> ~/y` places a file; any other text is a note in the summary.
+    #[serde(default)]
+    pub configure: List,
+    #[serde(default)]
+    pub shell: Shell,
+    /// Folders that the tool adds to `PATH`.
+    #[serde(default)]
+    pub path: PerOs,
+    /// A further step, shown in the summary.
+    pub note: Option<String>,
+    /// Shown in the plan, before anything is installed.
+    #[serde(default)]
+    pub notices: List,
+    /// Seconds that an install, an update or a hook may take.
+    pub timeout: Option<u32>,
+    /// Seconds that the verify command may take.
+    pub verify_timeout: Option<u32>,
+    /// The snippet needs the terminal.
+    #[serde(default)]
+    pub interactive: bool,
+    /// The snippet needs root without saying `sudo`.
+    #[serde(default)]
+    pub root: bool,
+    /// Leaves the tool out altogether on other systems.
+    #[serde(default)]
+    pub only: Vec<Os>,
+    /// Not offered in the picker; installed only when another tool requires it.
+    #[serde(default)]
+    pub hidden: bool,
+    /// Commands that the tool provides. Two wanted tools with the same one conflict.
+    #[serde(default)]
+    pub bins: List,
+    /// Tools that should not be installed beside this one.
+    #[serde(default)]
+    pub conflicts: List,
+    /// Requirements that the user picks among.
+    #[serde(default)]
+    pub choices: Vec<Choice>,
+    pub service: Option<Box<Service>>,
+    /// Other names that the tool answers to.
+    #[serde(default)]
+    pub also_named: List,
+    #[serde(skip)]
+    pub origin: Origin,
+    /// An index into [`super::Catalog::groups`].
+    #[serde(skip)]
+    pub group: Option<usize>,
+}
+
+/// A question that a tool asks, answered through `BOTSTRAP_<TOOL>_<NAME>`.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Choice {
+    pub name: String,
+    pub select: Select,
+    /// At least one option must be taken; the first is the default.
+    #[serde(default)]
+    pub required: bool,
+    /// Names of tools.
+    pub options: Vec<String>,
+}
+
+/// Where a tool was defined.
+#[derive(Debug, Clone, Default)]
+pub struct Origin {
+    pub file: String,
+    pub line: u32,
+    /// The team registry's name, or `local`. Tools of the base registry have none.
+    pub label: Option<String>,
+    /// The folder that holds the tool's own `configs/` and scripts.
+    pub root: Option<PathBuf>,
+}
+
+/// Paths for every system, or for each.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(untagged)]
+pub enum PerOs {
+    Text(String),
+    List(Vec<String>),
+    Map(Box<ByOs>),
+}
+
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct ByOs {
+    darwin: Option<List>,
+    linux: Option<List>,
+    windows: Option<List>,
+    all: Option<List>,
+}
+
+impl Default for PerOs {
+    fn default() -> Self {
+        Self::List(Vec::new())
+    }
+}
+
+impl PerOs {
+    pub fn on(&self, os: Os) -> &[String] {
+        match self {
+            Self::Text(one) => std::slice::from_ref(one),
+            Self::List(many) => many,
+            Self::Map(map) => {
+                let own = match os {
+                    Os::Darwin => &map.darwin,
+                    Os::Linux => &map.linux,
+                    Os::Windows => &map.windows,
+                };
+                own.as_ref().or(map.all.as_ref()).map_or(&[], |list| list)
+            }
+        }
+    }
+}
+
+impl Tool {
+    pub fn exists_on(&self, os: Os) -> bool {
+        self.only.is_empty() || self.only.contains(&os)
+    }
+
+    pub fn verify_on(&self, os: Os) -> Option<String> {
+        let plain = filled(&self.verify);
+        if os != Os::Windows {
+            return plain.map(str::to_owned);
+        }
+        filled(&self.verify_windows).map(str::to_owned).or_else(|| plain.map(without_bash))
+    }
+
+    pub fn post_install_on(&self, os: Os) -> Option<&str> {
+        filled(if os == Os::Windows { &self.post_install_windows } else { &self.post_install })
+    }
+
+    pub fn pre_uninstall_on(&self, os: Os) -> Option<&str> {
+        filled(if os == Os::Windows { &self.pre_uninstall_windows } else { &self.pre_uninstall })
+    }
+
+    pub fn time_limit(&self) -> Duration {
+        self.timeout.map_or(Command::DEFAULT_TIMEOUT, |seconds| Duration::from_secs(seconds.into()))
+    }
+
+    pub fn verify_time_limit(&self) -> Duration {
+        self.verify_timeout.map_or(VERIFY_TIMEOUT, |seconds| Duration::from_secs(seconds.into()))
+    }
+
+    /// The name of every tool that this one may come to require, on any platform.
+    pub fn possible_requirements(&self) -> impl Iterator<Item = &String> {
+        let by_source =
+            self.install.sources().chain(self.update.sources()).flat_map(|source| &source.requires);
+        self.requires.iter().chain(by_source).chain(self.choices.iter().flat_map(|choice| &choice.options))
+    }
+
+    pub fn problem(&self, message: impl Into<String>) -> Problem {
+        Problem::at(&self.origin.file, self.origin.line, message)
+    }
+}
+
+fn filled(text: &Option<String>) -> Option<&str> {
+    text.as_deref().filter(|text| !text.trim().is_empty())
+}
+
+/// The command inside `bash -c "…"`, which PowerShell has a fair chance of running.
+fn without_bash(command: &str) -> String {
+    let inner = match shlex::split(command).as_deref() {
+        Some([shell, flag, inner]) if shell == "bash" && flag == "-c" => inner.clone(),
+        _ => command.to_owned(),
+    };
+    match inner.trim() {
+        "true" => "exit 0".to_owned(),
+        "false" => "exit 1".to_owned(),
+        other => other.replace("/dev/null", "$null").replace("command -v ", "Get-Command "),
+    }
+}

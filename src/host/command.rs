@@ -1,0 +1,158 @@
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::text::sh_quote;
+
+/// A program or a script to run, described as data. [`super::Host::run`] carries it out.
+#[derive(Debug, Clone)]
+pub struct Command {
+    pub(super) program: Program,
+    pub(super) args: Vec<OsString>,
+    pub(super) env: Vec<(String, OsString)>,
+    pub(super) dir: Option<PathBuf>,
+    pub(super) input: Option<Vec<u8>>,
+    pub(super) timeout: Duration,
+    pub(super) root: bool,
+    pub(super) capture: bool,
+    pub(super) interactive: bool,
+    pub(super) transaction: Option<&'static [&'static str]>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Program {
+    Named(OsString),
+    Script(String),
+}
+
+impl Command {
+    pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3600);
+
+    pub fn new(program: impl Into<OsString>) -> Self {
+        Self::of(Program::Named(program.into()))
+    }
+
+    /// Text for `bash -c`, or for PowerShell on Windows.
+    pub fn script(text: impl Into<String>) -> Self {
+        Self::of(Program::Script(text.into()))
+    }
+
+    fn of(program: Program) -> Self {
+        Self {
+            program,
+            args: Vec::new(),
+            env: Vec::new(),
+            dir: None,
+            input: None,
+            timeout: Self::DEFAULT_TIMEOUT,
+            root: false,
+            capture: false,
+            interactive: false,
+            transaction: None,
+        }
+    }
+
+    pub fn arg(self, arg: impl Into<OsString>) -> Self {
+        self.args([arg])
+    }
+
+    pub fn args(mut self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
+        self.args.extend(args.into_iter().map(Into::into));
+        self
+    }
+
+    /// Sets a variable, also under sudo.
+    pub fn env(mut self, name: &str, value: impl Into<OsString>) -> Self {
+        self.env.push((name.to_owned(), value.into()));
+        self
+    }
+
+    pub fn dir(self, dir: impl Into<PathBuf>) -> Self {
+        Self { dir: Some(dir.into()), ..self }
+    }
+
+    /// Gives the command this standard input in place of none.
+    pub fn input(self, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { input: Some(bytes.into()), ..self }
+    }
+
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Runs as root, asking for a password first if one is needed.
+    pub fn root(self) -> Self {
+        Self { root: true, ..self }
+    }
+
+    /// Keeps standard output for [`Output::stdout`], and out of the log.
+    pub fn capture(self) -> Self {
+        Self { capture: true, ..self }
+    }
+
+    /// Hands the command the terminal, if there is one. Its output is then not logged.
+    pub fn interactive(self) -> Self {
+        Self { interactive: true, ..self }
+    }
+
+    /// Marks a package transaction, which an interrupt lets finish once its output has shown one of
+    /// `markers`. With no markers that holds from the start.
+    pub fn transaction(self, markers: &'static [&'static str]) -> Self {
+        Self { transaction: Some(markers), ..self }
+    }
+}
+
+impl std::fmt::Display for Command {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.program {
+            Program::Script(text) => f.write_str(text.trim_end()),
+            Program::Named(name) => {
+                let words =
+                    std::iter::once(name).chain(&self.args).map(|word| sh_quote(&word.to_string_lossy()));
+                f.write_str(&words.collect::<Vec<_>>().join(" "))
+            }
+        }
+    }
+}
+
+/// How a command ended by itself.
+#[derive(Debug, Clone)]
+pub struct Output {
+    pub command: String,
+    /// The exit status; 128 plus the signal's number if a signal ended it.
+    pub code: i32,
+    /// Standard output, under [`Command::capture`].
+    pub stdout: String,
+    /// The last lines that were logged, safe to print.
+    pub tail: Vec<String>,
+}
+
+impl Output {
+    pub fn success(&self) -> bool {
+        self.code == 0
+    }
+
+    pub fn mentions(&self, text: &str) -> bool {
+        self.tail.iter().any(|line| line.contains(text))
+    }
+
+    /// This ending as a failure, whatever its status.
+    pub fn into_error(self) -> CommandError {
+        // Windows programs document their negative statuses in hex.
+        let status = if self.code < 0 { format!("{:#010X}", self.code) } else { self.code.to_string() };
+        CommandError { command: self.command, ending: format!("exit status {status}"), tail: self.tail }
+    }
+
+    pub fn checked(self) -> anyhow::Result<Self> {
+        if self.success() { Ok(self) } else { Err(self.into_error().into()) }
+    }
+}
+
+/// A command that failed or ran out of time.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{ending}")]
+pub struct CommandError {
+    pub command: String,
+    pub ending: String,
+    pub tail: Vec<String>,
+}

@@ -1,0 +1,235 @@
+//! Getting root: asking once, keeping the ticket alive, and saying why when it cannot be had.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::{Mutex, Once, OnceLock};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+
+use super::command::Program;
+use super::process::program;
+use super::{Command, Env, Host, locked, tree};
+use crate::text::{Tail, bad_input};
+
+/// Variables that sudo would drop, though a step under it needs them to reach the network.
+pub(super) const NETWORK_VARIABLES: [&str; 14] = [
+    "http_proxy",
+    "https_proxy",
+    "ftp_proxy",
+    "all_proxy",
+    "no_proxy",
+    "HTTP_PROXY",
+    "HTTPS_PROXY",
+    "ALL_PROXY",
+    "NO_PROXY",
+    "SSL_CERT_FILE",
+    "SSL_CERT_DIR",
+    "CURL_CA_BUNDLE",
+    "GIT_SSL_CAINFO",
+    "NODE_EXTRA_CA_CERTS",
+];
+const KEEP_ALIVE: Duration = Duration::from_secs(30);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RootAccess {
+    /// We are root, or have a way to ask.
+    Possible,
+    /// `--no-sudo`.
+    Declined,
+    /// Neither sudo nor doas is installed.
+    Impossible,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Way {
+    Sudo(PathBuf),
+    Doas(PathBuf),
+}
+
+impl Way {
+    fn program(&self) -> &PathBuf {
+        let (Self::Sudo(path) | Self::Doas(path)) = self;
+        path
+    }
+}
+
+pub(super) struct Elevator {
+    /// Windows counts as root: its installers ask for rights by themselves.
+    pub is_root: bool,
+    pub declined: bool,
+    pub way: Option<Way>,
+    /// Whether root can be had away from the terminal, which means with no password.
+    works_detached: OnceLock<bool>,
+    /// Why asking failed. Nobody is asked twice after that.
+    refusal: Mutex<Option<String>>,
+    keep_alive: Once,
+}
+
+impl Elevator {
+    pub fn detect(env: &Env, declined: bool) -> Self {
+        #[cfg(unix)]
+        let is_root = nix::unistd::geteuid().is_root();
+        #[cfg(windows)]
+        let is_root = true;
+        let find = |name| which::which_in(name, env.get_os("PATH"), "/").ok();
+        Self {
+            is_root,
+            declined,
+            way: find("sudo").map(Way::Sudo).or_else(|| find("doas").map(Way::Doas)),
+            works_detached: OnceLock::new(),
+            refusal: Mutex::default(),
+            keep_alive: Once::new(),
+        }
+    }
+
+    /// The program to go through, unless we are root already.
+    fn way_up(&self) -> Option<&Way> {
+        self.way.as_ref().filter(|_| !self.is_root && !self.declined)
+    }
+}
+
+impl Host {
+    pub fn is_root(&self) -> bool {
+        cfg!(unix) && self.elevator.is_root
+    }
+
+    pub fn root_access(&self) -> RootAccess {
+        match &self.elevator {
+            Elevator { is_root: true, .. } => RootAccess::Possible,
+            Elevator { declined: true, .. } => RootAccess::Declined,
+            Elevator { way: None, .. } => RootAccess::Impossible,
+            Elevator { way: Some(_), .. } => RootAccess::Possible,
+        }
+    }
+
+    /// Makes sure that the next command can run as root, asking for a password if it must and can.
+    pub fn acquire_root(&self) -> Result<()> {
+        let way = match (self.root_access(), self.elevator.way_up()) {
+            (RootAccess::Declined, _) => bail!("needs root, and --no-sudo is set"),
+            (RootAccess::Impossible, _) => bail!("needs root, and neither sudo nor doas is installed"),
+            (RootAccess::Possible, None) => return Ok(()),
+            (RootAccess::Possible, Some(way)) => way,
+        };
+        let mut refusal = locked(&self.elevator.refusal);
+        if refusal.is_none() {
+            *refusal = self.authenticate(way).err();
+        }
+        self.interrupt.check()?;
+        refusal.as_ref().map_or(Ok(()), |reason| Err(anyhow!("needs root, but {reason}")))
+    }
+
+    /// Lets the next step that needs root ask again, after a wrong password.
+    pub fn forget_root_refusal(&self) {
+        *locked(&self.elevator.refusal) = None;
+    }
+
+    fn authenticate(&self, way: &Way) -> Result<(), String> {
+        if *self.elevator.works_detached.get_or_init(|| try_without_password(way, false).is_ok()) {
+            return Ok(());
+        }
+        if let Err(said) = try_without_password(way, true) {
+            let name = way.program().file_name().unwrap_or_default().to_string_lossy();
+            if !self.terminal.stdin {
+                return Err(format!(
+                    "{name} wants a password and there is no terminal to ask on ({said}); \
+                     run on a terminal, allow {name} without a password, or pass --no-sudo"
+                ));
+            }
+            let args: &[&str] = match way {
+                Way::Sudo(_) => {
+                    &["-v", "-p", "[sudo] botstrap needs root to install packages. Password for %p: "]
+                }
+                Way::Doas(_) => &["true"],
+            };
+            self.terminal
+                .borrow(|| self.prompt(program(way.program(), args).stdout_to_stderr()))
+                .ok_or_else(|| format!("{name} did not grant it"))?;
+            try_without_password(way, true)
+                .map_err(|said| format!("{name} does not remember the password ({said})"))?;
+        }
+        self.elevator.keep_alive.call_once(|| {
+            let way = way.clone();
+            std::thread::spawn(move || {
+                loop {
+                    std::thread::sleep(KEEP_ALIVE);
+                    let _ = try_without_password(&way, true);
+                }
+            });
+        });
+        Ok(())
+    }
+
+    fn prompt(&self, asking: duct::Expression) -> Option<()> {
+        let child = asking.start().ok()?;
+        while child.wait_timeout(Duration::from_millis(50)).ok()?.is_none() {
+            if self.interrupt.is_raised() {
+                tree::end(self, &child, "");
+                return None;
+            }
+        }
+        Some(())
+    }
+
+    /// sudo ties its ticket to the terminal, so a step that may need it has to stay attached.
+    pub(super) fn needs_terminal_for_root(&self, command: &Command) -> bool {
+        let may_elevate = match command.program {
+            Program::Script(_) => locked(&self.steps).shims.is_some(),
+            Program::Named(_) => true,
+        };
+        may_elevate && self.elevator.way_up().is_some() && self.elevator.works_detached.get() != Some(&true)
+    }
+
+    pub(super) fn as_root(&self, words: Vec<OsString>, own: &[(String, OsString)]) -> Vec<OsString> {
+        let Some(way) = self.elevator.way_up() else { return words };
+        let network = NETWORK_VARIABLES.iter().filter_map(|name| Some((*name, self.env.get_os(name)?)));
+        let variables = network.chain(own.iter().map(|(name, value)| (name.as_str(), value.as_os_str())));
+        let settings = variables.map(|(name, value)| [name.as_ref(), value].join("=".as_ref()));
+        [way.program().into(), "-n".into(), "env".into()].into_iter().chain(settings).chain(words).collect()
+    }
+
+    /// Signals processes that a step started under sudo.
+    #[cfg(unix)]
+    pub(super) fn signal_as_root(&self, signal: i32, pids: &[i32]) {
+        if let Some(way) = self.elevator.way_up().filter(|_| !pids.is_empty()) {
+            let pids: Vec<String> = pids.iter().filter(|pid| **pid > 0).map(i32::to_string).collect();
+            let script = format!("kill -{signal} {}", pids.join(" "));
+            let _ = program(way.program(), ["-n", "sh", "-c", &script])
+                .stdin_null()
+                .stdout_null()
+                .stderr_null()
+                .run();
+        }
+    }
+
+    /// Stops `sudo botstrap` from leaving root's files in a user's home.
+    pub(super) fn refuse_foreign_home(&self) -> Result<()> {
+        #[cfg(unix)]
+        let foreign = std::fs::metadata(&self.dirs.home)
+            .is_ok_and(|home| std::os::unix::fs::MetadataExt::uid(&home) != 0);
+        #[cfg(windows)]
+        let foreign = false;
+        if self.is_root() && foreign {
+            return Err(bad_input(format!(
+                "botstrap is running as root, but HOME is {}, which belongs to another user\n\
+                 help: run it without sudo; it asks for root when a step needs it",
+                self.dirs.home.display()
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// The error is what sudo or doas said.
+fn try_without_password(way: &Way, keep_terminal: bool) -> Result<(), String> {
+    let attempt =
+        program(way.program(), ["-n", "true"]).stdin_null().stdout_null().stderr_capture().unchecked();
+    let attempt = attempt.before_spawn(move |child| {
+        tree::isolate(child, keep_terminal);
+        Ok(())
+    });
+    let output = attempt.run().map_err(|error| error.to_string())?;
+    let mut said = Tail::default();
+    said.push(&output.stderr);
+    if output.status.success() { Ok(()) } else { Err(said.lines(1).concat()) }
+}

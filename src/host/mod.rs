@@ -1,0 +1,81 @@
+//! The only code that spawns, elevates, downloads, or knows the OS and its folders.
+
+pub mod archive;
+mod command;
+pub mod daemon;
+mod dirs;
+mod elevate;
+mod env;
+pub mod files;
+pub mod http;
+mod interrupt;
+mod lock;
+mod log;
+mod platform;
+mod process;
+mod search_path;
+mod shims;
+pub mod tasks;
+mod terminal;
+mod tree;
+#[cfg(windows)]
+pub mod windows;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub use command::{Command, CommandError, Output};
+pub use dirs::Dirs;
+pub use elevate::RootAccess;
+pub use env::Env;
+pub use interrupt::{Interrupt, Interrupted};
+pub use lock::RunLock;
+pub use log::{Activity, Log};
+pub use platform::{Arch, Family, Os, Platform};
+pub use shims::UNATTENDED_APT;
+pub use terminal::{Terminal, TerminalOwner};
+
+/// The machine that botstrap runs on.
+pub struct Host {
+    pub env: Env,
+    pub dirs: Dirs,
+    pub platform: Platform,
+    pub terminal: Terminal,
+    pub interrupt: Interrupt,
+    elevator: elevate::Elevator,
+    steps: Mutex<StepSettings>,
+}
+
+/// What every step inherits besides the environment.
+#[derive(Default)]
+struct StepSettings {
+    variables: Vec<(String, String)>,
+    tool_dirs: Vec<PathBuf>,
+    shims: Option<shims::Shims>,
+}
+
+impl Host {
+    pub fn detect(env: Env, no_sudo: bool) -> anyhow::Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            dirs: Dirs::from_env(&env)?,
+            platform: Platform::detect(&env),
+            terminal: Terminal::detect(&env),
+            interrupt: Interrupt::default(),
+            elevator: elevate::Elevator::detect(&env, no_sudo),
+            steps: Mutex::default(),
+            env,
+        }))
+    }
+
+    /// Sets the variables that every later command gets, and the folders that tools add to `PATH`.
+    pub fn set_step_environment(&self, variables: Vec<(String, String)>, tool_dirs: Vec<PathBuf>) {
+        let mut steps = locked(&self.steps);
+        steps.variables = variables;
+        steps.tool_dirs = tool_dirs;
+    }
+}
+
+/// Locks `mutex`, also after a panic elsewhere, so that one fault does not become a cascade.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

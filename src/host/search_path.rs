@@ -1,0 +1,45 @@
+//! Where programs are looked for. It is worked out for each command, so that a step finds what the
+//! step before it installed.
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+
+use super::{Host, Os, locked};
+
+/// Where installers usually put programs, and only tell later shells.
+const USER_DIRS: [&str; 5] = ["~/bin", "~/.cargo/bin", "~/go/bin", "{data}/mise/shims", "~/scoop/shims"];
+const LINUX_DIRS: [&str; 4] =
+    ["/home/linuxbrew/.linuxbrew/bin", "~/.linuxbrew/bin", "/usr/local/bin", "/snap/bin"];
+const MACOS_DIRS: [&str; 2] = ["/opt/homebrew/bin", "/usr/local/bin"];
+
+impl Host {
+    pub fn search_path(&self) -> Vec<PathBuf> {
+        let inherited = self.env.get_os("PATH").unwrap_or(OsStr::new("/usr/local/bin:/usr/bin:/bin"));
+        let mut inherited: Vec<PathBuf> = std::env::split_paths(inherited).collect();
+        let expand = |dirs: &[&str]| -> Vec<PathBuf> {
+            dirs.iter().map(|dir| self.dirs.expand(dir)).filter(|dir| dir.is_dir()).collect()
+        };
+        let mut first = vec![self.dirs.bin.clone()];
+        first.extend(locked(&self.steps).tool_dirs.iter().cloned());
+        let mut last = expand(&USER_DIRS);
+        match self.platform.os {
+            // Ahead of /usr/bin, whose git and python are only stubs on a new Mac.
+            Os::Darwin => {
+                first.extend(expand(&MACOS_DIRS).into_iter().filter(|dir| !inherited.contains(dir)))
+            }
+            Os::Linux => last.extend(expand(&LINUX_DIRS)),
+            Os::Windows => {}
+        }
+        #[cfg(windows)]
+        last.extend(super::windows::registry_path(&self.env));
+        first.append(&mut inherited);
+        let mut seen = std::collections::HashSet::new();
+        first.into_iter().chain(last).filter(|dir| seen.insert(dir.clone())).collect()
+    }
+
+    pub fn which(&self, program: impl AsRef<OsStr>) -> Option<PathBuf> {
+        let path =
+            std::env::join_paths(self.search_path()).ok().or_else(|| self.env.get_os("PATH").map(Into::into));
+        which::which_in(program, path, std::env::current_dir().unwrap_or_default()).ok()
+    }
+}

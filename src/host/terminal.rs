@@ -1,0 +1,68 @@
+use std::io::{IsTerminal, stderr, stdin, stdout};
+use std::sync::{Arc, Mutex};
+
+use super::{Env, locked};
+
+/// Whoever is drawing on the terminal, and can step aside.
+pub trait TerminalOwner: Send + Sync {
+    /// Puts the terminal in its ordinary state, calls `borrower`, and takes the terminal back.
+    fn lend(&self, borrower: &mut dyn FnMut());
+}
+
+/// What the standard streams are connected to, and what may be drawn there.
+pub struct Terminal {
+    pub stdin: bool,
+    pub stdout: bool,
+    pub stderr: bool,
+    /// No cursor movement: `TERM=dumb`.
+    pub dumb: bool,
+    pub colour: bool,
+    pub unicode: bool,
+    owner: Mutex<Option<Arc<dyn TerminalOwner>>>,
+    borrowed: Mutex<()>,
+}
+
+impl Terminal {
+    pub fn detect(env: &Env) -> Self {
+        let term = env.get("TERM").unwrap_or(if cfg!(windows) { "windows" } else { "dumb" });
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].iter().find_map(|name| env.get(name)).unwrap_or("C");
+        let utf8 = cfg!(windows) || locale.to_lowercase().replace('-', "").contains("utf8");
+        let dumb = term == "dumb";
+        Self {
+            stdin: stdin().is_terminal(),
+            stdout: stdout().is_terminal(),
+            stderr: stderr().is_terminal(),
+            dumb,
+            colour: !dumb && env.get("NO_COLOR").is_none() && env.switch("BOTSTRAP_LOG_COLOR") != Some(false),
+            unicode: utf8 && !dumb && term != "linux",
+            owner: Mutex::default(),
+            borrowed: Mutex::default(),
+        }
+    }
+
+    /// Whether someone can see a question and answer it. Questions go to standard error.
+    pub fn interactive(&self) -> bool {
+        self.stdin && self.stderr
+    }
+
+    pub fn set_owner(&self, owner: Option<Arc<dyn TerminalOwner>>) {
+        *locked(&self.owner) = owner;
+    }
+
+    /// Runs `work` with the terminal to itself.
+    pub fn borrow<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _one_at_a_time = locked(&self.borrowed);
+        let owner = locked(&self.owner).clone();
+        let (mut work, mut result) = (Some(work), None);
+        let mut run = || {
+            if let Some(work) = work.take() {
+                result = Some(work());
+            }
+        };
+        match owner {
+            Some(owner) => owner.lend(&mut run),
+            None => run(),
+        }
+        result.expect("the terminal's owner calls the borrower")
+    }
+}

@@ -1,0 +1,56 @@
+//! Steps in words.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{Action, Step};
+use crate::catalog::{Catalog, Method};
+use crate::host::Platform;
+
+/// How `step` would act: the packages, the URL or the exact snippet. It may have several lines.
+pub fn describe(step: &Step, platform: &Platform) -> String {
+    let Some(source) = &step.source else { return String::new() };
+    let mut text = match &source.method {
+        Method::Snippet(snippet) => snippet.trim_end().to_owned(),
+        Method::Packages(packages) => {
+            let manager = packages.manager.map_or("package", |manager| manager.name());
+            let from =
+                packages.repository.iter().map(|it| format!(" from {}", it.url.as_ref().unwrap_or(&it.name)));
+            format!("{manager}: {}{}", packages.names.join(" "), from.collect::<String>())
+        }
+        Method::Stored(_) if step.action == Action::Remove => "botstrap's own copy".to_owned(),
+        Method::Stored(stored) if stored.is_verified(platform) => stored.describe(platform),
+        Method::Stored(stored) => format!("{} (unverified)", stored.describe(platform)),
+        Method::Configure => "configuration files only".to_owned(),
+        Method::Collection => "nothing of its own".to_owned(),
+    };
+    if step.action == Action::Install && !source.needs.is_empty() {
+        text.push_str(&format!(", with {}", source.needs.join(" ")));
+    }
+    text
+}
+
+/// The notices of the tools that `steps` would install or update, and their conflicts with the rest.
+pub(super) fn warnings(catalog: &Catalog, steps: &[Step]) -> Vec<String> {
+    let wanted =
+        steps.iter().filter(|step| matches!(step.action, Action::Keep | Action::Install | Action::Update));
+    let wanted: Vec<_> =
+        wanted.map(|step| (step.action != Action::Keep, &catalog.tools[step.tool])).collect();
+    let changing: HashSet<&String> =
+        wanted.iter().filter(|(changes, _)| *changes).map(|(_, tool)| &tool.name).collect();
+    let names: HashSet<&String> = wanted.iter().map(|(_, tool)| &tool.name).collect();
+    let (mut warnings, mut providers) = (Vec::new(), HashMap::new());
+    for (changes, tool) in &wanted {
+        let name = &tool.name;
+        let clashes = |other: &String| other != name && (*changes || changing.contains(other));
+        warnings.extend(tool.notices.iter().filter(|_| *changes).map(|notice| format!("{name}: {notice}")));
+        for other in tool.conflicts.iter().filter(|other| names.contains(other) && clashes(other)) {
+            warnings.push(format!("{name} conflicts with {other}"));
+        }
+        for bin in tool.bins.iter() {
+            let other = providers.insert(bin, name).filter(|other| clashes(other));
+            warnings
+                .extend(other.map(|other| format!("{name} conflicts with {other}: both provide `{bin}`")));
+        }
+    }
+    warnings
+}

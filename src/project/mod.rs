@@ -1,0 +1,1 @@
+//! A project's own commands and environments, and app templates.

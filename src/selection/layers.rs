@@ -1,0 +1,198 @@
+//! The places that a variable can come from, and how strictly each is checked.
+
+use std::collections::{HashMap, HashSet};
+
+use super::envfile::{self, Assignment};
+use super::{Selection, TEMPLATE_EDITOR, split_names};
+use crate::catalog::variables::{self, PREFIX};
+use crate::catalog::{Catalog, Select};
+use crate::host::Env;
+use crate::text::{Problem, did_you_mean, near_miss};
+
+/// The shell Botstrap's names for what are now `BOTSTRAP_*` variables.
+const SHELL_NAMES: [&str; 7] =
+    ["CORE_TOOLS", "LANGUAGES", "DATABASES", "AI_TOOLS", "OPTIONAL_APPS", "EDITOR", "THEME"];
+const SHELL_ALIAS_NAMES: [&str; 2] = ["MANAGED", "SELECTED"];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// Written by an earlier run, against a registry that may have changed since.
+    Saved,
+    Preset,
+    Environment,
+}
+
+/// The variables that one file, or the environment, sets.
+#[derive(Debug, Clone)]
+pub struct Layer {
+    kind: Kind,
+    file: String,
+    assignments: Vec<Assignment>,
+}
+
+impl Layer {
+    pub fn preset(file: &str, text: &str) -> Result<Self, Problem> {
+        Self::parse(Kind::Preset, file, text)
+    }
+
+    pub(super) fn saved(file: &str, text: &str) -> Result<Self, Problem> {
+        Self::parse(Kind::Saved, file, text)
+    }
+
+    pub fn environment(env: &Env) -> Self {
+        let ours = env.variables().filter(|(name, _)| name.starts_with(PREFIX));
+        let assignments = ours.map(|(name, value)| Assignment { name, value, line: 0 }).collect();
+        Self { kind: Kind::Environment, file: "the environment".to_owned(), assignments }
+    }
+
+    fn parse(kind: Kind, file: &str, text: &str) -> Result<Self, Problem> {
+        let mut assignments = envfile::parse(file, text)?;
+        // Later wins: today's names over the old ones, and what was chosen over what was written.
+        assignments.sort_by_key(|one| (one.name.starts_with(PREFIX), one.name != SHELL_ALIAS_NAMES[0]));
+        for Assignment { name, .. } in &mut assignments {
+            if SHELL_NAMES.contains(&name.as_str()) {
+                *name = format!("{PREFIX}{name}");
+            } else if SHELL_ALIAS_NAMES.contains(&name.as_str()) {
+                *name = variables::GIT_ALIASES.to_owned();
+            }
+        }
+        Ok(Self { kind, file: file.to_owned(), assignments })
+    }
+
+    /// A variable's text as written, for what must be known before there is a catalogue.
+    pub fn get(&self, variable: &str) -> Option<&str> {
+        self.assignments.iter().rfind(|one| one.name == variable).map(|one| one.value.as_str())
+    }
+
+    /// This layer without the variables that say which tools are selected.
+    pub fn settings_only(mut self, catalog: &Catalog) -> Self {
+        let lists_tools = |name: &str| {
+            catalog.groups.iter().any(|group| group.variable == name && group.asked_by.is_none())
+        };
+        self.assignments.retain(|one| !lists_tools(&one.name));
+        self
+    }
+
+    fn problem(&self, one: &Assignment, message: String) -> Problem {
+        Problem { file: self.file.clone(), line: Some(one.line).filter(|line| *line > 0), message }
+    }
+
+    /// The value to keep for `one`, or `None` if it is not ours to keep.
+    fn checked(
+        &self,
+        catalog: &Catalog,
+        one: &Assignment,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Option<String>, Problem> {
+        let name = one.name.as_str();
+        let group = catalog.groups.iter().find(|group| group.variable == name);
+        let mut known: Vec<&str> = match group {
+            Some(group) => group.members.iter().map(|&id| catalog.tools[id].name.as_str()).collect(),
+            None if name == variables::GIT_ALIASES && !catalog.aliases.is_empty() => {
+                catalog.aliases.iter().map(|alias| alias.name.as_str()).collect()
+            }
+            None if name == variables::EDITOR => Vec::new(),
+            None if variables::SETTINGS.contains(&name) => return Ok(Some(one.value.clone())),
+            None => return self.unknown_variable(catalog, one, warnings),
+        };
+        known.extend((name == variables::EDITOR).then_some(TEMPLATE_EDITOR));
+        let spelling: HashMap<String, &str> =
+            known.iter().map(|known| (known.to_lowercase(), *known)).collect();
+        let (mut names, mut seen) = (Vec::new(), HashSet::new());
+        for written in split_names(&one.value).filter(|written| seen.insert(written.to_lowercase())) {
+            let found = spelling.get(&written.to_lowercase()).copied();
+            if found.is_none() && self.kind != Kind::Saved {
+                let hint = match catalog.find(written).map(|id| catalog.group_of(id)) {
+                    Some(Some(other)) if group.is_some() => format!("; it belongs in {}", other.variable),
+                    Some(None) if group.is_some() => {
+                        "; it needs no selecting: it is installed when it is required".to_owned()
+                    }
+                    _ => did_you_mean(written, known.iter().copied()),
+                };
+                return Err(self.problem(one, format!("unknown name `{written}` in {name}{hint}")));
+            } else if found.is_none() {
+                warnings.push(self.problem(
+                    one,
+                    format!("`{written}` in {name} is no longer in the registry; it stays saved"),
+                ));
+            }
+            names.push(found.unwrap_or(written));
+        }
+        if names.len() > 1 && group.is_some_and(|group| group.select == Select::Single) {
+            let problem = self.problem(one, format!("{name} takes one name, but has {}", names.join(", ")));
+            if self.kind != Kind::Saved {
+                return Err(problem);
+            }
+            warnings.push(problem);
+        }
+        Ok(Some(names.join(",")))
+    }
+
+    fn unknown_variable(
+        &self,
+        catalog: &Catalog,
+        one: &Assignment,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Option<String>, Problem> {
+        let name = one.name.as_str();
+        let groups = catalog.groups.iter().map(|group| group.variable.as_str());
+        let known = || groups.clone().chain(variables::SETTINGS);
+        let near = near_miss(name, known().chain(variables::RUNTIME)).filter(|near| *near != name);
+        let is_ours = name.starts_with(PREFIX);
+        let selects_something = split_names(&one.value).next().is_some();
+        let unknown = || {
+            self.problem(
+                one,
+                format!("unknown variable {name}{}", did_you_mean(name, near.into_iter().chain(known()))),
+            )
+        };
+        match self.kind {
+            Kind::Environment => {
+                warnings.extend(near.filter(|_| !variables::RUNTIME.contains(&name)).map(|_| unknown()))
+            }
+            Kind::Saved if is_ours && !variables::RUNTIME.contains(&name) => {
+                let message = format!("the registry no longer has a group for {name}; it stays saved");
+                warnings.extend(selects_something.then(|| self.problem(one, message)));
+                return Ok(Some(one.value.clone()));
+            }
+            _ if variables::RUNTIME.contains(&name) => {
+                warnings.push(self.problem(
+                    one,
+                    format!("{name} is read only from the environment, and has no effect here"),
+                ));
+            }
+            Kind::Preset if near.is_some() || (is_ours && selects_something) => return Err(unknown()),
+            Kind::Preset if known().any(|known| known[PREFIX.len()..] == *name) => return Err(unknown()),
+            Kind::Preset | Kind::Saved => {
+                warnings.push(self.problem(one, format!("{name} means nothing to botstrap, and is ignored")))
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Selection {
+    /// This selection with `layers` laid over it, the last of which wins for each variable.
+    pub fn with_layers(
+        mut self,
+        catalog: &Catalog,
+        layers: &[Layer],
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Self, Problem> {
+        let mut decided = HashSet::new();
+        for layer in layers.iter().rev() {
+            for one in layer.assignments.iter().rev() {
+                let overridden = decided.contains(&one.name);
+                // A mistake in a preset is one even where the environment hides it.
+                if overridden && layer.kind == Kind::Saved {
+                    continue;
+                }
+                if let Some(value) = layer.checked(catalog, one, warnings)?.filter(|_| !overridden) {
+                    self.set(&one.name, value);
+                    decided.insert(&one.name);
+                }
+            }
+        }
+        Ok(self)
+    }
+}

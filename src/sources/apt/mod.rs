@@ -1,0 +1,215 @@
+//! apt and dpkg.
+
+mod repository;
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
+
+use anyhow::Result;
+
+use super::{Context, PackageManager};
+use crate::catalog::Repository;
+use crate::host::{Command, Host, Output, UNATTENDED_APT};
+use crate::plan::Offer;
+
+const LISTS: &str = "/var/lib/apt/lists";
+const SOURCE_PARTS: &str = "/etc/apt/sources.list.d";
+const FRESH_FOR: Duration = Duration::from_secs(3600);
+const LOCK_WAIT: Duration = Duration::from_secs(300);
+/// Once apt has printed one of these, dpkg is at work. Until then it has only downloaded.
+const DPKG_AT_WORK: &[&str] =
+    &["Reading database", "Preconfiguring", "Selecting previously", "Setting up", "Removing"];
+
+pub struct Apt;
+
+impl PackageManager for Apt {
+    fn obstacle(&self, host: &Host) -> Option<String> {
+        host.which("apt-get").is_none().then(|| "apt-get is not installed".to_owned())
+    }
+
+    fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let format = "-f=${Package} ${Architecture} ${db:Status-Status} ${Version}\\n";
+        // It exits 1 when any name is unknown, and still lists the others.
+        let output = cx.run_unchecked(query("dpkg-query").args(["-W", format]).args(names))?;
+        let output = if output.code == 1 { output } else { output.checked()? };
+        let mut versions = HashMap::new();
+        for line in output.stdout.lines() {
+            if let [name, arch, "installed" | "triggers-pending" | "triggers-awaited", version] =
+                line.split(' ').collect::<Vec<_>>()[..]
+            {
+                versions.extend(
+                    [name.to_owned(), format!("{name}:{arch}")].map(|name| (name, version.to_owned())),
+                );
+            }
+        }
+        Ok(versions)
+    }
+
+    fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
+        let policy =
+            cx.run(query("apt-cache").args(["-o", "APT::Cmd::Pattern-Only=true", "policy"]).args(names))?;
+        let candidates = candidates(&policy.stdout);
+        let otherwise = if has_lists() { Offer::Lacking } else { Offer::Unknown };
+        let offer = |name: &String| {
+            candidates
+                .get(name.as_str())
+                .map_or(otherwise.clone(), |found| Offer::Version((*found).to_owned()))
+        };
+        Ok(names.iter().map(|name| (name.clone(), offer(name))).collect())
+    }
+
+    fn lists_are_fresh(&self, _: &Host) -> bool {
+        // The lists carry the server's dates; only the folders show when they were fetched.
+        let Some(fetched) = modified(&Path::new(LISTS).join("partial")) else { return false };
+        let sources = source_files().into_iter().chain([SOURCE_PARTS.into()]);
+        has_lists()
+            && fetched.elapsed().is_ok_and(|age| age < FRESH_FOR)
+            && sources.filter_map(|path| modified(&path)).all(|edited| edited <= fetched)
+    }
+
+    fn refresh(&self, cx: &Context<'_>) -> Result<()> {
+        update(cx, &[])
+    }
+
+    fn add_repository(&self, cx: &Context<'_>, repository: &Repository) -> Result<()> {
+        repository::add(cx, repository)
+    }
+
+    fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        change(cx, &["install", "--no-remove"], names)
+    }
+
+    fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        change(cx, &["install", "--no-remove", "--reinstall"], names)
+    }
+
+    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        change(cx, &["install", "--no-remove", "--only-upgrade"], names)
+    }
+
+    fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        change(cx, &["remove"], names)
+    }
+
+    fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
+        let simulation = cx.run(
+            query("apt-get")
+                .args(["--simulate", "-o", "APT::Get::AutomaticRemove=false", "remove"])
+                .args(names),
+        )?;
+        let removed =
+            simulation.stdout.lines().filter_map(|line| line.strip_prefix("Remv ")?.split(' ').next());
+        Ok(removed.filter(|name| !names.iter().any(|own| own == name)).map(str::to_owned).collect())
+    }
+}
+
+/// A command whose output is parsed, and so must not be translated.
+fn query(program: &str) -> Command {
+    Command::new(program).env("LC_ALL", "C").capture()
+}
+
+fn unattended(program: &str) -> Command {
+    let command = Command::new(program).root().env("LC_ALL", "C.UTF-8").env("LANGUAGE", "");
+    // Root's own PATH, which dpkg insists on, and which `su` without a dash does not give.
+    let command = command.env("PATH", "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin");
+    UNATTENDED_APT.iter().fold(command, |command, (name, value)| command.env(name, value))
+}
+
+fn options(settings: &[&str]) -> Vec<String> {
+    settings.iter().flat_map(|setting| ["-o".to_owned(), (*setting).to_owned()]).collect()
+}
+
+fn update(cx: &Context<'_>, settings: &[&str]) -> Result<()> {
+    // Translations are most of an update's time. Leaving out the clean-up keeps those the user has.
+    let lean = options(&["Acquire::Languages=none", "APT::Get::List-Cleanup=0", "Acquire::Retries=2"]);
+    let output =
+        when_unlocked(cx, &unattended("apt-get").arg("update").arg("-q").args(lean).args(options(settings)))?;
+    // An unreachable server is only a warning to apt, and then leaves no lists at all.
+    if output.success() && (has_lists() || !output.mentions("Failed to fetch")) {
+        Ok(())
+    } else {
+        Err(output.into_error().into())
+    }
+}
+
+fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {
+    let mut settings = vec![
+        "Dpkg::Use-Pty=0",
+        "Dpkg::Options::=--force-confdef",
+        "Dpkg::Options::=--force-confold",
+        "APT::Cmd::Pattern-Only=true",
+        "APT::Get::AutomaticRemove=false",
+        "Acquire::Languages=none",
+        "Acquire::Retries=2",
+    ];
+    if cx.host.env.switch("BOTSTRAP_UNSAFE_IO") == Some(true) {
+        settings.push("Dpkg::Options::=--force-unsafe-io");
+    }
+    let command = unattended("apt-get").args(action).args(["-y", "-q", "--no-install-recommends"]);
+    let command = command.args(options(&settings)).args(names).transaction(DPKG_AT_WORK);
+    let mut output = when_unlocked(cx, &command)?;
+    if output.mentions("dpkg was interrupted") {
+        cx.log.notice("finishing a package transaction that was cut short");
+        let repair = unattended("dpkg").args(["--force-confdef", "--force-confold", "--configure", "-a"]);
+        cx.run_unchecked(repair.transaction(&[]))?;
+        output = when_unlocked(cx, &command)?;
+    }
+    if output.mentions("--fix-broken") {
+        cx.log.notice("completing packages that were left half installed");
+        output = when_unlocked(cx, &command.arg("--fix-broken"))?;
+    }
+    output.checked().map(drop)
+}
+
+/// Runs `command` once apt's locks are free. apt's own wait covers only one of them, and silently.
+fn when_unlocked(cx: &Context<'_>, command: &Command) -> Result<Output> {
+    let started = Instant::now();
+    let mut announced = false;
+    loop {
+        let output = cx.run_unchecked(command.clone())?;
+        let held =
+            output.tail.iter().find(|line| line.contains("Could not get lock")).filter(|_| !output.success());
+        let limit = LOCK_WAIT.min(cx.time_limit);
+        let Some(held) = held.filter(|_| started.elapsed() < limit) else { return Ok(output) };
+        if !std::mem::replace(&mut announced, true) {
+            let holder = held.split_once("held by ").map_or("another program", |(_, holder)| holder);
+            cx.log.notice(&format!("waiting up to {} s for apt's lock, held by {holder}", limit.as_secs()));
+        }
+        cx.host.interrupt.sleep(Duration::from_secs(1))?;
+    }
+}
+
+fn candidates(policy: &str) -> HashMap<&str, &str> {
+    let mut package = "";
+    let mut found = HashMap::new();
+    for line in policy.lines() {
+        if !line.starts_with(' ') {
+            package = line.trim_end_matches(':');
+        } else if let Some(version) =
+            line.trim().strip_prefix("Candidate: ").filter(|version| *version != "(none)")
+        {
+            found.insert(package, version);
+        }
+    }
+    found
+}
+
+fn entries(folder: &str) -> impl Iterator<Item = PathBuf> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+}
+
+fn has_lists() -> bool {
+    entries(LISTS).any(|path| path.to_string_lossy().contains("_Packages"))
+}
+
+fn source_files() -> Vec<PathBuf> {
+    let parts = entries(SOURCE_PARTS)
+        .filter(|path| path.extension().is_some_and(|ending| ending == "list" || ending == "sources"));
+    parts.chain(["/etc/apt/sources.list".into()]).collect()
+}
+
+fn modified(path: &Path) -> Option<SystemTime> {
+    fs::metadata(path).and_then(|metadata| metadata.modified()).ok()
+}

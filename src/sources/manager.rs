@@ -1,0 +1,56 @@
+use std::collections::HashMap;
+
+use anyhow::{Result, bail};
+
+use super::Context;
+use crate::catalog::Repository;
+use crate::host::Host;
+use crate::plan::Offer;
+
+/// What the pipeline asks of a package manager.
+///
+/// Batching, refreshing at most once, and pinning a batch's failure on the right tool are the
+/// caller's job. After a failed change it asks [`Self::installed`] what really happened.
+pub trait PackageManager: Sync {
+    /// Why the manager cannot be used on this host. It is asked often, so it starts no process.
+    fn obstacle(&self, host: &Host) -> Option<String>;
+
+    /// The version of each of `names` that is fully installed. Needs no root and no network.
+    fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>>;
+
+    /// What the manager would install for each of `names`, by the lists as they are. Needs no root
+    /// and changes nothing. A name left out counts as [`Offer::Unknown`].
+    fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>>;
+
+    /// Whether the lists are recent enough to install from without [`Self::refresh`].
+    fn lists_are_fresh(&self, _host: &Host) -> bool {
+        true
+    }
+
+    fn refresh(&self, _cx: &Context<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Makes the repository's packages installable, unless the system has it already.
+    fn add_repository(&self, _cx: &Context<'_>, repository: &Repository) -> Result<()> {
+        bail!("this package manager has no repositories, so `{}` cannot be added", repository.name)
+    }
+
+    /// Installs `names` in one transaction where the manager can, upgrading any that are old.
+    fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()>;
+
+    /// Puts back the files of packages that count as installed but do not work.
+    fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        self.install(cx, names)
+    }
+
+    /// Upgrades `names`, all of which are installed. Having nothing newer is no error.
+    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()>;
+
+    fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()>;
+
+    /// The other packages that removing `names` would take or break. Changes nothing.
+    fn removal_takes(&self, _cx: &Context<'_>, _names: &[String]) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+}

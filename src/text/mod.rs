@@ -1,0 +1,38 @@
+//! Text from outside: decoding it, parsing it, and saying what is wrong with it.
+
+mod decode;
+mod printable;
+mod problem;
+mod suggest;
+pub mod version;
+pub mod yaml;
+
+pub use decode::{MAX_INPUT_BYTES, decode, read_text};
+pub use printable::{Tail, printable};
+pub use problem::{BadInput, Problem, bad_input};
+pub use suggest::{did_you_mean, near_miss};
+
+/// Quotes `text` so that `sh` reads it back as one word, unchanged.
+pub fn sh_quote(text: &str) -> String {
+    let safe = |c: char| c.is_ascii_alphanumeric() || "_-.,/:@+=".contains(c);
+    if !text.is_empty() && text.chars().all(safe) {
+        text.to_owned()
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}
+
+/// The SHA-256 of `bytes`, in hex.
+pub fn digest(bytes: &[u8]) -> String {
+    use sha2::Digest;
+    hex(&sha2::Sha256::digest(bytes))
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// `1 tool`, `2 tools`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

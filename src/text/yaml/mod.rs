@@ -1,0 +1,53 @@
+//! YAML as a tree that remembers its lines, and serde over that tree.
+//!
+//! Reading through the tree gives every format the same behaviour: scalars keep their spelling
+//! (`1.10`, `true`), merges are applied, an unknown field is a warning, and an error has a line.
+
+mod parse;
+mod read;
+mod shapes;
+
+pub use parse::parse;
+pub use shapes::{List, Located};
+
+use super::Problem;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Node {
+    pub line: u32,
+    pub value: Value,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Value {
+    Null,
+    Text(String),
+    List(Vec<Node>),
+    Map(Vec<(Node, Node)>),
+}
+
+impl Node {
+    pub fn text(&self) -> Option<&str> {
+        match &self.value {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        let Value::Map(entries) = &self.value else { return None };
+        entries.iter().find(|(name, _)| name.text() == Some(key)).map(|(_, value)| value)
+    }
+}
+
+/// Parses `text` and reads it as a `T`. See [`Node::read`].
+pub fn from_str<T: serde::de::DeserializeOwned>(
+    file: &str,
+    text: &str,
+    warnings: &mut Vec<Problem>,
+) -> Result<T, Problem> {
+    parse(file, text)?.read(file, warnings)
+}
+
+#[cfg(test)]
+mod tests;
