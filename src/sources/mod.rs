@@ -1,8 +1,19 @@
 //! One file for each way to get a tool.
 
 mod apt;
+mod brew;
+mod common;
+mod dnf;
+mod image;
 mod manager;
+mod mise;
+mod npm;
+mod pacman;
+mod scoop;
 pub mod store;
+#[cfg(all(test, unix))]
+mod tests;
+mod winget;
 
 use std::time::Duration;
 
@@ -31,6 +42,16 @@ impl Context<'_> {
 }
 
 pub fn manager(which: Manager) -> &'static dyn PackageManager {
-    let _ = which;
-    &apt::Apt
+    match which {
+        Manager::Apt => &apt::Apt,
+        Manager::Dnf => &dnf::Dnf,
+        Manager::Pacman => &pacman::Pacman,
+        Manager::Brew => &brew::Brew::Formulae,
+        Manager::Cask => &brew::Brew::Casks,
+        Manager::Winget => &winget::Winget,
+        Manager::Scoop => &scoop::Scoop,
+        Manager::Npm => &npm::Npm,
+        Manager::Mise => &mise::Mise,
+        Manager::Image => &image::Image,
+    }
 }

@@ -1,0 +1,198 @@
+//! Homebrew's formulae and casks, on macOS and Linux.
+
+use std::collections::{BTreeSet, HashMap};
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::common::{absence, json_in, offer_each, versions_of, when_unlocked};
+use super::{Context, PackageManager};
+use crate::catalog::Repository;
+use crate::host::{Command, Host, Output, RootAccess};
+use crate::plan::Offer;
+use crate::text::version;
+
+/// No questions, and no housekeeping that would touch other packages.
+const SWITCHES: [&str; 6] = [
+    "HOMEBREW_NO_ASK",
+    "HOMEBREW_NO_AUTO_UPDATE",
+    "HOMEBREW_NO_AUTOREMOVE",
+    "HOMEBREW_NO_INSTALL_CLEANUP",
+    "HOMEBREW_NO_ENV_HINTS",
+    "HOMEBREW_NO_COLOR",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Brew {
+    Formulae,
+    Casks,
+}
+
+impl PackageManager for Brew {
+    fn obstacle(&self, host: &Host) -> Option<String> {
+        absence(host, "brew")
+    }
+
+    fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let listing = cx.run(self.command("list").arg("--versions").capture())?.stdout;
+        Ok(versions_of(names, |name| {
+            let versions =
+                listing.lines().find_map(|line| line.strip_prefix(without_tap(name))?.strip_prefix(' '))?;
+            let newer = |one, other| if version::at_least(one, other) { one } else { other };
+            versions.split_whitespace().reduce(newer).map(str::to_owned)
+        }))
+    }
+
+    fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
+        // Reading a tap's package runs the tap's code, which has to wait for the install.
+        let names: Vec<String> = names.iter().filter(|name| !name.contains('/')).cloned().collect();
+        self.offers_among(cx, &names)
+    }
+
+    /// brew is told not to update itself for each command, so it is done once here.
+    fn lists_are_fresh(&self, _: &Host) -> bool {
+        false
+    }
+
+    fn refresh(&self, cx: &Context<'_>) -> Result<()> {
+        unlocked(cx, &brew("update").arg("--quiet"))?.checked().map(drop)
+    }
+
+    fn add_repository(&self, cx: &Context<'_>, repository: &Repository) -> Result<()> {
+        let Repository { name, url, .. } = repository;
+        let taps = cx.run(brew("tap").capture())?.stdout;
+        if !taps.lines().any(|tap| tap.eq_ignore_ascii_case(name)) {
+            cx.run(brew("tap").args(["--", name]).args(url))?;
+        }
+        // Homebrew 6 loads nothing from an untrusted tap. Older ones trust every tap.
+        let trust = cx.run_unchecked(brew("trust").args(["--tap", name]))?;
+        if trust.mentions("Unknown command") { Ok(()) } else { trust.checked().map(drop) }
+    }
+
+    fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        self.change(cx, self.command("install").args(names))
+    }
+
+    fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        self.change(cx, self.command("reinstall").args(names))
+    }
+
+    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        self.change(cx, self.command("upgrade").args(names))
+    }
+
+    fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        // Otherwise the older versions of a formula stay. For a cask it would hide errors.
+        let every_version = (*self == Self::Formulae).then_some("--force");
+        self.change(cx, self.command("uninstall").args(every_version).args(names))
+    }
+
+    fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
+        let mut users = BTreeSet::new();
+        // Given several names, `uses` lists only what needs them all. It knows no casks.
+        for name in names.iter().filter(|_| *self == Self::Formulae) {
+            let listing = cx.run(brew("uses").args(["--installed", "--recursive", name]).capture())?.stdout;
+            users.extend(listing.split_whitespace().map(str::to_owned));
+        }
+        users.retain(|user| !names.iter().any(|name| without_tap(name) == without_tap(user)));
+        Ok(users.into_iter().collect())
+    }
+}
+
+impl Brew {
+    fn command(self, action: &str) -> Command {
+        brew(action).arg(match self {
+            Self::Formulae => "--formula",
+            Self::Casks => "--cask",
+        })
+    }
+
+    /// One unknown name fails the whole question, and each question takes brew a second: so halve.
+    fn offers_among(self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
+        if names.is_empty() {
+            return Ok(HashMap::new());
+        }
+        let output = cx.run_unchecked(self.command("info").arg("--json=v2").args(names).capture())?;
+        if output.success() {
+            let info: Info = json_in(&output)?;
+            return offer_each(names, |name| Ok(info.offer(name)));
+        }
+        if !output.mentions("No available formula") && !output.mentions("is unavailable") {
+            return Ok(HashMap::new());
+        }
+        if let [name] = names {
+            return Ok(HashMap::from([(name.clone(), Offer::Lacking)]));
+        }
+        let (first, second) = names.split_at(names.len() / 2);
+        Ok(self.offers_among(cx, first)?.into_iter().chain(self.offers_among(cx, second)?).collect())
+    }
+
+    fn change(self, cx: &Context<'_>, command: Command) -> Result<()> {
+        // Some casks call sudo, after brew has dropped our ticket. With this askpass it fails at once
+        // in place of asking behind the screen, and only then does brew get the terminal.
+        let askpass = cx.host.env.get("SUDO_ASKPASS").unwrap_or("/usr/bin/false");
+        let output = unlocked(cx, &command.clone().env("SUDO_ASKPASS", askpass))?;
+        let wants_password =
+            output.mentions("no password was provided") || output.mentions("password is required");
+        if !output.success()
+            && wants_password
+            && cx.host.terminal.stdin
+            && cx.host.root_access() == RootAccess::Possible
+        {
+            return cx.run(command.interactive()).map(drop);
+        }
+        output.checked().map(drop)
+    }
+}
+
+fn brew(action: &str) -> Command {
+    SWITCHES.iter().fold(Command::new("brew").arg(action), |command, name| command.env(name, "1"))
+}
+
+fn unlocked(cx: &Context<'_>, command: &Command) -> Result<Output> {
+    when_unlocked(cx, "brew", command, |output| {
+        output.mentions("has already locked") || output.mentions("process is already running")
+    })
+}
+
+fn without_tap(name: &str) -> &str {
+    name.rsplit('/').next().unwrap_or(name)
+}
+
+/// What `brew info --json=v2` prints.
+#[derive(Deserialize)]
+struct Info {
+    formulae: Vec<Package>,
+    casks: Vec<Package>,
+}
+
+#[derive(Deserialize)]
+struct Package {
+    /// A cask's `name` is a list of titles, so neither kind is known by that field.
+    #[serde(alias = "full_token")]
+    full_name: String,
+    version: Option<String>,
+    versions: Option<Versions>,
+    #[serde(default)]
+    disabled: bool,
+}
+
+#[derive(Deserialize)]
+struct Versions {
+    stable: Option<String>,
+}
+
+impl Info {
+    fn offer(&self, name: &str) -> Offer {
+        let mut packages = self.formulae.iter().chain(&self.casks);
+        match packages.find(|package| without_tap(&package.full_name) == name) {
+            Some(Package { disabled: true, .. }) => Offer::Lacking,
+            Some(Package { version: Some(version), .. })
+            | Some(Package { versions: Some(Versions { stable: Some(version) }), .. }) => {
+                Offer::Version(version.clone())
+            }
+            // An alias, which answers under its real name.
+            _ => Offer::Unknown,
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! dnf 4 and 5, through the options that both accept, and rpm.
+
+mod repository;
+
+use std::collections::{BTreeSet, HashMap};
+
+use anyhow::Result;
+
+use super::common::{absence, as_root, entries, name_version_lines, offer_each, query, when_unlocked};
+use super::{Context, PackageManager};
+use crate::catalog::Repository;
+use crate::host::{Command, Host};
+use crate::plan::Offer;
+
+const CACHES: [&str; 2] = ["/var/cache/dnf", "/var/cache/libdnf5"];
+
+pub struct Dnf;
+
+impl PackageManager for Dnf {
+    fn obstacle(&self, host: &Host) -> Option<String> {
+        absence(host, "dnf").or_else(|| absence(host, "rpm"))
+    }
+
+    fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        Ok(providers(cx, names)?.into_iter().map(|(name, provider)| (name, provider.version)).collect())
+    }
+
+    fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
+        if !has_lists() {
+            return Ok(HashMap::new());
+        }
+        let Some(by_name) = newest(cx, repoquery().args(names))? else { return Ok(HashMap::new()) };
+        offer_each(names, |name| {
+            Ok(match by_name.get(name) {
+                Some(version) => Offer::Version(version.clone()),
+                // A group is no package, but dnf can install it.
+                None if name.starts_with('@') => Offer::Unknown,
+                None => match newest(cx, repoquery().arg(format!("--whatprovides={name}")))? {
+                    Some(found) => found.into_values().max().map_or(Offer::Lacking, Offer::Version),
+                    None => Offer::Unknown,
+                },
+            })
+        })
+    }
+
+    /// Only dnf knows when each repository expires, and a refresh with nothing new is cheap.
+    fn lists_are_fresh(&self, _: &Host) -> bool {
+        false
+    }
+
+    fn refresh(&self, cx: &Context<'_>) -> Result<()> {
+        run(cx, dnf("makecache").arg("--refresh"))
+    }
+
+    fn add_repository(&self, cx: &Context<'_>, repository: &Repository) -> Result<()> {
+        repository::add(cx, repository)
+    }
+
+    fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        // `dnf install` leaves an installed package as it is, however old.
+        let (present, absent) = by_presence(cx, names)?;
+        change(cx, "install", &absent)?;
+        change(cx, "upgrade", &present)
+    }
+
+    fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        let (present, _) = by_presence(cx, names)?;
+        // Upgrading comes first, as repositories drop the old builds that a reinstall would want.
+        self.install(cx, names)?;
+        change(cx, "reinstall", &present)
+    }
+
+    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        change(cx, "upgrade", &by_presence(cx, names)?.0)
+    }
+
+    fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        change(cx, "remove", &by_presence(cx, names)?.0)
+    }
+
+    /// rpm tells without root and in the same words under both dnfs, but one level at a time.
+    fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
+        let (own, _) = by_presence(cx, names)?;
+        let mut taken = BTreeSet::new();
+        while !own.is_empty() {
+            // The list goes to standard error, of which only the last lines would be kept.
+            let script = r#"exec rpm --erase --test --allmatches "$@" 2>&1"#;
+            let trial = cx.run_unchecked(query("sh").args(["-c", script, "sh"]).args(&own).args(&taken))?;
+            let before = taken.len();
+            taken.extend(trial.stdout.lines().filter_map(dependent).map(str::to_owned));
+            if taken.len() == before {
+                trial.checked()?;
+                break;
+            }
+        }
+        Ok(taken.into_iter().collect())
+    }
+}
+
+struct Provider {
+    package: String,
+    version: String,
+}
+
+/// The installed package behind each name: Fedora often keeps an old name only as a "provides".
+fn providers(cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Provider>> {
+    let format = "[%{PROVIDENAME} %{=NAME} %{=VERSION}-%{=RELEASE}\\n]";
+    // The exit status counts the names that nothing provides.
+    let output = cx.run_unchecked(
+        query("rpm").args(["--query", "--queryformat", format, "--whatprovides"]).args(names),
+    )?;
+    let output = if output.mentions("error:") { output.checked()? } else { output };
+    let mut found = HashMap::new();
+    for line in output.stdout.lines() {
+        if let [name, package, version] = line.split(' ').collect::<Vec<_>>()[..]
+            && names.iter().any(|wanted| wanted == name)
+            && (name == package || !found.contains_key(name))
+        {
+            found.insert(
+                name.to_owned(),
+                Provider { package: package.to_owned(), version: version.to_owned() },
+            );
+        }
+    }
+    Ok(found)
+}
+
+/// The installed packages behind `names`, and the names that have none.
+fn by_presence(cx: &Context<'_>, names: &[String]) -> Result<(Vec<String>, Vec<String>)> {
+    let providers = providers(cx, names)?;
+    let present = names.iter().filter_map(|name| Some(providers.get(name)?.package.clone()));
+    let absent = names.iter().filter(|name| !providers.contains_key(*name)).cloned();
+    Ok((present.collect(), absent.collect()))
+}
+
+/// The package in `x is needed by (installed) name-version-release.arch`.
+fn dependent(line: &str) -> Option<&str> {
+    line.split_once(" is needed by (installed) ")?.1.rsplitn(3, '-').nth(2)
+}
+
+/// Without lists, a query of the cache finds nothing and still succeeds.
+fn has_lists() -> bool {
+    CACHES.iter().flat_map(entries).any(|repository| repository.join("repodata/repomd.xml").exists())
+}
+
+fn repoquery() -> Command {
+    // dnf 5 ends no line by itself.
+    let format = "--queryformat=%{name} %{version}-%{release}\\n";
+    query("dnf").args(["repoquery", "--quiet", "--cacheonly", "--latest-limit=1", format])
+}
+
+/// `None` if the cache cannot answer.
+fn newest(cx: &Context<'_>, repoquery: Command) -> Result<Option<HashMap<String, String>>> {
+    let output = cx.run_unchecked(repoquery)?;
+    Ok(output.success().then(|| name_version_lines(&output.stdout)))
+}
+
+fn dnf(action: &str) -> Command {
+    as_root("dnf").args([action, "--assumeyes"])
+}
+
+fn change(cx: &Context<'_>, action: &str, names: &[String]) -> Result<()> {
+    // With no names, `upgrade` would mean the whole system.
+    if names.is_empty() {
+        return Ok(());
+    }
+    let settings = ["--setopt=install_weak_deps=False", "--setopt=clean_requirements_on_remove=False"];
+    run(cx, dnf(action).args(settings).args(names).transaction(&["Running transaction"]))
+}
+
+/// dnf 4 waits for its locks by itself; dnf 5 gives up on rpm's.
+fn run(cx: &Context<'_>, command: Command) -> Result<()> {
+    when_unlocked(cx, "dnf", &command, |output| output.mentions("Failed to obtain"))?.checked().map(drop)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dependent_keeps_the_dashes_of_its_name() {
+        let line = "\tlibx.so.1()(64bit) is needed by (installed) two-words-1:2.0-3.fc42.x86_64";
+        assert_eq!(dependent(line), Some("two-words"));
+        assert_eq!(dependent("error: Failed dependencies:"), None);
+    }
+}

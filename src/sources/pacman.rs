@@ -1,0 +1,119 @@
+//! pacman. Arch does not support installing from lists that are newer than the system, so the
+//! system's lists are only ever synchronised together with a full upgrade.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+
+use super::common::{absence, as_root, entries, name_version_lines, offer_each, query, when_unlocked};
+use super::{Context, PackageManager};
+use crate::host::{Host, Output};
+use crate::plan::Offer;
+
+const LISTS: &str = "/var/lib/pacman/sync";
+const AT_WORK: &[&str] = &["Running pre-transaction hooks", "Processing package changes"];
+/// Prints the pending upgrades, from a private copy of the newest lists.
+const PENDING_UPGRADES: &str = r#"copy=$(mktemp -d) || exit
+trap 'rm -rf "$copy"' EXIT
+chmod 755 "$copy" && ln -s "$(pacman-conf DBPath)/local" "$copy/local" &&
+pacman --sync --refresh --dbpath "$copy" --logfile /dev/null >&2 &&
+{ pacman --query --upgrades --dbpath "$copy" || true; }"#;
+
+pub struct Pacman;
+
+impl PackageManager for Pacman {
+    fn obstacle(&self, host: &Host) -> Option<String> {
+        absence(host, "pacman")
+    }
+
+    fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        // It exits 1 when any name is unknown, and still lists the others.
+        let output = cx.run_unchecked(query("pacman").arg("--query").args(names))?;
+        let output = if output.mentions("was not found") { output } else { output.checked()? };
+        Ok(name_version_lines(&output.stdout))
+    }
+
+    fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
+        if !has_lists() {
+            return Ok(HashMap::new());
+        }
+        let print =
+            query("pacman").args(["--sync", "--print", "-dd", "--noconfirm", "--print-format", "%n %v"]);
+        // One unknown name fails the whole question, and a group or a "provides" answers under other names.
+        let together = name_version_lines(&cx.run_unchecked(print.clone().args(names))?.stdout);
+        offer_each(names, |name| {
+            if let Some(version) = together.get(name) {
+                return Ok(Offer::Version(version.clone()));
+            }
+            let alone = cx.run_unchecked(print.clone().arg(name))?;
+            Ok(match name_version_lines(&alone.stdout).remove(name) {
+                Some(version) => Offer::Version(version),
+                None if alone.mentions("target not found") => Offer::Lacking,
+                None => Offer::Unknown,
+            })
+        })
+    }
+
+    fn lists_are_fresh(&self, _: &Host) -> bool {
+        has_lists()
+    }
+
+    fn refresh(&self, cx: &Context<'_>) -> Result<()> {
+        if has_lists() { Ok(()) } else { upgrade_system(cx, "pacman has no package lists", &[]) }
+    }
+
+    fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        sync(cx, &["--needed"], names)
+    }
+
+    fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        sync(cx, &[], names)
+    }
+
+    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        let pending = cx.run(as_root("sh").args(["-c", PENDING_UPGRADES]).capture())?.stdout;
+        let mut outdated = pending
+            .lines()
+            .filter(|line| !line.ends_with("[ignored]"))
+            .filter_map(|line| line.split(' ').next());
+        match outdated.find(|package| names.iter().any(|name| name == package)) {
+            Some(package) => upgrade_system(cx, &format!("{package} has a newer version"), &[]),
+            None => Ok(()),
+        }
+    }
+
+    fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        change(cx, &["--remove"], names)?.checked().map(drop)
+    }
+
+    fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
+        let trial = query("pacman").args(["--remove", "--cascade", "--print", "--print-format", "%n"]);
+        let removed = cx.run(trial.args(names))?.stdout;
+        Ok(removed.lines().map(str::to_owned).filter(|package| !names.contains(package)).collect())
+    }
+}
+
+fn has_lists() -> bool {
+    entries(LISTS).any(|path| path.extension().is_some_and(|ending| ending == "db"))
+}
+
+fn sync(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<()> {
+    let output = change(cx, &[&["--sync"], options].concat(), names)?;
+    // Mirrors keep only the newest build, so old lists name files that are gone.
+    if !output.success() && output.mentions("failed to retrieve some files") {
+        return upgrade_system(cx, "the mirrors lack the files that pacman's lists name", names);
+    }
+    output.checked().map(drop)
+}
+
+fn upgrade_system(cx: &Context<'_>, reason: &str, names: &[String]) -> Result<()> {
+    cx.log.notice(&format!("{reason}: upgrading the whole system, as Arch supports no partial upgrade"));
+    change(cx, &["-Syu"], names)?.checked().map(drop)
+}
+
+fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<Output> {
+    let command = as_root("pacman").args(action).args(["--noconfirm", "--noprogressbar"]).args(names);
+    when_unlocked(cx, "pacman", &command.transaction(AT_WORK), |output| {
+        output.mentions("unable to lock database")
+    })
+}

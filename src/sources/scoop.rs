@@ -1,0 +1,155 @@
+//! Scoop. It often fails with exit status 0, so every change is checked against what is there after.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::common::{absence, json_in, offer_each, versions_of};
+use super::{Context, PackageManager};
+use crate::catalog::Repository;
+use crate::host::{Command, CommandError, Host, Output};
+use crate::plan::Offer;
+use crate::text::version;
+
+pub struct Scoop;
+
+impl PackageManager for Scoop {
+    fn obstacle(&self, host: &Host) -> Option<String> {
+        absence(host, "scoop")
+    }
+
+    fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let export = export(cx)?;
+        Ok(versions_of(names, |name| export.app(name)?.version.clone()))
+    }
+
+    fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
+        offer_each(names, |name| offer(cx, name))
+    }
+
+    fn lists_are_fresh(&self, _: &Host) -> bool {
+        false
+    }
+
+    fn refresh(&self, cx: &Context<'_>) -> Result<()> {
+        cx.run(scoop("update")).map(drop)
+    }
+
+    fn add_repository(&self, cx: &Context<'_>, repository: &Repository) -> Result<()> {
+        let Repository { name, url, .. } = repository;
+        let output = cx.run_unchecked(scoop("bucket").args(["add", name]).args(url))?;
+        // Scoop itself refuses a second bucket of the same name or URL.
+        if output.mentions("already exists") || output.mentions("added successfully") {
+            return Ok(());
+        }
+        Err(failure(output, &format!("scoop did not add the bucket {name}")))
+    }
+
+    fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        let before = export(cx)?;
+        let (present, absent): (Vec<_>, Vec<_>) =
+            names.iter().cloned().partition(|name| before.app(name).is_some());
+        if !absent.is_empty() {
+            let output = cx.run(scoop("install").arg("--no-update-scoop").args(&absent))?;
+            let after = export(cx)?;
+            if let Some(name) = absent.iter().find(|name| after.app(name).is_none()) {
+                return Err(failure(output, &format!("scoop did not install {name}")));
+            }
+        }
+        update(cx, &[], &present)
+    }
+
+    fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        self.install(cx, names)?;
+        update(cx, &["--force"], names)
+    }
+
+    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        update(cx, &[], names)
+    }
+
+    fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        let output = cx.run(scoop("uninstall").args(names.iter().map(|name| without_bucket(name))))?;
+        let after = export(cx)?;
+        match names.iter().find(|name| after.app(name).is_some()) {
+            Some(name) => Err(failure(output, &format!("scoop did not remove {name}"))),
+            None => Ok(()),
+        }
+    }
+}
+
+fn scoop(action: &str) -> Command {
+    Command::new("scoop").arg(action)
+}
+
+fn export(cx: &Context<'_>) -> Result<Export> {
+    json_in(&cx.run(scoop("export").capture())?)
+}
+
+fn offer(cx: &Context<'_>, name: &str) -> Result<Offer> {
+    let output = cx.run_unchecked(scoop("cat").arg(name).capture())?;
+    Ok(match json_in::<Manifest>(&output) {
+        Ok(manifest) => Offer::Version(manifest.version),
+        Err(_) if output.stdout.contains("Couldn't find manifest") => Offer::Lacking,
+        Err(_) => Offer::Unknown,
+    })
+}
+
+fn update(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<()> {
+    if names.is_empty() {
+        return Ok(());
+    }
+    let output = cx.run(scoop("update").args(options).args(names.iter().map(|name| without_bucket(name))))?;
+    let after = export(cx)?;
+    for name in names {
+        let is_current = match after.app(name) {
+            Some(app) if app.info.contains("Held package") => true,
+            Some(App { version: Some(installed), .. }) => match offer(cx, name)? {
+                Offer::Version(offered) => version::at_least(installed, &offered),
+                Offer::Unknown | Offer::Lacking => true,
+            },
+            _ => false,
+        };
+        if !is_current {
+            return Err(failure(output, &format!("scoop did not update {name}")));
+        }
+    }
+    Ok(())
+}
+
+fn failure(output: Output, what: &str) -> anyhow::Error {
+    let error = output.into_error();
+    CommandError { ending: format!("{what} ({})", error.ending), ..error }.into()
+}
+
+fn without_bucket(name: &str) -> &str {
+    name.rsplit('/').next().unwrap_or(name)
+}
+
+#[derive(Deserialize)]
+struct Manifest {
+    version: String,
+}
+
+#[derive(Deserialize)]
+struct Export {
+    apps: Vec<App>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct App {
+    name: String,
+    version: Option<String>,
+    #[serde(default)]
+    info: String,
+}
+
+impl Export {
+    /// The user's own, working install. A global one belongs to an administrator.
+    fn app(&self, name: &str) -> Option<&App> {
+        let mut apps = self.apps.iter().filter(|app| app.name.eq_ignore_ascii_case(without_bucket(name)));
+        apps.find(|app| !app.info.contains("Install failed") && !app.info.contains("Global install"))
+    }
+}
