@@ -1,0 +1,86 @@
+//! `build:`, a git repository to clone and build.
+
+mod template;
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+pub use template::refer_to_variable;
+
+use super::download::{Bins, Library, Release};
+use crate::host::http::without_credentials;
+use crate::text::yaml::List;
+
+/// A git repository to clone and build.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(remote = "Self")]
+#[schemars(!remote, deny_unknown_fields)]
+pub struct Build {
+    pub git: String,
+    /// The tag to build. May use `{version}`.
+    pub tag: Option<String>,
+    /// The branch to build, if no tag is. May use `{version}`.
+    pub branch: Option<String>,
+    /// Run in the clone. They leave the result in `{store}`, also called `{prefix}`.
+    #[serde(default)]
+    pub commands: List,
+    pub version: Option<String>,
+    /// `github:owner/repo`, `gitlab:…`, `codeberg:…`, or a URL that answers with a version.
+    pub latest: Option<String>,
+    /// A version or a URL for each channel that `BOTSTRAP_CHANNEL` can choose.
+    #[serde(default)]
+    pub channels: BTreeMap<String, String>,
+    /// Programs to link; the tool's name by default.
+    pub bin: Option<Bins>,
+    pub library: Option<Library>,
+}
+
+impl<'de> Deserialize<'de> for Build {
+    fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let read = Self::deserialize(input)?;
+        read.validate().map(|()| read).map_err(serde::de::Error::custom)
+    }
+}
+
+impl Build {
+    /// Refuses what could never be built.
+    pub fn validate(&self) -> Result<(), String> {
+        if self.tag.is_some() && self.branch.is_some() {
+            return Err("a build takes `tag` or `branch`, not both".to_owned());
+        }
+        if self.git.is_empty() || self.git.starts_with('-') || self.git.starts_with("ext::") {
+            return Err(format!("`{}` is not a git repository", self.git));
+        }
+        let release = self.release();
+        if self.reference().is_some_and(|name| name.contains("{version}")) && !release.gives_a_version() {
+            return Err("the build uses `{version}`, so `version` or `latest` is needed".to_owned());
+        }
+        release.validate().and_then(|()| self.bin.iter().try_for_each(Bins::validate))
+    }
+
+    pub fn reference(&self) -> Option<&str> {
+        self.tag.as_deref().or(self.branch.as_deref())
+    }
+
+    pub fn release(&self) -> Release {
+        Release {
+            version: self.version.clone(),
+            latest: self.latest.clone(),
+            tag: self.tag.clone().or(Some("{version}".to_owned())),
+            channels: self.channels.clone(),
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        let at = self.reference().map(|name| format!(" at {name}")).unwrap_or_default();
+        let lines = [format!("build {}{at}", without_credentials(&self.git))]
+            .into_iter()
+            .chain(self.commands.0.clone());
+        lines
+            .collect::<Vec<_>>()
+            .join("\n")
+            .replace("{version}", self.version.as_deref().unwrap_or("{version}"))
+    }
+}

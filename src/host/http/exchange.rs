@@ -1,0 +1,217 @@
+//! One request and its answer. The socket is read on a thread of its own, so that the caller can
+//! heed an interrupt at once, even while a name is being resolved.
+
+use std::io::Read;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, anyhow};
+use ureq::http::{HeaderMap, StatusCode};
+use url::Url;
+
+use super::retry::Failure;
+use super::route;
+use crate::host::{Host, Interrupt};
+
+const MAX_REDIRECTS: usize = 10;
+const CHUNK_BYTES: usize = 64 << 10;
+const POLL: Duration = Duration::from_millis(40);
+/// A server that sends less than this within the stall limit has stalled.
+const LEAST_PROGRESS: usize = 1024;
+
+pub(super) struct Request<'a> {
+    pub url: &'a str,
+    pub pinned: bool,
+    /// Where to go on from, and the `ETag` of the part before it.
+    pub resume: Option<(u64, Option<String>)>,
+    /// Accepts a redirect as the answer.
+    pub stop_at: Option<fn(&str) -> bool>,
+}
+
+pub(super) struct Response {
+    pub status: u16,
+    /// Where in the file the body starts.
+    pub offset: u64,
+    pub length: Option<u64>,
+    pub etag: Option<String>,
+    pub location: Option<String>,
+    retry_after: Option<Duration>,
+    stream: Stream,
+}
+
+enum Event {
+    Head(u16, HeaderMap),
+    Chunk(Vec<u8>),
+    End,
+}
+
+struct Stream {
+    events: Receiver<Result<Event, ureq::Error>>,
+    interrupt: Interrupt,
+    stall_limit: Duration,
+    /// When progress was last made, and the bytes since.
+    progress: (Instant, usize),
+    /// The host, and the proxy if there is one, for messages.
+    peer: String,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(url: &'a str) -> Self {
+        Self { url, pinned: false, resume: None, stop_at: None }
+    }
+
+    /// Follows redirects itself, so that the mirror, the proxy and the rule on http hold for each.
+    pub fn send(&self, host: &Host) -> Result<Response, Failure> {
+        let mut url = Url::parse(self.url).context("it is not a URL")?;
+        for _ in 0..=MAX_REDIRECTS {
+            url = route::mirrored(&host.env, url)?;
+            route::check_scheme(&url, self.pinned)?;
+            let response = self.send_once(host, &url)?;
+            let Some(location) = &response.location else { return Ok(response) };
+            if self.stop_at.is_some_and(|wanted| wanted(location)) {
+                return Ok(response);
+            }
+            url = url.join(location).context("the server redirects to something that is not a URL")?;
+        }
+        Err(anyhow!("the server redirects more than {MAX_REDIRECTS} times").into())
+    }
+
+    fn send_once(&self, host: &Host, url: &Url) -> Result<Response, Failure> {
+        let stall_limit = route::stall_limit(&host.env)?;
+        let agent = route::agent(&host.env, url, stall_limit)?;
+        let through = agent.config().proxy().map(|proxy| format!(" through the proxy {}", proxy.host()));
+        let peer = format!("{}{}", url.host_str().unwrap_or_default(), through.unwrap_or_default());
+        let mut request = agent.get(url.as_str());
+        if let Some((offset, etag)) = &self.resume {
+            request = request.header("Range", format!("bytes={offset}-"));
+            request = etag.iter().fold(request, |request, etag| request.header("If-Range", etag));
+        }
+        let (sender, events) = mpsc::sync_channel(4);
+        std::thread::spawn(move || {
+            let _ = sender.send(request.call().and_then(|response| relay(response, &sender)));
+        });
+        let interrupt = host.interrupt.clone();
+        let mut stream = Stream { events, interrupt, stall_limit, progress: (Instant::now(), 0), peer };
+        let Event::Head(status, headers) = stream.next()? else {
+            return Err(Failure::passing("the server sent no answer"));
+        };
+        let header = |name: &str| headers.get(name).and_then(|value| value.to_str().ok());
+        let range_start = || header("content-range")?.strip_prefix("bytes ")?.split('-').next()?.parse().ok();
+        Ok(Response {
+            status,
+            offset: if status == 206 { range_start().unwrap_or(u64::MAX) } else { 0 },
+            length: header("content-length").and_then(|length| length.parse().ok()),
+            etag: header("etag").filter(|etag| !etag.starts_with("W/")).map(str::to_owned),
+            location: header("location").filter(|_| (300..400).contains(&status)).map(str::to_owned),
+            retry_after: header("retry-after").and_then(parse_retry_after),
+            stream,
+        })
+    }
+}
+
+/// Ends early, and closes the connection, once nobody listens.
+fn relay(
+    response: ureq::http::Response<ureq::Body>,
+    sender: &SyncSender<Result<Event, ureq::Error>>,
+) -> Result<Event, ureq::Error> {
+    let (head, body) = response.into_parts();
+    let (mut body, mut event) = (body.into_reader(), Event::Head(head.status.as_u16(), head.headers));
+    let mut buffer = vec![0; CHUNK_BYTES];
+    while sender.send(Ok(event)).is_ok() {
+        event = match body.read(&mut buffer)? {
+            0 => break,
+            length => Event::Chunk(buffer[..length].to_vec()),
+        };
+    }
+    Ok(Event::End)
+}
+
+fn parse_retry_after(value: &str) -> Option<Duration> {
+    value.trim().parse().map(Duration::from_secs).ok().or_else(|| {
+        let then = jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(value).ok()?;
+        jiff::Timestamp::now().duration_until(then).try_into().ok()
+    })
+}
+
+impl Response {
+    pub fn success(self) -> Result<Self, Failure> {
+        let name = StatusCode::from_u16(self.status).ok().and_then(|status| status.canonical_reason());
+        let cause = format!("the server answered {} {}", self.status, name.unwrap_or("(an unknown status)"));
+        let failure = match self.status {
+            200 | 203 | 206 => return Ok(self),
+            403 => Failure::stubborn(format!("{cause}, which may be a rate limit")),
+            429 => Failure::passing(format!("{cause}, a rate limit")),
+            408 | 500..600 => Failure::passing(cause),
+            _ => return Err(anyhow!(cause).into()),
+        };
+        Err(failure.retry_after(self.retry_after))
+    }
+
+    /// The next piece of the body, or `None` at its end.
+    pub fn chunk(&mut self) -> Result<Option<Vec<u8>>, Failure> {
+        Ok(match self.stream.next()? {
+            Event::Chunk(bytes) => Some(bytes),
+            Event::Head(..) | Event::End => None,
+        })
+    }
+}
+
+impl Stream {
+    fn next(&mut self) -> Result<Event, Failure> {
+        loop {
+            self.interrupt.check().map_err(anyhow::Error::from)?;
+            let event = match self.events.recv_timeout(POLL) {
+                Ok(event) => Some(event.map_err(|error| self.explain(error))?),
+                Err(RecvTimeoutError::Timeout) => None,
+                Err(RecvTimeoutError::Disconnected) => return Err(self.cut()),
+            };
+            self.progress.1 += match &event {
+                Some(Event::Chunk(bytes)) => bytes.len(),
+                Some(_) => LEAST_PROGRESS,
+                None => 0,
+            };
+            if self.progress.1 >= LEAST_PROGRESS {
+                self.progress = (Instant::now(), 0);
+            } else if self.progress.0.elapsed() > self.stall_limit {
+                return Err(self.stalled());
+            }
+            if let Some(event) = event {
+                return Ok(event);
+            }
+        }
+    }
+
+    fn stalled(&self) -> Failure {
+        let seconds = self.stall_limit.as_secs();
+        Failure::stubborn(format!("the connection to {} stalled and timed out after {seconds} s", self.peer))
+    }
+
+    fn cut(&self) -> Failure {
+        Failure::passing(format!("the connection to {} was cut short", self.peer))
+    }
+
+    fn explain(&self, error: ureq::Error) -> Failure {
+        use std::io::ErrorKind::{ConnectionAborted, ConnectionReset, UnexpectedEof};
+        let peer = &self.peer;
+        let tls = match &error {
+            ureq::Error::Rustls(error) => Some(error),
+            ureq::Error::Io(error) => error.get_ref().and_then(|inner| inner.downcast_ref()),
+            _ => None,
+        };
+        match (tls, &error) {
+            (Some(tls @ rustls::Error::InvalidCertificate(_)), _) => anyhow!(
+                "the certificate of {peer} is not trusted ({tls})\n\
+                 help: add your company's CA to the system's certificate store"
+            )
+            .into(),
+            (_, ureq::Error::Timeout(_)) => self.stalled(),
+            (_, ureq::Error::Io(io))
+                if [UnexpectedEof, ConnectionReset, ConnectionAborted].contains(&io.kind()) =>
+            {
+                self.cut()
+            }
+            (_, ureq::Error::Io(io)) => Failure::passing(format!("cannot reach {peer}: {io}")),
+            _ => Failure::stubborn(format!("cannot reach {peer}: {error}")),
+        }
+    }
+}

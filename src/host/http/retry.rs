@@ -1,0 +1,88 @@
+//! Which failures are worth another try, and how many.
+
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+
+use super::without_credentials;
+use crate::host::{Host, Interrupted, Log};
+
+/// Failures in a row, after which a request is given up. Some count for two.
+const PATIENCE: u32 = 4;
+/// Also for a download that gets further each time.
+const MAX_TRIES: u32 = 20;
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+
+pub(super) struct Failure {
+    error: anyhow::Error,
+    /// How much of [`PATIENCE`] it uses up.
+    weight: u32,
+    retry_after: Option<Duration>,
+    /// The length of the file so far.
+    received: u64,
+}
+
+impl Failure {
+    /// One that may well be gone in a moment.
+    pub fn passing(cause: impl Into<String>) -> Self {
+        Self { weight: 1, ..anyhow!(cause.into()).into() }
+    }
+
+    /// One that is slow to find or likely to stay, and gets a single further try.
+    pub fn stubborn(cause: impl Into<String>) -> Self {
+        Self { weight: PATIENCE / 2, ..Self::passing(cause) }
+    }
+
+    pub fn retry_after(self, retry_after: Option<Duration>) -> Self {
+        Self { retry_after, ..self }
+    }
+
+    pub fn having_received(self, received: u64) -> Self {
+        Self { received, ..self }
+    }
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        Self { error, weight: PATIENCE, retry_after: None, received: 0 }
+    }
+}
+
+pub(super) fn with_retries<T>(
+    host: &Host,
+    url: &str,
+    log: &Log,
+    mut attempt: impl FnMut() -> Result<T, Failure>,
+) -> Result<T> {
+    let url = without_credentials(url);
+    log.line(&format!("GET {url}"));
+    let (mut tries, mut used, mut furthest) = (0, 0, 0);
+    loop {
+        host.interrupt.check()?;
+        let Failure { error, weight, retry_after, received } = match attempt() {
+            Ok(value) => return Ok(value),
+            Err(failure) if failure.error.is::<Interrupted>() => return Err(failure.error),
+            Err(failure) => failure,
+        };
+        tries += 1;
+        used = weight + if received > furthest && furthest > 0 { 0 } else { used };
+        furthest = furthest.max(received);
+        let pause = retry_after.unwrap_or(FIRST_PAUSE * (1 << (used - 1)));
+        if used >= PATIENCE || tries >= MAX_TRIES || pause > LONGEST_PAUSE {
+            let detail = match tries {
+                _ if pause > LONGEST_PAUSE => format!("; it asks to wait {} s", pause.as_secs()),
+                1 => String::new(),
+                _ => format!(" ({tries} tries)"),
+            };
+            return Err(anyhow!("cannot fetch {url}: {error:#}{detail}"));
+        }
+        let message = format!("{error:#}; trying again in {:.1} s", pause.as_secs_f32());
+        if pause > Duration::from_secs(1) {
+            log.notice(&message)
+        } else {
+            log.line(&message)
+        }
+        host.interrupt.sleep(pause)?;
+    }
+}
