@@ -1,12 +1,24 @@
 //! Sets up a developer's or a coding agent's machine. The command line is the interface.
 
 mod catalog;
+mod cli;
+mod dotfiles;
+mod export;
 mod host;
 mod plan;
 mod project;
+mod release;
+mod run;
 mod selection;
 mod service;
 mod sources;
+mod team;
 #[cfg(test)]
 mod testing;
 mod text;
+mod ui;
+
+/// Runs botstrap with this process's arguments and environment.
+pub fn main() -> std::process::ExitCode {
+    cli::main(std::env::args_os(), host::Env::current()).into()
+}

@@ -10,6 +10,7 @@ pub(super) fn catalog(loader: &mut Loader, aliases: Vec<GitAlias>) -> Result<Cat
         prerequisites: (0..loader.prerequisites.len()).collect(),
         tools: take(&mut loader.prerequisites),
         assets: take(&mut loader.assets),
+        redirects: take(&mut loader.redirects),
         aliases,
         ..Catalog::default()
     };
@@ -27,10 +28,13 @@ pub(super) fn catalog(loader: &mut Loader, aliases: Vec<GitAlias>) -> Result<Cat
         }
         catalog.groups.push(group);
     }
-    let tools = catalog.tools.iter().enumerate();
-    let other_names = tools.clone().flat_map(|(id, tool)| tool.also_named.iter().map(move |name| (id, name)));
-    for (id, name) in tools.map(|(id, tool)| (id, &tool.name)).chain(other_names) {
-        catalog.by_name.entry(name.clone()).or_insert(id);
+    // A package's hidden tool is only a fallback for its name.
+    for fallbacks in [false, true] {
+        let tools = catalog.tools.iter().enumerate().filter(|(_, tool)| (tool.hidden && tool.origin.is_package) == fallbacks);
+        let other_names = tools.clone().flat_map(|(id, tool)| tool.also_named.iter().map(move |name| (id, name)));
+        for (id, name) in tools.map(|(id, tool)| (id, &tool.name)).chain(other_names) {
+            catalog.by_name.entry(name.clone()).or_insert(id);
+        }
     }
     check_requirements(&catalog)?;
     add_choices(&mut catalog)?;

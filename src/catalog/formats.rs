@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::{Tool, stackie, startos, zoi};
 use crate::host::Platform;
-use crate::text::Problem;
-use crate::text::yaml::Node;
+use crate::text::yaml::{self, Node};
+use crate::text::{Problem, toml};
 
 /// A file to read, and what it is read for.
 pub struct Input<'a> {
@@ -24,8 +24,18 @@ pub struct Package {
     /// What the file defines, then `hidden` tools for its dependencies. A hidden tool counts only
     /// if nothing else in the catalogue has its name.
     pub tools: Vec<Tool>,
-    /// A name, a URL or a path that is to be installed in this package's place.
+    /// A name, a URL or a path that is to be installed in this package's place. `tools` then
+    /// holds one tool, of which only the names count.
     pub redirect: Option<String>,
+}
+
+pub fn has_known_ending(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ["yaml", "yml", "json", "toml"].iter().any(|known| ending.eq_ignore_ascii_case(known)))
+}
+
+/// Parses `text` as TOML if the file is named so, and otherwise as YAML, which takes in JSON.
+pub fn parse(file: &str, text: &str) -> Result<Node, Problem> {
+    if file.to_lowercase().ends_with(".toml") { toml::parse(file, text) } else { yaml::parse(file, text) }
 }
 
 /// Reads `input` if it is in a foreign format. Fields that botstrap does not act on become warnings.

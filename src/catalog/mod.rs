@@ -45,6 +45,8 @@ pub struct Catalog {
     pub groups: Vec<Group>,
     pub aliases: Vec<GitAlias>,
     pub assets: Assets,
+    /// Names that stand for another package: the file that says so, and the name or location.
+    pub redirects: HashMap<String, (String, String)>,
     /// The first tool of each name.
     by_name: HashMap<String, ToolId>,
 }
@@ -84,14 +86,14 @@ impl Catalog {
 impl Catalog {
     /// A catalogue from the texts of a core and an optional file.
     pub fn from_yaml(core: &str, optional: &str) -> Self {
-        let mut loader = Loader::default();
-        loader.add_registry("core.yaml", core, &Origin::default()).unwrap();
-        loader.add_registry("optional.yaml", optional, &Origin::default()).unwrap();
+        let mut loader = Loader::for_platform(&crate::testing::debian());
+        loader.add_text("core.yaml", core, &Origin::default()).unwrap();
+        loader.add_text("optional.yaml", optional, &Origin::default()).unwrap();
         loader.finish().unwrap()
     }
 
     pub fn built_in() -> Self {
-        let mut loader = Loader::default();
+        let mut loader = Loader::for_platform(&crate::testing::debian());
         loader.add_base(None).unwrap();
         loader.finish().unwrap()
     }

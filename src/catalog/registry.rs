@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::{Group, Origin, Select, Tool, variables};
 use crate::text::Problem;
-use crate::text::yaml::{self, Located, Node, Value};
+use crate::text::yaml::{Located, Node, Value};
 
 pub const FILES: [&str; 3] = ["prerequisites.yaml", "core.yaml", "optional.yaml"];
 const SCHEMA_VERSION: u32 = 1;
@@ -47,13 +47,13 @@ pub fn json_schema() -> serde_json::Value {
     schemars::schema_for!(File).to_value()
 }
 
-pub(super) fn read(
-    file: &str,
-    text: &str,
-    origin: &Origin,
-    warnings: &mut Vec<Problem>,
-) -> Result<Contents, Problem> {
-    let root = yaml::parse(file, text)?;
+/// Whether `root` is meant as a file of this format.
+pub(super) fn recognises(file: &str, root: &Node) -> bool {
+    let lists = |key| root.get(key).is_some_and(|node| matches!(node.value, Value::List(_)));
+    FILES.iter().any(|name| is_named(file, name)) || root.get("schema_version").is_some() || (root.get("name").is_none() && (lists("tools") || lists("groups")))
+}
+
+pub(super) fn read(file: &str, root: Node, origin: &Origin, warnings: &mut Vec<Problem>) -> Result<Contents, Problem> {
     if root.value == Value::Null {
         return Ok(Contents::default());
     }

@@ -111,6 +111,8 @@ pub struct Origin {
     pub label: Option<String>,
     /// The folder that holds the tool's own `configs/` and scripts.
     pub root: Option<PathBuf>,
+    /// It was read from a package file in a foreign format.
+    pub is_package: bool,
 }
 
 /// Paths for every system, or for each.

@@ -1,5 +1,5 @@
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 #[derive(Debug, thiserror::Error)]
@@ -8,11 +8,20 @@ pub struct Interrupted;
 
 /// Counts requests to stop: Ctrl-C, SIGTERM, a closed terminal.
 #[derive(Debug, Clone, Default)]
-pub struct Interrupt(Arc<AtomicUsize>);
+pub struct Interrupt(Arc<Requests>);
+
+#[derive(Debug, Default)]
+struct Requests {
+    count: AtomicUsize,
+    listening: AtomicBool,
+}
 
 impl Interrupt {
     /// From now on a signal only raises this flag, so whatever waits must look at it.
     pub fn listen(&self) -> std::io::Result<()> {
+        if self.0.listening.swap(true, Ordering::SeqCst) {
+            return Ok(());
+        }
         let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
         let entered = runtime.enter();
         macro_rules! count {
@@ -47,16 +56,16 @@ impl Interrupt {
     }
 
     pub fn raise(&self) {
-        self.0.fetch_add(1, Ordering::SeqCst);
+        self.0.count.fetch_add(1, Ordering::SeqCst);
     }
 
     pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::SeqCst) > 0
+        self.0.count.load(Ordering::SeqCst) > 0
     }
 
     /// Asked more than once: the user will not wait for a transaction.
     pub fn is_insistent(&self) -> bool {
-        self.0.load(Ordering::SeqCst) > 1
+        self.0.count.load(Ordering::SeqCst) > 1
     }
 
     pub fn check(&self) -> Result<(), Interrupted> {

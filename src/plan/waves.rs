@@ -8,6 +8,7 @@ use crate::host::Os;
 pub fn first_wave(catalog: &Catalog, os: Os, steps: &[Step]) -> usize {
     let mut unfinished = HashSet::new();
     let mut brings_prerequisites = false;
+    let mut removes_with = None;
     for (index, step) in steps.iter().enumerate() {
         let acts = step.action.changes_the_machine();
         let has_hook = step.action == Action::Keep && catalog.tools[step.tool].post_install_on(os).is_some();
@@ -15,15 +16,18 @@ pub fn first_wave(catalog: &Catalog, os: Os, steps: &[Step]) -> usize {
         if (acts || has_hook) && source.is_some_and(Source::runs_alone) {
             return index.max(1);
         }
-        let awaits_prerequisites =
-            acts && brings_prerequisites && !source.is_some_and(works_on_a_bare_machine);
-        if awaits_prerequisites || step.requires.iter().any(|required| unfinished.contains(required)) {
+        let installs = step.action == Action::Install;
+        let awaits_prerequisites = installs && brings_prerequisites && !source.is_some_and(works_on_a_bare_machine);
+        // A removal may need the manager that a later one removes.
+        let manager = source.and_then(|source| source.packages()?.manager);
+        let changes_manager = step.action == Action::Remove && *removes_with.get_or_insert(manager) != manager;
+        if awaits_prerequisites || changes_manager || step.requires.iter().any(|required| unfinished.contains(required)) {
             return index;
         }
-        if acts || has_hook {
+        if installs || has_hook {
             unfinished.insert(step.tool);
         }
-        brings_prerequisites |= acts && catalog.prerequisites.contains(&step.tool);
+        brings_prerequisites |= installs && catalog.prerequisites.contains(&step.tool);
     }
     steps.len()
 }

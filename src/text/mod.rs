@@ -4,6 +4,7 @@ mod decode;
 mod printable;
 mod problem;
 mod suggest;
+pub mod toml;
 pub mod version;
 pub mod yaml;
 

@@ -7,7 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::{Context, PackageManager};
 use crate::catalog::Repository;
@@ -171,10 +171,13 @@ fn when_unlocked(cx: &Context<'_>, command: &Command) -> Result<Output> {
         let output = cx.run_unchecked(command.clone())?;
         let held =
             output.tail.iter().find(|line| line.contains("Could not get lock")).filter(|_| !output.success());
+        let Some(held) = held else { return Ok(output) };
+        let holder = held.split_once("held by ").map_or("another program", |(_, holder)| holder);
         let limit = LOCK_WAIT.min(cx.time_limit);
-        let Some(held) = held.filter(|_| started.elapsed() < limit) else { return Ok(output) };
+        if started.elapsed() >= limit {
+            bail!("gave up after {} s waiting for apt's lock, held by {holder}", limit.as_secs());
+        }
         if !std::mem::replace(&mut announced, true) {
-            let holder = held.split_once("held by ").map_or("another program", |(_, holder)| holder);
             cx.log.notice(&format!("waiting up to {} s for apt's lock, held by {holder}", limit.as_secs()));
         }
         cx.host.interrupt.sleep(Duration::from_secs(1))?;

@@ -1,0 +1,123 @@
+//! Where words go, and how they look.
+
+use std::io::{Write, stderr, stdin, stdout};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Options;
+use crate::host::Host;
+use crate::run::Status;
+use crate::text::{Problem, printable};
+
+#[derive(Debug, Clone, Copy)]
+pub enum Tone {
+    Good,
+    Bad,
+    Caution,
+    Faint,
+    Strong,
+}
+
+/// A failed write is ignored throughout: a closed pipe or terminal must not cut a run short.
+pub struct Console {
+    json: bool,
+    quiet: bool,
+    colour: bool,
+    unicode: bool,
+    json_printed: AtomicBool,
+}
+
+impl Console {
+    pub(super) fn new(host: &Host, options: &Options) -> Self {
+        let terminal = &host.terminal;
+        Self {
+            json: options.json,
+            quiet: options.quiet,
+            colour: terminal.colour && terminal.stderr && (terminal.stdout || options.json),
+            unicode: terminal.unicode,
+            json_printed: AtomicBool::new(false),
+        }
+    }
+
+    /// Prints on standard output, whatever the flags.
+    pub fn out(&self, text: &str) {
+        let _ = writeln!(stdout().lock(), "{text}");
+    }
+
+    pub fn err(&self, text: &str) {
+        let _ = writeln!(stderr().lock(), "{text}");
+    }
+
+    /// Prints for people: not under `--quiet`, and on standard error under `--json`.
+    pub fn say(&self, text: &str) {
+        match (self.quiet, self.json) {
+            (true, _) => {}
+            (_, true) => self.err(text),
+            _ => self.out(text),
+        }
+    }
+
+    /// Prints the command's one JSON document, under `--json`.
+    pub fn json(&self, document: impl FnOnce() -> serde_json::Value) {
+        if self.json && !self.json_printed.swap(true, Ordering::SeqCst) {
+            self.out(&format!("{:#}", document()));
+        }
+    }
+
+    /// Prints what a command was asked for, as JSON or as text.
+    pub fn result(&self, document: impl FnOnce() -> serde_json::Value, text: impl FnOnce() -> String) {
+        if self.json { self.json(document) } else { self.out(&text()) }
+    }
+
+    pub fn warn(&self, message: &str) {
+        self.err(&format!("{} {}", self.paint(Tone::Caution, "warning:"), printable(message)));
+    }
+
+    pub fn warn_of(&self, problems: &[Problem]) {
+        problems.iter().for_each(|problem| self.warn(&problem.to_string()));
+    }
+
+    pub fn error(&self, message: &str) {
+        self.err(&format!("{} {}", self.paint(Tone::Bad, "error:"), printable(message)));
+    }
+
+    /// Asks a yes-or-no question on the terminal. Anything but a yes is a no.
+    pub fn confirm(&self, host: &Host, question: &str) -> bool {
+        host.terminal.borrow(|| {
+            let _ = write!(stderr().lock(), "{} [y/N] ", printable(question));
+            let (sender, answered) = std::sync::mpsc::channel();
+            // On its own thread, since a read is not cut short by a signal that we handle.
+            std::thread::spawn(move || sender.send(stdin().lines().next()));
+            while !host.interrupt.is_raised() {
+                if let Ok(answer) = answered.recv_timeout(std::time::Duration::from_millis(50)) {
+                    return answer.and_then(Result::ok).is_some_and(|line| ["y", "yes"].contains(&line.trim().to_lowercase().as_str()));
+                }
+            }
+            false
+        })
+    }
+
+    /// `text`, made safe to print, in the colour of `tone`.
+    pub fn paint(&self, tone: Tone, text: &str) -> String {
+        let code = match tone {
+            Tone::Good => 32,
+            Tone::Bad => 31,
+            Tone::Caution => 33,
+            Tone::Faint => 2,
+            Tone::Strong => 1,
+        };
+        let text = printable(text);
+        if self.colour && !text.is_empty() { format!("\x1b[{code}m{text}\x1b[0m") } else { text }
+    }
+
+    /// A mark and a word, always of the same width.
+    pub fn badge(&self, status: Status) -> String {
+        let (tone, marks) = match status {
+            Status::Installed | Status::Updated | Status::Removed => (Tone::Good, ["+", "✓"]),
+            Status::Planned => (Tone::Good, ["+", "+"]),
+            Status::Present => (Tone::Faint, ["=", "="]),
+            Status::Skipped => (Tone::Caution, ["-", "-"]),
+            Status::Failed | Status::Blocked | Status::Missing => (Tone::Bad, ["x", "✗"]),
+        };
+        self.paint(tone, &format!("{} {:9}", marks[usize::from(self.unicode)], status.name()))
+    }
+}

@@ -1,0 +1,259 @@
+//! Arguments and wiring, one file a command.
+
+mod add;
+mod completions;
+mod console;
+mod create;
+mod doctor;
+mod env;
+mod export;
+mod history;
+mod install;
+mod list;
+mod menu;
+mod packages;
+mod plan;
+mod progress;
+mod registry;
+mod remove;
+mod run;
+mod screen;
+mod self_update;
+mod service;
+mod session;
+mod summary;
+mod team;
+mod undo;
+mod uninstall;
+mod update;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::console::Console;
+use self::session::Session;
+use crate::catalog::Key;
+use crate::host::{Env, Host, Interrupted};
+use crate::text::{BadInput, Problem};
+
+/// Sets up a developer's or a coding agent's machine.
+#[derive(Parser)]
+#[command(name = "botstrap", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Debug, Clone, Default, clap::Args)]
+#[command(next_help_heading = "Common options")]
+struct Options {
+    /// Skip the picker and every question
+    #[arg(short, long, global = true)]
+    yes: bool,
+    /// Take the selection from this env file or https URL; implies --yes
+    #[arg(long, global = true, value_name = "FILE")]
+    preset: Option<PathBuf>,
+    /// Show what would happen, and change nothing
+    #[arg(long, global = true)]
+    dry_run: bool,
+    /// Print one JSON document on standard output, and all else on standard error
+    #[arg(long, global = true)]
+    json: bool,
+    /// Use DIR/registry and DIR/configs in place of the built-in ones
+    #[arg(long, global = true, value_name = "DIR")]
+    root: Option<PathBuf>,
+    /// How many things may happen at once; 1 runs strictly one tool at a time
+    #[arg(short, long, global = true, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: u16,
+    /// Never ask for root, and skip what needs it
+    #[arg(long, global = true)]
+    no_sudo: bool,
+    /// Replace config files that you made or edited, after a backup
+    #[arg(long, global = true)]
+    replace_files: bool,
+    /// Show each step's output
+    #[arg(short, long, global = true, conflicts_with = "quiet")]
+    verbose: bool,
+    /// Show only failures and warnings
+    #[arg(short, long, global = true)]
+    quiet: bool,
+}
+
+impl Options {
+    /// Whether every question is answered in advance.
+    fn unattended(&self) -> bool {
+        self.yes || self.preset.is_some()
+    }
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Pick tools, then install, configure and verify them
+    Install,
+    /// Open the picker on the saved selection; unticking never uninstalls
+    Reconfigure,
+    /// Add tools or package files to the selection, and install them
+    Add(add::Args),
+    /// Take tools out of the selection, and uninstall them
+    Remove(remove::Args),
+    /// Show what install would do
+    Plan(plan::Args),
+    /// Upgrade the selected tools, botstrap itself, or both
+    Update(update::Args),
+    /// Upgrade botstrap itself
+    SelfUpdate,
+    /// Verify the prerequisites and every selected tool
+    Doctor(doctor::Args),
+    /// Show the catalogue, with what is selected and what is present
+    List,
+    /// List past runs
+    History(history::Args),
+    /// Revert the last run
+    Undo(undo::Args),
+    /// Remove botstrap's own traces; tools stay
+    Uninstall(uninstall::Args),
+    /// Check registry files, and manage team registries
+    Registry(registry::Args),
+    /// Print the selection as a preset, a Dockerfile, a playbook and more
+    Export(export::Args),
+    /// Start, stop and back up local services
+    Service(service::Args),
+    /// Run a command from the project's zoi.yaml
+    Run(run::Args),
+    /// Set up an environment from the project's zoi.yaml
+    Env(env::Args),
+    /// Create an app from a template package
+    Create(create::Args),
+    /// Print a completion script
+    Completions(completions::Args),
+    /// Print the man page
+    #[command(hide = true)]
+    Man,
+    /// Print the version
+    Version,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    Ok,
+    Failed,
+    BadInput,
+    Interrupted,
+    /// The status of a project's own command, passed on.
+    Passed(u8),
+}
+
+impl From<Exit> for std::process::ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(match exit {
+            Exit::Ok => 0,
+            Exit::Failed => 1,
+            Exit::BadInput => 2,
+            Exit::Interrupted => 130,
+            Exit::Passed(status) => status,
+        })
+    }
+}
+
+/// What every command starts with.
+#[derive(Clone)]
+struct App {
+    host: Arc<Host>,
+    options: Options,
+    console: Arc<Console>,
+    /// The command as typed, for the journal.
+    command_line: String,
+}
+
+pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
+    let args: Vec<OsString> = args.into_iter().collect();
+    let plain = env.get("NO_COLOR").is_some() || env.switch("BOTSTRAP_LOG_COLOR") == Some(false);
+    let parser = Cli::command().color(if plain { clap::ColorChoice::Never } else { clap::ColorChoice::Auto });
+    let parsed = parser.try_get_matches_from(&args).and_then(|matches| clap::FromArgMatches::from_arg_matches(&matches));
+    let Cli { command, options } = match parsed {
+        Ok(cli) => cli,
+        Err(error) => {
+            let _ = error.print();
+            return if error.use_stderr() { Exit::BadInput } else { Exit::Ok };
+        }
+    };
+    let host = match Host::detect(env, options.no_sudo) {
+        Ok(host) => host,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            return Exit::BadInput;
+        }
+    };
+    let words: Vec<_> = args.iter().skip(1).map(|arg| arg.to_string_lossy()).collect();
+    let app = App { console: Arc::new(Console::new(&host, &options)), host, options, command_line: words.join(" ") };
+    dispatch(&app, command).unwrap_or_else(|error| app.fail(&error))
+}
+
+fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
+    let Some(command) = command else { return without_a_command(app) };
+    match command {
+        Command::Install | Command::Reconfigure => install::run(app),
+        Command::Add(args) => add::run(app, args),
+        Command::Remove(args) => remove::run(app, args),
+        Command::Plan(args) => plan::run(app, args),
+        Command::Update(args) => update::run(app, args),
+        Command::SelfUpdate => self_update::run(app),
+        Command::Doctor(args) => doctor::run(app, args),
+        Command::List => list::run(app),
+        Command::History(args) => history::run(app, args),
+        Command::Undo(args) => undo::run(app, args),
+        Command::Uninstall(args) => uninstall::run(app, args),
+        Command::Registry(args) => registry::run(app, args),
+        Command::Export(args) => export::run(app, args),
+        Command::Service(args) => service::run(app, args),
+        Command::Run(args) => run::run(app, args),
+        Command::Env(args) => env::run(app, args),
+        Command::Create(args) => create::run(app, args),
+        Command::Completions(args) => completions::run(app, args),
+        Command::Man => completions::man(app),
+        Command::Version => {
+            let version = env!("CARGO_PKG_VERSION");
+            app.console.result(|| serde_json::json!({"schema": 1, "ok": true, "version": version}), || format!("botstrap {version}"));
+            Ok(Exit::Ok)
+        }
+    }
+}
+
+fn without_a_command(app: &App) -> Result<Exit> {
+    if app.options.unattended() {
+        install::run(app)
+    } else if !app.host.terminal.interactive() {
+        app.console.err(Cli::command().render_help().to_string().trim_end());
+        Ok(Exit::BadInput)
+    } else if crate::selection::saved::load(&app.host.dirs)?.is_empty() {
+        install::run(app)
+    } else {
+        menu::run(app)
+    }
+}
+
+impl App {
+    /// Reports `error`, and gives the status that it stands for.
+    fn fail(&self, error: &anyhow::Error) -> Exit {
+        let message = format!("{error:#}");
+        self.console.error(&message);
+        if let Some(command) = error.downcast_ref::<crate::host::CommandError>() {
+            self.console.err(&summary::command_details(command).join("\n"));
+        }
+        let platform = Key::of(&self.host.platform);
+        self.console.json(|| serde_json::json!({"schema": 1, "ok": false, "platform": platform, "tools": [], "error": message}));
+        if error.chain().any(|cause| cause.is::<Interrupted>()) || self.host.interrupt.is_raised() {
+            Exit::Interrupted
+        } else if error.chain().any(|cause| cause.is::<BadInput>() || cause.is::<Problem>()) {
+            Exit::BadInput
+        } else {
+            Exit::Failed
+        }
+    }
+}

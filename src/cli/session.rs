@@ -1,0 +1,148 @@
+//! The catalogue and the selection that a command works on, and its way into the pipeline.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::packages::{self, PackageFile};
+use super::progress::Progress;
+use super::{App, Exit, plan, summary, team};
+use crate::catalog::{Catalog, Key, Loader, Origin};
+use crate::host::{Log, Platform, RunLock, http};
+use crate::run::{self, Job, Journal, Report, Setup};
+use crate::selection::{Layer, Selection, saved};
+use crate::text::{MAX_INPUT_BYTES, Problem, bad_input, decode, read_text};
+
+pub(super) struct Session {
+    pub app: App,
+    pub catalog: Arc<Catalog>,
+    /// The environment over the preset over the saved files over the defaults.
+    pub selection: Selection,
+    /// Whether this machine has a saved selection.
+    pub is_set_up: bool,
+    /// The preset and the environment.
+    given: Vec<Layer>,
+    lock: Option<RunLock>,
+}
+
+impl Session {
+    /// Reads everything and changes nothing. Any error is bad input.
+    pub fn open(app: &App) -> Result<Self> {
+        Self::open_with(app, &app.host.platform, &[])
+    }
+
+    /// Reads the catalogue for `platform`, with `extra` package files that are not kept yet.
+    pub fn open_with(app: &App, platform: &Platform, extra: &[PackageFile]) -> Result<Self> {
+        let mut layers = saved::load(&app.host.dirs)?;
+        let is_set_up = !layers.is_empty();
+        let mut given = app.options.preset.iter().map(|preset| read_preset(app, preset)).collect::<Result<Vec<_>>>()?;
+        given.push(Layer::environment(&app.host.env));
+        layers.extend(given.iter().cloned());
+
+        let mut loader = Loader::for_platform(platform);
+        let catalog = load_catalog(app, &mut loader, &layers, extra);
+        let mut warnings = loader.warnings;
+        let both = catalog.and_then(|catalog| Ok((Selection::defaults(&catalog).with_layers(&catalog, &layers, &mut warnings)?, catalog)));
+        app.console.warn_of(&warnings);
+        let (selection, catalog) = both?;
+        Ok(Self { app: app.clone(), catalog: Arc::new(catalog), selection, is_set_up, given, lock: None })
+    }
+
+    /// Waits for other runs. From here on a signal is handled, and no other run changes anything.
+    pub fn lock(&mut self) -> Result<()> {
+        let App { host, console, options, .. } = &self.app;
+        host.interrupt.listen()?;
+        if self.lock.is_none() && !options.dry_run {
+            self.lock = Some(RunLock::acquire(host, |waiting| console.warn(waiting))?);
+        }
+        Ok(())
+    }
+
+    /// Reads the saved files again, since another run may have changed them before the lock was ours.
+    pub fn reload_selection(&mut self) -> Result<()> {
+        self.selection = self.over_saved(Selection::defaults(&self.catalog), self.given.clone())?;
+        Ok(())
+    }
+
+    /// The saved tools and no others, as `add` and `remove` start from. Settings are taken as usual.
+    pub fn saved_selection(&self) -> Result<Selection> {
+        let settings = self.given.iter().map(|layer| layer.clone().settings_only(&self.catalog));
+        let has_saved = !saved::load(&self.app.host.dirs)?.is_empty();
+        self.over_saved(if has_saved { Selection::defaults(&self.catalog) } else { Selection::empty(&self.catalog) }, settings.collect())
+    }
+
+    fn over_saved(&self, base: Selection, given: Vec<Layer>) -> Result<Selection> {
+        let layers = [saved::load(&self.app.host.dirs)?, given].concat();
+        Ok(base.with_layers(&self.catalog, &layers, &mut Vec::new())?)
+    }
+
+    /// What the pipeline needs to work on the selection as it now stands.
+    pub fn setup(&self) -> Result<Setup> {
+        let App { host, options, command_line, .. } = &self.app;
+        host.interrupt.listen()?;
+        let journal = Journal::open(&host.dirs, command_line)?;
+        let setup = Setup::new(Arc::clone(host), Arc::clone(&self.catalog), self.selection.clone(), journal, options.jobs.into());
+        Ok(setup.replacing_files(options.replace_files))
+    }
+
+    /// Runs `job` with progress and a summary, or shows its plan under `--dry-run`.
+    pub fn carry_out(&mut self, job: &Job) -> Result<Exit> {
+        if self.app.options.dry_run {
+            return plan::show(self, &run::preview(&self.setup()?, job)?);
+        }
+        let report = self.run(job)?;
+        Ok(self.conclude(&report))
+    }
+
+    /// Runs `job` with progress lines, and no summary.
+    pub fn run(&mut self, job: &Job) -> Result<Report> {
+        self.lock()?;
+        self.run_on(self.setup()?, job)
+    }
+
+    /// Like [`Self::run`], for a caller that has the lock and a [`Setup`] already.
+    pub fn run_on(&self, setup: Setup, job: &Job) -> Result<Report> {
+        let progress = Progress::start(&self.app, &self.catalog);
+        let report = run::run(&setup.observed_by(progress.clone()), job);
+        progress.finish();
+        report
+    }
+
+    /// Prints the summary, and the JSON document under `--json`.
+    pub fn conclude(&self, report: &Report) -> Exit {
+        summary::print(&self.app, report);
+        self.app.console.json(|| summary::document(Key::of(&self.app.host.platform), report));
+        summary::exit(report)
+    }
+}
+
+fn read_preset(app: &App, preset: &Path) -> Result<Layer> {
+    let name = preset.display().to_string();
+    let text = if packages::is_url(&name) {
+        let bytes = http::get(&app.host, &name, MAX_INPUT_BYTES, &Log::default());
+        decode(&name, &bytes.map_err(|error| bad_input(format!("cannot fetch the preset: {error:#}")))?)?
+    } else {
+        read_text(preset)?.ok_or_else(|| Problem::in_file(&name, "no such preset file"))?
+    };
+    Ok(Layer::preset(&name, &text)?)
+}
+
+/// The base registry, then team registries, kept packages, and the user's own files.
+pub(super) fn load_catalog(app: &App, loader: &mut Loader, layers: &[Layer], extra: &[PackageFile]) -> Result<Catalog> {
+    load_base(app, loader)?;
+    for (name, folder) in team::folders(app, layers)? {
+        loader.add_team(&folder, &Origin { label: Some(name), root: Some(folder.clone()), ..Origin::default() })?;
+    }
+    packages::load(app, loader, extra)?;
+    loader.add_overlay(&app.host.dirs.config)?;
+    Ok(loader.finish()?)
+}
+
+pub(super) fn load_base(app: &App, loader: &mut Loader) -> Result<()> {
+    let host = &app.host;
+    // A snippet that calls botstrap passes on the stand-in for the compiled-in files.
+    let from_env = host.env.get_os("BOTSTRAP_ROOT").map(Path::new).filter(|root| !root.starts_with(&host.dirs.cache));
+    let root = app.options.root.as_deref().or(from_env).map(std::path::absolute).transpose().map_err(bad_input)?;
+    Ok(loader.add_base(root.as_deref())?)
+}

@@ -1,0 +1,1 @@
+//! Pure edits of the user's files: old text in, new text out.

@@ -1,0 +1,1 @@
+//! A selection as a preset, a Dockerfile, a playbook and the like.

@@ -1,0 +1,1 @@
+//! botstrap's own releases.

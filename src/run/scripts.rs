@@ -1,0 +1,80 @@
+//! A registry's own commands: snippets, hooks and verifies, and what they find in their environment.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::Setup;
+use super::report::Failure;
+use crate::catalog::{Key, Tool, ToolId};
+use crate::host::{Command, Log, Os, files};
+use crate::text::version;
+
+const ROOT: &str = "BOTSTRAP_ROOT";
+
+impl Setup {
+    pub(super) fn export_environment(&self) {
+        let platform = &self.host.platform;
+        let manager = Key::All.manager(platform).map_or("unknown", |manager| manager.name());
+        let root = self.root().display().to_string();
+        let own = [(ROOT, &*root), ("BOTSTRAP_OS", platform.os.name()), ("BOTSTRAP_DISTRO", &platform.distro), ("BOTSTRAP_PKG", manager)];
+        // Linux refuses to start any program with a longer variable.
+        let variables = own.into_iter().chain(self.selection.variables()).filter(|(_, value)| value.len() < 120 << 10);
+        let folders = self.catalog.tools.iter().flat_map(|tool| tool.path.on(platform.os));
+        self.host.set_step_environment(
+            variables.map(|(name, value)| (name.to_owned(), value.to_owned())).collect(),
+            folders.map(|folder| self.host.dirs.expand(folder)).collect(),
+        );
+    }
+
+    fn root(&self) -> PathBuf {
+        self.catalog.assets.root().map_or_else(|| self.host.dirs.cache.join("root"), Into::into)
+    }
+
+    fn script(&self, tool: &Tool, text: &str) -> Command {
+        tool.origin.root.iter().fold(Command::script(text), |command, root| command.env(ROOT, root))
+    }
+
+    /// Runs one of `tool`'s snippets or hooks.
+    pub(super) fn run_snippet(&self, tool: ToolId, text: &str, log: &Log) -> Result<()> {
+        let tool = &self.catalog.tools[tool];
+        if text.contains(ROOT) && tool.origin.root.is_none() && self.catalog.assets.root().is_none() {
+            self.write_out_assets()?;
+        }
+        if tool.root {
+            self.host.acquire_root()?;
+        }
+        let command = self.script(tool, text).timeout(tool.time_limit());
+        self.host.run(&if tool.interactive { command.interactive() } else { command }, log).map(drop)
+    }
+
+    /// The compiled-in files exist on disk only once a snippet asks for them.
+    fn write_out_assets(&self) -> Result<()> {
+        let assets = &self.catalog.assets;
+        for name in ["registry", "configs"].iter().flat_map(|folder| assets.files_in(folder)) {
+            let (path, bytes) = (self.root().join(&name), assets.read(&name)?);
+            if files::read_if_present(&path)? != bytes {
+                files::write_atomic(&path, &bytes.unwrap_or_default(), None).with_context(|| format!("cannot write {}", path.display()))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs `tool`'s verify command, if it has one, and finds the version in what it prints.
+    pub(super) fn verify(&self, tool: ToolId, log: &Log) -> Option<Result<Option<String>, Failure>> {
+        let tool = &self.catalog.tools[tool];
+        let os = self.host.platform.os;
+        let text = tool.verify_on(os)?;
+        let text = if os == Os::Windows { failing_on_false(&text) } else { text };
+        let result = self.host.run(&self.script(tool, &text).timeout(tool.verify_time_limit()), log);
+        Some(result.map(|output| version::find_in(&output.tail.join("\n"))).context("verify failed").map_err(Failure::from))
+    }
+}
+
+/// PowerShell exits 0 after a test such as `Test-Path` that merely prints `False`.
+fn failing_on_false(script: &str) -> String {
+    format!(
+        "& {{\n{script}\nif (-not $?) {{ exit 1 }} }} | Tee-Object -Variable said\n\
+         $last = @($said)[-1]; if ($last -is [bool] -and -not $last) {{ exit 1 }}; exit 0"
+    )
+}

@@ -1,0 +1,1 @@
+//! Reverts the last run.

@@ -1,0 +1,1 @@
+//! Team registries, pinned to what the user accepted.

@@ -1,0 +1,1 @@
+//! The full-screen UI: state and key to state, and state to frame.

@@ -1,0 +1,20 @@
+//! Drives the real binary with a temporary home, small registries and loopback servers.
+
+// The registries here are written in bash.
+#![cfg(unix)]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod dotfiles;
+mod downloads;
+mod export;
+mod install;
+mod managers;
+mod project;
+mod self_update;
+mod service;
+mod team;
+mod ui;
+mod undo;
+mod zoi;
