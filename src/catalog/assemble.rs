@@ -30,8 +30,13 @@ pub(super) fn catalog(loader: &mut Loader, aliases: Vec<GitAlias>) -> Result<Cat
     }
     // A package's hidden tool is only a fallback for its name.
     for fallbacks in [false, true] {
-        let tools = catalog.tools.iter().enumerate().filter(|(_, tool)| (tool.hidden && tool.origin.is_package) == fallbacks);
-        let other_names = tools.clone().flat_map(|(id, tool)| tool.also_named.iter().map(move |name| (id, name)));
+        let tools = catalog
+            .tools
+            .iter()
+            .enumerate()
+            .filter(|(_, tool)| (tool.hidden && tool.origin.is_package) == fallbacks);
+        let other_names =
+            tools.clone().flat_map(|(id, tool)| tool.also_named.iter().map(move |name| (id, name)));
         for (id, name) in tools.map(|(id, tool)| (id, &tool.name)).chain(other_names) {
             catalog.by_name.entry(name.clone()).or_insert(id);
         }

@@ -30,7 +30,9 @@ pub struct Package {
 }
 
 pub fn has_known_ending(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ["yaml", "yml", "json", "toml"].iter().any(|known| ending.eq_ignore_ascii_case(known)))
+    path.extension().is_some_and(|ending| {
+        ["yaml", "yml", "json", "toml"].iter().any(|known| ending.eq_ignore_ascii_case(known))
+    })
 }
 
 /// Parses `text` as TOML if the file is named so, and otherwise as YAML, which takes in JSON.

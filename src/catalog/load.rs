@@ -92,9 +92,12 @@ impl Loader {
         for path in candidates(folder).iter().filter(|path| !path.starts_with(folder.join("configs"))) {
             let file = path.display().to_string();
             // A file that is not even YAML is someone else's, unless its name says otherwise.
-            let is_ours = path.extension().is_some_and(|ending| ending != "json" && ending != "toml") || file.contains("manifest.");
+            let is_ours = path.extension().is_some_and(|ending| ending != "json" && ending != "toml")
+                || file.contains("manifest.");
             match read_text(path).and_then(|text| formats::parse(&file, &text.unwrap_or_default())) {
-                Ok(root) => problems.extend(self.add_recognised(&file, root, origin).ok().and_then(Result::err)),
+                Ok(root) => {
+                    problems.extend(self.add_recognised(&file, root, origin).ok().and_then(Result::err))
+                }
                 Err(problem) => problems.extend(is_ours.then_some(problem)),
             }
         }
@@ -112,22 +115,34 @@ impl Loader {
     }
 
     /// Gives `root` back if it is in no known format.
-    fn add_recognised(&mut self, file: &str, root: Node, origin: &Origin) -> Result<Result<(), Problem>, Node> {
+    fn add_recognised(
+        &mut self,
+        file: &str,
+        root: Node,
+        origin: &Origin,
+    ) -> Result<Result<(), Problem>, Node> {
         if registry::recognises(file, &root) {
             return Ok(self.add_registry(file, root, origin));
         }
-        let input = formats::Input { file, root: &root, platform: &self.platform, folder: Path::new(file).parent() };
+        let input =
+            formats::Input { file, root: &root, platform: &self.platform, folder: Path::new(file).parent() };
         let Some(package) = formats::read(&input, &mut self.warnings) else { return Err(root) };
         self.files_read += 1;
-        Ok(package.map(|package| self.add_package(package, &Origin { file: file.to_owned(), ..origin.clone() })))
+        Ok(package
+            .map(|package| self.add_package(package, &Origin { file: file.to_owned(), ..origin.clone() })))
     }
 
     pub fn add_package(&mut self, Package { mut tools, redirect }: Package, origin: &Origin) {
         if let Some(target) = redirect {
-            let names = tools.iter().take(1).flat_map(|tool| [&tool.name].into_iter().chain(tool.also_named.iter()));
-            return self.redirects.extend(names.map(|name| (name.clone(), (origin.file.clone(), target.clone()))));
+            let names =
+                tools.iter().take(1).flat_map(|tool| [&tool.name].into_iter().chain(tool.also_named.iter()));
+            return self
+                .redirects
+                .extend(names.map(|name| (name.clone(), (origin.file.clone(), target.clone()))));
         }
-        tools.retain(|tool| !tool.hidden || !self.packages.iter().any(|known| known.name == tool.name && !known.hidden));
+        tools.retain(|tool| {
+            !tool.hidden || !self.packages.iter().any(|known| known.name == tool.name && !known.hidden)
+        });
         for tool in &mut tools {
             let root = tool.origin.root.take().or(origin.root.clone());
             tool.origin = Origin { line: tool.origin.line.max(1), is_package: true, root, ..origin.clone() };
@@ -164,7 +179,10 @@ impl Loader {
             None if packages.is_empty() => {}
             None => {
                 let variable = variables::for_group(PACKAGES);
-                self.optional.push((Group { id: PACKAGES.into(), name: "Packages".into(), variable, ..Group::default() }, packages));
+                self.optional.push((
+                    Group { id: PACKAGES.into(), name: "Packages".into(), variable, ..Group::default() },
+                    packages,
+                ));
             }
         }
         assemble::catalog(self, aliases)
@@ -174,11 +192,14 @@ impl Loader {
 /// The files below `folder` that could be read: the three usual ones, then the rest by name.
 fn candidates(folder: &Path) -> Vec<PathBuf> {
     let is_hidden = |path: &Path| {
-        path.strip_prefix(folder).is_ok_and(|inside| inside.iter().any(|part| part.as_encoded_bytes().starts_with(b".")))
+        path.strip_prefix(folder)
+            .is_ok_and(|inside| inside.iter().any(|part| part.as_encoded_bytes().starts_with(b".")))
     };
     let mut paths = files::walk(folder);
     paths.retain(|path| !is_hidden(path) && formats::has_known_ending(path));
-    paths.sort_by_key(|path| registry::FILES.iter().position(|name| path.ends_with(name)).unwrap_or(usize::MAX));
+    paths.sort_by_key(|path| {
+        registry::FILES.iter().position(|name| path.ends_with(name)).unwrap_or(usize::MAX)
+    });
     paths
 }
 

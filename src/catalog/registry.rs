@@ -50,10 +50,17 @@ pub fn json_schema() -> serde_json::Value {
 /// Whether `root` is meant as a file of this format.
 pub(super) fn recognises(file: &str, root: &Node) -> bool {
     let lists = |key| root.get(key).is_some_and(|node| matches!(node.value, Value::List(_)));
-    FILES.iter().any(|name| is_named(file, name)) || root.get("schema_version").is_some() || (root.get("name").is_none() && (lists("tools") || lists("groups")))
+    FILES.iter().any(|name| is_named(file, name))
+        || root.get("schema_version").is_some()
+        || (root.get("name").is_none() && (lists("tools") || lists("groups")))
 }
 
-pub(super) fn read(file: &str, root: Node, origin: &Origin, warnings: &mut Vec<Problem>) -> Result<Contents, Problem> {
+pub(super) fn read(
+    file: &str,
+    root: Node,
+    origin: &Origin,
+    warnings: &mut Vec<Problem>,
+) -> Result<Contents, Problem> {
     if root.value == Value::Null {
         return Ok(Contents::default());
     }

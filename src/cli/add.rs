@@ -19,9 +19,14 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     refuse_rivals(&session, &tools)?;
     let is_foreign = !files.is_empty();
     let package_files = files.iter().flat_map(|file| file.kept_as(&app.host.dirs)).collect();
-    let job = Job { save_selection: true, configure: true, package_files, ..Job::new(Intent::Install, tools) };
+    let job =
+        Job { save_selection: true, configure: true, package_files, ..Job::new(Intent::Install, tools) };
     select(&mut session, &job.wanted)?;
-    if !app.options.dry_run && !app.options.unattended() && app.host.terminal.interactive() && !agreed(&mut session, &job, is_foreign)? {
+    if !app.options.dry_run
+        && !app.options.unattended()
+        && app.host.terminal.interactive()
+        && !agreed(&mut session, &job, is_foreign)?
+    {
         app.console.say("Nothing was changed.");
         return Ok(Exit::Interrupted);
     }
@@ -29,7 +34,10 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     session.lock()?;
     select(&mut session, &job.wanted)?;
     for group in session.catalog.groups.iter().filter(|group| group.asked_by.is_some()) {
-        answers.get(&group.variable).into_iter().for_each(|answer| session.selection.set(&group.variable, answer));
+        answers
+            .get(&group.variable)
+            .into_iter()
+            .for_each(|answer| session.selection.set(&group.variable, answer));
     }
     session.carry_out(&job)
 }
@@ -43,10 +51,21 @@ pub(super) fn select(session: &mut Session, tools: &[ToolId]) -> Result<()> {
 
 fn refuse_rivals(session: &Session, tools: &[ToolId]) -> Result<()> {
     let catalog = &session.catalog;
-    for group in catalog.groups.iter().filter(|group| group.select == Select::Single && group.asked_by.is_none()) {
-        let named: Vec<&str> = group.members.iter().filter(|id| tools.contains(id)).map(|&id| catalog.tools[id].name.as_str()).collect();
+    for group in
+        catalog.groups.iter().filter(|group| group.select == Select::Single && group.asked_by.is_none())
+    {
+        let named: Vec<&str> = group
+            .members
+            .iter()
+            .filter(|id| tools.contains(id))
+            .map(|&id| catalog.tools[id].name.as_str())
+            .collect();
         if named.len() > 1 {
-            return Err(bad_input(format!("{} takes one tool, so {} cannot all be added", group.name, named.join(", "))));
+            return Err(bad_input(format!(
+                "{} takes one tool, so {} cannot all be added",
+                group.name,
+                named.join(", ")
+            )));
         }
     }
     Ok(())
@@ -57,17 +76,24 @@ fn agreed(session: &mut Session, job: &Job, is_foreign: bool) -> Result<bool> {
     let catalog = session.catalog.clone();
     let needs_a_look = |id: &ToolId| {
         let tool = &catalog.tools[*id];
-        tool.origin.is_package || !(tool.notices.is_empty() && tool.conflicts.is_empty() && tool.choices.is_empty())
+        tool.origin.is_package
+            || !(tool.notices.is_empty() && tool.conflicts.is_empty() && tool.choices.is_empty())
     };
     if !is_foreign && !job.wanted.iter().any(needs_a_look) {
         return Ok(true);
     }
     let App { host, console, .. } = session.app.clone();
-    for group in catalog.groups.iter().filter(|group| group.asked_by.is_some_and(|tool| job.wanted.contains(&tool))) {
+    for group in
+        catalog.groups.iter().filter(|group| group.asked_by.is_some_and(|tool| job.wanted.contains(&tool)))
+    {
         if session.selection.get(&group.variable).is_some() {
             continue;
         }
-        let labels: Vec<_> = group.members.iter().map(|&id| (catalog.tools[id].name.clone(), catalog.tools[id].description.clone())).collect();
+        let labels: Vec<_> = group
+            .members
+            .iter()
+            .map(|&id| (catalog.tools[id].name.clone(), catalog.tools[id].description.clone()))
+            .collect();
         let chosen: Vec<ToolId> = if group.select == Select::Single {
             let picked = super::screen::choose(&session.app, &group.name, &labels)?;
             if picked.is_none() && group.required {
@@ -75,7 +101,9 @@ fn agreed(session: &mut Session, job: &Job, is_foreign: bool) -> Result<bool> {
             }
             picked.map(|index| group.members[index]).into_iter().collect()
         } else {
-            let wants = |(name, description): &(String, String)| console.confirm(&host, &format!("{}: add {name} ({description})?", group.name));
+            let wants = |(name, description): &(String, String)| {
+                console.confirm(&host, &format!("{}: add {name} ({description})?", group.name))
+            };
             group.members.iter().zip(&labels).filter(|(_, label)| wants(label)).map(|(id, _)| *id).collect()
         };
         session.selection.set_chosen(&catalog, group, &chosen);

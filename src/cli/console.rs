@@ -89,7 +89,9 @@ impl Console {
             std::thread::spawn(move || sender.send(stdin().lines().next()));
             while !host.interrupt.is_raised() {
                 if let Ok(answer) = answered.recv_timeout(std::time::Duration::from_millis(50)) {
-                    return answer.and_then(Result::ok).is_some_and(|line| ["y", "yes"].contains(&line.trim().to_lowercase().as_str()));
+                    return answer
+                        .and_then(Result::ok)
+                        .is_some_and(|line| ["y", "yes"].contains(&line.trim().to_lowercase().as_str()));
                 }
             }
             false

@@ -175,7 +175,9 @@ pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
     let args: Vec<OsString> = args.into_iter().collect();
     let plain = env.get("NO_COLOR").is_some() || env.switch("BOTSTRAP_LOG_COLOR") == Some(false);
     let parser = Cli::command().color(if plain { clap::ColorChoice::Never } else { clap::ColorChoice::Auto });
-    let parsed = parser.try_get_matches_from(&args).and_then(|matches| clap::FromArgMatches::from_arg_matches(&matches));
+    let parsed = parser
+        .try_get_matches_from(&args)
+        .and_then(|matches| clap::FromArgMatches::from_arg_matches(&matches));
     let Cli { command, options } = match parsed {
         Ok(cli) => cli,
         Err(error) => {
@@ -191,7 +193,12 @@ pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
         }
     };
     let words: Vec<_> = args.iter().skip(1).map(|arg| arg.to_string_lossy()).collect();
-    let app = App { console: Arc::new(Console::new(&host, &options)), host, options, command_line: words.join(" ") };
+    let app = App {
+        console: Arc::new(Console::new(&host, &options)),
+        host,
+        options,
+        command_line: words.join(" "),
+    };
     dispatch(&app, command).unwrap_or_else(|error| app.fail(&error))
 }
 
@@ -219,7 +226,10 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
         Command::Man => completions::man(app),
         Command::Version => {
             let version = env!("CARGO_PKG_VERSION");
-            app.console.result(|| serde_json::json!({"schema": 1, "ok": true, "version": version}), || format!("botstrap {version}"));
+            app.console.result(
+                || serde_json::json!({"schema": 1, "ok": true, "version": version}),
+                || format!("botstrap {version}"),
+            );
             Ok(Exit::Ok)
         }
     }

@@ -34,7 +34,9 @@ pub(super) fn is_url(text: &str) -> bool {
 }
 
 fn is_location(text: &str) -> bool {
-    is_url(text) || formats::has_known_ending(Path::new(text)) || (text.contains(['/', '\\']) && Path::new(text).exists())
+    is_url(text)
+        || formats::has_known_ending(Path::new(text))
+        || (text.contains(['/', '\\']) && Path::new(text).exists())
 }
 
 fn folder_of(dirs: &Dirs, name: &str) -> PathBuf {
@@ -69,7 +71,8 @@ impl PackageFile {
     /// The files that keep this package in the catalogue.
     pub fn kept_as(&self, dirs: &Dirs) -> [(PathBuf, Option<Vec<u8>>); 2] {
         let folder = folder_of(dirs, &self.name);
-        [(ORIGIN_FILE, &self.origin), ("package", &self.text)].map(|(file, text)| (folder.join(file), Some(text.clone().into_bytes())))
+        [(ORIGIN_FILE, &self.origin), ("package", &self.text)]
+            .map(|(file, text)| (folder.join(file), Some(text.clone().into_bytes())))
     }
 }
 
@@ -81,7 +84,8 @@ pub(super) fn kept_files(dirs: &Dirs, tool: &Tool) -> Vec<PathBuf> {
 fn kept(dirs: &Dirs) -> Result<Vec<PackageFile>, Problem> {
     let mut packages = Vec::new();
     for path in files::walk(&dirs.config.join("packages")).iter().filter(|path| path.ends_with("package")) {
-        let origin = read_text(&path.with_file_name(ORIGIN_FILE))?.unwrap_or_else(|| path.display().to_string());
+        let origin =
+            read_text(&path.with_file_name(ORIGIN_FILE))?.unwrap_or_else(|| path.display().to_string());
         let name = path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned();
         packages.extend(read_text(path)?.map(|text| PackageFile { name, origin, text }));
     }
@@ -93,7 +97,10 @@ pub(super) fn load(app: &App, loader: &mut Loader, extra: &[PackageFile]) -> Res
     for file in kept(&app.host.dirs)?.iter().chain(extra) {
         // Its warnings were shown when it was added.
         let package = file.read(loader.platform(), &mut Vec::new())?;
-        loader.add_package(package, &Origin { file: file.origin.clone(), label: Some("package".to_owned()), ..Origin::default() });
+        loader.add_package(
+            package,
+            &Origin { file: file.origin.clone(), label: Some("package".to_owned()), ..Origin::default() },
+        );
     }
     Ok(())
 }
@@ -105,11 +112,17 @@ pub(super) fn changed_at_their_origin(app: &App, names: &[String]) -> Result<Vec
         if !is_url(&old.origin) && !Path::new(&old.origin).exists() {
             continue;
         }
-        let fetched = PackageFile::fetch(app, &old.origin).and_then(|new| Ok((new.read(&app.host.platform, &mut Vec::new())?, new)));
+        let fetched = PackageFile::fetch(app, &old.origin)
+            .and_then(|new| Ok((new.read(&app.host.platform, &mut Vec::new())?, new)));
         match fetched {
             Ok((package, new)) => {
-                let same_tool = package.tools.first().is_some_and(|tool| folder_of(&app.host.dirs, &tool.name).ends_with(&old.name));
-                changed.extend((same_tool && new.text != old.text).then_some(PackageFile { name: old.name, ..new }));
+                let same_tool = package
+                    .tools
+                    .first()
+                    .is_some_and(|tool| folder_of(&app.host.dirs, &tool.name).ends_with(&old.name));
+                changed.extend(
+                    (same_tool && new.text != old.text).then_some(PackageFile { name: old.name, ..new }),
+                );
             }
             Err(error) => app.console.warn(&format!("using the kept copy of {}: {error:#}", old.name)),
         }
@@ -133,14 +146,23 @@ pub(super) fn request(app: &App, platform: &Platform, names: &[String]) -> Resul
                 let Package { tools, redirect } = package?;
                 let target = redirect.map(|target| beside(&file.origin, &target));
                 if target.is_none() {
-                    let first = tools.first().ok_or_else(|| Problem::in_file(&current, "defines nothing to install"))?;
-                    found.extend(tools.iter().filter(|tool| !tool.hidden).map(|tool| (tool.name.clone(), true)));
+                    let first = tools
+                        .first()
+                        .ok_or_else(|| Problem::in_file(&current, "defines nothing to install"))?;
+                    found.extend(
+                        tools.iter().filter(|tool| !tool.hidden).map(|tool| (tool.name.clone(), true)),
+                    );
                     files.push(PackageFile { name: first.name.clone(), ..file });
                 }
                 target
             } else {
                 let session = plain.take().map_or_else(|| Session::open_with(app, platform, &[]), Ok)?;
-                let target = plain.insert(session).catalog.redirects.get(&current).map(|(file, target)| beside(file, target));
+                let target = plain
+                    .insert(session)
+                    .catalog
+                    .redirects
+                    .get(&current)
+                    .map(|(file, target)| beside(file, target));
                 found.extend(target.is_none().then_some((current, false)));
                 target
             };
@@ -158,7 +180,10 @@ pub(super) fn request(app: &App, platform: &Platform, names: &[String]) -> Resul
     };
     let catalog = &session.catalog;
     let find = |(name, from_file): &(String, bool)| {
-        let own = catalog.tools.iter().rposition(|tool| *from_file && tool.origin.is_package && !tool.hidden && tool.name == *name);
+        let own = catalog
+            .tools
+            .iter()
+            .rposition(|tool| *from_file && tool.origin.is_package && !tool.hidden && tool.name == *name);
         own.map_or_else(|| catalog.find_typed(name), Ok)
     };
     let tools = found.iter().map(find).collect::<Result<_>>()?;

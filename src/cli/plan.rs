@@ -34,8 +34,18 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
         job.wanted = tools;
     }
     let Some((key, platform)) = other else { return show(&session, &run::preview(&session.setup()?, &job)?) };
-    let facts = Facts::blank(platform, if app.options.no_sudo { RootAccess::Declined } else { RootAccess::Possible }, key);
-    let plan = Resolver { catalog: &session.catalog, selection: &session.selection, facts: &facts, intent: Intent::Install }.plan(&job.wanted);
+    let facts = Facts::blank(
+        platform,
+        if app.options.no_sudo { RootAccess::Declined } else { RootAccess::Possible },
+        key,
+    );
+    let plan = Resolver {
+        catalog: &session.catalog,
+        selection: &session.selection,
+        facts: &facts,
+        intent: Intent::Install,
+    }
+    .plan(&job.wanted);
     show_as(&session, key, &Preview { plan, facts, files: Vec::new() })
 }
 
@@ -44,7 +54,10 @@ fn platform_named(name: &str, arch: Arch) -> Result<(Key, Platform)> {
     let Some(key) = keys.clone().find(|key| key.name() == name) else {
         let names: Vec<&str> = keys.map(Key::name).collect();
         let hint = did_you_mean(name, names.iter().copied());
-        return Err(bad_input(format!("unknown platform `{name}`{hint}\nhelp: the keys are {}", names.join(", "))));
+        return Err(bad_input(format!(
+            "unknown platform `{name}`{hint}\nhelp: the keys are {}",
+            names.join(", ")
+        )));
     };
     let (os, family) = match key {
         Key::Darwin => (Os::Darwin, None),
@@ -65,7 +78,9 @@ fn show_as(session: &Session, key: Key, preview: &Preview) -> Result<Exit> {
     let report = Report { outcomes: outcomes(session, preview), ..Report::default() };
     let document = || {
         let mut document = summary::document(key, &report);
-        for (index, step) in preview.plan.steps.iter().enumerate().filter(|(_, step)| step.action.changes_the_machine()) {
+        for (index, step) in
+            preview.plan.steps.iter().enumerate().filter(|(_, step)| step.action.changes_the_machine())
+        {
             let tool = &mut document["tools"][index];
             tool["source"] = json!(plan::describe(step, &preview.facts.platform));
             tool["root"] = json!(step.root);
@@ -76,7 +91,9 @@ fn show_as(session: &Session, key: Key, preview: &Preview) -> Result<Exit> {
                 tool["verified"] = json!(stored.is_verified(&preview.facts.platform));
             }
         }
-        let files = preview.files.iter().map(|file| json!({"path": file.path.to_string_lossy(), "summary": file.summary, "diff": file.diff}));
+        let files = preview.files.iter().map(
+            |file| json!({"path": file.path.to_string_lossy(), "summary": file.summary, "diff": file.diff}),
+        );
         document["changes"] = files.collect();
         document["warnings"] = json!(preview.plan.warnings);
         document
@@ -92,12 +109,20 @@ fn outcomes(session: &Session, preview: &Preview) -> Vec<Outcome> {
 pub(super) fn text(session: &Session, preview: &Preview) -> String {
     let App { console, host, .. } = &session.app;
     let (platform, outcomes) = (&preview.facts.platform, outcomes(session, preview));
-    let mut lines = vec![console.paint(Tone::Strong, &format!("Plan for {} ({})", Key::of(platform).name(), platform.arch.name()))];
+    let mut lines =
+        vec![console.paint(
+            Tone::Strong,
+            &format!("Plan for {} ({})", Key::of(platform).name(), platform.arch.name()),
+        )];
     for (step, outcome) in preview.plan.steps.iter().zip(&outcomes) {
         lines.extend(step_lines(session, platform, step, outcome));
     }
     for file in &preview.files {
-        lines.push(format!("\n{} {}", console.paint(Tone::Strong, &host.dirs.pretty(&file.path)), printable(&format!("({})", file.summary))));
+        lines.push(format!(
+            "\n{} {}",
+            console.paint(Tone::Strong, &host.dirs.pretty(&file.path)),
+            printable(&format!("({})", file.summary))
+        ));
         lines.extend(file.diff.lines().map(|line| match line.as_bytes().first() {
             Some(b'+') => console.paint(Tone::Good, line),
             Some(b'-') => console.paint(Tone::Bad, line),
@@ -105,7 +130,9 @@ pub(super) fn text(session: &Session, preview: &Preview) -> String {
         }));
     }
     lines.push(String::new());
-    lines.extend(preview.plan.warnings.iter().map(|warning| console.paint(Tone::Caution, &format!("Note: {warning}"))));
+    lines.extend(
+        preview.plan.warnings.iter().map(|warning| console.paint(Tone::Caution, &format!("Note: {warning}"))),
+    );
     if preview.plan.steps.iter().any(|step| step.assumed && step.action == Action::Install) {
         lines.push("[assumed]: the package lists were not read; a real run refreshes them and may choose another source.".to_owned());
     }
@@ -120,10 +147,18 @@ fn step_lines(session: &Session, platform: &Platform, step: &Step, outcome: &Out
     if step.action.changes_the_machine() {
         let how = plan::describe(step, platform);
         let (inline, rest) = if how.contains('\n') { ("", how.as_str()) } else { (how.as_str(), "") };
-        let marks = [(step.root, " [root]"), (step.assumed, " [assumed]")].map(|(set, mark)| if set { mark } else { "" });
-        let text = printable(&format!("{:20} {:13} {inline}{}", tool.name, step.key.map_or("", Key::name), marks.concat()));
+        let marks = [(step.root, " [root]"), (step.assumed, " [assumed]")]
+            .map(|(set, mark)| if set { mark } else { "" });
+        let text = printable(&format!(
+            "{:20} {:13} {inline}{}",
+            tool.name,
+            step.key.map_or("", Key::name),
+            marks.concat()
+        ));
         lines.push(format!("{} {}", console.badge(outcome.status), text.trim_end()));
-        below.extend(rest.lines().map(str::to_owned).chain(step.reason.iter().map(|reason| format!("since {reason}"))));
+        below.extend(
+            rest.lines().map(str::to_owned).chain(step.reason.iter().map(|reason| format!("since {reason}"))),
+        );
     } else {
         lines.push(summary::line(console, outcome));
     }
@@ -132,7 +167,8 @@ fn step_lines(session: &Session, platform: &Platform, step: &Step, outcome: &Out
         Action::Remove => tool.pre_uninstall_on(platform.os).map(|hook| ("first", hook)),
         _ => None,
     };
-    below.extend(hook.iter().flat_map(|(when, hook)| hook.lines().map(move |line| format!("{when}: {line}"))));
+    below
+        .extend(hook.iter().flat_map(|(when, hook)| hook.lines().map(move |line| format!("{when}: {line}"))));
     lines.extend(below.iter().map(|line| format!("{:14}{}", "", console.paint(Tone::Faint, line))));
     lines
 }

@@ -27,7 +27,8 @@ impl Progress {
     pub fn start(app: &App, catalog: &Arc<Catalog>) -> Arc<Self> {
         let (terminal, options) = (&app.host.terminal, &app.options);
         let bar = (terminal.stderr && !terminal.dumb && !options.quiet && !options.verbose).then(|| {
-            let style = ProgressStyle::with_template("{spinner} [{bar:20}] {pos}/{len} {wide_msg}").expect("a valid template");
+            let style = ProgressStyle::with_template("{spinner} [{bar:20}] {pos}/{len} {wide_msg}")
+                .expect("a valid template");
             let bar = ProgressBar::new(0).with_style(style.progress_chars("=> ").tick_chars("-\\|/ "));
             bar.enable_steady_tick(Duration::from_millis(120));
             bar
@@ -74,7 +75,10 @@ impl Progress {
                 self.show(&format!("{}: {}{of}", self.names(tools), HumanBytes(done)));
             }
             (Activity::Output(bytes), Some(folded)) => {
-                tools.first().into_iter().for_each(|tool| locked(folded).entry(*tool).or_default().push(bytes));
+                tools
+                    .first()
+                    .into_iter()
+                    .for_each(|tool| locked(folded).entry(*tool).or_default().push(bytes));
             }
             (Activity::Output(bytes), None) if self.app.options.verbose => {
                 self.app.console.err(printable(&String::from_utf8_lossy(bytes)).trim_end());
@@ -90,14 +94,21 @@ impl Progress {
         match locked(folded).remove(&outcome.tool) {
             // The bar in front keeps a step's output from being read as a workflow command.
             Some(output) => {
-                let lines: String = output.lines(FOLDED_LINES).iter().map(|line| format!("| {}\n", line.replace("##[", "## ["))).collect();
+                let lines: String = output
+                    .lines(FOLDED_LINES)
+                    .iter()
+                    .map(|line| format!("| {}\n", line.replace("##[", "## [")))
+                    .collect();
                 self.say(&format!("::group::{line}\n{lines}::endgroup::"));
             }
             None => self.say(&line),
         }
         if outcome.status == Status::Failed {
             let message = format!("{}: {}", outcome.name, outcome.reason.as_deref().unwrap_or("failed"));
-            let annotation = format!("::error title=botstrap::{}", printable(&message).replace('%', "%25").replace('\n', "%0A"));
+            let annotation = format!(
+                "::error title=botstrap::{}",
+                printable(&message).replace('%', "%25").replace('\n', "%0A")
+            );
             if self.app.options.quiet { self.app.console.err(&annotation) } else { self.say(&annotation) }
         }
     }
@@ -115,8 +126,12 @@ impl Observer for Progress {
                 self.bar.iter().for_each(|bar| bar.set_length(plan.steps.len() as u64));
                 self.above_the_bar(|| plan.warnings.iter().for_each(|warning| console.warn(warning)));
             }
-            Event::Doing { tools, what } if self.bar.is_some() => self.show(&format!("{}: {what}", self.names(tools))),
-            Event::Doing { tools, what } => console.say(&console.paint(Tone::Faint, &format!("> {}: {what}", self.names(tools)))),
+            Event::Doing { tools, what } if self.bar.is_some() => {
+                self.show(&format!("{}: {what}", self.names(tools)))
+            }
+            Event::Doing { tools, what } => {
+                console.say(&console.paint(Tone::Faint, &format!("> {}: {what}", self.names(tools))))
+            }
             Event::Activity { tools, activity } => self.activity(tools, activity),
             Event::Finished(outcome) => self.finished(outcome),
             Event::Warning(warning) => self.above_the_bar(|| console.warn(warning)),
@@ -130,7 +145,11 @@ impl TerminalOwner for Progress {
         // Not `suspend`, which would block the borrower's own events for as long as it runs.
         bar.disable_steady_tick();
         bar.set_draw_target(indicatif::ProgressDrawTarget::hidden());
-        let _ = crossterm::execute!(std::io::stderr(), crossterm::cursor::MoveToColumn(0), crossterm::terminal::Clear(crossterm::terminal::ClearType::CurrentLine));
+        let _ = crossterm::execute!(
+            std::io::stderr(),
+            crossterm::cursor::MoveToColumn(0),
+            crossterm::terminal::Clear(crossterm::terminal::ClearType::CurrentLine)
+        );
         borrower();
         bar.set_draw_target(indicatif::ProgressDrawTarget::stderr());
         bar.enable_steady_tick(Duration::from_millis(120));

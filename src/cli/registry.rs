@@ -53,9 +53,17 @@ fn check(app: &App, paths: &[PathBuf]) -> Result<Exit> {
     let console = &app.console;
     console.warn_of(&loader.warnings);
     errors.iter().for_each(|error| console.error(&error.to_string()));
-    console.say(&format!("{} checked: {}, {}.", count(loader.files_read, "file"), count(errors.len(), "error"), count(loader.warnings.len(), "warning")));
+    console.say(&format!(
+        "{} checked: {}, {}.",
+        count(loader.files_read, "file"),
+        count(errors.len(), "error"),
+        count(loader.warnings.len(), "warning")
+    ));
     let entries = |problems: &[Problem]| -> Vec<_> {
-        problems.iter().map(|problem| json!({"file": problem.file, "line": problem.line, "message": problem.message})).collect()
+        problems
+            .iter()
+            .map(|problem| json!({"file": problem.file, "line": problem.line, "message": problem.message}))
+            .collect()
     };
     console.json(|| json!({"schema": 1, "ok": errors.is_empty(), "errors": entries(&errors), "warnings": entries(&loader.warnings)}));
     Ok(if errors.is_empty() { Exit::Ok } else { Exit::BadInput })

@@ -36,14 +36,17 @@ impl Session {
     pub fn open_with(app: &App, platform: &Platform, extra: &[PackageFile]) -> Result<Self> {
         let mut layers = saved::load(&app.host.dirs)?;
         let is_set_up = !layers.is_empty();
-        let mut given = app.options.preset.iter().map(|preset| read_preset(app, preset)).collect::<Result<Vec<_>>>()?;
+        let mut given =
+            app.options.preset.iter().map(|preset| read_preset(app, preset)).collect::<Result<Vec<_>>>()?;
         given.push(Layer::environment(&app.host.env));
         layers.extend(given.iter().cloned());
 
         let mut loader = Loader::for_platform(platform);
         let catalog = load_catalog(app, &mut loader, &layers, extra);
         let mut warnings = loader.warnings;
-        let both = catalog.and_then(|catalog| Ok((Selection::defaults(&catalog).with_layers(&catalog, &layers, &mut warnings)?, catalog)));
+        let both = catalog.and_then(|catalog| {
+            Ok((Selection::defaults(&catalog).with_layers(&catalog, &layers, &mut warnings)?, catalog))
+        });
         app.console.warn_of(&warnings);
         let (selection, catalog) = both?;
         Ok(Self { app: app.clone(), catalog: Arc::new(catalog), selection, is_set_up, given, lock: None })
@@ -69,7 +72,10 @@ impl Session {
     pub fn saved_selection(&self) -> Result<Selection> {
         let settings = self.given.iter().map(|layer| layer.clone().settings_only(&self.catalog));
         let has_saved = !saved::load(&self.app.host.dirs)?.is_empty();
-        self.over_saved(if has_saved { Selection::defaults(&self.catalog) } else { Selection::empty(&self.catalog) }, settings.collect())
+        self.over_saved(
+            if has_saved { Selection::defaults(&self.catalog) } else { Selection::empty(&self.catalog) },
+            settings.collect(),
+        )
     }
 
     fn over_saved(&self, base: Selection, given: Vec<Layer>) -> Result<Selection> {
@@ -82,7 +88,13 @@ impl Session {
         let App { host, options, command_line, .. } = &self.app;
         host.interrupt.listen()?;
         let journal = Journal::open(&host.dirs, command_line)?;
-        let setup = Setup::new(Arc::clone(host), Arc::clone(&self.catalog), self.selection.clone(), journal, options.jobs.into());
+        let setup = Setup::new(
+            Arc::clone(host),
+            Arc::clone(&self.catalog),
+            self.selection.clone(),
+            journal,
+            options.jobs.into(),
+        );
         Ok(setup.replacing_files(options.replace_files))
     }
 
@@ -129,10 +141,18 @@ fn read_preset(app: &App, preset: &Path) -> Result<Layer> {
 }
 
 /// The base registry, then team registries, kept packages, and the user's own files.
-pub(super) fn load_catalog(app: &App, loader: &mut Loader, layers: &[Layer], extra: &[PackageFile]) -> Result<Catalog> {
+pub(super) fn load_catalog(
+    app: &App,
+    loader: &mut Loader,
+    layers: &[Layer],
+    extra: &[PackageFile],
+) -> Result<Catalog> {
     load_base(app, loader)?;
     for (name, folder) in team::folders(app, layers)? {
-        loader.add_team(&folder, &Origin { label: Some(name), root: Some(folder.clone()), ..Origin::default() })?;
+        loader.add_team(
+            &folder,
+            &Origin { label: Some(name), root: Some(folder.clone()), ..Origin::default() },
+        )?;
     }
     packages::load(app, loader, extra)?;
     loader.add_overlay(&app.host.dirs.config)?;
@@ -142,7 +162,9 @@ pub(super) fn load_catalog(app: &App, loader: &mut Loader, layers: &[Layer], ext
 pub(super) fn load_base(app: &App, loader: &mut Loader) -> Result<()> {
     let host = &app.host;
     // A snippet that calls botstrap passes on the stand-in for the compiled-in files.
-    let from_env = host.env.get_os("BOTSTRAP_ROOT").map(Path::new).filter(|root| !root.starts_with(&host.dirs.cache));
-    let root = app.options.root.as_deref().or(from_env).map(std::path::absolute).transpose().map_err(bad_input)?;
+    let from_env =
+        host.env.get_os("BOTSTRAP_ROOT").map(Path::new).filter(|root| !root.starts_with(&host.dirs.cache));
+    let root =
+        app.options.root.as_deref().or(from_env).map(std::path::absolute).transpose().map_err(bad_input)?;
     Ok(loader.add_base(root.as_deref())?)
 }

@@ -20,7 +20,8 @@ pub(super) fn exit(report: &Report) -> Exit {
 }
 
 pub(super) fn document(platform: Key, report: &Report) -> Value {
-    let mut document = json!({"schema": 1, "ok": report.ok(), "platform": platform, "tools": report.outcomes});
+    let mut document =
+        json!({"schema": 1, "ok": report.ok(), "platform": platform, "tools": report.outcomes});
     let files: Vec<String> = report.files.iter().map(|path| path.display().to_string()).collect();
     for (name, list) in [("files", &files), ("notes", &report.notes), ("problems", &report.problems)] {
         if !list.is_empty() {
@@ -41,7 +42,9 @@ pub(super) fn line(console: &Console, outcome: &Outcome) -> String {
     };
     let details: Vec<String> = version.into_iter().chain(outcome.reason.clone()).collect();
     let details = console.paint(Tone::Faint, &details.join("  ").replace('\n', " "));
-    format!("{} {:20} {details}", console.badge(outcome.status), printable(&outcome.name)).trim_end().to_owned()
+    format!("{} {:20} {details}", console.badge(outcome.status), printable(&outcome.name))
+        .trim_end()
+        .to_owned()
 }
 
 /// How many tools ended in each way: `3 installed, 1 failed`.
@@ -67,28 +70,41 @@ pub(super) fn print(app: &App, report: &Report) {
     let (console, dirs) = (&app.console, &app.host.dirs);
     for outcome in report.outcomes.iter().filter(|outcome| outcome.status == Status::Failed) {
         let heading = console.paint(Tone::Bad, &format!("{} failed:", outcome.name));
-        let mut lines = vec![format!("\n{heading} {}", printable(outcome.reason.as_deref().unwrap_or_default()))];
+        let mut lines =
+            vec![format!("\n{heading} {}", printable(outcome.reason.as_deref().unwrap_or_default()))];
         lines.extend(outcome.failure.iter().flat_map(command_details));
         lines.extend(outcome.log.iter().map(|log| format!("  log:     {}", log.display())));
         console.err(&lines.join("\n"));
     }
     report.problems.iter().for_each(|problem| console.error(problem));
 
-    let files = (!report.files.is_empty()).then(|| format!("; {} changed", count(report.files.len(), "file")));
+    let files =
+        (!report.files.is_empty()).then(|| format!("; {} changed", count(report.files.len(), "file")));
     let (tone, verdict) = match exit(report) {
         Exit::Ok => (Tone::Good, "Done:"),
         Exit::Interrupted => (Tone::Caution, "Interrupted:"),
         _ => (Tone::Bad, "Not complete:"),
     };
-    console.say(&format!("\n{} {}{}.", console.paint(tone, verdict), tally(&report.outcomes), files.unwrap_or_default()));
+    console.say(&format!(
+        "\n{} {}{}.",
+        console.paint(tone, verdict),
+        tally(&report.outcomes),
+        files.unwrap_or_default()
+    ));
     for file in report.files.iter().filter(|_| app.options.verbose) {
         console.say(&format!("  {}", printable(&dirs.pretty(file))));
     }
-    let by_tool = report.outcomes.iter().flat_map(|outcome| outcome.notes.iter().map(|note| format!("{}: {note}", outcome.name)));
-    let again = (!report.ok()).then(|| "Run the same command again to go on; finished work is not repeated.".to_owned());
+    let by_tool = report
+        .outcomes
+        .iter()
+        .flat_map(|outcome| outcome.notes.iter().map(|note| format!("{}: {note}", outcome.name)));
+    let again = (!report.ok())
+        .then(|| "Run the same command again to go on; finished work is not repeated.".to_owned());
     let next: Vec<String> = by_tool.chain(report.notes.iter().cloned()).chain(again).collect();
     if !next.is_empty() {
         console.say(&console.paint(Tone::Strong, "\nNext:"));
-        next.iter().for_each(|note| console.say(&format!("  - {}", printable(note.trim_end()).replace('\n', "\n    "))));
+        next.iter().for_each(|note| {
+            console.say(&format!("  - {}", printable(note.trim_end()).replace('\n', "\n    ")))
+        });
     }
 }

@@ -23,8 +23,14 @@ pub struct Args {
 pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     let (mut tools, mut itself) = (args.tools || args.all || !args.names.is_empty(), args.itself || args.all);
     if !tools && !itself && app.host.terminal.interactive() && !app.options.unattended() {
-        let options = [("tools", "the selected tools"), ("self", "botstrap itself"), ("all", "the tools, then botstrap")];
-        let Some(choice) = screen::choose(app, "Update", &options.map(|(name, what)| (name.to_owned(), what.to_owned())))? else {
+        let options = [
+            ("tools", "the selected tools"),
+            ("self", "botstrap itself"),
+            ("all", "the tools, then botstrap"),
+        ];
+        let Some(choice) =
+            screen::choose(app, "Update", &options.map(|(name, what)| (name.to_owned(), what.to_owned())))?
+        else {
             return Ok(Exit::Interrupted);
         };
         (tools, itself) = (choice != 1, choice != 0);
@@ -52,7 +58,8 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
 fn wanted(session: &Session, names: &[String]) -> Result<Vec<ToolId>> {
     let selected = run::everything(&session.catalog, &session.selection);
     if !names.is_empty() {
-        let find = |name: &String| match selected.iter().find(|&&id| session.catalog.tools[id].name == *name) {
+        let find = |name: &String| match selected.iter().find(|&&id| session.catalog.tools[id].name == *name)
+        {
             Some(&id) => Ok(id),
             None => session.catalog.find_typed(name),
         };

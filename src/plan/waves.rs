@@ -17,11 +17,16 @@ pub fn first_wave(catalog: &Catalog, os: Os, steps: &[Step]) -> usize {
             return index.max(1);
         }
         let installs = step.action == Action::Install;
-        let awaits_prerequisites = installs && brings_prerequisites && !source.is_some_and(works_on_a_bare_machine);
+        let awaits_prerequisites =
+            installs && brings_prerequisites && !source.is_some_and(works_on_a_bare_machine);
         // A removal may need the manager that a later one removes.
         let manager = source.and_then(|source| source.packages()?.manager);
-        let changes_manager = step.action == Action::Remove && *removes_with.get_or_insert(manager) != manager;
-        if awaits_prerequisites || changes_manager || step.requires.iter().any(|required| unfinished.contains(required)) {
+        let changes_manager =
+            step.action == Action::Remove && *removes_with.get_or_insert(manager) != manager;
+        if awaits_prerequisites
+            || changes_manager
+            || step.requires.iter().any(|required| unfinished.contains(required))
+        {
             return index;
         }
         if installs || has_hook {

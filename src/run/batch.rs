@@ -57,15 +57,19 @@ impl Batch<'_> {
         };
         self.setup.doing(&tools, &format!("{verb} with {}", self.manager.name()));
         let before = if self.action == Action::Update { self.installed(&orders) } else { HashMap::new() };
-        results.extend(orders.iter().filter_map(|order| Some((order.tool, Err(self.prepare(order).err()?.into())))));
+        results.extend(
+            orders.iter().filter_map(|order| Some((order.tool, Err(self.prepare(order).err()?.into())))),
+        );
         orders.retain(|order| !results.contains_key(&order.tool));
-        let (repairs, fresh): (Vec<Order>, Vec<Order>) = orders.iter().cloned().partition(|order| order.repair);
+        let (repairs, fresh): (Vec<Order>, Vec<Order>) =
+            orders.iter().cloned().partition(|order| order.repair);
         let mut failures = self.carry_out(fresh);
         failures.extend(self.carry_out(repairs));
         let after = if self.action == Action::Remove { HashMap::new() } else { self.installed(&orders) };
         for order in orders {
             let first = |versions: &HashMap<String, String>| versions.get(order.names.first()?).cloned();
-            let changed = self.action != Action::Update || order.names.iter().any(|name| before.get(name) != after.get(name));
+            let changed = self.action != Action::Update
+                || order.names.iter().any(|name| before.get(name) != after.get(name));
             let effect = Effect { changed, version: first(&after), previous_version: first(&before) };
             results.insert(order.tool, failures.remove(&order.tool).map_or_else(|| self.judged(effect), Err));
         }
@@ -88,9 +92,12 @@ impl Batch<'_> {
     }
 
     fn prepare(&self, order: &Order) -> Result<()> {
-        let Some(repository) = order.repository.as_ref().filter(|_| self.action == Action::Install) else { return Ok(()) };
+        let Some(repository) = order.repository.as_ref().filter(|_| self.action == Action::Install) else {
+            return Ok(());
+        };
         let log = self.setup.log_of(order.tool);
-        let added = self.source().add_repository(&self.context(&log, std::slice::from_ref(order)), repository);
+        let added =
+            self.source().add_repository(&self.context(&log, std::slice::from_ref(order)), repository);
         added.with_context(|| format!("cannot add the repository {}", repository.name))
     }
 
@@ -102,8 +109,11 @@ impl Batch<'_> {
         }
         let mut error = self.attempt(&mut orders);
         // Only a command that ran and failed can be the fault of stale lists or of one package.
-        let ran = |error: &anyhow::Error| error.downcast_ref::<CommandError>().is_some_and(|it| !it.ending.starts_with("timed out"));
-        let may_be_stale = self.action == Action::Install && self.manager.needs_root() && error.as_ref().is_some_and(ran);
+        let ran = |error: &anyhow::Error| {
+            error.downcast_ref::<CommandError>().is_some_and(|it| !it.ending.starts_with("timed out"))
+        };
+        let may_be_stale =
+            self.action == Action::Install && self.manager.needs_root() && error.as_ref().is_some_and(ran);
         if may_be_stale && self.refreshed.once(self.setup, self.manager, &tools_of(&orders)) {
             error = self.attempt(&mut orders);
         }
@@ -127,10 +137,14 @@ impl Batch<'_> {
             [only] => self.setup.log_of(only.tool),
             _ => self.setup.log(self.manager.name(), &tools_of(orders)),
         };
-        let error = self.transact(&self.context(&log, orders), &names_of(orders), orders.iter().any(|order| order.repair)).err();
+        let error = self
+            .transact(&self.context(&log, orders), &names_of(orders), orders.iter().any(|order| order.repair))
+            .err();
         if let Some(shared) = log.path().filter(|_| orders.len() > 1) {
             for order in orders.iter() {
-                self.setup.log_of(order.tool).line(&format!("[shared a transaction, logged in {}]", shared.display()));
+                self.setup
+                    .log_of(order.tool)
+                    .line(&format!("[shared a transaction, logged in {}]", shared.display()));
             }
         }
         let error = error?;
@@ -153,22 +167,36 @@ impl Batch<'_> {
             Action::Update => source.upgrade(cx, names),
             Action::Remove => match source.removal_takes(cx, names)?.as_slice() {
                 [] => source.remove(cx, names),
-                taken => return Err(anyhow!("{} would also remove {}", self.manager.name(), taken.join(", "))),
+                taken => {
+                    return Err(anyhow!("{} would also remove {}", self.manager.name(), taken.join(", ")));
+                }
             },
             _ if repair => source.reinstall(cx, names),
             _ => source.install(cx, names),
         };
-        result.map_err(|error| if error.is::<CommandError>() { error.context(format!("{} failed", self.manager.name())) } else { error })
+        result.map_err(|error| {
+            if error.is::<CommandError>() {
+                error.context(format!("{} failed", self.manager.name()))
+            } else {
+                error
+            }
+        })
     }
 
     fn drop_fulfilled(&self, orders: &mut Vec<Order>) {
         let (log, names) = (Log::default(), names_of(orders));
         let cx = self.context(&log, orders);
         let Ok(installed) = self.source().installed(&cx, &names) else { return };
-        let offers = if self.action == Action::Update { self.source().offers(&cx, &names).unwrap_or_default() } else { HashMap::new() };
+        let offers = if self.action == Action::Update {
+            self.source().offers(&cx, &names).unwrap_or_default()
+        } else {
+            HashMap::new()
+        };
         let is_done = |order: &Order, name: &String| match (self.action, installed.get(name)) {
             (Action::Remove, found) => found.is_none(),
-            (Action::Update, Some(found)) => offers.get(name) == Some(&crate::plan::Offer::Version(found.clone())),
+            (Action::Update, Some(found)) => {
+                offers.get(name) == Some(&crate::plan::Offer::Version(found.clone()))
+            }
             (_, Some(found)) => {
                 let minimum = order.min_version.as_ref().filter(|_| order.names.first() == Some(name));
                 !order.repair && minimum.is_none_or(|minimum| version::at_least(found, minimum))

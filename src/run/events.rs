@@ -19,8 +19,14 @@ pub enum Event<'a> {
     /// The tools of this run. It comes again if a change of source brings in another tool.
     Planned(&'a Plan),
     /// Work on these tools has begun or moved on, as in "installing with apt".
-    Doing { tools: &'a [ToolId], what: &'a str },
-    Activity { tools: &'a [ToolId], activity: Activity<'a> },
+    Doing {
+        tools: &'a [ToolId],
+        what: &'a str,
+    },
+    Activity {
+        tools: &'a [ToolId],
+        activity: Activity<'a>,
+    },
     /// It comes again for the same tool after a retry, or if the last check finds it broken.
     Finished(&'a Outcome),
     Warning(&'a str),

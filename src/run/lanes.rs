@@ -63,7 +63,12 @@ pub(super) fn run(setup: &Setup, survey: &Survey, steps: &[&Step]) -> Results {
                 let is_installed = |name: &String| survey.facts.installed_version(manager, name).is_some();
                 let order = Order {
                     tool,
-                    names: packages.names.iter().filter(|name| action != Action::Update || is_installed(name)).cloned().collect(),
+                    names: packages
+                        .names
+                        .iter()
+                        .filter(|name| action != Action::Update || is_installed(name))
+                        .cloned()
+                        .collect(),
                     min_version: packages.min_version.clone(),
                     repository: packages.repository.clone(),
                     repair: installing && needs.is_empty() && packages.names.iter().all(is_installed),
@@ -76,13 +81,19 @@ pub(super) fn run(setup: &Setup, survey: &Survey, steps: &[&Step]) -> Results {
             None => main.singles.push((tool, source.clone())),
         }
         if let Some(system) = resolver.system_manager().filter(|_| !needs.is_empty()) {
-            main.order(system, Order { tool, names: needs, min_version: None, repository: None, repair: false });
+            main.order(
+                system,
+                Order { tool, names: needs, min_version: None, repository: None, repair: false },
+            );
         }
     }
     main.batches.sort_by_key(|(manager, _)| Some(*manager) != resolver.system_manager());
     let lanes: Vec<Lane> = [main].into_iter().chain(others).collect();
     let (setup, refreshed) = (setup.clone(), survey.refreshed.clone());
-    tasks::overlap(setup.jobs, lanes, move |lane| lane.run(&setup, &refreshed, action)).into_iter().flatten().collect()
+    tasks::overlap(setup.jobs, lanes, move |lane| lane.run(&setup, &refreshed, action))
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn single(setup: &Setup, action: Action, id: ToolId, source: &Source) -> Result<Effect> {
@@ -102,10 +113,17 @@ fn single(setup: &Setup, action: Action, id: ToolId, source: &Source) -> Result<
         }
         (Method::Stored(_), Action::Remove) => store::remove(&cx, &tool.name).map(|()| done),
         (Method::Stored(stored), _) => {
-            setup.doing(&[id], if action == Action::Update { "looking for a newer release" } else { "downloading" });
+            setup.doing(
+                &[id],
+                if action == Action::Update { "looking for a newer release" } else { "downloading" },
+            );
             let previous_version = store::version(&setup.host, &tool.name);
             let placed = store::install(&cx, &tool.name, stored, action == Action::Update)?;
-            Ok(Effect { changed: placed.changed || action == Action::Install, version: placed.version, previous_version })
+            Ok(Effect {
+                changed: placed.changed || action == Action::Install,
+                version: placed.version,
+                previous_version,
+            })
         }
         (Method::Packages(_) | Method::Configure | Method::Collection, _) => Ok(done),
     }

@@ -21,7 +21,8 @@ pub(super) fn file_in(folder: &Path, name: &str) -> PathBuf {
 pub(super) fn prune_beside(folder: &Path) {
     let Some(all) = folder.parent().filter(|_| folder.exists()) else { return };
     let _ = crate::host::files::create_private_dir(all);
-    let mut runs: Vec<PathBuf> = fs::read_dir(all).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut runs: Vec<PathBuf> =
+        fs::read_dir(all).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     runs.sort();
     for old in runs.iter().rev().filter(|run| *run != folder).skip(RUNS_KEPT - 1) {
         let _ = fs::remove_dir_all(old);

@@ -64,7 +64,11 @@ impl Job {
 
     /// Installs the prerequisites and all of `selection`, saves it, and configures.
     pub fn install(catalog: &Catalog, selection: &Selection) -> Self {
-        Self { save_selection: true, configure: true, ..Self::new(Intent::Install, everything(catalog, selection)) }
+        Self {
+            save_selection: true,
+            configure: true,
+            ..Self::new(Intent::Install, everything(catalog, selection))
+        }
     }
 }
 
@@ -75,16 +79,31 @@ pub fn everything(catalog: &Catalog, selection: &Selection) -> Vec<ToolId> {
 
 impl Setup {
     /// Also gives every later command the selection's variables and its tools' folders.
-    pub fn new(host: Arc<Host>, catalog: Arc<Catalog>, selection: Selection, journal: Journal, jobs: usize) -> Self {
+    pub fn new(
+        host: Arc<Host>,
+        catalog: Arc<Catalog>,
+        selection: Selection,
+        journal: Journal,
+        jobs: usize,
+    ) -> Self {
         let (selection, journal) = (Arc::new(selection), Arc::new(journal));
-        let setup = Self { host, catalog, selection, journal, observer: Arc::new(Silent), jobs, replace_files: false, logs: None };
+        let setup = Self {
+            host,
+            catalog,
+            selection,
+            journal,
+            observer: Arc::new(Silent),
+            jobs,
+            replace_files: false,
+            logs: None,
+        };
         setup.export_environment();
         setup
     }
 
     pub fn replacing_files(self, replace_files: bool) -> Self {
- Self { replace_files, ..self }
- }
+        Self { replace_files, ..self }
+    }
 
     pub fn observed_by(self, observer: Arc<dyn Observer>) -> Self {
         Self { observer, ..self }
@@ -93,7 +112,8 @@ impl Setup {
     /// The log called `name`, whose activity is shown beside `tools`.
     fn log(&self, name: &str, tools: &[ToolId]) -> Log {
         let (observer, tools) = (Arc::clone(&self.observer), tools.to_vec());
-        let log = self.logs.as_ref().map_or_else(Log::default, |folder| Log::to_file(logs::file_in(folder, name)));
+        let log =
+            self.logs.as_ref().map_or_else(Log::default, |folder| Log::to_file(logs::file_in(folder, name)));
         log.with_listener(move |activity| observer.event(Event::Activity { tools: &tools, activity }))
     }
 

@@ -44,7 +44,13 @@ pub fn run(setup: &Setup, job: &Job) -> Result<Report> {
     let folder = logs::new_folder(&setup.host.dirs);
     let setup = &Setup { logs: Some(folder.clone()), ..setup.clone() };
     setup.host.install_shims()?;
-    let mut pipeline = Pipeline { setup, job, survey: Survey::new(setup), report: Report::default(), settled: HashMap::new() };
+    let mut pipeline = Pipeline {
+        setup,
+        job,
+        survey: Survey::new(setup),
+        report: Report::default(),
+        settled: HashMap::new(),
+    };
     if let Err(error) = pipeline.run() {
         pipeline.report.problems.extend((!setup.host.interrupt.is_raised()).then(|| format!("{error:#}")));
     }
@@ -105,7 +111,9 @@ impl Pipeline<'_> {
                 None => {}
             }
         }
-        for (path, text) in saved::files(&self.setup.host.dirs, selection).iter().filter(|_| self.job.save_selection) {
+        for (path, text) in
+            saved::files(&self.setup.host.dirs, selection).iter().filter(|_| self.job.save_selection)
+        {
             journal.write_file(path, text.as_bytes())?;
         }
         Ok(())
@@ -130,7 +138,8 @@ impl Pipeline<'_> {
             host.interrupt.check()?;
             let wave = self.next_wave(pending);
             host.interrupt.check()?;
-            let outcomes = Wave { setup: self.setup, survey: &mut self.survey, intent: self.job.intent }.run(&wave)?;
+            let outcomes =
+                Wave { setup: self.setup, survey: &mut self.survey, intent: self.job.intent }.run(&wave)?;
             pending.drain(..wave.len());
             let mut again = Vec::new();
             for (step, outcome) in wave.into_iter().zip(outcomes) {
@@ -152,7 +161,9 @@ impl Pipeline<'_> {
         let Setup { host, catalog, jobs, .. } = self.setup;
         loop {
             // Nothing is asked about tools below a snippet, which may change the answers.
-            let is_snippet = |step: &Step| step.action.changes_the_machine() && step.source.as_ref().is_some_and(Source::runs_alone);
+            let is_snippet = |step: &Step| {
+                step.action.changes_the_machine() && step.source.as_ref().is_some_and(Source::runs_alone)
+            };
             let stretch = pending.iter().position(is_snippet).unwrap_or(pending.len()).max(1);
             let tools: Vec<ToolId> = pending.iter().take(stretch).map(|step| step.tool).collect();
             let mut steps = self.survey.settle(self.job.intent, &tools, &self.settled);
@@ -160,7 +171,8 @@ impl Pipeline<'_> {
             let mut ahead = HashSet::new();
             let lacks_a_requirement = |step: &Step| {
                 ahead.insert(step.tool);
-                step.action == Action::Install && step.requires.iter().any(|id| !self.settled.contains_key(id) && !ahead.contains(id))
+                step.action == Action::Install
+                    && step.requires.iter().any(|id| !self.settled.contains_key(id) && !ahead.contains(id))
             };
             if steps.iter().any(lacks_a_requirement) {
                 *pending = self.plan();
@@ -169,8 +181,10 @@ impl Pipeline<'_> {
             steps.truncate(if *jobs == 1 { 1 } else { plan::first_wave(catalog, host.platform.os, &steps) });
 
             // An earlier step may have brought one of these along.
-            let absent = steps.iter().filter(|step| self.job.intent == Intent::Install && step.action != Action::Keep);
-            let stale: Vec<ToolId> = absent.map(|step| step.tool).filter(|&tool| self.survey.is_stale(tool)).collect();
+            let absent =
+                steps.iter().filter(|step| self.job.intent == Intent::Install && step.action != Action::Keep);
+            let stale: Vec<ToolId> =
+                absent.map(|step| step.tool).filter(|&tool| self.survey.is_stale(tool)).collect();
             if self.survey.verify(&stale, false).len() == stale.len() {
                 return steps;
             }
@@ -191,7 +205,8 @@ impl Pipeline<'_> {
     fn verify_again(&mut self) {
         self.phase(Phase::Verify);
         let working = self.report.outcomes.iter().filter(|outcome| outcome.status.is_working());
-        let stale: Vec<ToolId> = working.map(|outcome| outcome.tool).filter(|&tool| self.survey.is_stale(tool)).collect();
+        let stale: Vec<ToolId> =
+            working.map(|outcome| outcome.tool).filter(|&tool| self.survey.is_stale(tool)).collect();
         let mut failures = self.survey.verify(&stale, false);
         for outcome in self.report.outcomes.iter_mut().filter(|_| !self.setup.host.interrupt.is_raised()) {
             if let Some(mut failure) = failures.remove(&outcome.tool) {
@@ -210,7 +225,8 @@ impl Pipeline<'_> {
 fn working_tools(setup: &Setup, survey: &mut Survey, selection: &Selection) -> Vec<ToolId> {
     let wanted = everything(&setup.catalog, selection);
     survey.probe(&wanted);
-    let tools: Vec<ToolId> = survey.resolver(Intent::Check).plan(&wanted).steps.iter().map(|step| step.tool).collect();
+    let tools: Vec<ToolId> =
+        survey.resolver(Intent::Check).plan(&wanted).steps.iter().map(|step| step.tool).collect();
     survey.probe(&tools);
     tools.into_iter().filter(|&tool| survey.facts.is_present(tool)).collect()
 }

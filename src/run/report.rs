@@ -126,7 +126,10 @@ impl From<anyhow::Error> for Failure {
         let command = error.downcast_ref::<CommandError>().cloned();
         // The command's own last word usually says more than its status.
         let said = command.as_ref().and_then(|command| command.tail.last());
-        Self { reason: format!("{error:#}{}", said.map(|line| format!(" ({line})")).unwrap_or_default()), command }
+        Self {
+            reason: format!("{error:#}{}", said.map(|line| format!(" ({line})")).unwrap_or_default()),
+            command,
+        }
     }
 }
 
@@ -145,6 +148,8 @@ pub struct Report {
 
 impl Report {
     pub fn ok(&self) -> bool {
-        !self.interrupted && self.problems.is_empty() && !self.outcomes.iter().any(|outcome| outcome.status.is_failure())
+        !self.interrupted
+            && self.problems.is_empty()
+            && !self.outcomes.iter().any(|outcome| outcome.status.is_failure())
     }
 }

@@ -17,9 +17,15 @@ impl Setup {
         let platform = &self.host.platform;
         let manager = Key::All.manager(platform).map_or("unknown", |manager| manager.name());
         let root = self.root().display().to_string();
-        let own = [(ROOT, &*root), ("BOTSTRAP_OS", platform.os.name()), ("BOTSTRAP_DISTRO", &platform.distro), ("BOTSTRAP_PKG", manager)];
+        let own = [
+            (ROOT, &*root),
+            ("BOTSTRAP_OS", platform.os.name()),
+            ("BOTSTRAP_DISTRO", &platform.distro),
+            ("BOTSTRAP_PKG", manager),
+        ];
         // Linux refuses to start any program with a longer variable.
-        let variables = own.into_iter().chain(self.selection.variables()).filter(|(_, value)| value.len() < 120 << 10);
+        let variables =
+            own.into_iter().chain(self.selection.variables()).filter(|(_, value)| value.len() < 120 << 10);
         let folders = self.catalog.tools.iter().flat_map(|tool| tool.path.on(platform.os));
         self.host.set_step_environment(
             variables.map(|(name, value)| (name.to_owned(), value.to_owned())).collect(),
@@ -54,7 +60,8 @@ impl Setup {
         for name in ["registry", "configs"].iter().flat_map(|folder| assets.files_in(folder)) {
             let (path, bytes) = (self.root().join(&name), assets.read(&name)?);
             if files::read_if_present(&path)? != bytes {
-                files::write_atomic(&path, &bytes.unwrap_or_default(), None).with_context(|| format!("cannot write {}", path.display()))?;
+                files::write_atomic(&path, &bytes.unwrap_or_default(), None)
+                    .with_context(|| format!("cannot write {}", path.display()))?;
             }
         }
         Ok(())
@@ -67,7 +74,12 @@ impl Setup {
         let text = tool.verify_on(os)?;
         let text = if os == Os::Windows { failing_on_false(&text) } else { text };
         let result = self.host.run(&self.script(tool, &text).timeout(tool.verify_time_limit()), log);
-        Some(result.map(|output| version::find_in(&output.tail.join("\n"))).context("verify failed").map_err(Failure::from))
+        Some(
+            result
+                .map(|output| version::find_in(&output.tail.join("\n")))
+                .context("verify failed")
+                .map_err(Failure::from),
+        )
     }
 }
 

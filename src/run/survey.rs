@@ -44,7 +44,11 @@ impl Refreshed {
         let cx = Context { host: &setup.host, log: &log, time_limit: Command::DEFAULT_TIMEOUT };
         let failure = sources::manager(manager).refresh(&cx).err().map(Failure::from);
         if let Some(failure) = failure.as_ref().filter(|_| !setup.host.interrupt.is_raised()) {
-            let warning = format!("{} could not refresh all its lists; going on with what it has: {}", manager.name(), failure.reason);
+            let warning = format!(
+                "{} could not refresh all its lists; going on with what it has: {}",
+                manager.name(),
+                failure.reason
+            );
             setup.observer.event(Event::Warning(&warning));
         }
         done.insert(manager, failure);
@@ -59,14 +63,28 @@ impl Refreshed {
 impl Survey {
     pub fn new(setup: &Setup) -> Self {
         let host = &setup.host;
-        let facts = Facts { receipts: setup.journal.receipts(), ..Facts::blank(host.platform.clone(), host.root_access(), Key::All) };
-        let mut survey = Self { facts, setup: setup.clone(), refreshed: Refreshed::default(), changes: 0, verified_at: HashMap::new() };
+        let facts = Facts {
+            receipts: setup.journal.receipts(),
+            ..Facts::blank(host.platform.clone(), host.root_access(), Key::All)
+        };
+        let mut survey = Self {
+            facts,
+            setup: setup.clone(),
+            refreshed: Refreshed::default(),
+            changes: 0,
+            verified_at: HashMap::new(),
+        };
         survey.look_for_managers();
         survey
     }
 
     pub fn resolver(&self, intent: Intent) -> Resolver<'_> {
-        Resolver { catalog: &self.setup.catalog, selection: &self.setup.selection, facts: &self.facts, intent }
+        Resolver {
+            catalog: &self.setup.catalog,
+            selection: &self.setup.selection,
+            facts: &self.facts,
+            intent,
+        }
     }
 
     /// The plan for `wanted` on this machine, by its package lists as they are. Changes nothing.
@@ -76,7 +94,9 @@ impl Survey {
             let tools: Vec<ToolId> = plan.steps.iter().map(|step| step.tool).collect();
             // A real run refreshes stale lists first, so reading them now would be wasted.
             let is_real = self.setup.logs.is_some();
-            let learnt = self.probe(&tools) || self.ask_installed(intent, &tools) || (!is_real && self.ask_offers(&plan.steps));
+            let learnt = self.probe(&tools)
+                || self.ask_installed(intent, &tools)
+                || (!is_real && self.ask_offers(&plan.steps));
             if !learnt {
                 return plan;
             }
@@ -84,7 +104,12 @@ impl Survey {
     }
 
     /// The steps for `tools`, about to be taken. Lists are refreshed if an install needs them.
-    pub(super) fn settle(&mut self, intent: Intent, tools: &[ToolId], earlier: &HashMap<ToolId, Action>) -> Vec<Step> {
+    pub(super) fn settle(
+        &mut self,
+        intent: Intent,
+        tools: &[ToolId],
+        earlier: &HashMap<ToolId, Action>,
+    ) -> Vec<Step> {
         loop {
             self.ask_installed(intent, tools);
             let steps = self.resolver(intent).steps(tools, earlier.clone());
@@ -96,7 +121,8 @@ impl Survey {
 
     /// Finds out whether each of `tools` is present, unless that is known. Returns whether any was not.
     pub fn probe(&mut self, tools: &[ToolId]) -> bool {
-        let unknown: Vec<ToolId> = tools.iter().copied().filter(|id| !self.facts.presence.contains_key(id)).collect();
+        let unknown: Vec<ToolId> =
+            tools.iter().copied().filter(|id| !self.facts.presence.contains_key(id)).collect();
         self.verify(&unknown, false);
         !unknown.is_empty()
     }
@@ -123,7 +149,11 @@ impl Survey {
                 self.facts.stored.remove(&tool);
             }
             let presence = match verdict.unwrap_or_else(|| self.presence_by_source(tool)) {
-                Ok(version) => Presence { present: true, version: version.or_else(|| store::version(&self.setup.host, name)), reason: None },
+                Ok(version) => Presence {
+                    present: true,
+                    version: version.or_else(|| store::version(&self.setup.host, name)),
+                    reason: None,
+                },
                 Err(failure) => {
                     let reason = Some(failure.reason.clone());
                     failures.insert(tool, failure);
@@ -140,15 +170,26 @@ impl Survey {
     fn presence_by_source(&self, id: ToolId) -> Result<Option<String>, Failure> {
         let tool = &self.setup.catalog.tools[id];
         let receipt = self.facts.receipts.get(&tool.name).filter(|receipt| !receipt.unconfirmed);
-        if self.facts.stored.contains(&id) || receipt.is_some_and(|receipt| matches!(receipt.how, How::Snippet | How::Nothing)) {
+        if self.facts.stored.contains(&id)
+            || receipt.is_some_and(|receipt| matches!(receipt.how, How::Snippet | How::Nothing))
+        {
             return Ok(None);
         }
-        let found = self.resolver(Intent::Check).candidates(&tool.install).into_iter().find_map(|(_, source)| {
-            let packages = source.packages()?;
-            let versions: Option<Vec<&str>> = packages.names.iter().map(|name| self.facts.installed_version(packages.manager?, name)).collect();
-            let first = versions?.first().map(|version| (*version).to_owned())?;
-            packages.min_version.as_ref().is_none_or(|minimum| crate::text::version::at_least(&first, minimum)).then_some(first)
-        });
+        let found =
+            self.resolver(Intent::Check).candidates(&tool.install).into_iter().find_map(|(_, source)| {
+                let packages = source.packages()?;
+                let versions: Option<Vec<&str>> = packages
+                    .names
+                    .iter()
+                    .map(|name| self.facts.installed_version(packages.manager?, name))
+                    .collect();
+                let first = versions?.first().map(|version| (*version).to_owned())?;
+                packages
+                    .min_version
+                    .as_ref()
+                    .is_none_or(|minimum| crate::text::version::at_least(&first, minimum))
+                    .then_some(first)
+            });
         found.map(Some).ok_or_else(|| Failure { reason: "not installed".to_owned(), command: None })
     }
 
@@ -184,17 +225,26 @@ impl Survey {
         };
         let mut questions = Questions::new();
         let mut ask = |manager: Option<Manager>, names: &[String]| {
-            let Some(manager) = manager.filter(|manager| !self.facts.unusable.contains_key(manager)) else { return };
-            for name in names.iter().filter(|name| !self.facts.installed.contains_key(&(manager, (*name).clone()))) {
+            let Some(manager) = manager.filter(|manager| !self.facts.unusable.contains_key(manager)) else {
+                return;
+            };
+            for name in
+                names.iter().filter(|name| !self.facts.installed.contains_key(&(manager, (*name).clone())))
+            {
                 questions.entry(manager).or_default().insert(name.clone());
             }
         };
         for tool in tools.iter().filter(acts_on).map(|&id| &self.setup.catalog.tools[id]) {
-            for (_, source) in [&tool.install, &tool.update, &tool.uninstall].into_iter().flat_map(|map| resolver.candidates(map)) {
+            for (_, source) in [&tool.install, &tool.update, &tool.uninstall]
+                .into_iter()
+                .flat_map(|map| resolver.candidates(map))
+            {
                 ask(resolver.system_manager(), &source.needs);
                 source.packages().iter().for_each(|packages| ask(packages.manager, &packages.names));
             }
-            if let Some(How::Packages { manager, names, .. }) = self.facts.receipts.get(&tool.name).map(|receipt| &receipt.how) {
+            if let Some(How::Packages { manager, names, .. }) =
+                self.facts.receipts.get(&tool.name).map(|receipt| &receipt.how)
+            {
                 ask(Some(*manager), names);
             }
         }
@@ -202,7 +252,9 @@ impl Survey {
         for (manager, names) in questions {
             let names: Vec<String> = names.into_iter().collect();
             let mut versions = self.query(manager, |cx| sources::manager(manager).installed(cx, &names));
-            self.facts.installed.extend(names.into_iter().map(|name| ((manager, name.clone()), versions.remove(&name))));
+            self.facts
+                .installed
+                .extend(names.into_iter().map(|name| ((manager, name.clone()), versions.remove(&name))));
         }
         asked
     }
@@ -210,12 +262,21 @@ impl Survey {
     /// The packages that `step` would ask managers for.
     fn packages_to_fetch(&self, step: &Step) -> Vec<(Manager, String)> {
         let resolver = self.resolver(Intent::Install);
-        let Some(source) = step.source.as_ref().filter(|_| matches!(step.action, Action::Install | Action::Missing)) else {
+        let Some(source) =
+            step.source.as_ref().filter(|_| matches!(step.action, Action::Install | Action::Missing))
+        else {
             return Vec::new();
         };
-        let needs = resolver.missing_needs(source).into_iter().filter_map(|name| Some((resolver.system_manager()?, name)));
-        let own = source.packages().filter(|packages| packages.repository.is_none() && !resolver.lacks_only_links(source));
-        let own = own.into_iter().flat_map(|packages| packages.names.iter().filter_map(|name| Some((packages.manager?, name.clone()))));
+        let needs = resolver
+            .missing_needs(source)
+            .into_iter()
+            .filter_map(|name| Some((resolver.system_manager()?, name)));
+        let own = source
+            .packages()
+            .filter(|packages| packages.repository.is_none() && !resolver.lacks_only_links(source));
+        let own = own.into_iter().flat_map(|packages| {
+            packages.names.iter().filter_map(|name| Some((packages.manager?, name.clone())))
+        });
         needs.chain(own).filter(|(manager, _)| !self.facts.unusable.contains_key(manager)).collect()
     }
 
@@ -230,7 +291,11 @@ impl Survey {
         for (manager, names) in questions {
             let names: Vec<String> = names.into_iter().collect();
             let mut offers = self.query(manager, |cx| sources::manager(manager).offers(cx, &names));
-            self.facts.offers.extend(names.into_iter().map(|name| ((manager, name.clone()), offers.remove(&name).unwrap_or(Offer::Unknown))));
+            self.facts.offers.extend(
+                names
+                    .into_iter()
+                    .map(|name| ((manager, name.clone()), offers.remove(&name).unwrap_or(Offer::Unknown))),
+            );
         }
         asked
     }
@@ -242,14 +307,25 @@ impl Survey {
         let mut wanting: BTreeMap<Manager, Vec<ToolId>> = BTreeMap::new();
         let mut lacking = HashSet::new();
         for step in steps {
-            let mut managers: BTreeSet<Manager> = self.packages_to_fetch(step).into_iter().map(|(manager, _)| manager).collect();
+            let mut managers: BTreeSet<Manager> =
+                self.packages_to_fetch(step).into_iter().map(|(manager, _)| manager).collect();
             if step.action == Action::Install {
-                managers.extend(step.source.iter().filter_map(|source| source.packages().filter(|it| it.repository.is_some())?.manager));
+                managers.extend(
+                    step.source
+                        .iter()
+                        .filter_map(|source| source.packages().filter(|it| it.repository.is_some())?.manager),
+                );
             } else if step.action == Action::Skip && !self.facts.is_present(step.tool) {
                 for (_, source) in resolver.candidates(&self.setup.catalog.tools[step.tool].install) {
                     let Method::Packages(packages) = source.method else { continue };
-                    let is_lacking = |manager: &Manager| packages.names.iter().any(|name| self.facts.offers.get(&(*manager, name.clone())) == Some(&Offer::Lacking));
-                    managers.extend(packages.manager.filter(is_lacking).inspect(|manager| drop(lacking.insert(*manager))));
+                    let is_lacking = |manager: &Manager| {
+                        packages.names.iter().any(|name| {
+                            self.facts.offers.get(&(*manager, name.clone())) == Some(&Offer::Lacking)
+                        })
+                    };
+                    managers.extend(
+                        packages.manager.filter(is_lacking).inspect(|manager| drop(lacking.insert(*manager))),
+                    );
                 }
             }
             managers.into_iter().for_each(|manager| wanting.entry(manager).or_default().push(step.tool));
@@ -257,7 +333,8 @@ impl Survey {
         let mut refreshed = false;
         for (manager, tools) in wanting {
             let allowed = !manager.needs_root() || self.facts.root == RootAccess::Possible;
-            let due = lacking.contains(&manager) || !sources::manager(manager).lists_are_fresh(&self.setup.host);
+            let due =
+                lacking.contains(&manager) || !sources::manager(manager).lists_are_fresh(&self.setup.host);
             if allowed && due && self.refreshed.once(&self.setup, manager, &tools) {
                 self.facts.offers.retain(|(other, _), _| *other != manager);
                 refreshed = true;
@@ -271,7 +348,11 @@ impl Survey {
         let host = &self.setup.host;
         ask(&Context { host, log: &Log::default(), time_limit: QUERY_LIMIT }).unwrap_or_else(|error| {
             if !host.interrupt.is_raised() {
-                let warning = format!("cannot ask {} about its packages: {}", manager.name(), Failure::from(error).reason);
+                let warning = format!(
+                    "cannot ask {} about its packages: {}",
+                    manager.name(),
+                    Failure::from(error).reason
+                );
                 self.setup.observer.event(Event::Warning(&warning));
             }
             T::default()
@@ -281,13 +362,19 @@ impl Survey {
     /// For each manager, the other packages that the removals among `steps` would take with them.
     pub fn collateral(&self, steps: &[Step]) -> Vec<String> {
         let mut removals = Questions::new();
-        for packages in steps.iter().filter(|step| step.action == Action::Remove).filter_map(|step| step.source.as_ref()?.packages()) {
+        for packages in steps
+            .iter()
+            .filter(|step| step.action == Action::Remove)
+            .filter_map(|step| step.source.as_ref()?.packages())
+        {
             if let Some(manager) = packages.manager.filter(|_| !packages.names.is_empty()) {
                 removals.entry(manager).or_default().extend(packages.names.iter().cloned());
             }
         }
         let taken = |(manager, names): (Manager, BTreeSet<String>)| {
-            self.query(manager, |cx| sources::manager(manager).removal_takes(cx, &names.into_iter().collect::<Vec<_>>()))
+            self.query(manager, |cx| {
+                sources::manager(manager).removal_takes(cx, &names.into_iter().collect::<Vec<_>>())
+            })
         };
         removals.into_iter().flat_map(taken).collect()
     }

@@ -22,7 +22,8 @@ pub(super) struct Wave<'a> {
 impl Wave<'_> {
     /// An error means that the journal cannot be kept, and so nothing more may change.
     pub fn run(&mut self, steps: &[Step]) -> Result<Vec<Outcome>> {
-        let mut outcomes: Vec<Outcome> = steps.iter().map(|step| Outcome::of(&self.setup.catalog, &self.survey.facts, step)).collect();
+        let mut outcomes: Vec<Outcome> =
+            steps.iter().map(|step| Outcome::of(&self.setup.catalog, &self.survey.facts, step)).collect();
         let acting: Vec<&Step> = steps.iter().filter(|step| step.action.changes_the_machine()).collect();
         let mut results = self.act(&acting)?;
         let mut records = Vec::new();
@@ -41,7 +42,9 @@ impl Wave<'_> {
             }
             if outcome.status == Status::Installed {
                 let source_note = step.source.as_ref().and_then(|source| source.note.clone());
-                outcome.notes.extend(self.setup.catalog.tools[step.tool].note.clone().into_iter().chain(source_note));
+                outcome
+                    .notes
+                    .extend(self.setup.catalog.tools[step.tool].note.clone().into_iter().chain(source_note));
             }
             outcome.log = self.setup.log_of(step.tool).path().map(Into::into);
             self.setup.observer.event(Event::Finished(outcome));
@@ -54,21 +57,33 @@ impl Wave<'_> {
             return Ok(Results::new());
         }
         // Written first, so that even a killed install can be undone.
-        let receipts = steps.iter().filter(|step| step.action == Action::Install).filter_map(|step| self.receipt(step));
+        let receipts =
+            steps.iter().filter(|step| step.action == Action::Install).filter_map(|step| self.receipt(step));
         self.setup.journal.record(receipts.map(|receipt| Record::Installing { receipt }).collect())?;
 
-        let mut results: Results = steps.iter().filter_map(|step| Some((step.tool, Err(self.prepare(step).err()?.into())))).collect();
-        let ready: Vec<&Step> = steps.iter().copied().filter(|step| !results.contains_key(&step.tool)).collect();
+        let mut results: Results = steps
+            .iter()
+            .filter_map(|step| Some((step.tool, Err(self.prepare(step).err()?.into()))))
+            .collect();
+        let ready: Vec<&Step> =
+            steps.iter().copied().filter(|step| !results.contains_key(&step.tool)).collect();
         results.extend(lanes::run(self.setup, self.survey, &ready));
         for step in &ready {
-            if results[&step.tool].is_ok() && let Err(error) = self.relink(step) {
+            if results[&step.tool].is_ok()
+                && let Err(error) = self.relink(step)
+            {
                 results.insert(step.tool, Err(error.into()));
             }
         }
         if results.values().any(|result| !result.as_ref().is_ok_and(|effect| !effect.changed)) {
-            self.survey.machine_changed(ready.iter().any(|step| step.source.as_ref().is_some_and(Source::runs_alone)));
+            self.survey.machine_changed(
+                ready.iter().any(|step| step.source.as_ref().is_some_and(Source::runs_alone)),
+            );
         }
-        let changed: Vec<&Step> = ready.into_iter().filter(|step| results[&step.tool].as_ref().is_ok_and(|effect| effect.changed)).collect();
+        let changed: Vec<&Step> = ready
+            .into_iter()
+            .filter(|step| results[&step.tool].as_ref().is_ok_and(|effect| effect.changed))
+            .collect();
         results.extend(self.verify(&changed).into_iter().map(|(tool, failure)| (tool, Err(failure))));
         Ok(results)
     }
@@ -82,11 +97,21 @@ impl Wave<'_> {
             Method::Packages(packages) => {
                 let manager = packages.manager?;
                 let is_new = |name: &&String| self.survey.facts.installed_version(manager, name).is_none();
-                How::Packages { manager, names: packages.names.clone(), added: packages.names.iter().filter(is_new).cloned().collect() }
+                How::Packages {
+                    manager,
+                    names: packages.names.clone(),
+                    added: packages.names.iter().filter(is_new).cloned().collect(),
+                }
             }
         };
         let tool = self.setup.catalog.tools[step.tool].name.clone();
-        Some(Receipt { tool, key: step.key?, how, links: source.links.keys().cloned().collect(), unconfirmed: true })
+        Some(Receipt {
+            tool,
+            key: step.key?,
+            how,
+            links: source.links.keys().cloned().collect(),
+            unconfirmed: true,
+        })
     }
 
     fn prepare(&self, step: &Step) -> Result<()> {
@@ -94,7 +119,8 @@ impl Wave<'_> {
             return Ok(());
         }
         let hook = self.setup.catalog.tools[step.tool].pre_uninstall_on(self.setup.host.platform.os);
-        hook.map_or(Ok(()), |hook| self.setup.run_snippet(step.tool, hook, &self.setup.log_of(step.tool))).context("pre_uninstall failed")
+        hook.map_or(Ok(()), |hook| self.setup.run_snippet(step.tool, hook, &self.setup.log_of(step.tool)))
+            .context("pre_uninstall failed")
     }
 
     /// Makes or takes away the links that give a tool's commands their usual names.
@@ -111,7 +137,10 @@ impl Wave<'_> {
             }),
             (Action::Remove, _) => {
                 let receipt = self.survey.facts.receipts.get(&catalog.tools[step.tool].name);
-                receipt.iter().flat_map(|receipt| &receipt.links).try_for_each(|usual| journal.remove_own_link(&host.dirs.bin.join(usual)))
+                receipt
+                    .iter()
+                    .flat_map(|receipt| &receipt.links)
+                    .try_for_each(|usual| journal.remove_own_link(&host.dirs.bin.join(usual)))
             }
             _ => Ok(()),
         }
@@ -121,9 +150,14 @@ impl Wave<'_> {
     fn verify(&mut self, steps: &[&Step]) -> HashMap<ToolId, Failure> {
         let Setup { host, catalog, .. } = self.setup;
         let has_verify = |step: &&&Step| catalog.tools[step.tool].verify_on(host.platform.os).is_some();
-        let is = |step: &Step, wanted: fn(&Method) -> bool| step.source.as_ref().is_some_and(|source| wanted(&source.method));
+        let is = |step: &Step, wanted: fn(&Method) -> bool| {
+            step.source.as_ref().is_some_and(|source| wanted(&source.method))
+        };
         // Configuration is written later, and checked in the last phase.
-        let checkable = steps.iter().filter(has_verify).filter(|step| !is(step, |method| matches!(method, Method::Configure)));
+        let checkable = steps
+            .iter()
+            .filter(has_verify)
+            .filter(|step| !is(step, |method| matches!(method, Method::Configure)));
         let tools: Vec<ToolId> = checkable.map(|step| step.tool).collect();
         let mut failures = self.survey.verify(&tools, true);
         for step in steps {
@@ -131,7 +165,10 @@ impl Wave<'_> {
             if step.action == Action::Remove {
                 let lingers = failures.remove(&step.tool).is_none() && tools.contains(&step.tool);
                 if lingers && is(step, |method| matches!(method, Method::Snippet(_))) {
-                    failures.insert(step.tool, anyhow!("its verify still passes after the uninstall snippet").into());
+                    failures.insert(
+                        step.tool,
+                        anyhow!("its verify still passes after the uninstall snippet").into(),
+                    );
                 }
                 continue;
             }
@@ -141,10 +178,15 @@ impl Wave<'_> {
             if is(step, |method| matches!(method, Method::Stored(_))) {
                 let log = self.setup.log_of(step.tool);
                 let settled = match failures.contains_key(&step.tool) {
-                    true => store::roll_back(&Context { host, log: &log, time_limit: tool.time_limit() }, &tool.name),
+                    true => store::roll_back(
+                        &Context { host, log: &log, time_limit: tool.time_limit() },
+                        &tool.name,
+                    ),
                     false => store::keep(host, &tool.name),
                 };
-                settled.unwrap_or_else(|error| self.setup.observer.event(Event::Warning(&format!("{}: {error:#}", tool.name))));
+                settled.unwrap_or_else(|error| {
+                    self.setup.observer.event(Event::Warning(&format!("{}: {error:#}", tool.name)))
+                });
             }
         }
         failures
@@ -153,7 +195,8 @@ impl Wave<'_> {
     /// Fills in the outcome of a step that worked, and returns what the journal should say of it.
     fn conclude(&self, step: &Step, effect: Effect, outcome: &mut Outcome) -> Option<Record> {
         let tool = outcome.name.clone();
-        let verified = self.survey.facts.presence.get(&step.tool).and_then(|presence| presence.version.clone());
+        let verified =
+            self.survey.facts.presence.get(&step.tool).and_then(|presence| presence.version.clone());
         outcome.reason = None;
         match step.action {
             Action::Update if !effect.changed => {
@@ -165,12 +208,20 @@ impl Wave<'_> {
                 outcome.status = Status::Updated;
                 outcome.previous_version = effect.previous_version.or(outcome.version.take());
                 outcome.version = effect.version.or(verified);
-                Some(Record::Updated { tool, from: outcome.previous_version.clone(), to: outcome.version.clone() })
+                Some(Record::Updated {
+                    tool,
+                    from: outcome.previous_version.clone(),
+                    to: outcome.version.clone(),
+                })
             }
             Action::Remove => {
                 outcome.status = Status::Removed;
-                let has_verify = self.setup.catalog.tools[step.tool].verify_on(self.setup.host.platform.os).is_some();
-                let had_program = step.source.as_ref().is_some_and(|source| matches!(source.method, Method::Packages(_) | Method::Stored(_)));
+                let has_verify =
+                    self.setup.catalog.tools[step.tool].verify_on(self.setup.host.platform.os).is_some();
+                let had_program = step
+                    .source
+                    .as_ref()
+                    .is_some_and(|source| matches!(source.method, Method::Packages(_) | Method::Stored(_)));
                 if has_verify && had_program && self.survey.facts.is_present(step.tool) {
                     outcome.notes.push("a copy that botstrap did not install is still there".to_owned());
                 }
@@ -187,7 +238,9 @@ impl Wave<'_> {
         let Setup { host, catalog, .. } = self.setup;
         let Some(hook) = catalog.tools[outcome.tool].post_install_on(host.platform.os) else { return };
         if host.root_access() == RootAccess::Declined && plan::says_sudo(hook) {
-            outcome.notes.push("its post_install was skipped: it needs root, and --no-sudo is set".to_owned());
+            outcome
+                .notes
+                .push("its post_install was skipped: it needs root, and --no-sudo is set".to_owned());
             return;
         }
         self.setup.doing(&[outcome.tool], "running post_install");

@@ -10,7 +10,6 @@ mod dotfiles;
 mod downloads;
 mod export;
 mod install;
-mod managers;
 mod project;
 mod self_update;
 mod service;

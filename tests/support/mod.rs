@@ -85,7 +85,15 @@ impl Machine {
         let path = self.dir.path().join("stand-ins").join(name);
         // Written by another process: a file that one of our threads has open cannot be executed.
         let text = format!("#!/bin/sh\n{script}\n");
-        assert!(Command::new("/bin/sh").args(["-c", "printf %s \"$1\" >\"$0\""]).arg(&path).arg(text).status().unwrap().success());
+        assert!(
+            Command::new("/bin/sh")
+                .args(["-c", "printf %s \"$1\" >\"$0\""])
+                .arg(&path)
+                .arg(text)
+                .status()
+                .unwrap()
+                .success()
+        );
         fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
     }
 
@@ -150,7 +158,10 @@ pub fn tool(name: &str, fields: &[&str]) -> String {
         "{{name: {name}, description: The {name} tool, category: test, verify: test -e ~/{name}.installed, \
          install: {{all: 'touch ~/{name}.installed; echo {name} >> ~/order'}}}}"
     );
-    format!("      - <<: {usual}\n{}", fields.iter().map(|field| format!("        {field}\n")).collect::<String>())
+    format!(
+        "      - <<: {usual}\n{}",
+        fields.iter().map(|field| format!("        {field}\n")).collect::<String>()
+    )
 }
 
 /// Waits for something that another process is about to do.
@@ -187,26 +198,36 @@ impl Ran {
     /// Asserts that either stream holds `text`.
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        assert!(self.stdout.contains(text) || self.stderr.contains(text), "no `{text}` in:\n{}{}", self.stdout, self.stderr);
+        assert!(
+            self.stdout.contains(text) || self.stderr.contains(text),
+            "no `{text}` in:\n{}{}",
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}:\n{}{}", self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}:\n{}{}", self.stdout, self.stderr))
     }
 
     /// One entry of the JSON document's `tools`.
     #[track_caller]
     pub fn tool(&self, name: &str) -> Value {
         let tools = self.json()["tools"].as_array().cloned().unwrap_or_default();
-        tools.into_iter().find(|tool| tool["name"] == name).unwrap_or_else(|| panic!("no `{name}` in:\n{}", self.stdout))
+        tools
+            .into_iter()
+            .find(|tool| tool["name"] == name)
+            .unwrap_or_else(|| panic!("no `{name}` in:\n{}", self.stdout))
     }
 
     /// The JSON document's tools as `name:status`, separated by spaces.
     #[track_caller]
     pub fn statuses(&self) -> String {
-        let pair = |tool: &Value| format!("{}:{}", tool["name"].as_str().unwrap(), tool["status"].as_str().unwrap());
+        let pair =
+            |tool: &Value| format!("{}:{}", tool["name"].as_str().unwrap(), tool["status"].as_str().unwrap());
         self.json()["tools"].as_array().unwrap().iter().map(pair).collect::<Vec<_>>().join(" ")
     }
 }

@@ -24,6 +24,11 @@ pub fn preview(_setup: &Setup, _selection: &Selection, _working: &[ToolId]) -> R
 }
 
 /// Adds the files changed, notes and failures to `report`.
-pub(super) fn apply(_setup: &Setup, _selection: &Selection, _working: &[ToolId], _report: &mut Report) -> Result<()> {
+pub(super) fn apply(
+    _setup: &Setup,
+    _selection: &Selection,
+    _working: &[ToolId],
+    _report: &mut Report,
+) -> Result<()> {
     Ok(())
 }

@@ -59,8 +59,10 @@ impl Journal {
                 Record::Installing { receipt } => {
                     let mut receipt = Receipt { unconfirmed: true, ..receipt.clone() };
                     // A repair or a resumed install finds packages there that botstrap added before.
-                    if let (How::Packages { manager, added, .. }, Some(How::Packages { manager: earlier, added: before, .. })) =
-                        (&mut receipt.how, receipts.remove(&receipt.tool).map(|earlier| earlier.how))
+                    if let (
+                        How::Packages { manager, added, .. },
+                        Some(How::Packages { manager: earlier, added: before, .. }),
+                    ) = (&mut receipt.how, receipts.remove(&receipt.tool).map(|earlier| earlier.how))
                         && *manager == earlier
                     {
                         added.extend(before);
@@ -69,7 +71,9 @@ impl Journal {
                     }
                     receipts.insert(receipt.tool.clone(), receipt);
                 }
-                Record::Installed { tool } => receipts.get_mut(tool).into_iter().for_each(|receipt| receipt.unconfirmed = false),
+                Record::Installed { tool } => {
+                    receipts.get_mut(tool).into_iter().for_each(|receipt| receipt.unconfirmed = false)
+                }
                 Record::Removed { tool } => drop(receipts.remove(tool)),
                 Record::Updated { .. } => {}
             }
@@ -81,7 +85,8 @@ impl Journal {
     pub fn write_file(&self, path: &Path, bytes: &[u8]) -> Result<bool> {
         let changed = files::read_if_present(path)?.as_deref() != Some(bytes);
         if changed {
-            files::write_atomic(path, bytes, None).with_context(|| format!("cannot write {}", path.display()))?;
+            files::write_atomic(path, bytes, None)
+                .with_context(|| format!("cannot write {}", path.display()))?;
         }
         Ok(changed)
     }

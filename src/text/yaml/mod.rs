@@ -7,7 +7,7 @@ mod parse;
 mod read;
 mod shapes;
 
-pub use parse::parse;
+pub use parse::{from_json, parse, to_json};
 pub use shapes::{List, Located};
 
 use super::Problem;

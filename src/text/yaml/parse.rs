@@ -271,3 +271,13 @@ fn entries_to_merge(file: &str, node: Node) -> Result<Vec<(Node, Node)>, Problem
         _ => Err(Problem::at(file, node.line, "`<<` needs a map or a list of maps")),
     }
 }
+
+/// YAML with its scalars typed, for data that is passed on and not interpreted.
+pub fn to_json(text: &str) -> anyhow::Result<serde_json::Value> {
+    refuse_excess("the YAML", text)?;
+    Ok(serde_yaml::from_str(text)?)
+}
+
+pub fn from_json(value: &serde_json::Value) -> anyhow::Result<String> {
+    Ok(serde_yaml::to_string(value)?)
+}
