@@ -98,3 +98,6 @@ impl Catalog {
         loader.finish().unwrap()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -16,7 +16,7 @@ pub const SETTINGS: [&str; 7] =
     [GIT_NAME, GIT_EMAIL, GIT_ALIASES, LOGIN_SHELL, OS_TUNE, OS_TUNE_SKIP, REGISTRIES];
 
 /// Read from the environment or set for steps, and never saved.
-pub const RUNTIME: [&str; 12] = [
+pub const RUNTIME: [&str; 16] = [
     "BOTSTRAP_ROOT",
     "BOTSTRAP_OS",
     "BOTSTRAP_DISTRO",
@@ -25,6 +25,10 @@ pub const RUNTIME: [&str; 12] = [
     "BOTSTRAP_RELEASE_URL",
     "BOTSTRAP_LOG_COLOR",
     "BOTSTRAP_UNSAFE_IO",
+    "BOTSTRAP_NETWORK_TIMEOUT",
+    "BOTSTRAP_CHANNEL",
+    "BOTSTRAP_STORE",
+    "BOTSTRAP_SCRIPT",
     "BOTSTRAP_STEP",
     "BOTSTRAP_SHIM_WAY",
     "BOTSTRAP_SHIM_PROGRAM",

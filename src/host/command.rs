@@ -16,6 +16,7 @@ pub struct Command {
     pub(super) root: bool,
     pub(super) capture: bool,
     pub(super) interactive: bool,
+    pub(super) attached: bool,
     pub(super) transaction: Option<&'static [&'static str]>,
 }
 
@@ -48,6 +49,7 @@ impl Command {
             root: false,
             capture: false,
             interactive: false,
+            attached: false,
             transaction: None,
         }
     }
@@ -93,6 +95,11 @@ impl Command {
     /// Hands the command the terminal, if there is one. Its output is then not logged.
     pub fn interactive(self) -> Self {
         Self { interactive: true, ..self }
+    }
+
+    /// Runs the command as the user's own: with our standard streams, terminal or not, and no time limit.
+    pub fn attached(self) -> Self {
+        Self { interactive: true, attached: true, timeout: Duration::MAX, ..self }
     }
 
     /// Marks a package transaction, which an interrupt lets finish once its output has shown one of

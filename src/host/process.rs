@@ -53,11 +53,10 @@ impl Host {
         let mark = next_mark();
         let expression = self.expression(command)?.env(STEP_MARK, &mark).unchecked();
         let seen = Arc::new(Seen::default());
-        let ending = if command.interactive && self.terminal.stdin {
+        let ending = if command.attached || (command.interactive && self.terminal.stdin) {
+ let expression = if command.attached { expression } else { expression.stdout_to_stderr() };
             self.terminal.borrow(|| {
-                let child = expression
-                    .stdout_to_stderr()
-                    .start()
+                let child = expression.start()
                     .with_context(|| format!("cannot start `{command}`"))?;
                 self.watch(&child, command, &mark, &seen, log)
             })

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::{Host, Os, locked};
 
 /// Where installers usually put programs, and only tell later shells.
-const USER_DIRS: [&str; 5] = ["~/bin", "~/.cargo/bin", "~/go/bin", "{data}/mise/shims", "~/scoop/shims"];
+const USER_DIRS: [&str; 5] = ["~/bin", "~/.cargo/bin", "~/go/bin", "{local_app_data}/mise/shims", "~/scoop/shims"];
 const LINUX_DIRS: [&str; 4] =
     ["/home/linuxbrew/.linuxbrew/bin", "~/.linuxbrew/bin", "/usr/local/bin", "/snap/bin"];
 const MACOS_DIRS: [&str; 2] = ["/opt/homebrew/bin", "/usr/local/bin"];
@@ -22,6 +22,7 @@ impl Host {
         let mut first = vec![self.dirs.bin.clone()];
         first.extend(locked(&self.steps).tool_dirs.iter().cloned());
         let mut last = expand(&USER_DIRS);
+        last.extend(self.env.path("MISE_DATA_DIR").map(|dir| dir.join("shims")));
         match self.platform.os {
             // Ahead of /usr/bin, whose git and python are only stubs on a new Mac.
             Os::Darwin => {

@@ -5,10 +5,11 @@ mod repository;
 use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail};
 
+use super::common::{self, absence, as_root, entries, query};
 use super::{Context, PackageManager};
 use crate::catalog::Repository;
 use crate::host::{Command, Host, Output, UNATTENDED_APT};
@@ -17,7 +18,6 @@ use crate::plan::Offer;
 const LISTS: &str = "/var/lib/apt/lists";
 const SOURCE_PARTS: &str = "/etc/apt/sources.list.d";
 const FRESH_FOR: Duration = Duration::from_secs(3600);
-const LOCK_WAIT: Duration = Duration::from_secs(300);
 /// Once apt has printed one of these, dpkg is at work. Until then it has only downloaded.
 const DPKG_AT_WORK: &[&str] =
     &["Reading database", "Preconfiguring", "Selecting previously", "Setting up", "Removing"];
@@ -26,7 +26,7 @@ pub struct Apt;
 
 impl PackageManager for Apt {
     fn obstacle(&self, host: &Host) -> Option<String> {
-        host.which("apt-get").is_none().then(|| "apt-get is not installed".to_owned())
+        absence(host, "apt-get")
     }
 
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
@@ -105,13 +105,8 @@ impl PackageManager for Apt {
     }
 }
 
-/// A command whose output is parsed, and so must not be translated.
-fn query(program: &str) -> Command {
-    Command::new(program).env("LC_ALL", "C").capture()
-}
-
 fn unattended(program: &str) -> Command {
-    let command = Command::new(program).root().env("LC_ALL", "C.UTF-8").env("LANGUAGE", "");
+    let command = as_root(program);
     // Root's own PATH, which dpkg insists on, and which `su` without a dash does not give.
     let command = command.env("PATH", "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin");
     UNATTENDED_APT.iter().fold(command, |command, (name, value)| command.env(name, value))
@@ -165,23 +160,13 @@ fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {
 
 /// Runs `command` once apt's locks are free. apt's own wait covers only one of them, and silently.
 fn when_unlocked(cx: &Context<'_>, command: &Command) -> Result<Output> {
-    let started = Instant::now();
-    let mut announced = false;
-    loop {
-        let output = cx.run_unchecked(command.clone())?;
-        let held =
-            output.tail.iter().find(|line| line.contains("Could not get lock")).filter(|_| !output.success());
-        let Some(held) = held else { return Ok(output) };
-        let holder = held.split_once("held by ").map_or("another program", |(_, holder)| holder);
-        let limit = LOCK_WAIT.min(cx.time_limit);
-        if started.elapsed() >= limit {
-            bail!("gave up after {} s waiting for apt's lock, held by {holder}", limit.as_secs());
-        }
-        if !std::mem::replace(&mut announced, true) {
-            cx.log.notice(&format!("waiting up to {} s for apt's lock, held by {holder}", limit.as_secs()));
-        }
-        cx.host.interrupt.sleep(Duration::from_secs(1))?;
+    let is_locked = |output: &Output| !output.success() && output.mentions("Could not get lock");
+    let output = common::when_unlocked(cx, "apt", command, is_locked)?;
+    // Not a failed command, which would be tried again for each tool.
+    if is_locked(&output) {
+        bail!("gave up waiting for apt's lock: {}", output.tail.join(" "));
     }
+    Ok(output)
 }
 
 fn candidates(policy: &str) -> HashMap<&str, &str> {
@@ -197,10 +182,6 @@ fn candidates(policy: &str) -> HashMap<&str, &str> {
         }
     }
     found
-}
-
-fn entries(folder: &str) -> impl Iterator<Item = PathBuf> {
-    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
 fn has_lists() -> bool {

@@ -6,6 +6,7 @@ use super::{SOURCE_PARTS, source_files, update};
 use crate::catalog::Repository;
 use crate::host::{Arch, Command, Platform, http};
 use crate::sources::Context;
+use crate::sources::common::write_as_root;
 
 const MAX_KEY_BYTES: u64 = 1 << 20;
 
@@ -55,11 +56,6 @@ pub(super) fn add(cx: &Context<'_>, repository: &Repository) -> Result<()> {
         // A source that does not work would fail every later `apt-get update`.
         let _ = cx.run(Command::new("rm").args(["-f", &source_file, &key_file]).root());
     })
-}
-
-fn write_as_root(cx: &Context<'_>, path: &str, bytes: Vec<u8>) -> Result<()> {
-    let script = r#"umask 022 && mkdir -p "${1%/*}" && cat >"$1.new" && mv "$1.new" "$1""#;
-    cx.run(Command::new("sh").args(["-c", script, "sh", path]).input(bytes).root()).map(drop)
 }
 
 fn fill(template: &str, platform: &Platform) -> Result<String> {
