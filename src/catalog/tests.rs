@@ -35,7 +35,29 @@ fn load(text: &str) -> Result<Catalog, crate::text::Problem> {
 }
 
 fn damaged() -> impl Strategy<Value = String> {
-    let junk = prop::sample::select(vec!["", "\n", "\t", "  ", ": ", "- ", "[", "}", "'", "\"", "*base", "&base ", "<<: ", "~", "!", "é", "{", "@", ":", "$", "999999999999999999999"]);
+    let junk = prop::sample::select(vec![
+        "",
+        "\n",
+        "\t",
+        "  ",
+        ": ",
+        "- ",
+        "[",
+        "}",
+        "'",
+        "\"",
+        "*base",
+        "&base ",
+        "<<: ",
+        "~",
+        "!",
+        "é",
+        "{",
+        "@",
+        ":",
+        "$",
+        "999999999999999999999",
+    ]);
     let edits = prop::collection::vec((any::<prop::sample::Index>(), 0..12usize, junk), 1..4);
     (prop::sample::select([&[SAMPLE][..], &PACKAGES].concat()), edits).prop_map(|(sample, edits)| {
         let mut chars: Vec<char> = sample.chars().collect();
@@ -69,7 +91,8 @@ fn the_sample_loads_whole() {
 
 #[test]
 fn a_long_chain_of_requirements_needs_no_deep_stack() {
-    let entry = |n: usize| format!("{{name: t{n}, description: d, install: {{}}, requires: t{}}},\n", (n + 1) % 5000);
+    let entry =
+        |n: usize| format!("{{name: t{n}, description: d, install: {{}}, requires: t{}}},\n", (n + 1) % 5000);
     let error = load(&format!("tools: [{}]", (0..5000).map(entry).collect::<String>())).unwrap_err();
     assert!(error.message.starts_with("`requires` forms a cycle: t0 -> t1 -> "));
 }
@@ -77,7 +100,8 @@ fn a_long_chain_of_requirements_needs_no_deep_stack() {
 #[test]
 fn windows_verifies_with_its_own_command_or_without_bash() {
     let verify = |fields: &str| {
-        let catalog = load(&format!("tools: [{{name: t, description: d, install: {{}}, {fields}}}]")).unwrap();
+        let catalog =
+            load(&format!("tools: [{{name: t, description: d, install: {{}}, {fields}}}]")).unwrap();
         catalog.tools[0].verify_on(crate::host::Os::Windows)
     };
     assert_eq!(verify("verify: a, verify_windows: b").as_deref(), Some("b"));

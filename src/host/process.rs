@@ -54,10 +54,9 @@ impl Host {
         let expression = self.expression(command)?.env(STEP_MARK, &mark).unchecked();
         let seen = Arc::new(Seen::default());
         let ending = if command.attached || (command.interactive && self.terminal.stdin) {
- let expression = if command.attached { expression } else { expression.stdout_to_stderr() };
+            let expression = if command.attached { expression } else { expression.stdout_to_stderr() };
             self.terminal.borrow(|| {
-                let child = expression.start()
-                    .with_context(|| format!("cannot start `{command}`"))?;
+                let child = expression.start().with_context(|| format!("cannot start `{command}`"))?;
                 self.watch(&child, command, &mark, &seen, log)
             })
         } else {

@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use super::{Host, Os, locked};
 
 /// Where installers usually put programs, and only tell later shells.
-const USER_DIRS: [&str; 5] = ["~/bin", "~/.cargo/bin", "~/go/bin", "{local_app_data}/mise/shims", "~/scoop/shims"];
+const USER_DIRS: [&str; 5] =
+    ["~/bin", "~/.cargo/bin", "~/go/bin", "{local_app_data}/mise/shims", "~/scoop/shims"];
 const LINUX_DIRS: [&str; 4] =
     ["/home/linuxbrew/.linuxbrew/bin", "~/.linuxbrew/bin", "/usr/local/bin", "/snap/bin"];
 const MACOS_DIRS: [&str; 2] = ["/opt/homebrew/bin", "/usr/local/bin"];

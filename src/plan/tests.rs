@@ -88,9 +88,14 @@ fn a_sources_requirement_counts_only_when_that_source_is_chosen() {
             install: {linux-apt: {package: db}, all: {image: db, requires: engine}}",
         "",
     );
-    let tools = |facts: &Facts| -> Vec<ToolId> { plan(&catalog, facts, Intent::Install, &[1]).steps.iter().map(|step| step.tool).collect() };
+    let tools = |facts: &Facts| -> Vec<ToolId> {
+        plan(&catalog, facts, Intent::Install, &[1]).steps.iter().map(|step| step.tool).collect()
+    };
     assert_eq!(tools(&blank()), [1]);
-    assert_eq!(tools(&Facts { offers: [((Manager::Apt, "db".into()), Offer::Lacking)].into(), ..blank() }), [0, 1]);
+    assert_eq!(
+        tools(&Facts { offers: [((Manager::Apt, "db".into()), Offer::Lacking)].into(), ..blank() }),
+        [0, 1]
+    );
 }
 
 /// A random tool. It may require only tools of lower rank, wherever those stand in the file.
@@ -107,7 +112,13 @@ struct Drawn {
 
 fn drawn() -> impl Strategy<Value = Vec<Drawn>> {
     let key = || prop::sample::select(vec!["linux-apt", "linux", "all", "darwin"]);
-    let fields = (any::<u8>(), prop::collection::vec(any::<prop::sample::Index>(), 0..3), any::<[bool; 3]>(), key(), prop::option::of(key()));
+    let fields = (
+        any::<u8>(),
+        prop::collection::vec(any::<prop::sample::Index>(), 0..3),
+        any::<[bool; 3]>(),
+        key(),
+        prop::option::of(key()),
+    );
     let tool = fields.prop_map(|(rank, requires, [typed, wanted, present], key, update_key)| Drawn {
         rank,
         requires,
@@ -131,7 +142,11 @@ fn world(tools: &[Drawn]) -> (Catalog, Facts, Vec<ToolId>) {
         let requires: Vec<String> = requirements(tools, id).iter().map(|other| format!("t{other}")).collect();
         let install = if tool.typed { format!("{{package: p{id}}}") } else { format!("install-{id}") };
         let update = tool.update_key.map(|key| format!("{key}: update-{id}")).unwrap_or_default();
-        format!("{{name: t{id}, description: d, requires: [{}], install: {{{}: {install}}}, update: {{{update}}}}}", requires.join(","), tool.key)
+        format!(
+            "{{name: t{id}, description: d, requires: [{}], install: {{{}: {install}}}, update: {{{update}}}}}",
+            requires.join(","),
+            tool.key
+        )
     };
     let entries: Vec<String> = tools.iter().enumerate().map(entry).collect();
     let (core, optional) = entries.split_at(entries.len() / 2);

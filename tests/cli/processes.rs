@@ -20,12 +20,16 @@ fn signal(machine: &Machine, name: &str, pid: &str) {
 
 fn is_running(machine: &Machine, pid: &str) -> bool {
     let state = std::fs::read_to_string(format!("/proc/{pid}/stat"));
-    !state.is_ok_and(|stat| stat.contains(") Z")) && machine.program("sh").args(["-c", &format!("kill -0 {pid}")]).output().unwrap().status.success()
+    !state.is_ok_and(|stat| stat.contains(") Z"))
+        && machine.program("sh").args(["-c", &format!("kill -0 {pid}")]).output().unwrap().status.success()
 }
 
 #[test]
 fn a_step_that_reads_input_does_not_hang() {
-    let machine = Machine::with_core(&[tool("asks", &["install: {all: 'read a; cat; read b </dev/tty; touch ~/asks.installed'}"])]);
+    let machine = Machine::with_core(&[tool(
+        "asks",
+        &["install: {all: 'read a; cat; read b </dev/tty; touch ~/asks.installed'}"],
+    )]);
     let mut child = start(&machine, INSTALL);
     let _held_open = child.stdin.take();
     assert_eq!(finish(child).exits(0).statuses(), "asks:installed");
@@ -55,8 +59,11 @@ fn floods_and_control_sequences_go_to_the_log_only() {
     let flood = r#"install: {all: 'head -c 200000000 /dev/zero; printf "\033[2J\033]0;title\007last words\n"; exit 1'}"#;
     let machine = Machine::with_core(&[tool("loud", &[flood])]);
     // The cap on data is far below what the step prints.
-    let script = format!("ulimit -d 100000 2>/dev/null; exec {} install --yes --json", crate::support::BINARY);
-    let ran = Ran::from(machine.program("sh").args(["-c", &script]).output().unwrap()).exits(1).says("| last words");
+    let script =
+        format!("ulimit -d 100000 2>/dev/null; exec {} install --yes --json", crate::support::BINARY);
+    let ran = Ran::from(machine.program("sh").args(["-c", &script]).output().unwrap())
+        .exits(1)
+        .says("| last words");
     assert!(!ran.stderr.contains(['\x1b', '\0']) && ran.stderr.len() < 5000);
     assert!(std::fs::metadata(ran.tool("loud")["log"].as_str().unwrap()).unwrap().len() > 200_000_000);
 }
@@ -80,13 +87,16 @@ fn a_signal_ends_the_whole_tree_and_the_next_run_goes_on() {
 
 #[test]
 fn a_second_run_waits_for_the_first_and_neither_loses_its_choice() {
-    let waiting = "install: {all: 'touch ~/started; until test -e ~/go; do sleep 0.05; done; touch ~/a.installed'}";
+    let waiting =
+        "install: {all: 'touch ~/started; until test -e ~/go; do sleep 0.05; done; touch ~/a.installed'}";
     let machine = Machine::with_core(&[tool("a", &[waiting]), tool("b", &[])]);
     let first = start(&machine, &["add", "a"]);
     eventually("the first run starts", || machine.has("started"));
     let said = std::fs::File::create(machine.scratch("said")).unwrap();
     let second = machine.command(&["add", "b"]).stdout(Stdio::null()).stderr(said).spawn().unwrap();
-    eventually("the second names the first", || machine.read("../said").contains(&format!("process {}", first.id())));
+    eventually("the second names the first", || {
+        machine.read("../said").contains(&format!("process {}", first.id()))
+    });
     assert!(!machine.has("b.installed"));
     machine.write("go", "");
     finish(first).exits(0);
@@ -96,7 +106,10 @@ fn a_second_run_waits_for_the_first_and_neither_loses_its_choice() {
 
 #[test]
 fn a_killed_run_does_not_keep_the_lock_even_while_its_step_lives_on() {
-    let machine = Machine::with_core(&[tool("a", &["install: {all: 'echo $$ > ~/p; mv ~/p ~/pid; exec sleep 600'}"]), tool("b", &[])]);
+    let machine = Machine::with_core(&[
+        tool("a", &["install: {all: 'echo $$ > ~/p; mv ~/p ~/pid; exec sleep 600'}"]),
+        tool("b", &[]),
+    ]);
     let mut first = start(&machine, &["add", "a"]);
     eventually("the step starts", || machine.has("pid"));
     first.kill().unwrap();

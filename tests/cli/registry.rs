@@ -8,17 +8,41 @@ fn a_broken_registry_is_refused_with_file_line_and_cause() {
     for (file, text, message) in [
         ("core.yaml", core(&[tool("a", &[]), tool("a", &[])]), "core.yaml:3: duplicate tool `a`"),
         ("core.yaml", core(&[tool("Big", &[])]), "core.yaml:2: the name `Big`"),
-        ("core.yaml", core(&[tool("a", &["install: [x]"])]), "core.yaml:3: `install`: expected a map, found a list"),
-        ("core.yaml", core(&[tool("a", &["install: {linux: {package: -oEvil}}"])]), "core.yaml:3: `linux`: `-oEvil` is not a package name"),
+        (
+            "core.yaml",
+            core(&[tool("a", &["install: [x]"])]),
+            "core.yaml:3: `install`: expected a map, found a list",
+        ),
+        (
+            "core.yaml",
+            core(&[tool("a", &["install: {linux: {package: -oEvil}}"])]),
+            "core.yaml:3: `linux`: `-oEvil` is not a package name",
+        ),
         ("core.yaml", core(&[tool("a", &["install: {all: {pakage: a}}"])]), "did you mean `package`?"),
-        ("core.yaml", core(&[tool("base", &[]), tool("b", &["requires: bsae"])]), "core.yaml:3: `b` requires the unknown tool `bsae`; did you mean `base`?"),
+        (
+            "core.yaml",
+            core(&[tool("base", &[]), tool("b", &["requires: bsae"])]),
+            "core.yaml:3: `b` requires the unknown tool `bsae`; did you mean `base`?",
+        ),
         ("core.yaml", core(&[tool("a", &["requires: b"]), tool("b", &["requires: a"])]), "a -> b -> a"),
         ("core.yaml", "schema_version: 2\ntools: 3".into(), "core.yaml:1: `schema_version` 2 is newer"),
-        ("core.yaml", "tools:\n  - name: a\n    description: d\n".into(), "core.yaml:2: `tools`: missing field `install`"),
+        (
+            "core.yaml",
+            "tools:\n  - name: a\n    description: d\n".into(),
+            "core.yaml:2: `tools`: missing field `install`",
+        ),
         ("core.yaml", "tools:\n\t- name: a\n".into(), "core.yaml:2: a tab"),
         ("core.yaml", "groups: []".into(), "missing field `tools`"),
-        ("optional.yaml", "groups:\n  - {name: Git name, select: single, items: []}".into(), "optional.yaml:2: the group id `git_name` collides"),
-        ("optional.yaml", "groups:\n  - {name: G, select: many, items: []}".into(), "expected `single` or `multiple`, found `many`"),
+        (
+            "optional.yaml",
+            "groups:\n  - {name: Git name, select: single, items: []}".into(),
+            "optional.yaml:2: the group id `git_name` collides",
+        ),
+        (
+            "optional.yaml",
+            "groups:\n  - {name: G, select: many, items: []}".into(),
+            "expected `single` or `multiple`, found `many`",
+        ),
     ] {
         let machine = Machine::new();
         machine.registry(file, &text);
@@ -36,7 +60,10 @@ fn a_broken_registry_is_refused_with_file_line_and_cause() {
 #[test]
 fn an_unknown_field_is_only_a_warning() {
     let machine = Machine::with_core(&[tool("a", &["post_instal: x"])]);
-    machine.run(&["install", "--yes"]).exits(0).says("core.yaml:3: unknown field `post_instal`; did you mean `post_install`?");
+    machine
+        .run(&["install", "--yes"])
+        .exits(0)
+        .says("core.yaml:3: unknown field `post_instal`; did you mean `post_install`?");
 }
 
 #[test]
@@ -63,11 +90,19 @@ fn the_built_in_files_are_clean_and_fit_the_schema() {
         value.apply_merge().unwrap();
         serde_json::to_value(value).unwrap()
     };
-    for text in [include_str!("../../registry/prerequisites.yaml"), include_str!("../../registry/core.yaml"), include_str!("../../registry/optional.yaml")] {
+    for text in [
+        include_str!("../../registry/prerequisites.yaml"),
+        include_str!("../../registry/core.yaml"),
+        include_str!("../../registry/optional.yaml"),
+    ] {
         let errors: Vec<String> = schema.iter_errors(&as_json(text)).map(|error| error.to_string()).collect();
         assert_eq!(errors, [""; 0]);
     }
-    for wrong in ["tools: [{name: a}]", "tools: [{name: a, description: d, install: {linux: {pakage: a}}}]", "tool: []"] {
+    for wrong in [
+        "tools: [{name: a}]",
+        "tools: [{name: a, description: d, install: {linux: {pakage: a}}}]",
+        "tool: []",
+    ] {
         assert!(!schema.is_valid(&as_json(wrong)), "{wrong}");
     }
 }
@@ -81,15 +116,28 @@ fn every_built_in_tool_has_a_key_on_every_platform() {
         BOTSTRAP_DATABASES=postgresql,mysql,redis,sqlite
         BOTSTRAP_AI_TOOLS=claude-code,openclaw,codex,gemini,ollama
         BOTSTRAP_OPTIONAL_APPS=1password-cli,tailscale,ngrok,postman";
-    let singles = [("cursor", "catppuccin"), ("vscode", "tokyo-night"), ("zed", "gruvbox"), ("neovim", "nord"), ("none", "rose-pine")];
+    let singles = [
+        ("cursor", "catppuccin"),
+        ("vscode", "tokyo-night"),
+        ("zed", "gruvbox"),
+        ("neovim", "nord"),
+        ("none", "rose-pine"),
+    ];
     for (editor, theme) in singles {
-        let preset = machine.write("all.env", format!("{several}\nBOTSTRAP_EDITOR={editor}\nBOTSTRAP_THEME={theme}"));
+        let preset =
+            machine.write("all.env", format!("{several}\nBOTSTRAP_EDITOR={editor}\nBOTSTRAP_THEME={theme}"));
         for platform in ["darwin", "linux-apt", "linux-dnf", "linux-pacman", "windows"] {
-            let ran = machine.run(&["plan", "--platform", platform, "--arch", "x86_64", "--preset", &preset, "--json"]).exits(0);
+            let ran = machine
+                .run(&["plan", "--platform", platform, "--arch", "x86_64", "--preset", &preset, "--json"])
+                .exits(0);
             assert!(ran.statuses().replace(":planned", "").replace(":skipped", "").contains(core));
             for tool in ran.json()["tools"].as_array().unwrap() {
                 let expected = (platform, tool["name"].as_str()) != ("windows", Some("zsh"));
-                assert_eq!(tool["key"].is_string() && tool["status"] == "planned", expected, "{platform}: {tool}");
+                assert_eq!(
+                    tool["key"].is_string() && tool["status"] == "planned",
+                    expected,
+                    "{platform}: {tool}"
+                );
             }
         }
     }

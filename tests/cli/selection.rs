@@ -8,7 +8,10 @@ const OPTIONAL: &str = ".config/botstrap/optional-selections.env";
 pub fn machine() -> Machine {
     let machine = Machine::with_core(&[tool("a", &[]), tool("b", &[]), tool("neovim", &[])]);
     let group = |id: &str, select: &str, names: [&str; 2]| {
-        format!("  - name: {id}\n    select: {select}\n    items:\n{}", names.map(|name| tool(name, &[])).concat())
+        format!(
+            "  - name: {id}\n    select: {select}\n    items:\n{}",
+            names.map(|name| tool(name, &[])).concat()
+        )
     };
     let groups = [
         group("Editor", "single", ["zed", "code"]),
@@ -81,8 +84,14 @@ fn saved_files_stay_text_for_sh_and_are_valid_presets() {
 fn a_bad_preset_is_refused_with_its_line_and_changes_nothing() {
     let mut machine = machine();
     for (text, message) in [
-        ("\nBOTSTRAP_LANGUAGES=nod", "p.env:2: unknown name `nod` in BOTSTRAP_LANGUAGES; did you mean `node`?"),
-        ("BOTSTRAP_LANGAUGES=", "p.env:1: unknown variable BOTSTRAP_LANGAUGES; did you mean `BOTSTRAP_LANGUAGES`?"),
+        (
+            "\nBOTSTRAP_LANGUAGES=nod",
+            "p.env:2: unknown name `nod` in BOTSTRAP_LANGUAGES; did you mean `node`?",
+        ),
+        (
+            "BOTSTRAP_LANGAUGES=",
+            "p.env:1: unknown variable BOTSTRAP_LANGAUGES; did you mean `BOTSTRAP_LANGUAGES`?",
+        ),
         ("BOOTSTRAP_CORE_TOOLS=a", "did you mean `BOTSTRAP_CORE_TOOLS`?"),
         ("BOTSTRAP_CORE_TOOLS=go", "it belongs in BOTSTRAP_LANGUAGES"),
         ("BOTSTRAP_THEME=nord,rose", "takes one name"),
@@ -92,7 +101,11 @@ fn a_bad_preset_is_refused_with_its_line_and_changes_nothing() {
         machine.run(&["install", "--preset", "../p.env"]).exits(2).says(message);
     }
     machine.run(&["install", "--preset", "absent.env"]).exits(2).says("absent.env: no such preset file");
-    let ran = machine.set("BOTSTRAP_CORE_TOOLS", "neovin").run(&["install", "--yes", "--json"]).exits(2).says("`neovim`");
+    let ran = machine
+        .set("BOTSTRAP_CORE_TOOLS", "neovin")
+        .run(&["install", "--yes", "--json"])
+        .exits(2)
+        .says("`neovim`");
     assert_eq!(ran.json()["ok"], false);
     assert!(machine.snapshot().is_empty());
 }
@@ -100,7 +113,11 @@ fn a_bad_preset_is_refused_with_its_line_and_changes_nothing() {
 #[test]
 fn a_tools_choice_is_answered_by_a_variable_or_by_its_first_option() {
     let choices = "choices: [{name: Back end, select: single, required: true, options: [x, y]}]";
-    let mut machine = Machine::with_core(&[tool("app", &[choices]), tool("x", &["hidden: true"]), tool("y", &["hidden: true"])]);
+    let mut machine = Machine::with_core(&[
+        tool("app", &[choices]),
+        tool("x", &["hidden: true"]),
+        tool("y", &["hidden: true"]),
+    ]);
     assert_eq!(planned(&machine, &[]), "x app");
     assert_eq!(planned(machine.set("BOTSTRAP_APP_BACK_END", "y"), &[]), "y app");
 }

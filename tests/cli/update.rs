@@ -9,7 +9,11 @@ fn removable(name: &str, fields: &[&str]) -> String {
 
 #[test]
 fn add_starts_from_nothing_and_acts_on_its_tools_alone() {
-    let machine = Machine::with_core(&[tool("a", &["post_install: echo hook >> ~/order"]), tool("b", &[]), tool("c", &["requires: b"])]);
+    let machine = Machine::with_core(&[
+        tool("a", &["post_install: echo hook >> ~/order"]),
+        tool("b", &[]),
+        tool("c", &["requires: b"]),
+    ]);
     machine.run(&["add", "a"]).exits(0);
     assert_eq!(machine.run(&["add", "c", "--json"]).exits(0).statuses(), "b:installed c:installed");
     assert_eq!(machine.read("order"), "a\nhook\nb\nc\n");
@@ -19,7 +23,9 @@ fn add_starts_from_nothing_and_acts_on_its_tools_alone() {
 #[test]
 fn a_misspelt_name_changes_nothing() {
     let machine = Machine::with_core(&[tool("ripgrep", &[]), tool("other", &[])]);
-    for command in [&["add", "other", "ripgerp"][..], &["remove", "ripgerp"], &["update", "--tools", "ripgerp"]] {
+    for command in
+        [&["add", "other", "ripgerp"][..], &["remove", "ripgerp"], &["update", "--tools", "ripgerp"]]
+    {
         machine.run(command).exits(2).says("did you mean `ripgrep`?");
     }
     assert!(machine.snapshot().is_empty());
@@ -28,7 +34,14 @@ fn a_misspelt_name_changes_nothing() {
 #[test]
 fn a_single_group_keeps_only_the_last_tool_added() {
     let machine = Machine::new();
-    machine.registry("optional.yaml", &format!("groups:\n  - name: Look\n    select: single\n    items:\n{}{}", tool("dark", &[]), tool("light", &[])));
+    machine.registry(
+        "optional.yaml",
+        &format!(
+            "groups:\n  - name: Look\n    select: single\n    items:\n{}{}",
+            tool("dark", &[]),
+            tool("light", &[])
+        ),
+    );
     machine.run(&["add", "dark", "light"]).exits(2).says("takes one");
     machine.run(&["add", "dark"]).exits(0);
     machine.run(&["add", "light"]).exits(0);
@@ -38,11 +51,18 @@ fn a_single_group_keeps_only_the_last_tool_added() {
 #[test]
 fn update_runs_only_update_snippets_of_selected_tools_that_verify() {
     let updatable = |name: &str| tool(name, &[&format!("update: {{all: echo {name} >> ~/updated}}")]);
-    let machine = Machine::with_core(&[updatable("a"), updatable("gone"), tool("fixed", &[]), updatable("unselected")]);
+    let machine =
+        Machine::with_core(&[updatable("a"), updatable("gone"), tool("fixed", &[]), updatable("unselected")]);
     machine.run(&["add", "a", "gone", "fixed"]).exits(0);
     std::fs::rename(machine.home.join("gone.installed"), machine.home.join("unselected.installed")).unwrap();
-    assert_eq!(machine.run(&["update", "--tools", "--json"]).exits(0).statuses(), "a:updated gone:skipped fixed:skipped");
-    assert_eq!((machine.read("updated"), machine.read("order")), ("a\n".to_owned(), "a\ngone\nfixed\n".to_owned()));
+    assert_eq!(
+        machine.run(&["update", "--tools", "--json"]).exits(0).statuses(),
+        "a:updated gone:skipped fixed:skipped"
+    );
+    assert_eq!(
+        (machine.read("updated"), machine.read("order")),
+        ("a\n".to_owned(), "a\ngone\nfixed\n".to_owned())
+    );
 }
 
 #[test]
@@ -58,12 +78,18 @@ fn update_reports_both_versions_and_fails_when_it_breaks_the_tool() {
 
 #[test]
 fn remove_refuses_while_a_selected_tool_requires_it() {
-    let machine = Machine::with_core(&[removable("base", &[]), removable("top", &["requires: base", "pre_uninstall: test -e ~/base.installed"])]);
+    let machine = Machine::with_core(&[
+        removable("base", &[]),
+        removable("top", &["requires: base", "pre_uninstall: test -e ~/base.installed"]),
+    ]);
     machine.run(&["install", "--yes"]).exits(0);
     let before = machine.snapshot();
     machine.run(&["remove", "base"]).exits(2).says("top requires base");
     assert_eq!(machine.snapshot(), before);
-    assert_eq!(machine.run(&["remove", "base", "top", "--json"]).exits(0).statuses(), "top:removed base:removed");
+    assert_eq!(
+        machine.run(&["remove", "base", "top", "--json"]).exits(0).statuses(),
+        "top:removed base:removed"
+    );
     assert!(!machine.has("base.installed"));
     assert_eq!(machine.read(".config/botstrap/core-tools.env"), "BOTSTRAP_CORE_TOOLS=\n");
 }
