@@ -38,7 +38,7 @@ pub(super) fn run(app: &App) -> Result<Exit> {
         json!({
             "name": tool.name, "status": status, "key": key, "version": version, "group": group,
             "selected": selected.contains(&id), "present": survey.facts.is_present(id),
-            "description": tool.description, "origin": tool.origin.label,
+            "description": tool.description, "verify": tool.verify_on(app.host.platform.os), "origin": tool.origin.label,
         })
     };
     let row = |id: ToolId| {

@@ -1,0 +1,189 @@
+# shellcheck shell=bash
+# shellcheck disable=SC2016 # package scripts are expanded on the machine
+# The real apt and dpkg in trouble, on a small repository of our own.
+
+REPOSITORY=$SERVED/debs
+
+# package NAME VERSION [FILE TEXT]...: publishes a package whose command prints its version.
+package() {
+  local name=$1 version=$2 tree=$WORK/tree
+  shift 2
+  rm -rf "$tree" "$REPOSITORY/${name}_"*
+  mkdir -p "$tree"/{DEBIAN,usr/bin,etc} "$REPOSITORY"
+  printf 'Package: %s\nVersion: %s\nArchitecture: all\nMaintainer: none\nDescription: d\n' "$name" "$version" \
+    >"$tree/DEBIAN/control"
+  printf '#!/bin/sh\necho %s\n' "$version" >"$tree/usr/bin/$name"
+  while (($#)); do
+    printf '%s\n' "$2" >>"$tree/$1"
+    shift 2
+  done
+  chmod -R 755 "$tree"
+  dpkg-deb --root-owner-group --build "$tree" "$REPOSITORY/${name}_$version.deb" >/dev/null
+  (cd "$REPOSITORY" && dpkg-scanpackages . >Packages 2>/dev/null)
+  # The server's dates are whole seconds, and apt skips a list that seems unchanged.
+  touch -d "@$(($(date +%s) + ++published))" "$REPOSITORY/Packages"
+}
+published=0
+
+# machine_with NAME[=INSTALL]...: a machine that has only our repository, and a registry of these tools.
+machine_with() {
+  local entry name install
+  machine --user dev
+  echo "deb [trusted=yes] $MIRROR/debs ./" | put /etc/apt/sources.list
+  mkdir -p "$FILES/registry"
+  echo 'tools:' >"$FILES/registry/core.yaml"
+  for entry; do
+    name=${entry%%=*} install="{package: ${entry%%=*}}"
+    [[ $entry != *=* ]] || install=${entry#*=}
+    echo "  - {name: $name, description: d, category: c, verify: $name, install: {linux-apt: $install}}"
+  done >>"$FILES/registry/core.yaml"
+}
+
+botstrap() {
+  inside botstrap "$@" --root /files --json
+}
+
+refreshes() {
+  grep -c 'GET /debs/./InRelease' "$WORK/requests.log"
+}
+
+transactions() {
+  inside grep -c '^Commandline: .*apt-get .*one' /var/log/apt/history.log
+}
+
+test_neighbours_share_one_refresh_and_one_transaction() {
+  package one 1.0 && package two 1.0 && package three 1.0
+  machine_with one two three
+  expect 0 botstrap add one two
+  assert_equal "$(refreshes) $(transactions)" '1 1'
+  assert_contains "$(inside cat /var/log/apt/history.log)" 'one two'
+  expect 0 botstrap add three
+  assert_equal "$(refreshes)" 1
+  as_root rm /usr/bin/two
+  expect 0 botstrap doctor --fix
+  assert_tools installed two
+}
+
+test_an_unknown_or_broken_package_harms_only_its_own_tool() {
+  package one 1.0 && package two 1.0
+  package bad-script 1.0 DEBIAN/postinst $'#!/bin/sh\nexit 1'
+  package bad-needs 1.0 DEBIAN/control 'Depends: nothing-has-this'
+  machine_with one unknown bad-script bad-needs two
+  expect 1 botstrap install --yes
+  assert_tools installed one two
+  assert_tools failed bad-script bad-needs
+  assert_tools skipped unknown
+  assert_json '.tools[1].reason' 'apt has no package unknown'
+}
+
+test_stale_lists_and_a_broken_source_are_survived() {
+  package one 1.0
+  machine_with one
+  echo "deb [trusted=yes] $MIRROR/gone ./" | put /etc/apt/sources.list.d/gone.list
+  as_root apt-get update || true
+  package one 2.0
+  expect 0 botstrap install --yes
+  assert_contains "$ERR" 'could not refresh all its lists'
+  assert_equal "$(inside one) $(refreshes)" '2.0 2'
+}
+
+test_a_repository_that_a_snippet_adds_serves_the_tools_below_it() {
+  package one 1.0 && package two 1.0
+  mv "$REPOSITORY" "$SERVED/vendor"
+  package zero 1.0
+  machine_with zero "add-it='echo deb [trusted=yes] \$BOTSTRAP_MIRROR/vendor ./ | sudo tee /etc/apt/sources.list.d/v.list && sudo ln -s /bin/true /usr/bin/add-it'" two
+  expect 0 botstrap install --yes
+  assert_tools installed zero add-it two
+}
+
+test_a_held_lock_is_waited_for_visibly_and_not_for_ever() {
+  package one 1.0 && package two 1.0
+  package slow 1.0 DEBIAN/postinst $'#!/bin/sh\ntouch /tmp/held; until [ -e /tmp/go ]; do sleep 0.1; done'
+  machine_with one two
+  sed -i 's/name: two,/name: two, timeout: 4,/' "$FILES/registry/core.yaml"
+  as_root apt-get update
+  as_root apt-get install -y slow &
+  eventually inside test -e /tmp/held
+  expect 1 botstrap add two
+  assert_contains "$OUT" "gave up waiting for apt's lock"
+  botstrap add one 2>"$WORK/said" &
+  eventually grep -q "waiting up to .* for apt's lock" "$WORK/said"
+  inside touch /tmp/go
+  wait $!
+}
+
+test_nothing_prompts_and_an_edited_config_file_stays() {
+  local asks=$'#!/bin/sh\n[ "$DEBIAN_FRONTEND" = noninteractive ]' name
+  publish_both() {
+    for name in one two; do
+      package "$name" "$1" DEBIAN/postinst "$asks" DEBIAN/conffiles "/etc/$name" "etc/$name" "theirs $1"
+    done
+  }
+  publish_both 1.0
+  machine_with one "two='sudo apt-get install -y two'}, update: {all: 'sudo apt-get install -y two'"
+  expect 0 botstrap install --yes
+  as_root sh -c 'echo mine | tee /etc/one /etc/two'
+  publish_both 2.0
+  expect 0 botstrap update --tools
+  assert_tools updated one two
+  assert_equal "$(inside sh -c 'one; two; cat /etc/one /etc/two' | xargs)" '2.0 2.0 mine mine'
+}
+
+test_an_interrupt_lets_dpkg_finish_and_a_killed_dpkg_is_mended() {
+  local waits=$'#!/bin/sh\necho $PPID >/tmp/dpkg; until [ -e /tmp/go ]; do sleep 0.1; done'
+  package one 1.0 DEBIAN/postinst "$waits" && package two 1.0 DEBIAN/postinst "$waits"
+  machine_with one two
+  local status=0
+  inside sh -c 'echo $$ >pid; exec botstrap add one --root /files' 2>"$WORK/said" &
+  eventually inside test -e /tmp/dpkg
+  inside sh -c 'kill -INT $(cat pid)'
+  eventually grep -q 'letting the package transaction finish' "$WORK/said"
+  inside touch /tmp/go
+  wait $! || status=$?
+  assert_equal "$status $(as_root dpkg --audit)" '130 '
+  expect 0 botstrap doctor
+
+  as_root rm /tmp/go /tmp/dpkg
+  as_root apt-get install -y two &
+  eventually inside test -s /tmp/dpkg
+  as_root sh -c 'kill -KILL $(cat /tmp/dpkg); touch /tmp/go; rm /usr/bin/one'
+  wait $! || true
+  expect 0 botstrap add one
+  assert_equal "$(as_root dpkg --audit)" ''
+}
+
+test_remove_refuses_to_take_other_packages_and_spares_other_installers() {
+  package one 1.0 && package two 1.0 && package user 1.0 DEBIAN/control 'Depends: one'
+  machine_with one two
+  printf '#!/bin/sh\necho 0.1\n' | put /usr/local/bin/two 755
+  expect 0 botstrap install --yes
+  as_root apt-get install -y user
+  expect 2 botstrap remove one
+  assert_contains "$ERR" 'would also remove user'
+  expect 0 botstrap update --tools two
+  assert_tools skipped two
+  as_root apt-get remove -y user
+  expect 0 botstrap remove one two
+  assert_tools removed one
+  assert_tools skipped two
+  assert_equal "$(inside sh -c 'command -v one; two')" 0.1
+}
+
+test_a_vendor_repository_is_added_once_with_its_own_key() {
+  package one 1.0 && package two 1.0
+  export GNUPGHOME=$WORK/keys
+  mkdir -m 700 "$GNUPGHOME"
+  defer gpgconf --kill all
+  gpg --batch --passphrase '' --quick-generate-key vendor ed25519 sign
+  gpg --armor --export | publish https://vendor.example/key
+  (cd "$REPOSITORY" && printf 'Date: %s\nSHA256:\n %s %s Packages\n' "$(date -Ru -d '1 minute ago')" \
+    "$(sha256sum <Packages | cut -d' ' -f1)" "$(stat -c %s Packages)" | gpg --clearsign >InRelease)
+  serve
+  local repository="repository: {name: vendor, url: '$MIRROR/debs', key: 'https://vendor.example/key', suite: ./}"
+  machine_with "one={package: one, $repository}" "two={package: two, $repository}"
+  as_root rm /etc/apt/sources.list
+  expect 0 botstrap install --yes
+  assert_tools installed one two
+  assert_equal "$(inside ls /etc/apt/sources.list.d)" vendor.sources
+  assert_contains "$(inside cat /etc/apt/sources.list.d/vendor.sources)" 'Signed-By: /etc/apt/keyrings/'
+}
