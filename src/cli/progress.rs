@@ -29,7 +29,7 @@ impl Progress {
         let bar = (terminal.stderr && !terminal.dumb && !options.quiet && !options.verbose).then(|| {
             let style = ProgressStyle::with_template("{spinner} [{bar:20}] {pos}/{len} {wide_msg}")
                 .expect("a valid template");
-            let bar = ProgressBar::new(0).with_style(style.progress_chars("=> ").tick_chars("-\\|/ "));
+            let bar = ProgressBar::new(1).with_style(style.progress_chars("=> ").tick_chars("-\\|/ "));
             bar.enable_steady_tick(Duration::from_millis(120));
             bar
         });

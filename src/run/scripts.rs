@@ -77,7 +77,7 @@ impl Setup {
         Some(
             result
                 .map(|output| version::find_in(&output.tail.join("\n")))
-                .context("verify failed")
+                .context(if self.host.interrupt.is_raised() { "not verified" } else { "verify failed" })
                 .map_err(Failure::from),
         )
     }

@@ -29,7 +29,12 @@ impl Wave<'_> {
         let mut records = Vec::new();
         for (step, outcome) in steps.iter().zip(&mut outcomes) {
             match results.remove(&step.tool) {
-                Some(Ok(effect)) => records.extend(self.conclude(step, effect, outcome)),
+                Some(Ok(effect)) => {
+                    if let Some(presence) = self.survey.facts.presence.get_mut(&step.tool) {
+                        presence.version = presence.version.take().or(effect.version.clone());
+                    }
+                    records.extend(self.conclude(step, effect, outcome));
+                }
                 Some(Err(failure)) => outcome.fail(failure),
                 None => {}
             }
@@ -228,7 +233,7 @@ impl Wave<'_> {
                 Some(Record::Removed { tool })
             }
             _ => {
-                (outcome.status, outcome.version) = (Status::Installed, verified.or(effect.version));
+                (outcome.status, outcome.version) = (Status::Installed, verified);
                 Some(Record::Installed { tool })
             }
         }

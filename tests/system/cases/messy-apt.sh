@@ -133,21 +133,20 @@ test_an_interrupt_lets_dpkg_finish_and_a_killed_dpkg_is_mended() {
   local waits=$'#!/bin/sh\necho $PPID >/tmp/dpkg; until [ -e /tmp/go ]; do sleep 0.1; done'
   package one 1.0 DEBIAN/postinst "$waits" && package two 1.0 DEBIAN/postinst "$waits"
   machine_with one two
-  local status=0
-  inside sh -c 'echo $$ >pid; exec botstrap add one --root /files' 2>"$WORK/said" &
+  expect 130 inside sh -c 'echo $$ >pid; exec botstrap add one --root /files' &
   eventually inside test -e /tmp/dpkg
   inside sh -c 'kill -INT $(cat pid)'
-  eventually grep -q 'letting the package transaction finish' "$WORK/said"
+  eventually grep -q 'letting the package transaction finish' "$WORK/stderr"
   inside touch /tmp/go
-  wait $! || status=$?
-  assert_equal "$status $(as_root dpkg --audit)" '130 '
+  wait $!
+  assert_equal "$(as_root dpkg --audit)" ''
   expect 0 botstrap doctor
 
   as_root rm /tmp/go /tmp/dpkg
-  as_root apt-get install -y two &
+  as_root apt-get install -y two || true &
   eventually inside test -s /tmp/dpkg
   as_root sh -c 'kill -KILL $(cat /tmp/dpkg); touch /tmp/go; rm /usr/bin/one'
-  wait $! || true
+  wait $!
   expect 0 botstrap add one
   assert_equal "$(as_root dpkg --audit)" ''
 }
@@ -171,8 +170,10 @@ test_remove_refuses_to_take_other_packages_and_spares_other_installers() {
 
 test_a_vendor_repository_is_added_once_with_its_own_key() {
   package one 1.0 && package two 1.0
-  export GNUPGHOME=$WORK/keys
-  mkdir -m 700 "$GNUPGHOME"
+  # Not under $WORK, whose path is too long for the agent's socket.
+  GNUPGHOME=$(mktemp -d)
+  export GNUPGHOME
+  defer rm -rf "$GNUPGHOME"
   defer gpgconf --kill all
   gpg --batch --passphrase '' --quick-generate-key vendor ed25519 sign
   gpg --armor --export | publish https://vendor.example/key

@@ -2,9 +2,10 @@
 # shellcheck disable=SC2016 # snippets are expanded on the machine
 # Getting root with the real sudo and doas, or without either.
 
-# registry NAME=SNIPPET...: a registry of tools, each of which must make /opt/NAME or ~/NAME.
+# registry NAME=SNIPPET...: selects tools, each of which must make /opt/NAME or ~/NAME.
 registry() {
   local entry
+  inside rm -rf .config/botstrap
   mkdir -p "$FILES/registry"
   {
     echo 'tools:'
@@ -19,7 +20,7 @@ registry() {
 INSTALL=(botstrap install --yes --root /files)
 
 prompts() {
-  grep -o 'Password for' <<<"$OUT" | wc -l
+  grep -c 'Password for' <<<"$OUT" || true
 }
 
 test_the_password_is_asked_once_and_only_when_needed() {

@@ -1,0 +1,184 @@
+//! Gathers [`Facts`], asking each question only when a decision hangs on it.
+
+mod packages;
+mod refreshed;
+
+use std::collections::HashMap;
+
+pub(super) use refreshed::Refreshed;
+
+use super::Setup;
+use super::report::Failure;
+use crate::catalog::{Key, Manager, ToolId};
+use crate::host::{Log, tasks};
+use crate::plan::{Action, Facts, How, Intent, Offer, Plan, Presence, Resolver, Step};
+use crate::sources::{self, store};
+
+/// Verifies are short and busy, so more at once than this only get in each other's way.
+const MOST_VERIFIES: usize = 8;
+
+pub struct Survey {
+    pub facts: Facts,
+    setup: Setup,
+    pub(super) refreshed: Refreshed,
+    /// Counts changes to the machine. A tool verified at an earlier count may have changed since.
+    changes: u64,
+    verified_at: HashMap<ToolId, u64>,
+}
+
+impl Survey {
+    pub fn new(setup: &Setup) -> Self {
+        let host = &setup.host;
+        let facts = Facts {
+            receipts: setup.journal.receipts(),
+            ..Facts::blank(host.platform.clone(), host.root_access(), Key::All)
+        };
+        let mut survey = Self {
+            facts,
+            setup: setup.clone(),
+            refreshed: Refreshed::default(),
+            changes: 0,
+            verified_at: HashMap::new(),
+        };
+        survey.look_for_managers();
+        survey
+    }
+
+    pub fn resolver(&self, intent: Intent) -> Resolver<'_> {
+        Resolver {
+            catalog: &self.setup.catalog,
+            selection: &self.setup.selection,
+            facts: &self.facts,
+            intent,
+        }
+    }
+
+    /// The plan for `wanted` on this machine, by its package lists as they are. Changes nothing.
+    pub fn plan(&mut self, intent: Intent, wanted: &[ToolId]) -> Plan {
+        loop {
+            let plan = self.resolver(intent).plan(wanted);
+            let tools: Vec<ToolId> = plan.steps.iter().map(|step| step.tool).collect();
+            // A real run refreshes stale lists first, so reading them now would be wasted.
+            let is_real = self.setup.logs.is_some();
+            let learnt = self.probe(&tools)
+                || self.ask_installed(intent, &tools)
+                || (!is_real && self.ask_offers(&plan.steps));
+            if !learnt {
+                return plan;
+            }
+        }
+    }
+
+    /// The steps for `tools`, about to be taken. Lists are refreshed if an install needs them.
+    pub(super) fn settle(
+        &mut self,
+        intent: Intent,
+        tools: &[ToolId],
+        earlier: &HashMap<ToolId, Action>,
+    ) -> Vec<Step> {
+        loop {
+            self.ask_installed(intent, tools);
+            let steps = self.resolver(intent).steps(tools, earlier.clone());
+            if !(self.refresh_for(&steps) || self.ask_offers(&steps)) {
+                return steps;
+            }
+        }
+    }
+
+    /// Finds out whether each of `tools` is present, unless that is known. Returns whether any was not.
+    pub fn probe(&mut self, tools: &[ToolId]) -> bool {
+        let unknown: Vec<ToolId> =
+            tools.iter().copied().filter(|id| !self.facts.presence.contains_key(id)).collect();
+        self.verify(&unknown, false);
+        !unknown.is_empty()
+    }
+
+    /// Whether the machine has changed since `tool` was last verified.
+    pub(super) fn is_stale(&self, tool: ToolId) -> bool {
+        self.verified_at.get(&tool) != Some(&self.changes)
+    }
+
+    /// Verifies `tools` side by side, and returns the failures.
+    pub(super) fn verify(&mut self, tools: &[ToolId], logged: bool) -> HashMap<ToolId, Failure> {
+        let setup = self.setup.clone();
+        let verdicts = tasks::overlap(setup.jobs.min(MOST_VERIFIES), tools.to_vec(), move |tool| {
+            setup.verify(tool, &if logged { setup.log_of(tool) } else { Log::default() })
+        });
+        let unverifiable = tools.iter().zip(&verdicts).filter(|(_, verdict)| verdict.is_none());
+        self.ask_installed(Intent::Remove, &unverifiable.map(|(tool, _)| *tool).collect::<Vec<_>>());
+        let mut failures = HashMap::new();
+        for (&tool, verdict) in tools.iter().zip(verdicts) {
+            let name = &self.setup.catalog.tools[tool].name;
+            if store::holds(&self.setup.host, name) {
+                self.facts.stored.insert(tool);
+            } else {
+                self.facts.stored.remove(&tool);
+            }
+            let presence = match verdict.unwrap_or_else(|| self.presence_by_source(tool)) {
+                Ok(version) => Presence {
+                    present: true,
+                    version: version.or_else(|| store::version(&self.setup.host, name)),
+                    reason: None,
+                },
+                Err(failure) => {
+                    let reason = Some(failure.reason.clone());
+                    failures.insert(tool, failure);
+                    Presence { present: false, version: None, reason }
+                }
+            };
+            self.facts.presence.insert(tool, presence);
+            self.verified_at.insert(tool, self.changes);
+        }
+        failures
+    }
+
+    /// For a tool with no verify command: what its source says, or else the journal.
+    fn presence_by_source(&self, id: ToolId) -> Result<Option<String>, Failure> {
+        let tool = &self.setup.catalog.tools[id];
+        let receipt = self.facts.receipts.get(&tool.name).filter(|receipt| !receipt.unconfirmed);
+        if self.facts.stored.contains(&id)
+            || receipt.is_some_and(|receipt| matches!(receipt.how, How::Snippet | How::Nothing))
+        {
+            return Ok(None);
+        }
+        let found =
+            self.resolver(Intent::Check).candidates(&tool.install).into_iter().find_map(|(_, source)| {
+                let packages = source.packages()?;
+                let versions: Option<Vec<&str>> = packages
+                    .names
+                    .iter()
+                    .map(|name| self.facts.installed_version(packages.manager?, name))
+                    .collect();
+                let first = versions?.first().map(|version| (*version).to_owned())?;
+                packages
+                    .min_version
+                    .as_ref()
+                    .is_none_or(|minimum| crate::text::version::at_least(&first, minimum))
+                    .then_some(first)
+            });
+        found.map(Some).ok_or_else(|| Failure { reason: "not installed".to_owned(), command: None })
+    }
+
+    /// Notes that the machine has changed. Foreign code may have changed the package lists too.
+    pub(super) fn machine_changed(&mut self, by_foreign_code: bool) {
+        self.changes += 1;
+        self.facts.installed.clear();
+        if by_foreign_code {
+            self.facts.offers.retain(|_, offer| *offer != Offer::Lacking);
+            self.refreshed.forget_outdated(&self.setup.host);
+        }
+        self.facts.receipts = self.setup.journal.receipts();
+        self.look_for_managers();
+    }
+
+    /// Takes `tool` as present until it is next verified.
+    pub fn presume_present(&mut self, tool: ToolId) {
+        self.facts.presence.insert(tool, Presence { present: true, ..Presence::default() });
+        self.verified_at.remove(&tool);
+    }
+
+    fn look_for_managers(&mut self) {
+        let obstacle = |manager| Some((manager, sources::manager(manager).obstacle(&self.setup.host)?));
+        self.facts.unusable = Manager::EVERY.into_iter().filter_map(obstacle).collect();
+    }
+}
