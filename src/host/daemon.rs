@@ -1,1 +1,102 @@
-//! Processes that outlive botstrap.
+//! Processes that outlive the command which started them.
+
+mod confine;
+pub mod loopback;
+mod tree;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+pub use confine::{Account, Confinement, can_hold_writes, run_confined};
+pub use tree::{Identity, Tree, adopt_orphans};
+
+use super::{Command, Host, Log, files, process};
+
+/// The programs that run containers.
+pub const ENGINES: [&str; 2] = ["docker", "podman"];
+
+/// A process in a session of its own, writing to a file. Dropping this leaves it running.
+pub struct Daemon(duct::Handle);
+
+impl Daemon {
+    pub fn start(host: &Host, command: &Command, log: &Path) -> Result<Self> {
+        let file =
+            files::open_private_append(log).with_context(|| format!("cannot open {}", log.display()))?;
+        let expression = host.expression(command)?.env_remove(process::STEP_MARK).unchecked();
+        let expression = expression.stdin_null().stderr_file(file.try_clone()?).stdout_file(file);
+        let detached = expression.before_spawn(|child| {
+            detach(child);
+            Ok(())
+        });
+        detached.start().map(Self).with_context(|| format!("cannot start `{command}`"))
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.0.pids()[0]
+    }
+
+    /// Its exit status, once it has one. Adopted orphans that have ended are collected too.
+    pub fn status(&self) -> Option<i32> {
+        let status = self.0.try_wait().ok().flatten().map(|output| output.status);
+        tree::collect_orphans(status.is_none().then(|| self.pid()));
+        #[cfg(unix)]
+        if let Some(signal) = status.as_ref().and_then(std::os::unix::process::ExitStatusExt::signal) {
+            return Some(128 + signal);
+        }
+        status.map(|status| status.code().unwrap_or(1))
+    }
+}
+
+#[cfg(unix)]
+fn detach(child: &mut std::process::Command) {
+    use nix::libc;
+    super::tree::isolate(child, false);
+    // SAFETY: `fcntl` is async-signal-safe. A pipe or a lock of our caller's must not be held for good.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(child, || {
+            for descriptor in 3..1024 {
+                libc::fcntl(descriptor, libc::F_SETFD, libc::FD_CLOEXEC);
+            }
+            Ok(())
+        });
+    }
+}
+
+#[cfg(windows)]
+fn detach(child: &mut std::process::Command) {
+    const NEW_GROUP_WITHOUT_WINDOW: u32 = 0x0800_0200;
+    std::os::windows::process::CommandExt::creation_flags(child, NEW_GROUP_WITHOUT_WINDOW);
+}
+
+/// Refuses where no service can be run, or where it would leave root's files in another's home.
+pub fn check_supported(host: &Host) -> Result<()> {
+    anyhow::ensure!(cfg!(unix), "botstrap does not run services on Windows\nhelp: use it inside WSL");
+    host.refuse_foreign_home()
+}
+
+/// The path that starts botstrap, also after an update has replaced the running file.
+pub fn own_program(host: &Host) -> Result<PathBuf> {
+    let running = std::env::current_exe().context("cannot find botstrap's own program")?;
+    let running = running
+        .to_str()
+        .and_then(|path| path.strip_suffix(" (deleted)"))
+        .map_or(running.clone(), PathBuf::from);
+    // A link on PATH outlasts the versioned folder that it points into.
+    let link =
+        host.which(env!("CARGO_PKG_NAME")).filter(|link| link.canonicalize().is_ok_and(|it| it == running));
+    Ok(link.unwrap_or(running))
+}
+
+/// Of two engines, the first that answers: docker's client is often there without its daemon.
+pub fn engine(host: &Host) -> Result<&'static str> {
+    let present: Vec<_> = ENGINES.into_iter().filter(|engine| host.which(engine).is_some()).collect();
+    let answers = |engine: &&&str| {
+        present.len() > 1 && host.run(&Command::new(engine).arg("info").capture(), &Log::default()).is_ok()
+    };
+    present
+        .iter()
+        .find(answers)
+        .or(present.first())
+        .copied()
+        .context("neither docker nor podman is installed")
+}

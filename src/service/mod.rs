@@ -1,1 +1,96 @@
 //! Starts, watches, stops and backs up local services.
+//!
+//! Each running service has a [`supervisor`] process of its own. Commands learn of it, and ask it to
+//! stop, through its [`post`].
+
+mod backup;
+mod container;
+mod control;
+mod data;
+mod dependencies;
+mod fence;
+mod health;
+mod hooks;
+mod instance;
+mod launch;
+mod post;
+mod programs;
+mod requests;
+mod setup;
+mod supervisor;
+mod units;
+
+use anyhow::{Context, Result, anyhow};
+pub use control::{Status, stop};
+pub use data::{delete_data, kept_data};
+pub use instance::Instance;
+pub use post::{Phase, last_lines};
+pub use requests::{Assignment, assign, parse};
+pub use supervisor::supervise;
+pub use units::disable;
+
+use crate::catalog::{Catalog, Tool, ToolId};
+use crate::host::{CommandError, Host};
+use crate::text::bad_input;
+
+/// The tool that a service's name stands for. A package that the user added comes before a built-in tool.
+pub fn find(catalog: &Catalog, name: &str) -> Option<ToolId> {
+    let is_added = |tool: &Tool| tool.origin.is_package && tool.service.is_some() && tool.name == name;
+    catalog.tools.iter().position(is_added).or_else(|| catalog.find(name))
+}
+
+/// Every tool that has a service which can run.
+pub fn all(catalog: &Catalog) -> impl Iterator<Item = ToolId> {
+    let runs = |id: ToolId| catalog.tools[id].service.as_ref().is_some_and(|service| service.runs());
+    (0..catalog.tools.len()).filter(move |&id| runs(id) && find(catalog, &catalog.tools[id].name) == Some(id))
+}
+
+/// What is wrong with the service of `tool`. Having none, or a stopped one, is nothing wrong.
+pub fn trouble(host: &Host, catalog: &Catalog, tool: ToolId) -> Option<String> {
+    catalog.tools[tool].service.as_ref().filter(|_| all(catalog).any(|id| id == tool))?;
+    let status = match Instance::open(host, catalog, tool) {
+        Ok(instance) => instance.examined_status(),
+        Err(error) => return Some(format!("{error:#}")),
+    };
+    let reason = status.reason.as_deref().and_then(|reason| reason.lines().next()).unwrap_or("see its log");
+    status.is_failure().then(|| format!("its service is {}: {reason}", status.status.name()))
+}
+
+/// Refuses `tool` if the catalogue has a service that it needs, but in a version outside its range.
+pub fn check_versions(host: &Host, catalog: &Catalog, tool: ToolId) -> Result<()> {
+    let Some(service) = &catalog.tools[tool].service else { return Ok(()) };
+    let instance = Instance::open(host, catalog, tool)?;
+    let mut needed = service.depends_on.iter().filter(|dependency| instance.needs(dependency));
+    needed
+        .find_map(|dependency| instance.version_conflict(dependency))
+        .map_or(Ok(()), |why| Err(bad_input(why)))
+}
+
+/// Stops and disables the service of a tool that is about to go. Its data stays.
+pub fn retire(host: &Host, tool: &str) -> Result<()> {
+    disable(host, tool)
+        .and_then(|_| stop(host, tool))
+        .map(drop)
+        .with_context(|| format!("cannot stop {tool}"))
+}
+
+pub fn ever_started(host: &Host) -> Vec<String> {
+    post::Post::names(host)
+}
+
+/// [`retire`], for every service that was ever started or enabled.
+pub fn retire_all(host: &Host) -> Result<()> {
+    ever_started(host).iter().try_for_each(|name| retire(host, name))
+}
+
+/// Puts the last output of a failed command into its error.
+fn explain(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref::<CommandError>() {
+        Some(failed) => anyhow!(
+            "{}{}",
+            failed.ending,
+            failed.tail.iter().map(|line| format!("\n  | {line}")).collect::<String>()
+        ),
+        None => error,
+    }
+}

@@ -17,6 +17,8 @@ pub use operation::{Branch, FromTo, Handler, Hook, HookSource, Moment, Operation
 pub use procedure::{Format, Mount, Procedure};
 pub use range::{Range, Version};
 
+use super::{Keyed, Method, Tool};
+use crate::text::sh_quote;
 use crate::text::yaml::List;
 
 /// Names with their values, in the order written.
@@ -99,6 +101,9 @@ pub struct Service {
     /// Names the data folder where the tool's name could also be another service's.
     #[serde(skip)]
     pub data_name: Option<String>,
+    /// Where botstrap may have put the program, from its data folder.
+    #[serde(skip)]
+    pub installed_in: Vec<PathBuf>,
     /// The folder of the user's own code that the service runs in.
     #[serde(skip)]
     pub project: Option<PathBuf>,
@@ -111,6 +116,20 @@ impl Service {
     /// False for a service that only lends its files and variables to others.
     pub fn runs(&self) -> bool {
         self.command.is_some() || !self.start.is_empty() || self.compose.is_some() || self.container.is_some()
+    }
+
+    /// `NAME_HOST`, and a variable for each port.
+    pub fn address_variables(&self, name: &str) -> Named<String> {
+        let variable = |part: &str| {
+            format!("{name}_{part}").to_uppercase().replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+        };
+        let ports = self.ports.keys().map(|port| {
+            let part =
+                if port.to_uppercase().contains("PORT") { port.clone() } else { format!("{port}_PORT") };
+            (variable(&part), format!("${{ports.{port}}}"))
+        });
+        let host = (!self.ports.is_empty()).then(|| (variable("HOST"), "127.0.0.1".to_owned()));
+        host.into_iter().chain(ports).collect()
     }
 }
 
@@ -209,7 +228,7 @@ pub struct Action {
     pub run: Procedure,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
     Running,
@@ -225,4 +244,30 @@ pub struct Alerts {
     pub stop: Option<String>,
     pub restore: Option<String>,
     pub uninstall: Option<String>,
+}
+
+/// Stands in for a dependency that the catalogue may lack, and then fails with `advice`.
+pub(super) fn absent_dependency(name: &str, advice: &str) -> Tool {
+    let snippet = format!("echo {} >&2; exit 1", sh_quote(&format!("{name} is not installed: {advice}")));
+    Tool {
+        name: name.to_owned(),
+        description: format!("A dependency: {advice}"),
+        install: Keyed::everywhere(vec![Method::Snippet(snippet).into()]),
+        verify: Some("false".to_owned()),
+        hidden: true,
+        ..Tool::default()
+    }
+}
+
+/// Refuses a name that could not also name a folder, a unit and a container.
+pub(super) fn check_name(name: &str) -> Result<(), String> {
+    let allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_.".contains(c);
+    let is_fine = name.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && name.len() <= 100
+        && name.chars().all(allowed);
+    if is_fine && name != "none" {
+        Ok(())
+    } else {
+        Err(format!("the name `{name}` must be lowercase letters, digits, hyphens, dots and underscores"))
+    }
 }

@@ -29,6 +29,13 @@ impl Procedure {
         Self { words, ..Self::default() }
     }
 
+    /// Its program or its first line, for messages.
+    pub fn title(&self) -> String {
+        let mut lines =
+            self.script.iter().flat_map(|script| script.lines()).filter(|line| !line.starts_with('#'));
+        lines.next().or(self.words.first().map(String::as_str)).unwrap_or_default().to_owned()
+    }
+
     pub fn of_script(script: String) -> Self {
         Self { script: Some(script), ..Self::default() }
     }

@@ -54,6 +54,10 @@ enum Rule {
 }
 
 impl Range {
+    pub fn allows_all(&self) -> bool {
+        self.written.trim() == "*"
+    }
+
     pub fn allows(&self, version: Version) -> bool {
         self.rule.allows(version)
     }

@@ -30,6 +30,9 @@ pub const HARMLESS_VARIABLES: [&str; 24] = [
     "PATHEXT",
 ];
 
+/// The `${paths.NAME}` that a service has without naming them.
+pub const USUAL_PATHS: [&str; 4] = ["tmp", "data", "config", "logs"];
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reference<'a> {
     Var(&'a str),
@@ -96,8 +99,8 @@ pub fn quote_after(script: &str, value: &str, powershell: bool) -> String {
     let (mut quote, mut previous, mut chars) = (None, ' ', script.chars());
     while let Some(c) = chars.next() {
         match (quote, c) {
-            (None, '#') if previous.is_whitespace() => drop(chars.find(|&c| c == '\n')),
-            (None | Some('"'), c) if c == escape => drop(chars.next()),
+            (None, '#') if previous.is_whitespace() => _ = chars.find(|&c| c == '\n'),
+            (None | Some('"'), c) if c == escape => _ = chars.next(),
             (None, '"' | '\'') => quote = Some(c),
             (Some(open), c) if c == open => quote = None,
             _ => {}

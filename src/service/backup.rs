@@ -1,0 +1,195 @@
+//! Backups: a `.tar.gz` with `backup.json`, `state.json`, and either `files/` or the service's own `dump/`.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
+use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
+
+use super::data::{self, FILES, STATE_FILE, State};
+use super::fence::remove_tree;
+use super::instance::{Instance, Runner};
+use crate::catalog::service::Procedure;
+use crate::host::{Log, files};
+use crate::text::bad_input;
+
+const LABEL_FILE: &str = "backup.json";
+const DUMP: &str = "dump";
+const ENDING: &str = ".tar.gz";
+
+#[derive(Serialize, Deserialize)]
+struct Label {
+    service: String,
+    version: Option<String>,
+}
+
+impl Instance<'_> {
+    pub fn data_name(&self) -> String {
+        self.data.root.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    fn workspace(&self) -> Result<TempDir> {
+        self.data.create()?;
+        Ok(tempfile::Builder::new().prefix(".work-").tempdir_in(&self.data.root)?)
+    }
+
+    /// Stops the service for as long as the copy takes.
+    pub fn backup(&mut self, to: Option<&Path>, options: &[String]) -> Result<PathBuf> {
+        if matches!(self.runner(), Runner::Scripts | Runner::Compose)
+            && self.service.paths.is_empty()
+            && self.service.backup.is_none()
+        {
+            bail!("{} does not say where it keeps its data, so botstrap cannot back it up", self.name);
+        } else if !self.state.initialised {
+            bail!("{} has no data yet\nhelp: run `botstrap service start {0}`", self.name);
+        }
+        let dated = self.data.dated("backups", ENDING)?;
+        let path = match to {
+            Some(folder) if folder.is_dir() => {
+                folder.join(format!("{}-{}", self.name, dated.file_name().unwrap_or_default().display()))
+            }
+            Some(file) if file.exists() => {
+                return Err(bad_input(format!("{} exists already", file.display())));
+            }
+            Some(file) => file.to_owned(),
+            None => dated,
+        };
+        let path = std::path::absolute(path)?;
+        let cannot = || format!("cannot write {}", path.display());
+        let archive = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path)).with_context(cannot)?;
+        self.while_stopped(options, |instance| {
+            let workspace = instance.workspace()?;
+            let (name, folder) = match &instance.service.backup {
+                Some(procedure) => (DUMP, instance.run_on_dump(procedure, workspace.path())?),
+                None => (FILES, instance.data.files()),
+            };
+            instance.pack(archive.as_file(), &instance.data.current(), name, &folder).with_context(cannot)?;
+            archive.persist_noclobber(&path).map(drop).with_context(cannot)
+        })?;
+        Ok(path)
+    }
+
+    fn run_on_dump(&mut self, procedure: &Procedure, workspace: &Path) -> Result<PathBuf> {
+        let dump = workspace.join(DUMP);
+        fs::create_dir_all(&dump)?;
+        self.make_folders()?;
+        self.hand_over()?;
+        self.backup_folder = Some(dump.clone());
+        let launch = self.launch(procedure);
+        self.backup_folder = None;
+        let ran = self.host.run(&launch?.command(), &Log::default()).map_err(super::explain);
+        ran.with_context(|| format!("`{}` failed", procedure.title())).map(|_| dump)
+    }
+
+    fn pack(&self, archive: &File, current: &Path, name: &str, folder: &Path) -> Result<()> {
+        let workspace = self.workspace()?;
+        let label = workspace.path().join(LABEL_FILE);
+        data::write(&label, &Label { service: self.data_name(), version: self.service.version.clone() })?;
+        let mut tar = tar::Builder::new(GzEncoder::new(archive, Compression::fast()));
+        tar.follow_symlinks(false);
+        tar.append_path_with_name(&label, LABEL_FILE)?;
+        tar.append_path_with_name(current.join(STATE_FILE), STATE_FILE)?;
+        self.append(&mut tar, folder, Path::new(name))?;
+        Ok(tar.into_inner()?.finish()?.sync_all()?)
+    }
+
+    /// Sockets and pipes are left out.
+    fn append(&self, tar: &mut tar::Builder<impl Write>, path: &Path, name: &Path) -> Result<()> {
+        self.host.interrupt.check()?;
+        let cannot = || format!("cannot read {}", path.display());
+        let kind = path.symlink_metadata().with_context(cannot)?.file_type();
+        if kind.is_dir() || kind.is_file() || kind.is_symlink() {
+            tar.append_path_with_name(path, name).with_context(cannot)?;
+        }
+        if kind.is_dir() {
+            for entry in path.read_dir().with_context(cannot)? {
+                let entry = entry?;
+                self.append(tar, &entry.path(), &name.join(entry.file_name()))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn latest_backup(&self) -> Result<PathBuf> {
+        let backups = files::walk(&self.data.root.join("backups"));
+        let latest = backups.into_iter().rfind(|path| path.to_string_lossy().ends_with(ENDING));
+        latest
+            .ok_or_else(|| bad_input(format!("{} has no backup\nhelp: name the file to restore", self.name)))
+    }
+
+    /// `from` is a backup, or a folder that a restore kept. Returns where the replaced data is kept.
+    pub fn restore(&mut self, from: &Path, options: &[String]) -> Result<Option<PathBuf>> {
+        let workspace = self.workspace()?;
+        let restored = workspace.path().join("restored");
+        self.unpack(from, &restored).map_err(|error| match self.host.interrupt.is_raised() {
+            true => error,
+            false => bad_input(format!("cannot restore {} from {}: {error:#}", self.name, from.display())),
+        })?;
+        let procedure = match (restored.join(DUMP).exists(), &self.service.restore) {
+            (true, None) => {
+                return Err(bad_input(format!("{} has no procedure that reads this backup", self.name)));
+            }
+            (true, Some(procedure)) => {
+                fs::rename(restored.join(DUMP), workspace.path().join(DUMP)).map(|()| Some(procedure))?
+            }
+            (false, _) => None,
+        };
+        let mut kept = None;
+        let outcome = self.while_stopped(options, |instance| {
+            let (current, incoming) = (instance.data.current(), instance.data.incoming());
+            remove_tree(&incoming)?;
+            fs::rename(&restored, &incoming)?;
+            if current.exists() {
+                let aside = instance.data.dated("replaced", "")?;
+                fs::rename(&current, &aside)?;
+                kept = Some(aside);
+            }
+            instance.state = instance.data.state()?;
+            let Some(Err(error)) =
+                procedure.map(|procedure| instance.run_on_dump(procedure, workspace.path()))
+            else {
+                return Ok(());
+            };
+            fs::rename(&current, workspace.path().join("failed"))?;
+            kept.take().map_or(Ok(()), |aside| fs::rename(aside, &current))?;
+            Err(error.context("nothing was restored, and the data is as it was"))
+        });
+        match (outcome, kept) {
+            (Err(error), Some(kept)) => {
+                Err(error.context(format!("restored; the data from before is in {}", kept.display())))
+            }
+            (outcome, kept) => outcome.map(|()| kept),
+        }
+    }
+
+    fn unpack(&self, from: &Path, to: &Path) -> Result<()> {
+        let file = if from.is_dir() {
+            let mut packed = tempfile::tempfile_in(&self.data.root)?;
+            self.pack(&packed, from, FILES, &from.join(FILES))?;
+            std::io::Seek::rewind(&mut packed)?;
+            packed
+        } else {
+            File::open(from)?
+        };
+        let mut archive = tar::Archive::new(GzDecoder::new(file));
+        archive.set_preserve_ownerships(self.host.is_root());
+        archive.unpack(to).context("it is damaged, or not a backup")?;
+        // The checksum comes after the last entry.
+        std::io::copy(&mut archive.into_inner(), &mut std::io::sink()).context("it is damaged")?;
+        let label: Label =
+            data::read(&to.join(LABEL_FILE))?.context("it is not a backup made by botstrap")?;
+        if label.service != self.data_name() {
+            bail!("it is a backup of {}", label.service);
+        }
+        data::read::<State>(&to.join(STATE_FILE))?.context("it is incomplete")?;
+        if [STATE_FILE, FILES, DUMP].iter().any(|name| to.join(name).is_symlink()) {
+            bail!("it has a link in place of its contents");
+        }
+        remove_tree(&to.join(LABEL_FILE))
+    }
+}

@@ -1,0 +1,167 @@
+//! Services that run in docker or podman.
+
+use std::fs;
+
+use anyhow::{Context, Result, bail};
+
+use super::instance::Instance;
+use super::launch::Launch;
+use crate::catalog::service::{Container, Mount, Named, Procedure};
+use crate::host::daemon::{self, Account};
+use crate::host::{Command, Log, files, http};
+use crate::text::{MAX_INPUT_BYTES, digest};
+
+impl Instance<'_> {
+    fn engine(&self) -> Result<&'static str> {
+        match self.engine.get() {
+            Some(engine) => Ok(engine),
+            None => daemon::engine(self.host).map(|engine| *self.engine.get_or_init(|| engine)),
+        }
+    }
+
+    /// Users who share an engine must not share a container.
+    fn container_name(&self) -> String {
+        let name = self.name.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+        format!("botstrap-{name}-{}", &digest(self.data.root.as_os_str().as_encoded_bytes())[..8])
+    }
+
+    fn ask_engine(&self, args: &[&str]) -> Result<String> {
+        let asked = self.host.run(&Command::new(self.engine()?).args(args).capture(), &Log::default());
+        Ok(asked.map_err(super::explain)?.stdout.trim().to_owned())
+    }
+
+    pub(super) fn container_is_running(&self) -> bool {
+        let state = self.ask_engine(&[
+            "container",
+            "inspect",
+            "--format",
+            "{{.State.Running}}",
+            &self.container_name(),
+        ]);
+        state.is_ok_and(|running| running == "true")
+    }
+
+    fn image<'i>(&self, choices: &'i [String]) -> Result<&'i str> {
+        let engine = self.engine()?;
+        let has = |image: &&String| {
+            self.ask_engine(&["image", "inspect", "--format", "{{.Id}}", "--", image]).is_ok()
+        };
+        if let Some(image) = choices.iter().find(has) {
+            return Ok(image);
+        }
+        self.ask_engine(&["info"]).with_context(|| format!("{engine} does not answer"))?;
+        bail!("{engine} has no image {}\nhelp: run `botstrap add {}`", choices.join(" or "), self.name)
+    }
+
+    /// `run`, with what the server's container and a procedure's have in common.
+    fn run_words(&self, mounts: &[Mount], environment: &Named<String>) -> Result<Vec<String>> {
+        let mut words = Launch::of([self.engine()?, "run", "--rm", "--pull=never"]).words;
+        // By name only, since anyone can read a process's arguments.
+        words.extend(environment.keys().map(|name| format!("--env={name}")));
+        for mount in mounts {
+            let from = match &mount.service {
+                None => self.fill(&mount.from)?,
+                Some(name) => match self.other(name)?.filter(|other| other.data.files().exists()) {
+                    Some(other) => other.fill(&mount.from)?,
+                    None => continue,
+                },
+            };
+            if !fs::exists(&from)? {
+                fs::create_dir_all(&from).with_context(|| format!("cannot create {from}"))?;
+            }
+            // `z` lets the container in where SELinux is enforced.
+            words.push(format!(
+                "--volume={from}:{}:{}",
+                mount.to,
+                if mount.read_only { "ro,z" } else { "z" }
+            ));
+        }
+        let as_user = self.service.container.as_ref().is_some_and(|container| container.as_user);
+        if let Some(Account { user, group }) =
+            Account::current().filter(|account| as_user && account.user != 0)
+        {
+            let is_rootless = self.ask_engine(&["info"]).is_ok_and(|info| {
+                info.lines().any(|line| ["rootless: true", "rootless"].contains(&line.trim()))
+            });
+            words.extend(match (is_rootless, self.engine()? == daemon::ENGINES[0]) {
+                (false, _) => vec![format!("--user={user}:{group}")],
+                (true, false) => vec!["--userns=keep-id".to_owned(), format!("--user={user}:{group}")],
+                (true, true) => Vec::new(),
+            });
+        }
+        Ok(words)
+    }
+
+    /// The command that is the server, and the one that stops it.
+    pub(super) fn container_launches(&self, container: &Container) -> Result<(Launch, Launch)> {
+        let (name, image) = (self.container_name(), self.image(&container.image)?);
+        let environment = self.fill_all(&container.environment)?;
+        let mut words = self.run_words(&container.mounts, &environment)?;
+        words.push(format!("--name={name}"));
+        for (port, written) in &self.service.ports {
+            words.push(format!(
+                "--publish=127.0.0.1:{}:{}",
+                self.port(port)?,
+                written.inside.unwrap_or(written.port)
+            ));
+        }
+        words.extend(container.shared_memory_mb.map(|size| format!("--shm-size={size}m")));
+        words.extend(container.entrypoint.as_ref().map(|entrypoint| format!("--entrypoint={entrypoint}")));
+        words.extend(["--".to_owned(), image.to_owned()]);
+        words.extend(container.args.iter().map(|word| self.fill(word)).collect::<Result<Vec<_>>>()?);
+        let stop = Launch::of([self.engine()?, "stop", "-t", &self.stop_seconds().to_string(), &name]);
+        Ok((Launch { words, environment, dir: None }, stop))
+    }
+
+    /// Clears away a container that a crash of the machine left.
+    pub(super) fn remove_container(&self) {
+        let _ = self.ask_engine(&["rm", "--force", &self.container_name()]);
+    }
+
+    /// In the running container, or in a new one if the procedure names an image.
+    pub(super) fn launch_in_container(
+        &self,
+        procedure: &Procedure,
+        inner: Vec<String>,
+        mut environment: Named<String>,
+    ) -> Result<Launch> {
+        environment.shift_remove("PATH");
+        let mut inner = inner.into_iter();
+        let mut words;
+        if procedure.image.is_empty() {
+            words = Launch::of([self.engine()?, "exec", "--interactive"]).words;
+            words.extend(environment.keys().map(|name| format!("--env={name}")));
+            words.push(self.container_name());
+        } else {
+            let image = self.image(&procedure.image)?;
+            words = self.run_words(&procedure.mounts, &environment)?;
+            words.extend(inner.next().map(|entrypoint| format!("--entrypoint={entrypoint}")));
+            words.extend(["--interactive", "--", image].map(str::to_owned));
+        }
+        words.extend(inner);
+        Ok(Launch { words, environment, dir: None })
+    }
+
+    /// Compose with `args`, on a copy of the file that is fetched once.
+    pub(super) fn compose(&self, args: &[&str]) -> Result<Launch> {
+        let source = self.service.compose.as_deref().unwrap_or_default();
+        let mut file = self.host.dirs.expand(source);
+        if source.contains("://") {
+            file = self.data.files().join(format!("compose-{}.yaml", &digest(source.as_bytes())[..8]));
+            if !file.exists() {
+                files::write_atomic(
+                    &file,
+                    &http::get(self.host, source, MAX_INPUT_BYTES, &self.post.log())?,
+                    None,
+                )?;
+            }
+        }
+        let engine = self.engine()?;
+        let apart = format!("{engine}-compose");
+        let is_apart = self.host.which(&apart).is_some() && self.ask_engine(&["compose", "version"]).is_err();
+        let program: &[&str] = if is_apart { &[&apart] } else { &[engine, "compose"] };
+        let options = ["-p", &self.container_name(), "-f", &file.to_string_lossy()];
+        let environment = self.fill_all(&self.service.environment)?;
+        Ok(Launch { environment, ..Launch::of([program, &options, args].concat()) })
+    }
+}

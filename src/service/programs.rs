@@ -1,0 +1,119 @@
+//! Finding a service's programs, and the variables that its dependencies lend it.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow};
+
+use super::instance::{Instance, unknown};
+use crate::catalog::Manager;
+use crate::catalog::service::Named;
+use crate::host::{Command, Log};
+use crate::text::version;
+
+impl Instance<'_> {
+    /// The folder that botstrap itself put the program in.
+    pub(super) fn own_install(&self) -> Option<PathBuf> {
+        let folder = self
+            .service
+            .installed_in
+            .iter()
+            .map(|folder| self.host.dirs.data.join(folder))
+            .find(|it| it.is_dir());
+        folder.or_else(|| self.service.project.clone())
+    }
+
+    pub(super) fn install_part(&self, part: &str) -> Result<PathBuf> {
+        let (root, bin) = match self.own_install() {
+            Some(root) => (root.clone(), Some(root.join("bin")).filter(|bin| bin.is_dir()).unwrap_or(root)),
+            None => {
+                let name = self.service.programs.keys().next();
+                let program =
+                    self.named_program(name.context("`${install…}` needs a downloaded program")?)?;
+                let bin = program.parent().unwrap_or(&program);
+                (bin.parent().unwrap_or(bin).to_owned(), bin.to_owned())
+            }
+        };
+        Ok(match part {
+            "" => root,
+            "bin" => bin,
+            "config" => ["conf", "etc"]
+                .iter()
+                .map(|name| root.join(name))
+                .find(|it| it.is_dir() && !root.join(part).exists())
+                .unwrap_or(root.join(part)),
+            other => root.join(other),
+        })
+    }
+
+    fn own_folders(&self) -> Vec<PathBuf> {
+        let installed = self.own_install().into_iter().flat_map(|root| [root.join("bin"), root]);
+        let matching = |pattern: &String| {
+            let pattern = self.host.dirs.expand(pattern);
+            let mut found: Vec<PathBuf> =
+                glob::glob(&pattern.to_string_lossy()).into_iter().flatten().flatten().collect();
+            found.sort_by(|a, b| version::compare(&b.to_string_lossy(), &a.to_string_lossy()));
+            found
+        };
+        installed
+            .chain(self.service.search.iter().flat_map(matching))
+            .filter(|folder| folder.is_dir())
+            .collect()
+    }
+
+    /// The variables from runtimes and dependencies. `PATH` is always among them.
+    pub(super) fn inherited(&self) -> Result<&Named<String>> {
+        if let Some(known) = self.inherited.get() {
+            return Ok(known);
+        }
+        let (mut variables, mut path) = (Named::new(), self.own_folders());
+        let mut lent = vec![self.runtime_variables()?];
+        for dependency in self.service.depends_on.iter().filter_map(|it| self.other(&it.name).ok()?) {
+            if !dependency.service.runs() {
+                lent.push(dependency.fill_all(&dependency.service.exports)?);
+            }
+            path.extend(dependency.own_folders());
+        }
+        for (name, value) in lent.into_iter().flatten() {
+            match name.as_str() {
+                "PATH" => path.extend(std::env::split_paths(&value)),
+                _ => drop(variables.insert(name, value)),
+            }
+        }
+        path.extend(self.host.search_path());
+        variables.insert("PATH".to_owned(), std::env::join_paths(path)?.to_string_lossy().into_owned());
+        Ok(self.inherited.get_or_init(|| variables))
+    }
+
+    fn runtime_variables(&self) -> Result<Named<String>> {
+        let runtimes = &self.service.runtimes;
+        if runtimes.is_empty() {
+            return Ok(Named::new());
+        }
+        let ask = Command::new(Manager::Mise.name()).args(["env", "--json"]).args(runtimes.iter());
+        let answer =
+            self.host.run(&ask.dir(&self.host.dirs.home).capture(), &Log::default()).map_err(super::explain);
+        let variables = answer.and_then(|output| Ok(serde_json::from_str(&output.stdout)?));
+        variables.with_context(|| format!("cannot find {}", runtimes.join(", ")))
+    }
+
+    pub(super) fn find_program(&self, name: &str, from: &Path) -> Result<PathBuf> {
+        which::which_in(name, self.inherited()?.get("PATH"), from).map_err(|_| {
+            anyhow!("the program `{name}` is not installed\nhelp: run `botstrap add {}`", self.name)
+        })
+    }
+
+    pub(super) fn named_program(&self, name: &str) -> Result<PathBuf> {
+        let choices = self.service.programs.get(name);
+        let choices = choices.ok_or_else(|| unknown("program", name, self.service.programs.keys()))?;
+        let found = choices.iter().map(|choice| self.find_program(choice, &self.data.root));
+        found.reduce(Result::or).with_context(|| format!("`programs` lists nothing for `{name}`"))?
+    }
+
+    /// Why the server's own programs cannot run here.
+    pub(super) fn missing_program(&self) -> Option<anyhow::Error> {
+        let first = self.service.command.as_ref().and_then(|command| command.words.first());
+        let plain = first.filter(|word| !word.contains(['$', '/']));
+        let named = self.service.programs.keys().map(|name| self.named_program(name));
+        named.chain(plain.map(|word| self.find_program(word, &self.data.root))).find_map(Result::err)
+    }
+}

@@ -1,0 +1,221 @@
+//! The operations that come before a start.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, Result};
+
+use super::data::Unfinished;
+use super::fence::{Fence, copy_tree, remove_tree};
+use super::instance::{Instance, Runner};
+use crate::catalog::service::template::{self, USUAL_PATHS};
+use crate::catalog::service::{Branch, FromTo, Moment, Operation, PathContent, Replacement};
+use crate::host::{Activity, Command, Log, files};
+
+/// The variable that traces a process to its service.
+type Mark<'m> = Option<(&'m str, &'m str)>;
+
+impl Instance<'_> {
+    /// Does whatever of the one-time set-up is still to do.
+    pub(super) fn set_up(&mut self, mark: Mark<'_>) -> Result<()> {
+        self.make_secrets()?;
+        let contained = self.runner() == Runner::Container;
+        remove_tree(&self.data.scratch())?;
+        self.make_folders()?;
+        if self.state.initialised {
+            return Ok(());
+        }
+        self.set_aside_unfinished()?;
+        self.run_hooks(Moment::BeforeInit)?;
+        let steps = if contained { &[] } else { self.service.init.as_slice() };
+        // A changed description may have other steps at the places that were counted.
+        let digest = crate::text::digest(format!("{steps:?}").as_bytes());
+        if self.state.steps_digest.replace(digest.clone()) != Some(digest) {
+            self.state.steps_done = 0;
+        }
+        for (done, operation) in (1..).zip(steps).skip(self.state.steps_done) {
+            self.perform(operation, mark).with_context(|| format!("step {done} of `init` failed"))?;
+            (self.state.steps_done, self.state.unfinished) = (done, None);
+            self.save()?;
+        }
+        self.run_hooks(Moment::AfterInit)?;
+        (self.state.initialised, self.state.contained) = (true, Some(contained));
+        self.save()
+    }
+
+    pub(super) fn prepare(&mut self, mark: Mark<'_>) -> Result<()> {
+        if self.runner() != Runner::Container {
+            self.service.prepare.iter().try_for_each(|operation| self.perform(operation, mark))?;
+        }
+        self.run_hooks(Moment::BeforeStart)?;
+        self.hand_over()
+    }
+
+    /// Makes the named paths, but not those that look like files or that `init` makes or asks about.
+    pub(super) fn make_folders(&self) -> Result<()> {
+        self.data.create()?;
+        files::create_private_dir(&self.data.files())?;
+        files::create_private_dir(&self.data.scratch())?;
+        let mut claimed = Vec::new();
+        paths_left_to(&self.service.init, &mut claimed);
+        let usual = USUAL_PATHS.into_iter().filter(|_| self.service.paths.is_empty());
+        for name in self.service.paths.keys().map(String::as_str).chain(usual) {
+            let path = self.path(name)?;
+            let is_left = path.extension().is_some_and(|ending| ending != "d")
+                || claimed
+                    .iter()
+                    .any(|text| self.fill(text).is_ok_and(|claimed| Path::new(&claimed) == path));
+            let folder = if is_left { path.parent().unwrap_or(&path) } else { &path };
+            if !folder.exists() {
+                // A container's processes may run under any id, and the folders above are private.
+                let is_shared = self.runner() == Runner::Container;
+                let created =
+                    if is_shared { fs::create_dir_all(folder) } else { files::create_private_dir(folder) };
+                created.with_context(|| format!("cannot create {}", folder.display()))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Steps guarded by `not_exists` may have made the very file that guards them before they were cut short.
+    fn set_aside_unfinished(&mut self) -> Result<()> {
+        let Some(Unfinished { folder, held }) = self.state.unfinished.take() else { return Ok(()) };
+        let folder = self.data.files().join(folder);
+        let made: Vec<PathBuf> = names_in(&folder).difference(&held).cloned().collect();
+        if !made.is_empty() {
+            let aside = self.data.dated("replaced", "-unfinished")?;
+            fs::create_dir(&aside)?;
+            made.iter().try_for_each(|name| fs::rename(folder.join(name), aside.join(name)))?;
+            self.post
+                .log()
+                .line(&format!("the last set-up was cut short; what it left is in {}", aside.display()));
+        }
+        self.save()
+    }
+
+    pub(super) fn fence(&self) -> Result<Fence> {
+        let mut readable: Vec<PathBuf> = self.install_part("").into_iter().collect();
+        readable.extend(self.places(self.service.sandbox.as_ref().map_or(&[], |sandbox| &sandbox.read))?);
+        Ok(Fence::new(self.data.files(), &self.writable()?, &readable))
+    }
+
+    fn perform(&mut self, operation: &Operation, mark: Mark<'_>) -> Result<()> {
+        let fence = self.fence()?;
+        let target = |text: &str| fence.for_writing(&self.fill(text)?);
+        match operation {
+            Operation::EnsureDir(path) => {
+                let path = target(path)?;
+                fs::create_dir_all(&path).with_context(|| format!("cannot create {}", path.display()))
+            }
+            Operation::Copy(FromTo { from, to }) => {
+                let (from, to) = (fence.for_reading(&self.fill(from)?)?, target(to)?);
+                let bytes = fs::read(&from).with_context(|| format!("cannot read {}", from.display()))?;
+                write(&to, &bytes)?;
+                Ok(fs::set_permissions(&to, from.metadata()?.permissions())?)
+            }
+            Operation::CopyDir(FromTo { from, to }) => {
+                copy_tree(&fence.for_reading(&self.fill(from)?)?, &target(to)?)
+            }
+            Operation::WriteFile(PathContent { path, content }) => {
+                write(&target(path)?, self.fill(content)?.as_bytes())
+            }
+            Operation::AppendFile(PathContent { path, content }) => {
+                let (path, content) = (target(path)?, self.fill(content)?);
+                path.parent().map_or(Ok(()), fs::create_dir_all)?;
+                let file = fs::File::options().append(true).create(true).open(&path);
+                file.and_then(|mut file| file.write_all(content.as_bytes()))
+                    .with_context(|| format!("cannot write {}", path.display()))
+            }
+            Operation::ReplaceInFile(Replacement { path, pattern, replacement }) => {
+                let path = target(path)?;
+                let escaped = |text, escape: fn(&str) -> String| {
+                    template::fill(text, |it, _| self.value(it, 0).map(|value| escape(&value)))
+                };
+                let pattern = regex_lite::RegexBuilder::new(&escaped(pattern, regex_lite::escape)?)
+                    .multi_line(true)
+                    .build();
+                let pattern = pattern.context("`pattern` is not a regular expression")?;
+                let text =
+                    fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
+                write(
+                    &path,
+                    pattern
+                        .replace_all(&text, escaped(replacement, |value| value.replace('$', "$$"))?)
+                        .as_bytes(),
+                )
+            }
+            Operation::Remove(pattern) => {
+                let pattern = template::fill(pattern, |it, _| {
+                    self.value(it, 0).map(|value| glob::Pattern::escape(&value))
+                })?;
+                fence.for_removing(&pattern)?.iter().try_for_each(|path| remove_tree(path))
+            }
+            Operation::Run(procedure) => {
+                self.hand_over()?;
+                let command = mark
+                    .iter()
+                    .fold(self.launch(procedure)?.command(), |it, (name, value)| it.env(name, value));
+                self.run_logged(&command, &procedure.title())
+            }
+            Operation::If(branch) => self.branch(branch, mark),
+        }
+    }
+
+    fn branch(&mut self, branch: &Branch, mark: Mark<'_>) -> Result<()> {
+        let files = self.data.files();
+        let place = |text: &Option<String>| {
+            text.as_ref().map(|text| self.fill(text).map(|path| files.join(path))).transpose()
+        };
+        let (present, absent) = (place(&branch.exists)?, place(&branch.not_exists)?);
+        let holds =
+            present.is_none_or(|path| path.exists()) && absent.as_ref().is_none_or(|path| !path.exists());
+        let guard = absent.filter(|_| holds && !self.state.initialised && self.state.unfinished.is_none());
+        let folder = guard.and_then(|guard| self.fence().ok()?.within_home(guard.parent()?));
+        if let Some(folder) = folder {
+            self.state.unfinished = Some(Unfinished { held: names_in(&files.join(&folder)), folder });
+            self.save()?;
+        }
+        let steps = if holds { &branch.then } else { &branch.otherwise };
+        steps.iter().try_for_each(|operation| self.perform(operation, mark))
+    }
+
+    /// Runs a step with its output in the service's log. Its arguments stay out, as they may hold secrets.
+    pub(super) fn run_logged(&self, command: &Command, title: &str) -> Result<()> {
+        let file = self.post.log();
+        file.line(&format!("$ {title}"));
+        let is_first = AtomicBool::new(true);
+        let log = Log::default().with_listener(move |activity| match activity {
+            Activity::Output(_) if is_first.swap(false, Ordering::Relaxed) => {}
+            Activity::Output(bytes) => file.output(bytes),
+            _ => {}
+        });
+        self.host.run(command, &log).map(drop).with_context(|| format!("`{title}`"))
+    }
+}
+
+pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    files::write_atomic(path, bytes, None).with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn names_in(folder: &Path) -> BTreeSet<PathBuf> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name().into()).collect()
+}
+
+fn paths_left_to<'o>(operations: &'o [Operation], found: &mut Vec<&'o String>) {
+    for operation in operations {
+        match operation {
+            Operation::Copy(FromTo { to: path, .. })
+            | Operation::WriteFile(PathContent { path, .. })
+            | Operation::AppendFile(PathContent { path, .. }) => found.push(path),
+            Operation::If(branch) => {
+                found.extend(branch.exists.iter().chain(&branch.not_exists));
+                paths_left_to(&branch.then, found);
+                paths_left_to(&branch.otherwise, found);
+            }
+            _ => {}
+        }
+    }
+}
