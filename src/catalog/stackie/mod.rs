@@ -1,7 +1,385 @@
-use super::formats::{Input, Package};
-use crate::text::Problem;
+//! The reader for Stackie blocks.
+
+mod block;
+mod sources;
+mod steps;
+
+use std::collections::HashSet;
+
+use self::block::{AllowMode, Block, Consumes, Image, Platforms, Served, os_name};
+use self::sources::Installation;
+use super::formats::{self, Input, Package};
+use super::service::template::{self, HARMLESS_VARIABLES, Reference};
+use super::service::{Consumed, Dependency, Named, Port, Sandbox, Service, absent_dependency, check_name};
+use super::{Keyed, Method, Origin, Tool};
+use crate::host::Os;
+use crate::text::yaml::{List, Located, Node, Value};
+use crate::text::{Problem, did_you_mean, read_text, sh_quote};
+
+const NAMESPACE: &str = "stackie.";
+const MOST_BLOCKS: usize = 200;
 
 /// `None` if `input` is not in this format.
-pub(super) fn read(_input: &Input<'_>, _warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
-    None
+pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
+    let blocks = blocks_in(input.root)?;
+    Some(with_dependencies(input, &blocks, warnings).map(|tools| Package { tools, redirect: None }))
+}
+
+fn blocks_in(root: &Node) -> Option<Vec<&(Node, Node)>> {
+    let Value::Map(entries) = &root.value else { return None };
+    let entries: Vec<_> =
+        entries.iter().filter(|(key, _)| !key.text().is_some_and(|key| key.starts_with("x-"))).collect();
+    let is_block = |(key, value): &&(Node, Node)| {
+        key.text().is_some_and(|key| key.starts_with(NAMESPACE) || key.starts_with("gateway."))
+            || (entries.len() == 1 && ["command", "sources"].iter().any(|field| value.get(field).is_some()))
+    };
+    entries.iter().any(is_block).then_some(entries.clone())
+}
+
+/// The file's block, then the blocks that it needs: from the files beside it, or else as stand-ins.
+fn with_dependencies(
+    input: &Input<'_>,
+    blocks: &[&(Node, Node)],
+    warnings: &mut Vec<Problem>,
+) -> Result<Vec<Tool>, Problem> {
+    if let Some((key, _)) = blocks.get(1) {
+        return Err(Problem::at(input.file, key.line, "a block file holds one block, and nothing beside it"));
+    }
+    let mut tools = Reader { input, warnings }.tools(blocks[0])?;
+    let (mut next, mut known) = (0, HashSet::new());
+    while let Some(tool) = tools.get(next).filter(|_| next < MOST_BLOCKS) {
+        known.extend(tools.iter().flat_map(|tool| tool.also_named.iter().chain([&tool.name])).cloned());
+        let needed: Vec<String> =
+            tool.requires.iter().filter(|name| known.insert((*name).clone())).cloned().collect();
+        for name in needed {
+            let found = sibling(input, &name, warnings)?.unwrap_or_else(|| {
+                vec![absent_dependency(
+                    &name,
+                    &format!("add its block first, or put {name}.yml beside this one"),
+                )]
+            });
+            tools.extend(found.into_iter().map(|tool| Tool { hidden: true, ..tool }));
+        }
+        next += 1;
+    }
+    let mut names = HashSet::new();
+    tools.retain(|tool| names.insert(tool.name.clone()));
+    Ok(tools)
+}
+
+fn sibling(input: &Input<'_>, name: &str, warnings: &mut Vec<Problem>) -> Result<Option<Vec<Tool>>, Problem> {
+    let short = name.trim_start_matches(NAMESPACE);
+    let files =
+        [name, short].into_iter().flat_map(|stem| ["yml", "yaml"].map(|ending| format!("{stem}.{ending}")));
+    for path in files.filter_map(|file| Some(input.folder?.join(file))) {
+        let Some(text) = read_text(&path)? else { continue };
+        let file = path.display().to_string();
+        let root = formats::parse(&file, &text)?;
+        let is_meant = |block: &&(Node, Node)| block.0.text().is_some_and(|key| full_name(key) == name);
+        if let Some(block) = blocks_in(&root).unwrap_or_default().into_iter().find(is_meant) {
+            return Reader { input: &Input { file: &file, root: &root, ..*input }, warnings }
+                .tools(block)
+                .map(Some);
+        }
+    }
+    Ok(None)
+}
+
+/// Every block answers to this form of its name, which no built-in tool can have.
+fn full_name(name: &str) -> String {
+    format!("{NAMESPACE}{}", name.to_lowercase().trim_start_matches(NAMESPACE))
+}
+
+struct Reader<'a> {
+    input: &'a Input<'a>,
+    warnings: &'a mut Vec<Problem>,
+}
+
+impl Reader<'_> {
+    fn problem(&self, line: u32, message: impl Into<String>) -> Problem {
+        Problem::at(self.input.file, line, message)
+    }
+
+    fn warn(&mut self, line: u32, message: impl Into<String>) {
+        self.warnings.push(self.problem(line, message));
+    }
+
+    /// A path that is written from the block's file.
+    fn beside(&self, path: &str) -> String {
+        let folder = self.input.folder.filter(|_| !path.starts_with(['$', '~']));
+        folder.map_or(path.to_owned(), |folder| folder.join(path).display().to_string())
+    }
+
+    /// The block's tool, then those for its runtimes.
+    fn tools(&mut self, (key, node): &(Node, Node)) -> Result<Vec<Tool>, Problem> {
+        let written = key.text().unwrap_or_default();
+        let full = full_name(written);
+        let name = &full[NAMESPACE.len()..];
+        check_name(name).map_err(|why| self.problem(key.line, why))?;
+        let block: Block = node.read(self.input.file, self.warnings)?;
+        self.check_shape(key.line, written, &block)?;
+        self.check_references(node, &block)?;
+        let (installation, (runtimes, runtime_tools)) =
+            (self.installation(name, &block)?, self.runtimes(&block)?);
+        let mut service = self.service(name, &block, &installation)?;
+        (service.data_name, service.runtimes) = (Some(full.clone()), List(runtimes));
+
+        let named = service.consumes.values().filter_map(|consumed| consumed.service.clone());
+        let mut requires: Vec<String> =
+            service.depends_on.iter().map(|it| it.name.clone()).chain(named).collect();
+        requires.extend(runtime_tools.iter().take(service.runtimes.len()).map(|tool| tool.name.clone()));
+        let images = block.mocker.iter().flat_map(|mocker| &mocker.value.images).map(|image| match image {
+            Image::Text(name) | Image::Map(block::NamedImage { name, .. }) => name.to_lowercase(),
+        });
+        let verify = verify(&service, &installation);
+        let Installation { mut sources, uninstall, post_install, .. } = installation;
+        sources.extend(block.sources.is_empty().then(|| Method::Collection.into()));
+        sources.retain(|_| self.suits_platform(&block));
+        let about = block.description.clone().unwrap_or_else(|| format!("The Stackie block {written}"));
+        let tool = Tool {
+            name: name.to_owned(),
+            description: block.emoji.iter().fold(about, |about, emoji| format!("{emoji} {about}")),
+            also_named: List([full.clone()].into_iter().chain(images).collect()),
+            requires: List(requires),
+            install: Keyed::everywhere(sources),
+            uninstall,
+            post_install,
+            verify: verify.filter(|_| self.suits_platform(&block)),
+            notices: List(self.notices(&block)),
+            note: service.runs().then(|| format!("Start it with `botstrap service start {name}`.")),
+            service: Some(Box::new(service)),
+            origin: Origin { line: key.line, ..Origin::default() },
+            ..Tool::default()
+        };
+        Ok([tool].into_iter().chain(runtime_tools).collect())
+    }
+
+    fn check_shape(&mut self, line: u32, name: &str, block: &Block) -> Result<(), Problem> {
+        let emulation = block
+            .mocker
+            .iter()
+            .map(|it| it.line)
+            .chain(block.runtime.iter().filter(|it| it.value).map(|it| it.line));
+        if let Some(line) = emulation.min() {
+            self.warn(line, "Stackie's Docker API emulation is not available; `mocker.images` only gives the block other names");
+        }
+        block.tool_dir_name.iter().for_each(|it| {
+            self.warn(it.line, "`tool_dir_name` is not used: botstrap has folders of its own")
+        });
+        let flaw = if name.starts_with("gateway.") && block.command.is_none() {
+            "a gateway block without a `command` needs Stackie's own proxy"
+        } else if name.starts_with(NAMESPACE) && block.sources.is_empty() {
+            "a `stackie.` block needs at least one of `sources`"
+        } else if block.sources.is_empty() && block.path.is_none() {
+            "a block needs `sources` and a name that starts with `stackie.`, or the `path` of its own code"
+        } else if block.tool && block.command.is_some() {
+            "a block with `tool: true` has no `command`"
+        } else if !block.tool && block.command.is_none() && !block.runtime.as_ref().is_some_and(|it| it.value)
+        {
+            "a block needs a `command`, or `tool: true`"
+        } else {
+            return Ok(());
+        };
+        Err(self.problem(line, flaw))
+    }
+
+    /// Refuses, with its line, a reference that could only fail when the service starts.
+    fn check_references(&self, node: &Node, block: &Block) -> Result<(), Problem> {
+        let known =
+            |kind: &str, name: &str, names: Vec<&String>| match names.iter().any(|known| *known == name) {
+                true => Ok(String::new()),
+                false => Err(format!(
+                    "`{name}` is not in `{kind}`{}",
+                    did_you_mean(name, names.iter().map(|it| it.as_str()))
+                )),
+            };
+        let check = |reference: Reference<'_>, _: &str| match reference {
+            Reference::Var(name) => known("vars", name, block.vars.keys().collect()),
+            Reference::Port(name) => known("serves", name, block.serves.keys().collect()),
+            Reference::Path(name) if !template::USUAL_PATHS.contains(&name) => {
+                known("paths", name, block.paths.keys().collect())
+            }
+            Reference::Consumed(name, _) => known("consumes", name, block.consumes.keys().collect()),
+            Reference::Env(name)
+                if !HARMLESS_VARIABLES.contains(&name)
+                    && block.depends_on.is_empty()
+                    && block.tools.is_empty() =>
+            {
+                known("allowed_env", name, block.allowed_env.iter().collect())
+            }
+            _ => Ok(String::new()),
+        };
+        match &node.value {
+            Value::Null => Ok(()),
+            Value::Text(text) => {
+                template::fill(text, check).map(drop).map_err(|why| self.problem(node.line, why))
+            }
+            Value::List(items) => items.iter().try_for_each(|item| self.check_references(item, block)),
+            Value::Map(entries) => {
+                entries.iter().try_for_each(|(_, value)| self.check_references(value, block))
+            }
+        }
+    }
+
+    fn suits_platform(&self, block: &Block) -> bool {
+        let os = self.input.platform.os;
+        match &block.platforms {
+            None => true,
+            Some(Platforms::List(names)) => names.iter().any(|name| name == os_name(os) || name == os.name()),
+            Some(Platforms::Map(flags)) => match os {
+                Os::Linux => flags.linux,
+                Os::Darwin => flags.macos,
+                Os::Windows => flags.windows,
+            }
+            .unwrap_or(true),
+        }
+    }
+
+    fn notices(&self, block: &Block) -> Vec<String> {
+        let licence = block.tool_license.iter().map(|it| {
+            let publisher =
+                it.publisher.as_ref().map(|publisher| format!(" of {publisher}")).unwrap_or_default();
+            let url = it.url.as_ref().map(|url| format!(": {url}")).unwrap_or_default();
+            format!("Installing it accepts the licence {}{publisher}{url}", it.name)
+        });
+        let version =
+            |it: &block::ToolVersion| Some(format!("{} ({})", it.alias, it.version.on(self.input.platform)?));
+        let versions: Vec<String> = block.tool_versions.iter().filter_map(version).collect();
+        let written = block
+            .allow
+            .permissions
+            .iter()
+            .filter(|it| it.value.mode.contains('w'))
+            .map(|it| it.value.path.as_str());
+        let written: Vec<&str> = written.collect();
+        licence
+            .chain((!versions.is_empty()).then(|| format!("Its versions: {}", versions.join(", "))))
+            .chain((!written.is_empty()).then(|| format!("It may write to {}", written.join(", "))))
+            .collect()
+    }
+
+    fn service(
+        &mut self,
+        name: &str,
+        block: &Block,
+        installation: &Installation,
+    ) -> Result<Service, Problem> {
+        if let Some(path) =
+            block.paths.values().find(|path| path.value.split(['/', '\\']).any(|part| part == ".."))
+        {
+            return Err(self.problem(path.line, format!("`{}` leaves the block's folder", path.value)));
+        }
+        let (command, prepare) =
+            block.command.as_ref().map(|command| self.command(command)).transpose()?.unzip();
+        let port = |served: &Served| match served {
+            Served::Text(port) => Port { port: port.get(), ..Port::default() },
+            Served::Map(it) => {
+                Port { port: it.port.get(), kind: it.kind.map(|kind| kind.name()), inside: None }
+            }
+        };
+        let consumed = |written: &Consumes| match written {
+            Consumes::Text(name) => Consumed { service: Some(full_name(name)), kind: None },
+            Consumes::Map(it) => Consumed {
+                service: it.block_override.as_deref().map(full_name),
+                kind: it.port_type.map(|kind| kind.name()),
+            },
+        };
+        let dependency = |Located { line, value }: &Located<String>| {
+            let name = full_name(value);
+            check_name(&name)
+                .map(|()| Dependency { name, ..Dependency::default() })
+                .map_err(|why| self.problem(*line, why))
+        };
+        let export = |(name, value): (&String, &block::ByPlatform)| {
+            Some((name.clone(), value.on(self.input.platform)?.to_owned()))
+        };
+        let mut service = Service {
+            command,
+            prepare: prepare.unwrap_or_default(),
+            vars: block.vars.clone(),
+            ports: mapped(&block.serves, port),
+            paths: mapped(&block.paths, |path| path.value.clone()),
+            consumes: mapped(&block.consumes, consumed),
+            depends_on: block.depends_on.iter().map(dependency).collect::<Result<_, _>>()?,
+            environment: block.environment.clone(),
+            exports: block.tool_env.iter().filter_map(export).collect(),
+            allowed_env: block.allowed_env.clone(),
+            init: block.init.as_ref().map(|init| self.init(init)).transpose()?.unwrap_or_default(),
+            hooks: self.hooks(&block.default_hooks)?,
+            sandbox: Some(self.sandbox(block)?),
+            unprivileged: true,
+            search: installation.search(),
+            installed_in: sources::install_folders(name),
+            project: block.path.as_ref().map(|path| self.beside(path).into()),
+            ..Service::default()
+        };
+        for name in service.consumes.values().filter_map(|consumed| consumed.service.as_ref()) {
+            check_name(name).map_err(|why| self.problem(self.input.root.line, why))?;
+        }
+        service.health.extend(block.health_check.as_ref().map(|check| self.check(check)).transpose()?);
+        // What changes how other programs run has no place in the user's shell.
+        let shared = block
+            .environment
+            .iter()
+            .filter(|(name, _)| !HARMLESS_VARIABLES.contains(&name.as_str()) && !name.starts_with("LD_"));
+        service.connection = service.address_variables(name);
+        service.connection.extend(shared.map(|(name, value)| (name.clone(), value.clone())));
+        let title = service.command.as_ref().map(|command| command.title()).unwrap_or_default();
+        service.programs.extend(
+            main_program(&title, name, installation).map(|program| ("main".to_owned(), List(vec![program]))),
+        );
+        if !service.hooks.is_empty() {
+            let port = service
+                .ports
+                .iter()
+                .find(|(_, port)| port.kind.as_deref() == Some("db"))
+                .or(service.ports.first());
+            service.sql = steps::sql_client(&format!("{name} {title}"), block, port.map(|(name, _)| name))?;
+        }
+        Ok(service)
+    }
+
+    fn sandbox(&self, block: &Block) -> Result<Sandbox, Problem> {
+        let mut sandbox = Sandbox { strict: block.allow.mode == AllowMode::Replace, ..Sandbox::default() };
+        for Located { line, value: block::Permission { path, mode } } in &block.allow.permissions {
+            if mode != "ro" && (mode.is_empty() || !mode.chars().all(|c| "rwx".contains(c))) {
+                return Err(self.problem(*line, format!("`{mode}` is not a mode; combine `r`, `w` and `x`")));
+            } else if !path.starts_with(['/', '~', '$']) || path.split('/').any(|part| part == "..") {
+                return Err(self.problem(*line, format!("`{path}` must be an absolute path without `..`")));
+            }
+            let places = if mode.contains('w') { &mut sandbox.write } else { &mut sandbox.read };
+            places.0.push(path.clone());
+        }
+        Ok(sandbox)
+    }
+}
+
+fn mapped<T, U>(named: &Named<T>, change: impl Fn(&T) -> U) -> Named<U> {
+    named.iter().map(|(name, value)| (name.clone(), change(value))).collect()
+}
+
+/// The command's program, if its name shows it to be what the packages install and not an interpreter.
+fn main_program(command: &str, block: &str, installation: &Installation) -> Option<String> {
+    let first = command.trim_start_matches("exec ").split_whitespace().next()?;
+    let program = first.strip_prefix("${install.bin}/").unwrap_or(first);
+    let is_akin = |name: &str| name.starts_with(program) || program.starts_with(name);
+    let is_plain = program.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+    let mut names = installation.packages.iter().map(String::as_str).chain([block]);
+    (is_plain
+        && !installation.packages.is_empty()
+        && (first != program || (program.len() > 2 && names.any(is_akin))))
+    .then(|| program.to_owned())
+}
+
+/// Without a program to look for, the source that installs the block says whether it is there.
+fn verify(service: &Service, installation: &Installation) -> Option<String> {
+    let program = sh_quote(service.programs.values().next()?.first()?);
+    let own = service.installed_in.iter().flat_map(|folder| {
+        ["/bin", ""].map(|bin| format!("\"{}{bin}\"", sources::data_folder(&folder.to_string_lossy())))
+    });
+    let folders: Vec<String> = own.chain(installation.search().0).collect();
+    Some(format!(
+        "for folder in {}; do [ -x \"$folder\"/{program} ] && exit; done; command -v {program} >/dev/null",
+        folders.join(" ")
+    ))
 }

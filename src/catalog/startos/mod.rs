@@ -1,7 +1,376 @@
+//! The reader for StartOS manifests.
+
+mod image;
+mod manifest;
+
+use std::path::Path;
+
+use self::manifest::{Implementation, Kind, Manifest, Requirement, VolumeKind};
 use super::formats::{Input, Package};
+use super::service::{
+    Action, Alerts, Check, Container, Dependency, Mount, Named, Need, Port, Probe, Procedure, Service,
+    Version, absent_dependency, check_name,
+};
+use super::{Origin, Tool};
 use crate::text::Problem;
+use crate::text::yaml::{List, Located};
+
+const CHECK_TIMEOUT: u32 = 30;
+const STOP_TIMEOUT: u32 = 30;
+/// Added to a port that only root could listen on.
+const PORT_SHIFT: u16 = 8000;
 
 /// `None` if `input` is not in this format.
-pub(super) fn read(_input: &Input<'_>, _warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
-    None
+pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
+    let has = |key: &&str| input.root.get(key).is_some();
+    let telling = ["id", "title", "main", "wrapper-repo", "health-checks", "interfaces", "release-notes"];
+    (telling.into_iter().filter(has).count() >= 2).then(|| {
+        let manifest: Manifest = input.root.read(input.file, warnings)?;
+        let known = warnings.len();
+        let package = Reader { input, manifest: &manifest, warnings }.package();
+        warnings[known..].sort_by_key(|warning| warning.line);
+        package
+    })
+}
+
+struct Reader<'a> {
+    input: &'a Input<'a>,
+    manifest: &'a Manifest,
+    warnings: &'a mut Vec<Problem>,
+}
+
+impl Reader<'_> {
+    fn problem(&self, line: u32, message: impl Into<String>) -> Problem {
+        Problem::at(self.input.file, line, message)
+    }
+
+    fn warn(&mut self, line: u32, message: impl Into<String>) {
+        self.warnings.push(self.problem(line, message));
+    }
+
+    fn package(&mut self) -> Result<Package, Problem> {
+        let Manifest { id, version, title, description, alerts, assets, .. } = self.manifest;
+        check_name(&id.value).map_err(|why| self.problem(id.line, why))?;
+        version.value.parse::<Version>().map_err(|why| self.problem(version.line, why))?;
+        let mut notices: Vec<String> = alerts.install.iter().map(|alert| alert.trim().to_owned()).collect();
+        let service = Service { depends_on: self.dependencies(&mut notices)?, ..self.service()? };
+        let required = service.depends_on.iter().filter(|dependency| dependency.need == Need::Required);
+        let required: Vec<String> = required.map(|dependency| dependency.name.clone()).collect();
+        let images =
+            service.container.as_ref().map(|container| container.image.0.clone()).unwrap_or_default();
+        let (install, verify) = image::sources(&images, self.input, assets.docker_images.as_deref());
+        let instructions = self
+            .input
+            .folder
+            .map(|folder| folder.join(assets.instructions.as_deref().unwrap_or("INSTRUCTIONS.md")));
+        let reading = instructions
+            .filter(|file| file.is_file())
+            .map(|file| format!(" Its instructions: {}", file.display()));
+        let tool = Tool {
+            name: id.value.clone(),
+            description: description.short.as_ref().unwrap_or(title).trim().to_owned(),
+            requires: List(required.clone()),
+            install,
+            verify: Some(verify),
+            notices: List(notices),
+            note: Some(format!(
+                "Start it with `botstrap service start {}`.{}",
+                id.value,
+                reading.unwrap_or_default()
+            )),
+            service: Some(Box::new(service)),
+            origin: Origin { line: id.line, ..Origin::default() },
+            ..Tool::default()
+        };
+        let absent = required.iter().map(|name| absent_dependency(name, "add its manifest first"));
+        Ok(Package { tools: [tool].into_iter().chain(absent).collect(), redirect: None })
+    }
+
+    fn dependencies(&mut self, notices: &mut Vec<String>) -> Result<Vec<Dependency>, Problem> {
+        let (own, mut all) = (&self.manifest.id.value, Vec::new());
+        for (name, Located { line, value }) in &self.manifest.dependencies {
+            check_name(name).map_err(|why| self.problem(*line, why))?;
+            let (need, how) = match &value.requirement {
+                Requirement::Text(need) => (*need, None),
+                Requirement::Map(explained) => (explained.need, explained.how.as_deref()),
+            };
+            if need == Need::OptOut {
+                let how = how.map(|how| format!(" ({})", how.trim())).unwrap_or_default();
+                notices.push(format!("It needs {name} {} to start, unless you run `botstrap service config {own} {name}=off`{how}.", value.version));
+            }
+            if let Some(config) = &value.config {
+                self.warn(config.line, format!("the rules for the configuration of {name} are not applied"));
+            }
+            all.push(Dependency {
+                name: name.clone(),
+                version: Some(value.version.clone()),
+                need,
+                critical: value.critical,
+            });
+        }
+        Ok(all)
+    }
+
+    fn service(&mut self) -> Result<Service, Problem> {
+        let manifest = self.manifest;
+        let Manifest { config, backup, alerts, .. } = manifest;
+        let mut service = Service {
+            version: Some(manifest.version.value.trim().to_owned()),
+            data_name: Some(format!("startos.{}", manifest.id.value)),
+            ports: self.ports(),
+            paths: self.volumes()?,
+            config_get: self.optional(&config.get, "`config.get`", "it cannot be used")?,
+            config_set: self.optional(&config.set, "`config.set`", "it cannot be used")?,
+            alerts: Alerts {
+                start: alerts.start.clone(),
+                stop: alerts.stop.clone(),
+                restore: alerts.restore.clone(),
+                uninstall: alerts.uninstall.clone(),
+            },
+            ..Service::default()
+        };
+        self.main(&mut service)?;
+        for (name, written) in &manifest.health_checks {
+            let procedure =
+                self.procedure(written, &format!("the health check `{name}`"), "it is left out")?;
+            service.health.extend(procedure.unsupported.is_none().then(|| Check {
+                name: Some(written.value.name.clone().unwrap_or(name.clone())),
+                success: written.value.success_message.clone(),
+                graded: true,
+                ..Check::of(Probe::Command(Box::new(procedure))).timed([
+                    Some(15),
+                    Some(CHECK_TIMEOUT),
+                    Some(2),
+                    None,
+                ])
+            }));
+        }
+        let instead = "a copy of the volumes takes its place";
+        let (create, restore) = (
+            self.optional(&backup.create, "`backup.create`", instead)?,
+            self.optional(&backup.restore, "`backup.restore`", instead)?,
+        );
+        // The one cannot read what the copy writes in place of the other.
+        if [&create, &restore]
+            .iter()
+            .all(|procedure| procedure.as_ref().is_some_and(|it| it.unsupported.is_none()))
+        {
+            (service.backup, service.restore) = (create, restore);
+        }
+        for (name, action) in &manifest.actions {
+            let is_needed =
+                |input: &Named<manifest::Field>| input.get("nullable").is_some_and(|it| it.0 == "false");
+            let inputs =
+                action.input_spec.iter().filter(|(_, input)| is_needed(input)).map(|(name, _)| name.clone());
+            let action = Action {
+                description: action.description.clone().or(action.name.clone()).unwrap_or_default(),
+                warning: action.warning.clone(),
+                when: action.allowed_statuses.clone(),
+                inputs: List(inputs.collect()),
+                run: self.procedure(
+                    &action.implementation,
+                    &format!("the action `{name}`"),
+                    "it cannot be used",
+                )?,
+            };
+            service.actions.insert(name.clone(), action);
+        }
+        if let Some(run) = self
+            .optional(&manifest.properties, "`properties`", "it cannot be used")?
+            .filter(|it| it.unsupported.is_none())
+        {
+            let description = "Show the service's properties".to_owned();
+            service.actions.entry("properties".to_owned()).or_insert(Action {
+                description,
+                run,
+                ..Action::default()
+            });
+        }
+        manifest.migrations.iter().for_each(|it| self.warn(it.line, "`migrations` are not run"));
+        manifest
+            .hardware_requirements
+            .iter()
+            .for_each(|it| self.warn(it.line, "`hardware-requirements` are not checked"));
+        Ok(service)
+    }
+
+    fn main(&mut self, service: &mut Service) -> Result<(), Problem> {
+        let written = &self.manifest.main;
+        if written.value.inject {
+            return Err(self.problem(written.line, "`main` cannot have `inject`"));
+        }
+        let mut main = self.procedure(written, "`main`", "the service cannot start")?;
+        if main.unsupported.is_some() {
+            service.command = Some(main);
+            return Ok(());
+        }
+        if written.value.gpu_acceleration {
+            self.warn(written.line, "`gpu-acceleration` is not supported");
+        }
+        service.stop_timeout = Some(match &written.value.sigterm_timeout {
+            Some(Located { line, value }) => seconds(value)
+                .ok_or_else(|| self.problem(*line, format!("`{value}` is not a time such as `30s`")))?,
+            None => STOP_TIMEOUT,
+        });
+        service.container = Some(Container {
+            entrypoint: Some(main.words.remove(0)),
+            image: main.image,
+            args: main.words,
+            mounts: main.mounts,
+            shared_memory_mb: written.value.shm_size_mb,
+            ..Container::default()
+        });
+        Ok(())
+    }
+
+    /// One port for each that the container listens on, named for its interface.
+    fn ports(&mut self) -> Named<Port> {
+        let mut ports = Named::<Port>::new();
+        for (name, Located { line, value: interface }) in &self.manifest.interfaces {
+            if interface.tor_config.is_some() {
+                self.warn(*line, format!("`{name}` gets no Tor address; its ports are on loopback"));
+            }
+            if interface.lan_config.values().any(|lan| lan.ssl) {
+                self.warn(*line, format!("`{name}` gets no TLS; its ports are on loopback"));
+            }
+            let tor = interface
+                .tor_config
+                .iter()
+                .flat_map(|tor| &tor.port_mapping)
+                .map(|(outer, inner)| (*outer, *inner));
+            let lan = interface.lan_config.iter().map(|(outer, lan)| {
+                (if lan.ssl && *outer < 1024 { lan.internal } else { *outer }, lan.internal)
+            });
+            for (outer, inner) in lan.chain(tor) {
+                if ports.values().any(|port| port.inside == Some(inner)) {
+                    continue;
+                }
+                let wanted = [outer, inner]
+                    .into_iter()
+                    .find(|&port| port >= 1024)
+                    .unwrap_or(outer.saturating_add(PORT_SHIFT));
+                let free = (wanted..u16::MAX).find(|&number| ports.values().all(|port| port.port != number));
+                let key = if ports.contains_key(name) { format!("{name}-{inner}") } else { name.clone() };
+                let kind = interface.ui.then(|| "web".to_owned());
+                ports.insert(key, Port { port: free.unwrap_or(wanted), kind, inside: Some(inner) });
+            }
+        }
+        ports
+    }
+
+    /// The volumes that lie in the service's own folder.
+    fn volumes(&mut self) -> Result<Named<String>, Problem> {
+        let mut paths = Named::new();
+        for (name, Located { line, value: volume }) in &self.manifest.volumes {
+            check_name(&name.to_lowercase()).map_err(|why| self.problem(*line, why))?;
+            if volume.kind == VolumeKind::Certificate {
+                self.warn(*line, format!("the volume `{name}` gets no certificate, and starts empty"));
+            }
+            if volume.kind != VolumeKind::Pointer {
+                paths.insert(name.clone(), name.clone());
+            }
+        }
+        Ok(paths)
+    }
+
+    fn mount(&self, name: &str, Located { line, value: to }: &Located<String>) -> Result<Mount, Problem> {
+        let own = Mount { from: format!("${{paths.{name}}}"), to: to.clone(), ..Mount::default() };
+        let Some(Located { value: volume, line: defined }) = self.manifest.volumes.get(name) else {
+            return match name {
+                "BACKUP" => Ok(Mount { from: "${backup}".to_owned(), ..own }),
+                _ => Err(self.problem(*line, format!("the volume `{name}` is not in `volumes`"))),
+            };
+        };
+        Ok(match volume.kind {
+            VolumeKind::Data | VolumeKind::Certificate => Mount { read_only: volume.readonly, ..own },
+            VolumeKind::Assets => {
+                let assets = self.manifest.assets.assets.as_deref().unwrap_or("assets");
+                let folder = self
+                    .input
+                    .folder
+                    .map(|folder| folder.join(assets).join(name))
+                    .filter(|folder| folder.is_dir());
+                Mount {
+                    from: folder.map_or(own.from, |folder| folder.display().to_string()),
+                    read_only: true,
+                    ..own
+                }
+            }
+            VolumeKind::Pointer => {
+                let within = volume.path.as_deref().unwrap_or_default().trim_start_matches('/');
+                let leaves =
+                    Path::new(within).components().any(|part| part == std::path::Component::ParentDir);
+                let (Some(package), Some(theirs), false) = (&volume.package_id, &volume.volume_id, leaves)
+                else {
+                    return Err(self.problem(
+                        *defined,
+                        "a pointer needs `package-id`, `volume-id`, and a `path` within that volume",
+                    ));
+                };
+                Mount {
+                    from: format!("${{paths.{theirs}}}/{within}"),
+                    service: Some(package.clone()),
+                    read_only: volume.readonly,
+                    ..own
+                }
+            }
+        })
+    }
+
+    fn optional(
+        &mut self,
+        written: &Option<Located<Implementation>>,
+        what: &str,
+        otherwise: &str,
+    ) -> Result<Option<Procedure>, Problem> {
+        written.as_ref().map(|written| self.procedure(written, what, otherwise)).transpose()
+    }
+
+    /// `otherwise` says what follows if botstrap cannot run it.
+    fn procedure(
+        &mut self,
+        written: &Located<Implementation>,
+        what: &str,
+        otherwise: &str,
+    ) -> Result<Procedure, Problem> {
+        let Located { line, value: it } = written;
+        let image = it.image.as_deref().unwrap_or_default();
+        let obstacle = match it.kind {
+            Kind::Script => Some(format!("{what} has `type: script`, which only StartOS can run")),
+            Kind::Docker if it.system && !it.inject => {
+                Some(format!("{what} needs the system image `{image}`, which only StartOS has"))
+            }
+            Kind::Docker => None,
+        };
+        if let Some(reason) = obstacle {
+            self.warn(*line, format!("{reason}; {otherwise}"));
+            return Ok(Procedure { unsupported: Some(reason), ..Procedure::default() });
+        }
+        let entrypoint = it
+            .entrypoint
+            .clone()
+            .ok_or_else(|| self.problem(*line, format!("{what} has no `entrypoint`")))?;
+        let mut procedure =
+            Procedure { format: it.io_format, ..Procedure::of_words([&[entrypoint], &it.args[..]].concat()) };
+        if !it.inject {
+            let Manifest { id, version, main, .. } = self.manifest;
+            procedure.image = List(
+                image::names(&id.value, image, version.value.trim())
+                    .map_err(|why| self.problem(*line, why))?,
+            );
+            let mounts = if it.mounts.is_empty() { &main.value.mounts } else { &it.mounts };
+            procedure.mounts =
+                mounts.iter().map(|(name, to)| self.mount(name, to)).collect::<Result<_, _>>()?;
+        }
+        Ok(procedure)
+    }
+}
+
+fn seconds(time: &str) -> Option<u32> {
+    let (number, unit) = time.split_at(time.find(|c: char| c.is_alphabetic()).unwrap_or(time.len()));
+    let factor = [("ms", 0.001), ("", 1.0), ("s", 1.0), ("m", 60.0), ("h", 3600.0)]
+        .iter()
+        .find(|(it, _)| *it == unit)?
+        .1;
+    Some((number.trim().parse::<f64>().ok()? * factor).ceil() as u32)
 }

@@ -1,0 +1,280 @@
+//! A block's `sources` and `tools`, as ways to install.
+
+use std::path::PathBuf;
+
+use super::Reader;
+use super::block::{self, Block, Runtime, os_name};
+use crate::catalog::download::{Bins, ByArch};
+use crate::catalog::service::absent_dependency;
+use crate::catalog::{Download, Keyed, Manager, Method, Packages, Repository, Source, Stored, Tool};
+use crate::host::Family;
+use crate::text::yaml::{List, Located};
+use crate::text::{Problem, sh_quote};
+
+/// Where systems keep a server's programs off `PATH`. `{}` stands for the start of a package's name.
+const SERVER_FOLDERS: [&str; 5] = [
+    "/usr/lib/{}*/*/bin",
+    "/opt/homebrew/opt/{}*/bin",
+    "/usr/local/opt/{}*/bin",
+    "/home/linuxbrew/.linuxbrew/opt/{}*/bin",
+    "/usr/sbin",
+];
+
+#[derive(Default)]
+pub(super) struct Installation {
+    pub sources: Vec<Source>,
+    pub uninstall: Keyed,
+    /// The `after_install` commands of sources that a package manager installs.
+    pub post_install: Option<String>,
+    /// The names of those packages.
+    pub packages: Vec<String>,
+}
+
+impl Installation {
+    pub fn search(&self) -> List {
+        let stems = self
+            .packages
+            .iter()
+            .filter_map(|name| name.split(['@', '-', '/']).next())
+            .filter(|stem| stem.len() > 2);
+        let stems = stems.filter(|stem| stem.chars().all(|c| c.is_ascii_alphanumeric()));
+        let folders = stems.flat_map(|stem| SERVER_FOLDERS.map(|folder| folder.replace("{}", stem)));
+        List(folders.collect::<indexmap::IndexSet<_>>().into_iter().collect())
+    }
+}
+
+/// The folders that the store and a `pip` source install to, from botstrap's data folder.
+pub(super) fn install_folders(name: &str) -> Vec<PathBuf> {
+    [format!("tools/{name}/current/files"), format!("venvs/{name}")].map(PathBuf::from).into()
+}
+
+impl Reader<'_> {
+    pub(super) fn installation(&mut self, name: &str, block: &Block) -> Result<Installation, Problem> {
+        let mut all = Installation::default();
+        for (kind, Located { line, value: written }) in &block.sources {
+            if kind == "supercache"
+                || written.cache
+                || written.ecosystem.is_some()
+                || written.platform_specific.is_some()
+            {
+                self.warn(*line, "Stackie's CDN (supercache) is not available; nothing is fetched from it");
+            }
+            if written.source_url.is_some() {
+                self.warn(*line, "`source_url` is not used: nothing is compiled as a fallback");
+            }
+            let given =
+                written.version.as_deref().or(block.tool_versions.first().map(|it| it.alias.as_str()));
+            let aliased = block.tool_versions.iter().find(|it| Some(it.alias.as_str()) == given);
+            let version = aliased
+                .and_then(|it| it.version.on(self.input.platform))
+                .or(given)
+                .filter(|it| !["latest", "*"].contains(it));
+            let commands = self.after_install(written)?;
+            let package = written.name.as_deref().unwrap_or(name);
+            let packages = |manager, name: String| {
+                let repository = written.tap.clone().map(|name| Repository { name, ..Repository::default() });
+                let repository = repository.filter(|_| manager == Some(Manager::Brew));
+                Method::Packages(Box::new(Packages {
+                    manager,
+                    names: vec![name],
+                    repository,
+                    min_version: None,
+                }))
+            };
+            let source: Source = match kind.as_str() {
+                "system" | "brew" | "scoop" => {
+                    if let Some(version) = version.filter(|_| written.version.is_some()) {
+                        self.warn(
+                            *line,
+                            format!("`{kind}` installs the version that it has, which may not be {version}"),
+                        );
+                    }
+                    packages(
+                        Manager::EVERY.into_iter().find(|manager| manager.name() == kind),
+                        package.to_owned(),
+                    )
+                    .into()
+                }
+                "npm" => packages(
+                    Some(Manager::Npm),
+                    version.map_or(package.to_owned(), |version| format!("{package}@{version}")),
+                )
+                .into(),
+                "pip" => self
+                    .pip(name, package, version, &commands, &mut all.uninstall)
+                    .map_err(|why| self.problem(*line, why))?,
+                "web" | "github-releases" | "github_releases" | "github" => {
+                    match self
+                        .download(kind == "web", written, version, commands.clone())
+                        .map_err(|why| self.problem(*line, why))?
+                    {
+                        Some(download) => Method::Stored(Box::new(Stored::Download(download))).into(),
+                        None => continue,
+                    }
+                }
+                "supercache" => continue,
+                _ => {
+                    self.warn(*line, format!("the source `{kind}` is not supported"));
+                    continue;
+                }
+            };
+            source.validate().map_err(|why| self.problem(*line, why))?;
+            if source.packages().is_some() {
+                all.packages.push(package.to_owned());
+                all.post_install = self.once_after(name, kind, &commands, all.post_install.take());
+            }
+            all.sources.push(source);
+        }
+        Ok(all)
+    }
+
+    fn after_install(&self, written: &block::Source) -> Result<Vec<String>, Problem> {
+        let text = |command| {
+            let (procedure, _) = self.command(command)?;
+            let words = procedure.words.iter().map(|word| sh_quote(word));
+            Ok(procedure.script.unwrap_or_else(|| words.collect::<Vec<_>>().join(" ")))
+        };
+        written.after_install.iter().map(text).collect()
+    }
+
+    /// A hook for a manager's package. It runs where that manager is, and once, as a hook runs at every install.
+    fn once_after(
+        &self,
+        name: &str,
+        manager: &str,
+        commands: &[String],
+        earlier: Option<String>,
+    ) -> Option<String> {
+        if commands.is_empty() {
+            return earlier;
+        }
+        let is_here =
+            if manager == "system" { "true".to_owned() } else { format!("command -v {manager} >/dev/null") };
+        let mark = &crate::text::digest(commands.join("\n").as_bytes())[..8];
+        Some(format!(
+            "{}set -e\nfolder={}\nif [ ! -e \"$folder/{mark}\" ] && {is_here}; then\n\
+             mkdir -p \"$folder\"; cd \"$folder\"\n{}\ntouch \"$folder/{mark}\"\nfi\n",
+            earlier.unwrap_or_default(),
+            data_folder(&format!("after-install/{name}")),
+            commands.join("\n")
+        ))
+    }
+
+    fn pip(
+        &self,
+        name: &str,
+        package: &str,
+        version: Option<&str>,
+        commands: &[String],
+        uninstall: &mut Keyed,
+    ) -> Result<Source, String> {
+        if !package.starts_with(|c: char| c.is_ascii_alphanumeric()) {
+            return Err(format!("`{package}` is not a package name"));
+        }
+        let wanted = match version.map(|version| version.replace('^', "~=")) {
+            Some(version) if version.starts_with(|c: char| c.is_ascii_digit()) => {
+                format!("{package}=={version}")
+            }
+            version => format!("{package}{}", version.unwrap_or_default()),
+        };
+        let folder = format!("folder={}", data_folder(&format!("venvs/{name}")));
+        let snippet = format!(
+            "set -e\n{folder}\npython3 -m venv \"$folder\"\ncd \"$folder\"\nPATH=$folder/bin:$PATH\npython -m pip install {}\n{}",
+            sh_quote(&wanted),
+            commands.join("\n")
+        );
+        *uninstall = Keyed::everywhere(vec![Method::Snippet(format!("{folder}\nrm -rf \"$folder\"")).into()]);
+        // Debian splits this part of the standard library off.
+        let needs = (self.input.platform.family == Some(Family::Apt)).then(|| "python3-venv".to_owned());
+        Ok(Source { needs: needs.into_iter().collect(), ..Method::Snippet(snippet).into() })
+    }
+
+    /// `None` if there is no file for this platform.
+    fn download(
+        &self,
+        is_web: bool,
+        written: &block::Source,
+        version: Option<&str>,
+        commands: Vec<String>,
+    ) -> Result<Option<Download>, String> {
+        let platform = self.input.platform;
+        let url = match (is_web, &written.url, &written.repo, &written.archive_pattern, &written.sha256) {
+            (true, Some(url), ..) => url.on(platform).map(str::to_owned),
+            (true, None, ..) => return Err("a `web` source needs a `url`".to_owned()),
+            (false, _, Some(repository), Some(pattern), Some(_)) => {
+                let tag = version.ok_or("a `github-releases` source needs a `version`")?;
+                Some(format!("https://github.com/{repository}/releases/download/{tag}/{pattern}"))
+            }
+            (false, ..) => {
+                return Err(
+                    "a `github-releases` source needs `repo`, `archive_pattern` and `sha256`".to_owned()
+                );
+            }
+        };
+        let sha256 = written.sha256.as_ref().map(|hashes| hashes.on(platform));
+        let (Some(url), None | Some(Some(_))) = (url, sha256) else { return Ok(None) };
+        let values = [
+            ("platform", os_name(platform.os)),
+            ("arch", platform.arch.name()),
+            ("version", version.unwrap_or("latest")),
+        ];
+        let url = values.iter().fold(url, |url, (name, value)| {
+            url.replace(&format!("${{{name}}}"), value).replace(&format!("{{{name}}}"), value)
+        });
+        let download = Download {
+            url: ByArch::Text(url),
+            version: version.map(str::to_owned),
+            sha256: sha256.flatten().map(|digest| ByArch::Text(digest.to_owned())),
+            latest: Some("none".to_owned()),
+            commands: List(commands),
+            bin: Some(Bins::List(Vec::new())),
+            ..Download::default()
+        };
+        download.validate().map(|()| Some(download))
+    }
+
+    /// Each of `tools` as mise names it, with the hidden tools that install them.
+    pub(super) fn runtimes(&self, block: &Block) -> Result<(Vec<String>, Vec<Tool>), Problem> {
+        let (mut specs, mut tools, manager) = (Vec::new(), Vec::new(), Manager::Mise.name());
+        for Located { line, value } in &block.tools {
+            let wanted: Vec<(&String, Option<&String>)> = match value {
+                Runtime::Text(name) => vec![(name, None)],
+                Runtime::Map(each) => each.iter().map(|(name, version)| (name, version.as_ref())).collect(),
+            };
+            for (name, version) in wanted {
+                let spec = format!("{name}@{}", version.map_or("latest", String::as_str));
+                let packages = Packages {
+                    manager: Some(Manager::Mise),
+                    names: vec![spec.clone()],
+                    ..Packages::default()
+                };
+                let source = Source {
+                    requires: vec![manager.to_owned()],
+                    ..Method::Packages(Box::new(packages)).into()
+                };
+                source.validate().map_err(|why| self.problem(*line, why))?;
+                tools.push(Tool {
+                    name: spec.replace(|c: char| !c.is_ascii_alphanumeric(), "-").to_lowercase(),
+                    description: format!("{spec}, through {manager}"),
+                    install: Keyed::everywhere(vec![source]),
+                    verify: Some(format!("{manager} where {}", sh_quote(&spec))),
+                    hidden: true,
+                    ..Tool::default()
+                });
+                specs.push(spec);
+            }
+        }
+        if !tools.is_empty() {
+            tools.push(Tool {
+                verify: Some(format!("command -v {manager}")),
+                ..absent_dependency(manager, "install it first")
+            });
+        }
+        Ok((specs, tools))
+    }
+}
+
+/// A place in botstrap's data folder, for the shell.
+pub(super) fn data_folder(within: &str) -> String {
+    format!("${{XDG_DATA_HOME:-$HOME/.local/share}}/botstrap/{within}")
+}

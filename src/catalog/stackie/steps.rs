@@ -1,0 +1,221 @@
+//! A block's commands, operations, checks and hooks.
+
+use serde::Deserialize;
+
+use super::Reader;
+use super::block::{self, CheckKind, Command, HealthCheck, Hooks, Init, Run, SourceField, SourceKind, Step};
+use crate::catalog::service::{
+    Branch, Check, Handler, Hook, HookSource, Moment, Operation, Probe, Procedure,
+};
+use crate::host::Os;
+use crate::text::Problem;
+use crate::text::yaml::{self, List, Located};
+
+fn procedure(run: &Run) -> Procedure {
+    let words = [std::slice::from_ref(&run.binary), &run.args].concat();
+    Procedure { environment: run.env.clone(), dir: run.working_dir.clone(), ..Procedure::of_words(words) }
+}
+
+impl Reader<'_> {
+    fn script(&self, written: &block::Operation) -> Option<Procedure> {
+        let script = if self.input.platform.os == Os::Windows { &written.windows } else { &written.posix };
+        script.clone().map(Procedure::of_script)
+    }
+
+    /// What runs, and the operations that come before it.
+    pub(super) fn command(
+        &self,
+        Located { line, value }: &Located<Command>,
+    ) -> Result<(Procedure, Vec<Operation>), Problem> {
+        let lone = |written: &block::Operation| {
+            let other_system = (written.posix.is_some() || written.windows.is_some()).then(|| Procedure {
+                unsupported: Some("it has no command for this system".to_owned()),
+                ..Procedure::default()
+            });
+            written.exec.as_ref().map(procedure).or_else(|| self.script(written)).or(other_system)
+        };
+        let word =
+            |step: &Located<Step>| if let Step::Text(word) = &step.value { Some(word.clone()) } else { None };
+        let (main, before) = match value {
+            Command::Text(script) => {
+                (Some(Procedure::of_script(script.clone())).filter(|_| !script.trim().is_empty()), &[][..])
+            }
+            Command::Map(written) => (lone(written), &[][..]),
+            Command::List(steps) => match steps.split_last() {
+                Some((Located { value: Step::Map(last), .. }, before)) => (lone(last), before),
+                Some(_) => (steps.iter().map(word).collect::<Option<_>>().map(Procedure::of_words), &[][..]),
+                None => (None, &[][..]),
+            },
+        };
+        let wrong = || {
+            self.problem(*line, "a command is a text, a list of words, `posix` and `windows` scripts, or steps that end in `exec`")
+        };
+        Ok((main.ok_or_else(wrong)?, self.operations(before)?))
+    }
+
+    pub(super) fn init(&self, init: &Init) -> Result<Vec<Operation>, Problem> {
+        match init {
+            Init::List(steps) => self.operations(steps),
+            Init::Map(only) => Ok(self.operation(only.line, &only.value)?.into_iter().collect()),
+        }
+    }
+
+    fn operations(&self, steps: &[Located<Step>]) -> Result<Vec<Operation>, Problem> {
+        let one = |Located { line, value }: &Located<Step>| match value {
+            Step::Text(script) => Ok(Some(Operation::Run(Box::new(Procedure::of_script(script.clone()))))),
+            Step::Map(written) => self.operation(*line, written),
+        };
+        steps.iter().filter_map(|step| one(step).transpose()).collect()
+    }
+
+    /// `None` for a script that is for another system.
+    fn operation(&self, line: u32, it: &block::Operation) -> Result<Option<Operation>, Problem> {
+        if it.exec.is_some() {
+            return Err(self.problem(line, "`exec` can only be the last step of `command`"));
+        } else if it.posix.is_some() || it.windows.is_some() {
+            return Ok(self.script(it).map(|script| Operation::Run(Box::new(script))));
+        }
+        let pattern = it.replace_in_file.iter().map(|it| &it.pattern).find(|pattern| !pattern.contains("${"));
+        if let Some(Err(error)) = pattern.map(|pattern| regex_lite::Regex::new(pattern)) {
+            return Err(self.problem(line, format!("`pattern` is not a regular expression: {error}")));
+        }
+        let steps = |inner: &Option<Vec<_>>, outer: &Option<Vec<_>>| {
+            self.operations(inner.as_deref().or(outer.as_deref()).unwrap_or_default())
+        };
+        let branch = |branch: &block::Branch| {
+            Ok::<_, Problem>(Operation::If(Branch {
+                exists: branch.exists.clone(),
+                not_exists: branch.not_exists.clone(),
+                then: steps(&branch.then, &it.then)?,
+                otherwise: steps(&branch.otherwise, &it.otherwise)?,
+            }))
+        };
+        let operation = Operation::one_of([
+            it.ensure_dir.clone().map(Operation::EnsureDir),
+            it.copy.clone().map(Operation::Copy),
+            it.copy_dir.clone().map(Operation::CopyDir),
+            it.write_file.clone().map(Operation::WriteFile),
+            it.append_file.clone().map(Operation::AppendFile),
+            it.replace_in_file.clone().map(Operation::ReplaceInFile),
+            it.remove.clone().map(Operation::Remove),
+            it.run.as_ref().map(|run| Operation::Run(Box::new(procedure(run)))),
+            it.branch.as_ref().map(branch).transpose()?,
+        ]);
+        let operation = operation.map_err(|why| self.problem(line, why))?;
+        Ok(Some(
+            match it.run.as_ref().and_then(|run| run.unless_exists.clone()).or(it.unless_exists.clone()) {
+                None => operation,
+                not_exists => {
+                    Operation::If(Branch { not_exists, then: vec![operation], ..Branch::default() })
+                }
+            },
+        ))
+    }
+
+    pub(super) fn check(
+        &mut self,
+        Located { line, value: it }: &Located<HealthCheck>,
+    ) -> Result<Check, Problem> {
+        let (field, probe) = match it.kind {
+            CheckKind::Command => {
+                let command = it.command.as_ref().map(|command| self.command(command)).transpose()?;
+                ("command", command.map(|(command, _)| Probe::Command(Box::new(command))))
+            }
+            CheckKind::Http => ("url", it.url.clone().map(Probe::Http)),
+            CheckKind::Tcp => ("port", it.port.clone().map(Probe::Tcp)),
+            CheckKind::Process => ("process_name", it.process_name.clone().map(Probe::Process)),
+        };
+        let mut probe =
+            probe.ok_or_else(|| self.problem(*line, format!("this health check needs `{field}`")))?;
+        if let Some(rest) =
+            it.url.as_ref().filter(|_| field == "url").and_then(|url| url.strip_prefix("https://"))
+        {
+            self.warn(*line, "an https check only tests that its port is open");
+            let port = rest
+                .split('/')
+                .next()
+                .and_then(|address| address.rsplit_once(':'))
+                .map_or("443", |(_, port)| port);
+            probe = Probe::Tcp(port.to_owned());
+        }
+        Ok(Check::of(probe).timed([it.interval, it.timeout, it.retries, it.start_period]))
+    }
+
+    pub(super) fn hooks(&self, hooks: &Hooks) -> Result<Vec<Hook>, Problem> {
+        let mut all = Vec::new();
+        for (mut when, written) in [
+            (Moment::BeforeInit, &hooks.before_init),
+            (Moment::AfterInit, &hooks.after_init),
+            (Moment::BeforeStart, &hooks.before_start),
+            (Moment::AfterStart, &hooks.after_start),
+        ] {
+            let mut written: Vec<_> = written.iter().collect();
+            written.sort_by_key(|hook| hook.value.order);
+            for Located { line, value: hook } in written {
+                // A file is wanted before the server starts, and SQL or a script may need the server.
+                if when == Moment::AfterInit && hook.handler != Handler::WriteFile {
+                    when = Moment::FirstHealthy;
+                }
+                all.push(self.hook(when, hook).map_err(|why| self.problem(*line, why))?);
+            }
+        }
+        Ok(all)
+    }
+
+    fn hook(&self, when: Moment, hook: &block::Hook) -> Result<Hook, &'static str> {
+        let (kind, config) = match &hook.source {
+            Some(SourceField::Map(source)) => (None, Some(source)),
+            Some(SourceField::Text(kind)) => (Some(*kind), hook.source_config.as_ref()),
+            None => (None, hook.source_config.as_ref()),
+        };
+        let url = || config.and_then(|it| it.url.clone()).ok_or("this source needs a `url`").map(Some);
+        let mut source =
+            HookSource { reference: config.and_then(|it| it.reference.clone()), ..HookSource::default() };
+        match kind.or(config.and_then(|it| it.kind)).unwrap_or(SourceKind::None) {
+            SourceKind::Git => source.git = url()?,
+            SourceKind::Web => source.web = url()?,
+            SourceKind::Local => {
+                source.local = Some(
+                    self.beside(config.and_then(|it| it.path.as_ref()).ok_or("this source needs a `path`")?),
+                )
+            }
+            SourceKind::None if hook.content.is_none() => return Err("a hook needs a `source` or `content`"),
+            SourceKind::None => {}
+        }
+        if hook.handler == Handler::WriteFile && hook.path.is_none() {
+            return Err("a `write_file` hook needs a `path`");
+        }
+        let block::Hook { handler, continue_on_error, timeout_secs: timeout, .. } = *hook;
+        let (files, path, content) = (hook.files.clone(), hook.path.clone(), hook.content.clone());
+        Ok(Hook { when, handler, source, files, path, content, continue_on_error, timeout })
+    }
+}
+
+/// The client for the server that `clues` speak of, set to connect as the block's `vars` say.
+pub(super) fn sql_client(
+    clues: &str,
+    block: &block::Block,
+    port: Option<&String>,
+) -> Result<Option<Procedure>, Problem> {
+    #[derive(Deserialize)]
+    struct Client {
+        servers: List,
+        client: String,
+    }
+    let clients: Vec<Client> =
+        yaml::from_str("sql-clients.yaml", include_str!("sql-clients.yaml"), &mut Vec::new())?;
+    let fitting = clients.iter().find(|it| it.servers.iter().any(|server| clues.contains(server)));
+    let vars = [
+        ("USER", "SQL_USER"),
+        ("PASSWORD", "SQL_PASSWORD"),
+        ("DATABASE", "SQL_DATABASE"),
+        ("DB", "SQL_DATABASE"),
+    ];
+    let given = vars.into_iter().filter(|(var, _)| block.vars.contains_key(*var));
+    let environment = (given.map(|(var, variable)| (variable.to_owned(), format!("${{vars.{var}}}"))))
+        .chain(port.map(|port| ("SQL_PORT".to_owned(), format!("${{ports.{port}}}"))));
+    Ok(fitting.or(clients.first()).map(|it| Procedure {
+        environment: environment.collect(),
+        ..Procedure::of_script(it.client.clone())
+    }))
+}

@@ -1,0 +1,58 @@
+//! Getting a package's image into the container engine.
+
+use crate::catalog::formats::Input;
+use crate::catalog::{Keyed, Method, Sources};
+use crate::host::daemon::ENGINES;
+use crate::text::sh_quote;
+
+/// The names that an image may have: the one that a package's build gives it, then the one written.
+pub fn names(package: &str, image: &str, version: &str) -> Result<Vec<String>, String> {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || "-_./:@".contains(c);
+    if !image.starts_with(|c: char| c.is_ascii_alphanumeric()) || !image.chars().all(allowed) {
+        return Err(format!("`image`: expected the name of an image, found `{image}`"));
+    }
+    let built = (!image.contains(['/', ':'])).then(|| format!("start9/{package}/{image}:{version}"));
+    Ok(built.into_iter().chain((image != "main").then(|| image.to_owned())).collect())
+}
+
+/// How to install the image from the archive beside the manifest, and how to verify that.
+pub fn sources(names: &[String], input: &Input<'_>, written: Option<&str>) -> (Keyed, String) {
+    let Some(name) = names.first().map(|name| sh_quote(name)) else {
+        return (Keyed::default(), "false".to_owned());
+    };
+    let [first, second] = ENGINES;
+    // The same choice as `host::daemon::engine`.
+    let engine = format!(
+        "engine={first}; if command -v {second} >/dev/null && ! {first} info >/dev/null 2>&1; then engine={second}; fi"
+    );
+    let has = |name: &String| format!("$engine image inspect {} >/dev/null 2>&1", sh_quote(name));
+    let verify = format!("{engine}\n{}", names.iter().map(has).collect::<Vec<_>>().join(" || "));
+
+    let folder = input.folder.unwrap_or(std::path::Path::new("/nonexistent"));
+    let for_processor = format!("{}.tar", input.platform.arch.name());
+    let places = written.map_or(vec!["image.tar", "docker-images"], |place| vec![place]);
+    let archives = places
+        .iter()
+        .map(|place| folder.join(place))
+        .map(|it| if it.is_dir() { it.join(&for_processor) } else { it });
+    let load = match archives.clone().find(|archive| archive.is_file()) {
+        Some(archive) => format!(
+            "loaded=$($engine load -i {})\n\
+             $engine image inspect {name} >/dev/null 2>&1 || $engine tag \"${{loaded##* }}\" {name}",
+            sh_quote(&archive.to_string_lossy())
+        ),
+        None => {
+            let advice = format!(
+                "there is no {} beside the manifest: put it there, or import the image as {name}",
+                places[0]
+            );
+            format!("echo {} >&2; exit 1", sh_quote(&advice))
+        }
+    };
+    let snippet = format!(
+        "set -e\n{engine}\n\
+         command -v $engine >/dev/null || {{ echo 'neither {first} nor {second} is installed' >&2; exit 1; }}\n{load}"
+    );
+    let sources = Sources(vec![Method::Snippet(snippet).into()]);
+    (Keyed { linux: sources.clone(), darwin: sources, ..Keyed::default() }, verify)
+}
