@@ -1,0 +1,144 @@
+# shellcheck shell=bash
+# The real dnf 4 and pacman, with local repositories, on a Debian that claims to be their distribution.
+
+# shellcheck source=tests/system/helpers/managers.sh
+source "$SYSTEM/helpers/managers.sh"
+
+MANAGERS='createrepo-c dnf gnupg libarchive-tools makepkg pacman-package-manager rpm zstd'
+
+machine_of() {
+  machine --user dev --with "$PREREQUISITES $MANAGERS" "${@:2}"
+  echo "ID=$1" | put /etc/os-release
+}
+
+build_rpm() {
+  put "/tmp/$2.spec" <<SPEC
+Name: $2
+Version: $3
+Release: 1
+Summary: A test package
+License: MIT
+BuildArch: noarch
+AutoReqProv: no
+Provides: formerly-$2
+${4:+Requires: $4}
+%description
+%install
+mkdir -p %{buildroot}/usr/bin
+echo 'echo $3' >%{buildroot}/usr/bin/$2
+%files
+%attr(755, root, root) /usr/bin/$2
+SPEC
+  as_root rpmbuild --quiet -bb --define "_rpmdir $1" --define '__os_install_post %{nil}' "/tmp/$2.spec"
+  as_root createrepo_c --quiet "$1"
+}
+
+fedora() {
+  machine_of fedora "$@"
+  echo 42 | put /etc/dnf/vars/releasever
+  printf '[local]\nname=local\nbaseurl=file:///srv/rpm\ngpgcheck=0\nmetadata_expire=1d\n' | put /etc/yum.repos.d/local.repo
+  offer() { build_rpm /srv/rpm "$@"; }
+}
+
+arch() {
+  machine_of arch
+  publications=0
+  printf '[options]\nArchitecture = auto\nSigLevel = Never\n[test]\nServer = file:///srv/pacman\n' | put /etc/pacman.conf
+  offer() {
+    echo "echo $2" | put "/tmp/$1/usr/bin/$1" 755
+    printf 'pkgname = %s\npkgbase = %s\npkgver = %s-1\narch = any\nsize = 1\n%s' "$1" "$1" "$2" "${3:+depend = $3$'\n'}" |
+      put "/tmp/$1/.PKGINFO"
+    as_root mkdir -p /srv/pacman
+    as_root bsdtar -czf "/srv/pacman/$1-$2-1-any.pkg.tar.gz" -C "/tmp/$1" .PKGINFO usr
+    # Like Arch's mirrors it keeps only the newest build. pacman goes by the lists' time, in seconds.
+    as_root repo-add --quiet --remove /srv/pacman/test.db.tar.gz "/srv/pacman/$1-$2-1-any.pkg.tar.gz"
+    as_root touch -d "$((++publications)) minutes" /srv/pacman/test.db.tar.gz
+  }
+}
+
+test_dnf() {
+  fedora
+  install_upgrade_and_remove linux-dnf
+  repair beta
+  spare_dependents dnf install -y --refresh
+}
+
+test_dnf_5_through_a_stand_in() {
+  fedora --mount "$PROJECT/tests/stand-ins/dnf5:/usr/local/bin/dnf"
+  as_root touch /tmp/dnf5-locked
+  install_upgrade_and_remove linux-dnf
+  expect 1 inside test -e /tmp/dnf5-locked
+}
+
+test_dnf_takes_a_name_that_a_package_provides() {
+  fedora
+  offer alpha 1.0
+  entry alpha linux-dnf '{package: formerly-alpha}' | registry
+  expect 0 botstrap install --yes
+  assert_tools installed alpha
+  expect 0 botstrap remove --yes alpha
+  expect 1 inside rpm -q alpha
+}
+
+test_dnf_adds_a_vendor_repository_once_and_checks_its_signatures() {
+  mkdir -p "$SERVED/rpm"
+  fedora --share "$SERVED/rpm:/srv/vendor"
+  offer alpha 1.0
+  as_root gpg --batch --quiet --passphrase '' --quick-generate-key vendor rsa2048 sign
+  as_root gpg --export --armor vendor | publish https://vendor.example/key.asc
+  build_rpm /srv/vendor signed 1.0
+  as_root rpmsign --define '_gpg_name vendor' --addsign /srv/vendor/noarch/signed-1.0-1.noarch.rpm
+  build_rpm /srv/vendor unsigned 1.0
+  local key='key: "https://vendor.example/key.asc"'
+  {
+    entry signed linux-dnf "{package: signed, repository: {name: vendor, url: \"$MIRROR/rpm\", $key}}"
+    entry unsigned linux-dnf "{package: unsigned, repository: {name: again, url: \"$MIRROR/rpm/\", $key}}"
+    entry lost linux-dnf "{package: lost, repository: {name: lost, url: \"$MIRROR/nothing\", $key}}"
+  } | registry
+
+  expect 1 botstrap install --yes
+  assert_tools installed signed
+  assert_tools failed unsigned lost
+  assert_equal "$(inside ls /etc/yum.repos.d | xargs)" 'local.repo vendor.repo'
+}
+
+test_pacman() {
+  arch
+  install_upgrade_and_remove linux-pacman
+  repair beta
+  spare_dependents pacman -Syu --noconfirm
+}
+
+test_pacman_never_makes_a_partial_upgrade() {
+  arch
+  offer alpha 1.0
+  offer beta 1.0
+  offer bystander 1.0
+  as_root pacman -Syu --noconfirm bystander
+  { entry alpha linux-pacman '{package: alpha}'; entry beta linux-pacman '{package: beta}'; } | registry
+  offer bystander 2.0
+  offer beta 2.0
+
+  # While the old lists serve, and while nothing selected is out of date, the system stays as it is.
+  expect 0 botstrap add --yes alpha
+  expect 0 botstrap update --tools
+  assert_equal "$(inside bystander)" 1.0
+  expect 1 inside pacman --query --upgrades
+
+  expect 0 botstrap add --yes beta
+  assert_contains "$ERR" 'upgrading the whole system'
+  assert_equal "$(inside beta) $(inside bystander)" '2.0 2.0'
+}
+
+test_pacman_waits_for_its_lock() {
+  arch
+  offer alpha 1.0
+  as_root pacman -Syu --noconfirm
+  entry alpha linux-pacman '{package: alpha}' | registry
+  as_root touch /var/lib/pacman/db.lck
+  botstrap install --yes 2>progress &
+  eventually grep -qs "pacman's lock" progress
+  as_root rm /var/lib/pacman/db.lck
+  wait $!
+  expect 0 inside alpha
+}

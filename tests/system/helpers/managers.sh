@@ -1,0 +1,71 @@
+# shellcheck shell=bash
+# One scenario for every package manager. The caller defines `offer NAME VERSION [DEPENDENCY]`, which
+# publishes a package whose command NAME prints VERSION.
+
+# registry: standard input becomes the tools of the registry in /files.
+registry() {
+  mkdir -p "$FILES/registry"
+  { printf 'schema_version: 1\ntools:\n'; cat; } >"$FILES/registry/core.yaml"
+}
+
+# entry NAME KEY SOURCE [VERIFY]
+entry() {
+  printf '  - {name: %s, description: A test tool, install: {%s: %s}, verify: "%s"}\n' "$1" "$2" "$3" "${4:-$1}"
+}
+
+botstrap() {
+  inside BOTSTRAP_ROOT=/files botstrap "$@" --json
+}
+
+# install_upgrade_and_remove KEY: leaves beta installed, and alpha removed.
+install_upgrade_and_remove() {
+  local key=$1
+  offer alpha 1.0
+  offer beta 1.0
+  offer ancient 0.5
+  {
+    entry alpha "$key" '{package: alpha}'
+    entry beta "$key" '{package: beta}'
+    entry unheard-of "$key" '{package: unheard-of}'
+    entry ancient "$key" '{package: ancient, min_version: "2"}'
+  } | registry
+
+  expect 0 botstrap install --yes
+  assert_tools installed alpha beta
+  assert_tools skipped unheard-of ancient
+  assert_json '.tools[0].key' "$key"
+  assert_equal "$(inside alpha) $(inside beta)" '1.0 1.0'
+
+  expect 0 botstrap install --yes
+  assert_tools present alpha beta
+  expect 0 botstrap update --tools
+  assert_tools present alpha beta
+
+  offer alpha 1.10
+  expect 0 botstrap update --tools
+  assert_tools updated alpha
+  assert_equal "$(inside alpha)" 1.10
+
+  expect 0 botstrap remove --yes alpha
+  assert_tools removed alpha
+  expect 127 inside alpha
+  expect 0 inside beta
+}
+
+# spare_dependents INSTALL...: beta stays while a package that the user installed needs it.
+spare_dependents() {
+  offer middle 1.0 beta
+  offer summit 1.0 middle
+  expect 0 as_root "$@" summit
+  expect 2 botstrap remove --yes beta
+  assert_contains "$OUT" middle
+  assert_contains "$OUT" summit
+  expect 0 inside beta
+}
+
+# repair NAME: a package that is installed but has lost its command.
+repair() {
+  as_root rm "/usr/bin/$1"
+  expect 0 botstrap doctor --fix
+  expect 0 inside "$1"
+}
