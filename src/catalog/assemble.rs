@@ -23,8 +23,9 @@ pub(super) fn catalog(loader: &mut Loader, aliases: Vec<GitAlias>) -> Result<Cat
     for (mut group, tools) in [(core, take(&mut loader.core))].into_iter().chain(take(&mut loader.optional)) {
         catalog.tools.reserve_exact(tools.len());
         for tool in tools {
-            group.members.extend((!tool.hidden).then_some(catalog.tools.len()));
-            catalog.tools.push(Tool { group: (!tool.hidden).then_some(catalog.groups.len()), ..tool });
+            let is_offered = !tool.hidden && tool.not_installable.is_none();
+            group.members.extend(is_offered.then_some(catalog.tools.len()));
+            catalog.tools.push(Tool { group: is_offered.then_some(catalog.groups.len()), ..tool });
         }
         catalog.groups.push(group);
     }

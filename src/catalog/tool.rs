@@ -1,10 +1,11 @@
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::service::Service;
+use super::service::{Range, Service};
 use super::shell::Shell;
 use super::{Keyed, Select};
 use crate::host::{Command, Os};
@@ -23,6 +24,10 @@ pub struct Tool {
     /// Tools that are installed first, from any of the files.
     #[serde(default)]
     pub requires: List,
+    /// The versions of its requirements that it accepts, such as `>=2`.
+    #[serde(default)]
+    #[schemars(with = "BTreeMap<String, String>")]
+    pub versions: BTreeMap<String, Range>,
     pub install: Keyed,
     /// Needed only for snippets; a typed source upgrades by itself.
     #[serde(default)]
@@ -82,6 +87,12 @@ pub struct Tool {
     /// Other names that the tool answers to.
     #[serde(default)]
     pub also_named: List,
+    /// Commands for `botstrap create`, in which `{app}` is the new app's name.
+    #[serde(default)]
+    pub create: List,
+    /// Why `add` refuses it. Such a tool is in no group.
+    #[serde(skip)]
+    pub not_installable: Option<String>,
     #[serde(skip)]
     pub origin: Origin,
     /// An index into [`super::Catalog::groups`].

@@ -16,8 +16,9 @@ pub const SETTINGS: [&str; 7] =
     [GIT_NAME, GIT_EMAIL, GIT_ALIASES, LOGIN_SHELL, OS_TUNE, OS_TUNE_SKIP, REGISTRIES];
 
 /// Read from the environment or set for steps, and never saved.
-pub const RUNTIME: [&str; 16] = [
+pub const RUNTIME: [&str; 17] = [
     "BOTSTRAP_ROOT",
+    "BOTSTRAP_APP",
     "BOTSTRAP_OS",
     "BOTSTRAP_DISTRO",
     "BOTSTRAP_PKG",

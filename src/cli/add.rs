@@ -16,6 +16,9 @@ pub struct Args {
 
 pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     let Request { mut session, tools, files } = packages::request(app, &app.host.platform, &args.names)?;
+    if let Some(reason) = tools.iter().find_map(|&id| session.catalog.tools[id].not_installable.as_ref()) {
+        return Err(bad_input(reason));
+    }
     refuse_rivals(&session, &tools)?;
     let is_foreign = !files.is_empty();
     let package_files = files.iter().flat_map(|file| file.kept_as(&app.host.dirs)).collect();
@@ -72,7 +75,7 @@ fn refuse_rivals(session: &Session, tools: &[ToolId]) -> Result<()> {
 }
 
 /// Asks the tools' own questions, then shows what a package would run and asks whether to go on.
-fn agreed(session: &mut Session, job: &Job, is_foreign: bool) -> Result<bool> {
+pub(super) fn agreed(session: &mut Session, job: &Job, is_foreign: bool) -> Result<bool> {
     let catalog = session.catalog.clone();
     let needs_a_look = |id: &ToolId| {
         let tool = &catalog.tools[*id];

@@ -1,10 +1,66 @@
-use anyhow::{Result, bail};
+use anyhow::Result;
 
-use super::{App, Exit};
+use super::packages::{self, Request};
+use super::{App, Exit, add, run, summary};
+use crate::catalog::build::refer_to_variable;
+use crate::plan::Intent;
+use crate::project::Step;
+use crate::run::Job;
+use crate::text::{bad_input, printable};
+
+const APP: &str = "BOTSTRAP_APP";
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// An app template from the catalogue, or its package file or URL
+    #[arg(value_name = "NAME|FILE|URL")]
+    template: String,
+    /// The name of the new app
+    app: String,
+}
 
-pub(super) fn run(_app: &App, _args: Args) -> Result<Exit> {
-    bail!("`create` is not available yet")
+pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
+    let folder = std::env::current_dir()?;
+    if args.app.is_empty() || args.app.starts_with('-') {
+        return Err(bad_input("an app's name can neither be empty nor start with `-`"));
+    }
+    let target = folder.join(&args.app);
+    if target.exists() && !target.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
+        return Err(bad_input(format!("{} exists and is not an empty folder", target.display())));
+    }
+    let Request { mut session, tools, .. } =
+        packages::request(app, &app.host.platform, &[args.template.clone()])?;
+    let catalog = session.catalog.clone();
+    let Some(&template) = tools.first().filter(|&&id| !catalog.tools[id].create.is_empty()) else {
+        return Err(bad_input(format!("{} is no app template for this platform", args.template)));
+    };
+    let step = |command: &String| Step {
+        text: refer_to_variable(command, "{app}", APP, app.host.platform.os),
+        variables: vec![(APP.to_owned(), args.app.clone())],
+    };
+    let steps: Vec<Step> = catalog.tools[template].create.iter().map(step).collect();
+
+    if !app.options.dry_run && !app.options.unattended() && app.host.terminal.interactive() {
+        let commands = catalog.tools[template].create.join("\n  ").replace("{app}", &args.app);
+        app.console.err(&printable(&format!("The template runs:\n  {commands}\n")));
+        if !add::agreed(&mut session, &Job::new(Intent::Install, vec![template]), true)? {
+            app.console.say("Nothing was changed.");
+            return Ok(Exit::Interrupted);
+        }
+    }
+    let job = Job::new(Intent::Install, session.selection.requirements(&catalog, template));
+    if app.options.dry_run && !app.options.json {
+        session.carry_out(&job)?;
+    } else if !app.options.dry_run && !job.wanted.is_empty() {
+        let report = session.run(&job)?;
+        if !report.outcomes.iter().all(|outcome| outcome.status.is_working()) {
+            let exit = session.conclude(&report);
+            app.console.error(&format!("{} was not created, as the template lacks what it needs", args.app));
+            return Ok(if exit == Exit::Ok { Exit::Failed } else { exit });
+        }
+        summary::print(app, &report);
+    }
+    // The template's commands may take long, or call botstrap, so the lock is given up first.
+    drop(session);
+    run::run_steps(app, &steps, &folder)
 }

@@ -18,7 +18,9 @@ use crate::text::yaml::List;
 #[serde(remote = "Self")]
 #[schemars(!remote, deny_unknown_fields)]
 pub struct Build {
-    pub git: String,
+    /// The repository. Without one, the commands run in `folder`, or else in `{store}`.
+    pub git: Option<String>,
+    pub folder: Option<std::path::PathBuf>,
     /// The tag to build. May use `{version}`.
     pub tag: Option<String>,
     /// The branch to build, if no tag is. May use `{version}`.
@@ -50,8 +52,15 @@ impl Build {
         if self.tag.is_some() && self.branch.is_some() {
             return Err("a build takes `tag` or `branch`, not both".to_owned());
         }
-        if self.git.is_empty() || self.git.starts_with('-') || self.git.starts_with("ext::") {
-            return Err(format!("`{}` is not a git repository", self.git));
+        match &self.git {
+            Some(git) if git.is_empty() || git.starts_with('-') || git.starts_with("ext::") => {
+                return Err(format!("`{git}` is not a git repository"));
+            }
+            Some(_) if self.folder.is_some() => {
+                return Err("a build takes `git` or `folder`, not both".to_owned());
+            }
+            None if self.commands.is_empty() => return Err("a build needs `git` or `commands`".to_owned()),
+            _ => {}
         }
         let release = self.release();
         if self.reference().is_some_and(|name| name.contains("{version}")) && !release.gives_a_version() {
@@ -75,12 +84,11 @@ impl Build {
 
     pub fn describe(&self) -> String {
         let at = self.reference().map(|name| format!(" at {name}")).unwrap_or_default();
-        let lines = [format!("build {}{at}", without_credentials(&self.git))]
-            .into_iter()
-            .chain(self.commands.0.clone());
-        lines
-            .collect::<Vec<_>>()
-            .join("\n")
-            .replace("{version}", self.version.as_deref().unwrap_or("{version}"))
+        let first = self
+            .git
+            .as_ref()
+            .map_or("run".to_owned(), |git| format!("build {}{at}", without_credentials(git)));
+        let lines: Vec<String> = [first].into_iter().chain(self.commands.0.clone()).collect();
+        lines.join("\n").replace("{version}", self.version.as_deref().unwrap_or("{version}"))
     }
 }

@@ -55,10 +55,16 @@ pub enum ByFile {
 }
 
 impl ByFile {
+    /// Stands for every file that is not named.
+    pub const ANY: &str = "*";
+
     pub fn for_file(&self, file: &str, fill: impl Fn(&str) -> String) -> Option<String> {
         match self {
             Self::Text(text) => Some(fill(text)),
-            Self::Map(each) => each.iter().find(|(name, _)| fill(name) == file).map(|(_, text)| fill(text)),
+            Self::Map(each) => {
+                let named = each.iter().find(|(name, _)| fill(name) == file).map(|(_, text)| text);
+                named.or(each.get(Self::ANY)).map(|text| fill(text))
+            }
         }
     }
 }

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use super::{Obstacle, Resolver};
-use crate::catalog::{Key, Method, Source, ToolId};
+use crate::catalog::{Key, Method, Source, Stored, ToolId};
 use crate::host::RootAccess;
 use crate::plan::{Action, Step};
+use crate::text::version;
 
 impl Resolver<'_> {
     pub(super) fn install(&self, step: Step, earlier: &HashMap<ToolId, Action>) -> Step {
@@ -65,8 +66,32 @@ impl Resolver<'_> {
         (step.action, step.reason) = match (first(&[Action::Refuse, Action::Block]), first(&[Action::Skip])) {
             (Some(name), _) => (Action::Block, Some(format!("requires {name}, which failed"))),
             (None, Some(name)) => (Action::Skip, Some(format!("requires {name}, which cannot be had here"))),
-            (None, None) => return,
+            (None, None) => match self.unmet_version(step) {
+                None => return,
+                reason => (Action::Refuse, reason),
+            },
         };
         step.root = false;
+    }
+
+    /// The first requirement whose version is known, and is outside the range that the tool accepts.
+    fn unmet_version(&self, step: &Step) -> Option<String> {
+        self.tool(step).versions.iter().find_map(|(name, range)| {
+            let id = self.catalog.find(name).filter(|id| step.requires.contains(id))?;
+            let found = if self.facts.is_present(id) {
+                self.facts.presence.get(&id)?.version.clone()?
+            } else {
+                let (_, source) = self.candidates(&self.catalog.tools[id].install).into_iter().next()?;
+                let Method::Stored(stored) = source.method else { return None };
+                match *stored {
+                    Stored::Download(download) => download.version?,
+                    Stored::Build(build) => build.version?,
+                }
+            };
+            let numbers =
+                version::find_in(&found).unwrap_or_else(|| found.trim_start_matches('v').to_owned());
+            (!range.allows(numbers.parse().ok()?))
+                .then(|| format!("requires {name} {range}, and it is {found}"))
+        })
     }
 }

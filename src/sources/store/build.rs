@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result, bail, ensure};
 
 use super::layout::Layout;
 use super::shelf::{self, Record, Slot};
@@ -23,7 +23,7 @@ pub(super) fn stage(job: &Job<'_>, source: &Build) -> Result<Option<Slot>> {
     let version = wanted.version.clone();
     let fill = |text: &str| text.replace("{version}", version.as_deref().unwrap_or("{version}"));
     let layout = Layout { bin: source.bin.as_ref(), fonts: None, library: source.library.as_ref() };
-    let recipe = digest(format!("{} {:?} {layout:?}", source.git, source.commands).as_bytes());
+    let recipe = digest(format!("{:?} {:?} {layout:?}", source.git, source.commands).as_bytes());
     let (declared, channel) = (wanted.declared, wanted.channel);
     let mut slot = job.shelf.new_slot(Record {
         version: wanted.version,
@@ -34,9 +34,14 @@ pub(super) fn stage(job: &Job<'_>, source: &Build) -> Result<Option<Slot>> {
     })?;
 
     let clone = slot.dir.join("source");
-    clone_into(cx, &source.git, source.reference().map(fill).as_deref(), &clone)?;
-    let commit = cx.run(git().args(["rev-parse", "HEAD"]).dir(&clone).capture())?.stdout;
-    slot.record.content = commit.trim().to_owned();
+    let mut folder = slot.files();
+    if let Some(repository) = &source.git {
+        clone_into(cx, &fill(repository), source.reference().map(fill).as_deref(), &clone)?;
+        let commit = cx.run(git().args(["rev-parse", "HEAD"]).dir(&clone).capture())?.stdout;
+        (slot.record.content, folder) = (commit.trim().to_owned(), clone.clone());
+    } else if let Some(given) = &source.folder {
+        folder = cx.host.dirs.expand(&given.to_string_lossy());
+    }
     let new = &slot.record;
     if job.working().is_some_and(|old| {
         (&old.content, &old.recipe, &old.version) == (&new.content, &new.recipe, &new.version)
@@ -44,8 +49,9 @@ pub(super) fn stage(job: &Job<'_>, source: &Build) -> Result<Option<Slot>> {
         return Ok(None);
     }
 
+    ensure!(folder.is_dir(), "there is no folder {}", folder.display());
     fs::create_dir(slot.files().join("bin"))?;
-    run_commands(cx, &source.commands, &clone, &slot, fill)?;
+    run_commands(cx, &source.commands, &folder, &slot, fill)?;
     slot.record.exports =
         layout.exports(job, &slot, None, fill).context("the build left nothing in {store}")?;
     let _ = shelf::delete(&clone);

@@ -1,0 +1,81 @@
+# The managers that a Zoi dependency can name, besides `zoi` and `script`.
+#
+# source:      botstrap's own source for it; `system` is whichever the platform has
+# install, update, uninstall: commands for the others, with {package} already quoted
+# pin:         how one version is asked for
+# platforms:   the platform keys that it exists on; elsewhere the dependency is left out
+# comes_with:  packages that bring the manager, and so go first if the same file requires them
+
+native: {source: system}
+apt: {source: system, platforms: [linux-apt]}
+apt-get: {source: system, platforms: [linux-apt]}
+dnf: {source: system, platforms: [linux-dnf]}
+yum: {source: system, platforms: [linux-dnf]}
+pacman: {source: system, platforms: [linux-pacman]}
+brew: {source: brew, platforms: [darwin, linux, linux-apt, linux-dnf, linux-pacman]}
+brew-cask: {source: cask, platforms: [darwin]}
+winget: {source: winget, platforms: [windows]}
+scoop: {source: scoop, platforms: [windows]}
+npm: {source: npm, pin: "{package}@{version}", comes_with: [node, nodejs, npm]}
+mise: {source: mise, pin: "{package}@{version}", comes_with: [mise]}
+
+bun:
+  install: bun add --global {package}
+  update: bun add --global {package}
+  uninstall: bun remove --global {package}
+  pin: "{package}@{version}"
+  comes_with: [bun]
+pnpm:
+  install: pnpm add --global {package}
+  update: pnpm add --global {package}
+  uninstall: pnpm remove --global {package}
+  pin: "{package}@{version}"
+  comes_with: [node, nodejs, pnpm]
+yarn:
+  install: yarn global add {package}
+  update: yarn global add {package}
+  uninstall: yarn global remove {package}
+  pin: "{package}@{version}"
+  comes_with: [node, nodejs, yarn]
+cargo:
+  install: cargo install {package}
+  update: cargo install {package}
+  uninstall: cargo uninstall {package}
+  pin: "{package}@{version}"
+  comes_with: [rust, rustup, cargo]
+go:
+  install: go install {package}
+  update: go install {package}
+  pin: "{package}@{version}"
+  unpinned: "{package}@latest"
+  comes_with: [go, golang]
+pip:
+  install: pip install --user {package}
+  update: pip install --user --upgrade {package}
+  uninstall: pip uninstall --yes {package}
+  pin: "{package}=={version}"
+  comes_with: [python, python3, python3-pip]
+pipx:
+  install: pipx install {package}
+  update: pipx install --force {package}
+  uninstall: pipx uninstall {package}
+  pin: "{package}=={version}"
+  comes_with: [pipx]
+uv:
+  install: uv tool install {package}
+  update: uv tool install --upgrade {package}
+  uninstall: uv tool uninstall {package}
+  pin: "{package}=={version}"
+  comes_with: [python, uv]
+gem:
+  install: gem install {package}
+  update: gem install {package}
+  uninstall: gem uninstall --all --executables {package}
+  pin: "{package}:{version}"
+  comes_with: [ruby]
+aur:
+  install: '"$(command -v paru || echo yay)" -S --needed --noconfirm {package}'
+  update: '"$(command -v paru || echo yay)" -S --needed --noconfirm {package}'
+  uninstall: sudo pacman -R --noconfirm {package}
+  platforms: [linux-pacman]
+  comes_with: [paru, yay]

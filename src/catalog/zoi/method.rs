@@ -1,0 +1,228 @@
+//! Turns an installation method into a `download:` or a `build:`.
+
+use std::collections::BTreeMap;
+
+use super::file::{Checksums, File, Kind, Method, MethodKind};
+use super::target;
+use crate::catalog::download::{Bins, ByArch, ByFile, Installer, Latest, Library, Release};
+use crate::catalog::{Build, Download, Stored};
+use crate::host::http::Checksum;
+use crate::host::{Os, Platform};
+use crate::text::Problem;
+use crate::text::yaml::{List, Located};
+
+const FORGES: [(&str, &str); 3] =
+    [("github.com", "github"), ("gitlab.com", "gitlab"), ("codeberg.org", "codeberg")];
+const BINARY_TYPES: [&str; 3] = ["appimage", "dmg", "msi"];
+
+pub(super) fn script_ending(os: Os) -> &'static str {
+    if os == Os::Windows { "ps1" } else { "sh" }
+}
+
+/// A package on one platform.
+pub(super) struct Context<'a> {
+    pub written: &'a File,
+    pub platform: &'a Platform,
+    pub release: Release,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(file: &str, written: &'a File, platform: &'a Platform) -> Result<Self, Problem> {
+        let mut context = Self { written, platform, release: Release::default() };
+        let resolve = |version: &Located<String>| {
+            context.version_source(&version.value).map_err(|cause| Problem::at(file, version.line, cause))
+        };
+        let main = written.version.as_ref().map(resolve).transpose()?.flatten();
+        let mut channels = BTreeMap::new();
+        for (name, version) in &written.versions {
+            channels.extend(resolve(version)?.map(|source| (name.clone(), source)));
+        }
+        let first = written.versions.keys().find_map(|name| channels.get(name));
+        let main = main.or(channels.get(Release::DEFAULT_CHANNEL).or(first).cloned());
+        let (latest, version) =
+            main.into_iter().partition::<Vec<_>, _>(|source| Latest::parse(source).is_some());
+        // A tag is the version as it stands, unless the package puts the `v` in front itself.
+        let adds_v = context.templates().any(|text| text.contains("v{version}"));
+        context.release = Release {
+            version: version.into_iter().next(),
+            latest: latest.into_iter().next().or(Some("none".to_owned())),
+            tag: Some(if adds_v { "v{version}" } else { "{version}" }.to_owned()),
+            channels,
+        };
+        Ok(context)
+    }
+
+    fn templates(&self) -> impl Iterator<Item = &String> {
+        let methods = self.written.installation.iter().map(|method| &method.value);
+        methods.flat_map(|method| [&method.url].into_iter().chain(&method.tag).chain(&method.branch))
+    }
+
+    /// A literal version or the place that announces one; `None` for whatever the URL serves.
+    fn version_source(&self, version: &str) -> Result<Option<String>, String> {
+        let forge = self.repository().and_then(|url| {
+            let (host, path) = url.split_once("://")?.1.split_once('/')?;
+            FORGES.iter().find(|(known, _)| *known == host).map(|(_, forge)| format!("{forge}:{path}"))
+        });
+        match version {
+            "{git}" => {
+                forge.map(Some).ok_or("`{git}` needs `git` to be on GitHub, GitLab or Codeberg".to_owned())
+            }
+            "latest" => Ok(forge.filter(|_| self.templates().any(|text| text.contains("{version}")))),
+            url if url.contains("://") => Ok(Some(self.fill_address(url))),
+            literal => crate::catalog::download::check_version(literal).map(|()| Some(literal.to_owned())),
+        }
+    }
+
+    fn repository(&self) -> Option<&str> {
+        Some(self.written.git.as_deref()?.trim_end_matches('/').trim_end_matches(".git"))
+    }
+
+    fn fill_address(&self, text: &str) -> String {
+        let text = text.replace("{git}", self.repository().unwrap_or("{git}"));
+        (text.replace("{name}", &self.written.name.value))
+            .replace("{platform}", &target::name(self.platform))
+            .replace("{platformExt}", script_ending(self.platform.os))
+    }
+
+    /// Fills in every placeholder but a `{version}` that is known only when installing.
+    pub fn fill(&self, text: &str) -> String {
+        let text = self.fill_address(text);
+        if self.release.gives_a_version() { text } else { text.replace("{version}", "latest") }
+    }
+
+    fn archive_ending<'m>(&self, method: &'m Method) -> Option<&'m str> {
+        let endings =
+            method.archive_endings.iter().filter_map(|(target, it)| Some((target.fit(self.platform)?, it)));
+        endings.max().map(|(_, ending)| ending.as_str())
+    }
+
+    pub fn serves(&self, method: &Method) -> bool {
+        let lacks_ending = method.url.contains("{platformComExt}") && self.archive_ending(method).is_none();
+        target::includes(&method.platforms, self.platform) && !lacks_ending
+    }
+
+    pub fn source(&self, method: &Method) -> Result<Stored, String> {
+        if method.url.contains("{platformComExt}") && method.archive_endings.is_empty() {
+            return Err("the URL uses `{platformComExt}`, so `platformComExt` is needed".to_owned());
+        }
+        if method.url.contains("{git}") && self.written.git.is_none() {
+            return Err("the URL uses `{git}`, so `git` is needed".to_owned());
+        }
+        let fill = |text: &str| {
+            self.fill(text).replace("{platformComExt}", self.archive_ending(method).unwrap_or_default())
+        };
+        let Release { version, latest, tag, channels } = self.release.clone();
+        let (bin, library) = (self.bins(method, fill), self.library());
+        if method.kind == MethodKind::Source {
+            let build = Build {
+                git: Some(
+                    self.written.git.clone().filter(|_| method.url == "{git}").unwrap_or(fill(&method.url)),
+                ),
+                tag: method.tag.as_deref().map(fill),
+                branch: method.branch.as_deref().map(fill),
+                commands: List(method.commands.iter().map(|command| fill(command)).collect()),
+                folder: None,
+                version,
+                latest,
+                channels,
+                bin,
+                library,
+            };
+            return build.validate().map(|()| Stored::Build(build));
+        }
+        let installer = self.installer(method)?;
+        let signatures = method.sigs.iter().map(|entry| (fill(&entry.file), fill(&entry.sig)));
+        let download = Download {
+            url: ByArch::Text(fill(&method.url)),
+            checksums: method.checksums.as_ref().map(|checksums| by_file(checksums, fill)).transpose()?,
+            signature: (!method.sigs.is_empty()).then(|| ByFile::Map(signatures.collect())),
+            keys: List(self.written.keys().map(|key| fill(&key.value)).collect()),
+            bin: bin.filter(|_| installer.is_none()),
+            version,
+            latest,
+            tag,
+            channels,
+            library,
+            installer,
+            ..Download::default()
+        };
+        download.validate().map(|()| Stored::Download(download))
+    }
+
+    fn installer(&self, method: &Method) -> Result<Option<Installer>, String> {
+        let types: Vec<String> = method.binary_types.iter().map(|name| name.to_lowercase()).collect();
+        if let Some(unknown) = types.iter().find(|name| !BINARY_TYPES.contains(&name.as_str())) {
+            return Err(format!(
+                "`binary_types`: expected `{}`, found `{unknown}`",
+                BINARY_TYPES.join("` or `")
+            ));
+        }
+        let lists = |name| types.iter().any(|listed| listed == name);
+        Ok(match (method.kind, self.platform.os) {
+            (MethodKind::Script, _) => Some(Installer::Script),
+            (MethodKind::Binary, Os::Darwin) if lists("dmg") => Some(Installer::Dmg),
+            (MethodKind::Binary, Os::Windows) if lists("msi") => Some(Installer::Msi),
+            // An AppImage is a program like any other.
+            _ => None,
+        })
+    }
+
+    fn library(&self) -> Option<Library> {
+        let mut library = self.written.pkg_config.clone().unwrap_or_default();
+        if library.description.is_empty() {
+            library.description.clone_from(&self.written.description);
+        }
+        Some(library).filter(|_| self.written.kind == Kind::Library)
+    }
+
+    /// Each of `bins` is the file of its own name, or else another name for the main program.
+    fn bins(&self, method: &Method, fill: impl Fn(&str) -> String) -> Option<Bins> {
+        let (name, path) = (&self.written.name.value, method.binary_path.as_deref().map(fill));
+        let mut commands = self.written.bins.0.clone();
+        let is_the_tools_name = *name == super::tool_name(name) || self.written.kind == Kind::Library;
+        if commands.is_empty() && path.is_none() && is_the_tools_name {
+            return None;
+        }
+        if commands.is_empty() {
+            commands.push(name.clone());
+        }
+        let main = path.clone().unwrap_or(name.clone());
+        let files = |command: &String| {
+            let is_main = path.is_some() && (commands.len() == 1 || main.rsplit('/').next() == Some(command));
+            let mut files = if is_main { vec![main.clone()] } else { vec![command.clone(), main.clone()] };
+            files.dedup();
+            (command.clone(), List(files))
+        };
+        Some(Bins::Map(commands.iter().map(files).collect()))
+    }
+}
+
+fn by_file(checksums: &Checksums, fill: impl Fn(&str) -> String) -> Result<ByFile, String> {
+    let written = match checksums {
+        Checksums::Text(url) => return Ok(ByFile::Text(fill(url))),
+        Checksums::Map(written) => written,
+    };
+    let algorithm = written.algorithm.as_deref().map(str::to_lowercase);
+    if let Some(other) = algorithm.as_deref().filter(|name| !["sha256", "sha512"].contains(name)) {
+        return Err(format!("`checksums`: expected the type `sha256` or `sha512`, found `{other}`"));
+    }
+    let mut entries = BTreeMap::new();
+    for entry in &written.list {
+        let is_digest = Checksum::parse(&entry.checksum)
+            .is_some_and(|it| algorithm.as_ref().is_none_or(|name| name == it.algorithm()));
+        let checksum = fill(&entry.checksum);
+        if !is_digest && !checksum.contains("://") {
+            return Err(format!(
+                "`{checksum}` is neither a {} digest nor a URL",
+                algorithm.as_deref().unwrap_or("sha256 or sha512")
+            ));
+        }
+        entries.insert(fill(&entry.file), checksum);
+    }
+    entries.extend(written.url.iter().map(|url| (ByFile::ANY.to_owned(), fill(url))));
+    if entries.is_empty() {
+        Err("`checksums` needs `url` or `list`".to_owned())
+    } else {
+        Ok(ByFile::Map(entries))
+    }
+}

@@ -1,0 +1,267 @@
+//! Turns one package file into a tool.
+
+use std::path::Path;
+
+use super::file::{File, Hook, Kind, MethodKind, Person, line_of};
+use super::method::Context;
+use super::requirements::{self, Requirements};
+use super::target::includes;
+use super::tool_name;
+use crate::catalog::build::refer_to_variable;
+use crate::catalog::download::{Bins, Release};
+use crate::catalog::formats::{Input, Package};
+use crate::catalog::service::Service;
+use crate::catalog::{Build, Keyed, Method, Origin, Source, Stored, Tool};
+use crate::host::Os;
+use crate::text::Problem;
+use crate::text::yaml::List;
+
+pub(super) struct Read {
+    pub package: Package,
+    /// Zoi packages that it depends on.
+    pub wants: Vec<String>,
+}
+
+pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Result<Read, Problem> {
+    let written = File::read(input.file, input.root, warnings)?;
+    let mut tool = described(input, &written);
+    if written.alt.is_some() {
+        return Ok(Read { package: Package { tools: vec![tool], redirect: written.alt }, wants: Vec::new() });
+    }
+    let context = Context::new(input.file, &written, input.platform)?;
+    let (install, update) = sources(input, &context, warnings)?;
+    let (build, runtime) = (&written.dependencies.build.0, &written.dependencies.runtime.0);
+    warnings.extend([build, runtime].into_iter().flat_map(|groups| requirements::check(input.file, groups)));
+    if written.kind != Kind::App && written.installation.iter().all(|it| it.value.kind != MethodKind::Source)
+    {
+        let line = input.root.get("dependencies").and_then(|node| line_of(node, "build"));
+        warnings.extend(
+            line.map(|line| Problem::at(input.file, line, "`build` is not acted on, as nothing is built")),
+        );
+    }
+
+    let mut needs = Requirements::new(&written, input.platform);
+    if install.is_some() {
+        tool.requires.0 = needs.add(runtime);
+        let clones = [&install, &update].into_iter().flatten().any(|method| {
+            matches!(method, Method::Stored(stored) if matches!(&**stored, Stored::Build(Build { git: Some(_), .. })))
+        });
+        tool.requires.0.extend(clones.then(|| needs.add_git()));
+        // An update installs no requirements, so what an `updater` builds with comes now.
+        if clones || written.kind == Kind::App {
+            tool.requires.0.extend(needs.add(build));
+        }
+    }
+    let keyed = |method: Option<Method>| Keyed::everywhere(method.into_iter().map(Source::from).collect());
+    (tool.install, tool.update) = (keyed(install), keyed(update));
+    (tool.choices, tool.versions) = (needs.choices, needs.versions);
+    tool.notices.0.extend(needs.notices);
+    add_commands(&mut tool, input, &context);
+    let tools = [tool].into_iter().chain(needs.hidden).collect();
+    Ok(Read { package: Package { tools, redirect: None }, wants: needs.wants })
+}
+
+/// The tool with its names, and with what the user should read before it is installed.
+fn described(input: &Input<'_>, written: &File) -> Tool {
+    let original = &written.name.value;
+    let name = tool_name(original);
+    let in_repository =
+        written.repo.iter().map(|repo| format!("@{}/{original}", repo.trim_matches(['@', '/'])));
+    let conflicts =
+        written.conflicts.iter().map(|other| tool_name(other.rsplit('/').next().unwrap_or(other)));
+    let updates = written.updates.iter().map(|update| format!("{}: {}", update.kind, update.message));
+    let provides_itself =
+        written.bins.is_empty() && written.kind == Kind::Package && !written.installation.is_empty();
+    Tool {
+        description: written.description.clone(),
+        also_named: List(in_repository.chain(Some(original.clone()).filter(|it| *it != name)).collect()),
+        conflicts: List(conflicts.filter(|other| *other != name).collect()),
+        bins: if provides_itself { List(vec![original.clone()]) } else { written.bins.clone() },
+        notices: List(updates.chain(credits(written)).collect()),
+        not_installable: match written.kind {
+            Kind::App => Some(format!("{name} is an app template\nhelp: use it with `botstrap create`")),
+            Kind::Extension => {
+                Some(format!("{name} is an extension\nhelp: add it with `botstrap registry add`"))
+            }
+            _ => None,
+        },
+        note: (written.kind == Kind::Library)
+            .then(|| "pkg-config finds it with ~/.local/lib/pkgconfig in PKG_CONFIG_PATH.".to_owned()),
+        origin: Origin { file: input.file.to_owned(), line: written.name.line, ..Origin::default() },
+        name,
+        ..Tool::default()
+    }
+}
+
+fn credits(written: &File) -> Option<String> {
+    let person = |role: &str, person: &Option<Person>| {
+        let Person { name, email, website, .. } = person.as_ref()?;
+        Some(
+            [name, email, website]
+                .into_iter()
+                .flatten()
+                .fold(role.to_owned(), |text, part| format!("{text} {part}")),
+        )
+    };
+    let parts = [
+        person("by", &written.author),
+        person("packaged by", &written.maintainer),
+        written.license.as_ref().map(|license| format!("licence {license}")),
+        written.website.clone(),
+        written.readme.clone(),
+        written.git.clone().filter(|git| written.website.as_ref() != Some(git)),
+        (!written.tags.is_empty()).then(|| format!("tags {}", written.tags.join(", "))),
+    ];
+    Some(parts.into_iter().flatten().collect::<Vec<_>>().join("; ")).filter(|text| !text.is_empty())
+}
+
+/// How the package is installed here, and how it is updated if that differs.
+fn sources(
+    input: &Input<'_>,
+    context: &Context<'_>,
+    warnings: &mut Vec<Problem>,
+) -> Result<(Option<Method>, Option<Method>), Problem> {
+    let (written, platform) = (context.written, input.platform);
+    let stored = |source| Method::Stored(Box::new(source));
+    let mut serving = Vec::new();
+    for method in &written.installation {
+        let source =
+            context.source(&method.value).map_err(|cause| Problem::at(input.file, method.line, cause))?;
+        if !method.value.sigs.is_empty() && written.keys().next().is_none() {
+            let message =
+                "`sigs` needs the `key` of the maintainer or the author; without it nothing is installed";
+            warnings.push(Problem::at(input.file, method.line, message));
+        }
+        serving.extend(context.serves(&method.value).then_some((method.value.kind, source)));
+    }
+    serving.sort_by_key(|(kind, _)| *kind);
+    let updater = written.updater.as_ref();
+    if let Some(updater) =
+        updater.filter(|it| written.installation.iter().all(|method| method.value.kind != it.value))
+    {
+        return Err(Problem::at(
+            input.file,
+            updater.line,
+            "`updater` names a method that `installation` lacks",
+        ));
+    }
+    let update = serving.iter().find(|(kind, _)| updater.is_some_and(|it| it.value == *kind));
+    let install = match written.kind {
+        Kind::Config => written.config.iter().find(|it| includes(&it.platforms, platform)).map(|config| {
+            let Release { version, latest, channels, .. } = context.release.clone();
+            let commands = List(config.install.iter().map(|command| context.fill(command)).collect());
+            let (folder, bin) = (input.folder.map(Path::to_owned), Some(Bins::List(Vec::new())));
+            stored(Stored::Build(Build {
+                commands,
+                folder,
+                bin,
+                version,
+                latest,
+                channels,
+                ..Build::default()
+            }))
+        }),
+        Kind::App => {
+            written.app.iter().any(|it| includes(&it.platforms, platform)).then_some(Method::Collection)
+        }
+        Kind::Extension => None,
+        Kind::Service if written.installation.is_empty() => {
+            written.service.iter().any(|it| includes(&it.platforms, platform)).then_some(Method::Collection)
+        }
+        Kind::Collection => Some(Method::Collection),
+        _ if written.installation.is_empty() => {
+            warnings.push(Problem::at(
+                input.file,
+                written.name.line,
+                "there is no `installation`, so only dependencies are installed",
+            ));
+            Some(Method::Collection)
+        }
+        _ => {
+            return Ok((
+                serving.first().map(|it| stored(it.1.clone())),
+                update.map(|it| stored(it.1.clone())),
+            ));
+        }
+    };
+    Ok((install, None))
+}
+
+/// Hooks, the service and the app template.
+fn add_commands(tool: &mut Tool, input: &Input<'_>, context: &Context<'_>) {
+    let (written, platform, os) = (context.written, input.platform, input.platform.os);
+    let name = tool.name.clone();
+    let fill = |command: &String| with_installed_version(&context.fill(command), context, &name);
+    let commands = |hooks: &[Hook]| -> Vec<String> {
+        hooks
+            .iter()
+            .filter(|hook| includes(&hook.platforms, platform))
+            .flat_map(|hook| hook.commands.iter())
+            .map(fill)
+            .collect()
+    };
+    let mut removal = commands(&written.post_uninstall);
+    if let Some(config) =
+        written.config.iter().find(|it| written.kind == Kind::Config && includes(&it.platforms, platform))
+    {
+        removal.extend(config.uninstall.iter().map(fill));
+    }
+    let (install, removal) = (script(&commands(&written.post_install), os), script(&removal, os));
+    if os == Os::Windows {
+        (tool.post_install_windows, tool.pre_uninstall_windows) = (install, removal);
+    } else {
+        (tool.post_install, tool.pre_uninstall) = (install, removal);
+    }
+    tool.service = written.service.iter().find(|it| includes(&it.platforms, platform)).map(|service| {
+        let compose = service.docker.first().filter(|it| it.value.kind == "compose").map(|docker| {
+            let file = context
+                .fill(&docker.value.file)
+                .replace("{version}", context.release.version.as_deref().unwrap_or("latest"));
+            input
+                .folder
+                .filter(|_| !file.contains("://"))
+                .map_or(file.clone(), |it| it.join(&file).display().to_string())
+        });
+        let [start, stop] = [&service.start, &service.stop].map(|list| List(list.iter().map(fill).collect()));
+        Box::new(Service { start, stop, compose, ..Service::default() })
+    });
+    if let Some(app) =
+        written.app.iter().find(|it| written.kind == Kind::App && includes(&it.platforms, platform))
+    {
+        let commands = [&app.create].into_iter().chain(app.commands.iter()).map(fill);
+        tool.create = List(
+            commands.map(|it| it.replace("${appName}", "{app}").replace("{appName}", "{app}")).collect(),
+        );
+    }
+}
+
+/// A version that a server chose is read from the store, which checked it.
+fn with_installed_version(command: &str, context: &Context<'_>, tool: &str) -> String {
+    let Release { version, channels, .. } = &context.release;
+    if let Some(version) = version.as_ref().filter(|_| channels.is_empty()) {
+        return command.replace("{version}", version);
+    }
+    let os = context.platform.os;
+    let referring = refer_to_variable(command, "{version}", "PACKAGE_VERSION", os);
+    match os {
+        _ if referring == command => referring,
+        Os::Windows => format!(
+            "$data = if ($env:XDG_DATA_HOME) {{ $env:XDG_DATA_HOME }} else {{ \"$env:USERPROFILE/.local/share\" }}; \
+             $env:PACKAGE_VERSION = Get-Content \"$data/botstrap/tools/{tool}/version\"; {referring}"
+        ),
+        _ => format!(
+            r#"PACKAGE_VERSION=$(cat "${{XDG_DATA_HOME:-$HOME/.local/share}}/botstrap/tools/{tool}/version"); {referring}"#
+        ),
+    }
+}
+
+/// One script in which each command stands alone and the first failure ends it.
+fn script(commands: &[String], os: Os) -> Option<String> {
+    let step = |command: &String| match os {
+        _ if commands.len() == 1 => command.clone(),
+        Os::Windows => format!("{command}\nif (-not $?) {{ exit 1 }}"),
+        _ if command.contains(['#', '\n']) => format!("( {command}\n) || exit"),
+        _ => format!("( {command} ) || exit"),
+    };
+    (!commands.is_empty()).then(|| commands.iter().map(step).collect::<Vec<_>>().join("\n"))
+}

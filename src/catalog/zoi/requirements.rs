@@ -1,0 +1,183 @@
+//! Turns dependencies into hidden tools, and their groups into choices.
+
+use std::collections::BTreeMap;
+
+use super::dependency::{Dependency, SCRIPT, ZOI};
+use super::file::{File, Groups};
+use super::method::script_ending;
+use super::{managers, tool_name};
+use crate::catalog::download::{ByArch, Installer, file_name};
+use crate::catalog::service::Range;
+use crate::catalog::{Choice, Download, Keyed, Method, Packages, Select, Stored, Tool};
+use crate::host::{Os, Platform};
+use crate::text::yaml::{List, Located};
+use crate::text::{Problem, did_you_mean};
+
+pub(super) struct Requirements<'a> {
+    owner: String,
+    platform: &'a Platform,
+    /// What is always installed, among which a manager may be.
+    required: Vec<&'a Dependency>,
+    pub hidden: Vec<Tool>,
+    /// Zoi packages, which some other file has to define.
+    pub wants: Vec<String>,
+    pub choices: Vec<Choice>,
+    pub versions: BTreeMap<String, Range>,
+    /// What each choice is about.
+    pub notices: Vec<String>,
+}
+
+impl<'a> Requirements<'a> {
+    pub fn new(written: &'a File, platform: &'a Platform) -> Self {
+        Self {
+            owner: tool_name(&written.name.value),
+            platform,
+            required: written.dependencies.runtime.0.required.iter().map(|it| &it.value).collect(),
+            hidden: Vec::new(),
+            wants: Vec::new(),
+            choices: Vec::new(),
+            versions: BTreeMap::new(),
+            notices: Vec::new(),
+        }
+    }
+
+    /// Takes in `groups`, and returns the names of the tools that it always requires.
+    pub fn add(&mut self, groups: &Groups) -> Vec<String> {
+        for group in &groups.options {
+            let options = self.names(&group.depends);
+            let mut name = group.name.clone();
+            while tool_name(&name) == "optional"
+                || self.choices.iter().any(|it| tool_name(&it.name) == tool_name(&name))
+            {
+                name.push_str(" 2");
+            }
+            if !options.is_empty() {
+                self.notices.extend(group.desc.iter().map(|about| format!("{name}: {about}")));
+                let select = if group.all { Select::Multiple } else { Select::Single };
+                self.choices.push(Choice { name, select, required: true, options });
+            }
+        }
+        let options = self.names(&groups.optional);
+        match self.choices.iter_mut().find(|choice| !choice.required) {
+            Some(choice) => choice.options.extend(options),
+            None if options.is_empty() => {}
+            None => self.choices.push(Choice { name: "optional".to_owned(), options, ..Choice::default() }),
+        }
+        self.names(&groups.required)
+    }
+
+    /// Git, for a build, where no registry has it.
+    pub fn add_git(&mut self) -> String {
+        let packages = Packages { names: vec!["git".to_owned()], ..Packages::default() };
+        self.hidden.push(Tool {
+            name: "git".to_owned(),
+            description: "Clones the source".to_owned(),
+            install: Keyed::everywhere(vec![Method::Packages(Box::new(packages)).into()]),
+            verify: Some("git --version".to_owned()),
+            hidden: true,
+            ..Tool::default()
+        });
+        "git".to_owned()
+    }
+
+    fn names(&mut self, dependencies: &[Located<Dependency>]) -> Vec<String> {
+        dependencies.iter().filter_map(|dependency| self.add_one(&dependency.value)).collect()
+    }
+
+    fn add_one(&mut self, dependency: &Dependency) -> Option<String> {
+        let name = self.name_of(dependency)?;
+        self.versions.extend(dependency.range().map(|range| (name.clone(), range)));
+        let Dependency { manager, package, .. } = dependency;
+        let tool = match managers::driver(manager) {
+            None if manager == ZOI => {
+                self.wants.push(dependency.short_name().to_owned());
+                return Some(name);
+            }
+            None if manager == SCRIPT => script(package, self.platform.os),
+            None => failing(&format!("botstrap cannot install through {manager}")),
+            Some(driver) => {
+                let brings_it = |other: &&&Dependency| {
+                    other.manager != *manager && driver.comes_with.iter().any(|it| it == other.short_name())
+                };
+                let is_no_rival = |other: &&&Dependency| {
+                    managers::driver(&other.manager).is_none_or(|it| it.comes_with.is_empty())
+                };
+                let first = self
+                    .required
+                    .iter()
+                    .filter(brings_it)
+                    .filter(is_no_rival)
+                    .filter_map(|other| self.name_of(other));
+                Tool { requires: List(first.collect()), ..driver.tool(dependency, self.platform.os) }
+            }
+        };
+        let description =
+            dependency.description.clone().unwrap_or_else(|| format!("{package}, through {manager}"));
+        self.hidden.push(Tool { name: name.clone(), description, hidden: true, ..tool });
+        Some(name)
+    }
+
+    /// `None` where the dependency does not apply.
+    fn name_of(&self, dependency: &Dependency) -> Option<String> {
+        let Dependency { manager, package, constraint, .. } = dependency;
+        if manager == ZOI {
+            return Some(tool_name(dependency.short_name())).filter(|name| *name != self.owner);
+        }
+        let package = package.split_once("://").map_or(&**package, |(_, rest)| rest).replace('+', "p");
+        let name = tool_name(&format!("{manager} {package} {}", constraint.as_deref().unwrap_or_default()));
+        let exists = managers::driver(manager).is_none_or(|driver| driver.exists_on(self.platform));
+        exists.then(|| name.chars().take(100).collect())
+    }
+}
+
+/// Says which parts of `groups` cannot be acted on, whatever the platform.
+pub(super) fn check(file: &str, groups: &Groups) -> Vec<Problem> {
+    let in_options = groups.options.iter().flat_map(|group| &group.depends);
+    let problem = |Located { line, value }: &Located<Dependency>| {
+        let is_heeded =
+            managers::driver(&value.manager).map_or(value.range().is_some(), |driver| driver.heeds(value));
+        let message = match &value.constraint {
+            _ if !managers::is_known(&value.manager) => {
+                let hint = did_you_mean(&value.manager, managers::names());
+                format!("botstrap cannot install through `{}`{hint}", value.manager)
+            }
+            Some(constraint) if !is_heeded => {
+                format!("the version `{constraint}` of {} is not acted on", value.package)
+            }
+            _ => return None,
+        };
+        Some(Problem::at(file, *line, message))
+    };
+    groups.required.iter().chain(in_options).chain(&groups.optional).filter_map(problem).collect()
+}
+
+/// An address without a scheme is short for the platform's script over https.
+fn script(address: &str, os: Os) -> Tool {
+    let url = match address.contains("://") {
+        true => address.to_owned(),
+        false if file_name(address).contains('.') => format!("https://{address}"),
+        false => format!("https://{address}.{}", script_ending(os)),
+    };
+    let url = ByArch::Text(url.replace("{platformExt}", script_ending(os)));
+    let download = Download { url, installer: Some(Installer::Script), ..Download::default() };
+    let source = Method::Stored(Box::new(Stored::Download(download)));
+    Tool { install: Keyed::everywhere(vec![source.into()]), ..Tool::default() }
+}
+
+/// Stands in for a package that nothing defines. A command of that name is taken to be it.
+pub(super) fn undefined(name: &str, os: Os) -> Tool {
+    let lookup = if os == Os::Windows { "Get-Command" } else { "command -v" };
+    Tool {
+        name: name.to_owned(),
+        description: "A package that no registry defines".to_owned(),
+        verify: Some(format!("{lookup} {name}")),
+        hidden: true,
+        ..failing(&format!("no registry defines {name}, so add its package file or its registry first"))
+    }
+}
+
+/// Fails, and so blocks what requires it. `reason` holds no quote.
+fn failing(reason: &str) -> Tool {
+    let install = Keyed::everywhere(vec![Method::Snippet(format!("echo '{reason}'; exit 1")).into()]);
+    Tool { install, notices: List(vec![reason.to_owned()]), ..Tool::default() }
+}
