@@ -40,6 +40,7 @@ test_a_lapsed_ticket_and_a_hidden_sudo_ask_again() {
   echo 'sudo touch /opt/hidden' >"$FILES/installer.sh"
   registry 'hidden=sh /files/installer.sh' 'lapse=/usr/bin/sudo -k; touch ~/lapse' 'after=sudo touch /opt/after'
   expect 0 converse 'Password for ask' $'ask\n' 'Password for ask' $'ask\n' -- "${INSTALL[@]}"
+  as_root rm -r /run/sudo/ts
   registry 'lapse=true' 'alone=sh -c "$(sed s/hidden/alone/ /files/installer.sh)"'
   expect 0 converse 'Password for ask' $'ask\n' -- "${INSTALL[@]}"
 }
