@@ -1,14 +1,53 @@
-use anyhow::{Result, bail};
+//! `completions` and `man`, both made from the argument parser.
 
-use super::{App, Exit};
+use anyhow::Result;
+use clap::CommandFactory;
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, roman};
+
+use super::{App, Cli, Exit};
 
 #[derive(clap::Args)]
-pub struct Args {}
-
-pub(super) fn run(_app: &App, _args: Args) -> Result<Exit> {
-    bail!("`completions` is not available yet")
+pub struct Args {
+    shell: clap_complete::Shell,
 }
 
-pub(super) fn man(_app: &App) -> Result<Exit> {
-    bail!("`man` is not available yet")
+pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "botstrap", &mut script);
+    app.console.out(String::from_utf8_lossy(&script).trim_end());
+    Ok(Exit::Ok)
+}
+
+/// One page, in which each command has a part of its own.
+pub(super) fn man(app: &App) -> Result<Exit> {
+    let (whole, mut page) = (Man::new(Cli::command()), Vec::new());
+    whole.render_title(&mut page)?;
+    whole.render_name_section(&mut page)?;
+    whole.render_synopsis_section(&mut page)?;
+    whole.render_options_section(&mut page)?;
+    let mut rest = Roff::new();
+    rest.control("SH", ["COMMANDS"]);
+    describe_commands(&mut rest, &Cli::command(), "botstrap");
+    rest.control("SH", ["EXIT STATUS"]).text([roman(
+        "0 if everything asked for holds; 1 if a tool or a check failed; \
+         2 for bad usage or bad input, with nothing changed; 130 if interrupted.",
+    )]);
+    rest.to_writer(&mut page)?;
+    whole.render_version_section(&mut page)?;
+    app.console.out(String::from_utf8_lossy(&page).trim_end());
+    Ok(Exit::Ok)
+}
+
+fn describe_commands(page: &mut Roff, parent: &clap::Command, parent_name: &str) {
+    for command in parent.get_subcommands().filter(|command| !command.is_hide_set()) {
+        let name = format!("{parent_name} {}", command.get_name());
+        let alone = command.clone().bin_name(&name).disable_help_flag(true).disable_help_subcommand(true);
+        let help = alone.term_width(72).render_help().to_string();
+        page.control("SS", [name.as_str()])
+            .control("nf", [])
+            .text([roman(help.trim_end())])
+            .control("fi", []);
+        describe_commands(page, command, &name);
+    }
 }

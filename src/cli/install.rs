@@ -5,7 +5,7 @@ use crate::run::Job;
 use crate::text::bad_input;
 
 pub(super) fn run(app: &App) -> Result<Exit> {
-    let mut session = Session::open(app)?;
+    let mut session = Session::open_to_install(app)?;
     if app.options.unattended() || app.options.dry_run {
         session.lock()?;
         session.reload_selection()?;

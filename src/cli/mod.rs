@@ -107,7 +107,7 @@ enum Command {
     /// Upgrade the selected tools, botstrap itself, or both
     Update(update::Args),
     /// Upgrade botstrap itself
-    SelfUpdate,
+    SelfUpdate(self_update::Args),
     /// Verify the prerequisites and every selected tool
     Doctor(doctor::Args),
     /// Show the catalogue, with what is selected and what is present
@@ -210,7 +210,7 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
         Command::Remove(args) => remove::run(app, args),
         Command::Plan(args) => plan::run(app, args),
         Command::Update(args) => update::run(app, args),
-        Command::SelfUpdate => self_update::run(app),
+        Command::SelfUpdate(args) => self_update::run_with(app, &args),
         Command::Doctor(args) => doctor::run(app, args),
         Command::List => list::run(app),
         Command::History(args) => history::run(app, args),

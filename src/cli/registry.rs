@@ -5,6 +5,7 @@ use serde_json::json;
 
 use super::{App, Exit, session, team};
 use crate::catalog::{Loader, Origin, registry};
+use crate::team::InUse;
 use crate::text::{Problem, count};
 
 #[derive(clap::Args)]
@@ -38,7 +39,8 @@ fn check(app: &App, paths: &[PathBuf]) -> Result<Exit> {
     let mut loader = Loader::for_platform(&app.host.platform);
     let mut errors = Vec::new();
     if paths.is_empty() {
-        if let Err(error) = session::load_catalog(app, &mut loader, &[], &[]) {
+        let teams = InUse::accepted(&app.host.dirs)?;
+        if let Err(error) = session::load_catalog(app, &mut loader, &teams, &[]) {
             errors.push(error.downcast::<Problem>()?);
         }
     } else {

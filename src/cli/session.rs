@@ -3,15 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::packages::{self, PackageFile};
 use super::progress::Progress;
 use super::{App, Exit, plan, summary, team};
 use crate::catalog::{Catalog, Key, Loader, Origin};
 use crate::host::{Log, Platform, RunLock, http};
+use crate::plan::Intent;
 use crate::run::{self, Job, Journal, Report, Setup};
 use crate::selection::{Layer, Selection, saved};
+use crate::team::{InUse, NeedsGit};
 use crate::text::{MAX_INPUT_BYTES, Problem, bad_input, decode, read_text};
 
 pub(super) struct Session {
@@ -21,8 +23,10 @@ pub(super) struct Session {
     pub selection: Selection,
     /// Whether this machine has a saved selection.
     pub is_set_up: bool,
+    pub teams: InUse,
     /// The preset and the environment.
     given: Vec<Layer>,
+    extra: Vec<PackageFile>,
     lock: Option<RunLock>,
 }
 
@@ -34,30 +38,59 @@ impl Session {
 
     /// Reads the catalogue for `platform`, with `extra` package files that are not kept yet.
     pub fn open_with(app: &App, platform: &Platform, extra: &[PackageFile]) -> Result<Self> {
+        Self::read(app, platform, extra, given_layers(app)?)
+    }
+
+    /// Like [`Self::open`], but installs the prerequisites first if a named registry waits for them.
+    pub fn open_to_install(app: &App) -> Result<Self> {
+        let (platform, given) = (&app.host.platform, given_layers(app)?);
+        let may_install =
+            !app.options.dry_run && (app.options.unattended() || app.host.terminal.interactive());
+        match Self::read(app, platform, &[], given.clone()) {
+            Err(error) if may_install && error.is::<NeedsGit>() => {}
+            other => return other,
+        }
+        let mut bare = Self::read(app, platform, &[], Vec::new())?;
+        let report = bare.run(&Job::new(Intent::Install, bare.catalog.prerequisites.clone()))?;
+        drop(bare);
+        let session = Self::read(app, platform, &[], given);
+        if session.is_err() && !report.ok() {
+            summary::print(app, &report);
+            bail!("a registry needs git, and the prerequisites could not be installed");
+        }
+        session
+    }
+
+    fn read(app: &App, platform: &Platform, extra: &[PackageFile], given: Vec<Layer>) -> Result<Self> {
         let mut layers = saved::load(&app.host.dirs)?;
         let is_set_up = !layers.is_empty();
-        let mut given =
-            app.options.preset.iter().map(|preset| read_preset(app, preset)).collect::<Result<Vec<_>>>()?;
-        given.push(Layer::environment(&app.host.env));
         layers.extend(given.iter().cloned());
 
+        let teams = team::in_use(app, &given)?;
         let mut loader = Loader::for_platform(platform);
-        let catalog = load_catalog(app, &mut loader, &layers, extra);
+        let catalog = load_catalog(app, &mut loader, &teams, extra);
         let mut warnings = loader.warnings;
         let both = catalog.and_then(|catalog| {
             Ok((Selection::defaults(&catalog).with_layers(&catalog, &layers, &mut warnings)?, catalog))
         });
         app.console.warn_of(&warnings);
         let (selection, catalog) = both?;
-        Ok(Self { app: app.clone(), catalog: Arc::new(catalog), selection, is_set_up, given, lock: None })
+        let (app, catalog, extra) = (app.clone(), Arc::new(catalog), extra.to_vec());
+        Ok(Self { app, catalog, selection, is_set_up, teams, given, extra, lock: None })
     }
 
     /// Waits for other runs. From here on a signal is handled, and no other run changes anything.
+    /// Registries that the preset brought are added to the machine now.
     pub fn lock(&mut self) -> Result<()> {
         let App { host, console, options, .. } = &self.app;
         host.interrupt.listen()?;
         if self.lock.is_none() && !options.dry_run {
             self.lock = Some(RunLock::acquire(host, |waiting| console.warn(waiting))?);
+            if team::keep(&self.app, &mut self.teams)? {
+                // The same tools under the same ids, but with their files in a place that lasts.
+                let mut loader = Loader::for_platform(&host.platform);
+                self.catalog = Arc::new(load_catalog(&self.app, &mut loader, &self.teams, &self.extra)?);
+            }
         }
         Ok(())
     }
@@ -129,6 +162,11 @@ impl Session {
     }
 }
 
+fn given_layers(app: &App) -> Result<Vec<Layer>> {
+    let preset = app.options.preset.iter().map(|preset| read_preset(app, preset));
+    preset.chain([Ok(Layer::environment(&app.host.env))]).collect()
+}
+
 fn read_preset(app: &App, preset: &Path) -> Result<Layer> {
     let name = preset.display().to_string();
     let text = if packages::is_url(&name) {
@@ -144,14 +182,14 @@ fn read_preset(app: &App, preset: &Path) -> Result<Layer> {
 pub(super) fn load_catalog(
     app: &App,
     loader: &mut Loader,
-    layers: &[Layer],
+    teams: &InUse,
     extra: &[PackageFile],
 ) -> Result<Catalog> {
     load_base(app, loader)?;
-    for (name, folder) in team::folders(app, layers)? {
+    for (registry, folder) in teams.folders()? {
         loader.add_team(
             &folder,
-            &Origin { label: Some(name), root: Some(folder.clone()), ..Origin::default() },
+            &Origin { label: Some(registry.name.clone()), root: Some(folder.clone()), ..Origin::default() },
         )?;
     }
     packages::load(app, loader, extra)?;

@@ -92,6 +92,8 @@ impl Layer {
                 catalog.aliases.iter().map(|alias| alias.name.as_str()).collect()
             }
             None if name == variables::EDITOR => Vec::new(),
+            // The accepted registries have a record of their own, with their pins.
+            None if name == variables::REGISTRIES => return Ok(None),
             None if variables::SETTINGS.contains(&name) => return Ok(Some(one.value.clone())),
             None => return self.unknown_variable(catalog, one, warnings),
         };

@@ -1,0 +1,32 @@
+use std::collections::BTreeSet;
+
+use super::{Bundle, Carried, PRESET, fill, quote};
+
+pub(super) fn playbook(bundle: &Bundle) -> String {
+    let file = |Carried { path, text, mode }| {
+        let (path, text) = (quote::ansible(path), quote::ansible(&text));
+        format!("\n      - path: {path}\n        mode: \"{mode}\"\n        content: {text}")
+    };
+    let folders: BTreeSet<&str> =
+        bundle.carried().filter_map(|file| Some(file.path.rsplit_once('/')?.0)).collect();
+    let folders: String =
+        folders.iter().map(|folder| format!("\n      - {}", quote::ansible(folder))).collect();
+    let (program, build) = &bundle.own_binary;
+    let binaries = match bundle.release_url {
+        Some(_) => "{}".to_owned(),
+        None => format!("{{{}: {}}}", quote::yaml(build), quote::ansible(program)),
+    };
+    let root =
+        bundle.root.iter().map(|root| format!("\n      - \"--root={{{{ botstrap_config }}}}/{root}\""));
+    fill(
+        include_str!("templates/playbook.yaml.in"),
+        &[
+            ("URL", &quote::ansible(bundle.release_url.as_deref().unwrap_or_default())),
+            ("BINARIES", &binaries),
+            ("FOLDERS", &folders),
+            ("FILES", &bundle.carried().map(file).collect::<String>()),
+            ("PRESET", PRESET),
+            ("ROOT", &root.collect::<String>()),
+        ],
+    )
+}

@@ -1,0 +1,43 @@
+//! The `sh` commands that the container and cloud formats share.
+
+use super::{Bundle, Carried, PRESET, fill, quote};
+
+pub(super) const SET_CONFIG: &str = r#"config=${XDG_CONFIG_HOME:-$HOME/.config}/botstrap"#;
+/// Far below what a Dockerfile's line or a program's argument may hold, even with every byte escaped.
+const PIECE_BYTES: usize = 4096;
+
+/// Commands that write the carried files below `$config`, none of them long.
+pub(super) fn write_files(bundle: &Bundle) -> Vec<String> {
+    let mut commands = Vec::new();
+    for Carried { path, text, mode } in bundle.carried() {
+        let folder = path.rsplit_once('/').map_or(".", |(folder, _)| folder);
+        let (folder, file) = (in_config(folder), in_config(path));
+        commands.push(format!("mkdir -p {folder}"));
+        let (mut rest, mut redirect) = (&*text, ">");
+        while !rest.is_empty() || redirect == ">" {
+            let (piece, after) = rest.split_at(rest.floor_char_boundary(PIECE_BYTES));
+            let lines: String =
+                piece.split_inclusive('\n').map(|line| format!(" \\\n    {}", quote::printf(line))).collect();
+            commands.push(format!("printf %b {redirect}{file}{lines}"));
+            (rest, redirect) = (after, ">>");
+        }
+        commands.push(format!("chmod {mode} {file}"));
+    }
+    commands
+}
+
+pub(super) fn install_arguments(bundle: &Bundle) -> String {
+    let root = bundle.root.as_ref().map(|root| format!(" --root {}", in_config(root))).unwrap_or_default();
+    format!("install --preset {}{root}", in_config(PRESET))
+}
+
+/// Every command from a machine with nothing on it to the finished selection, for `sh -e`.
+pub(super) fn from_nothing(bundle: &Bundle) -> Vec<String> {
+    let (url, arguments) = (quote::word(bundle.url_or_placeholder()), install_arguments(bundle));
+    let boot = fill(include_str!("templates/boot.sh.in"), &[("URL", &url), ("ARGUMENTS", &arguments)]);
+    [vec![SET_CONFIG.to_owned()], write_files(bundle), vec![boot.trim_end().to_owned()]].concat()
+}
+
+fn in_config(path: &str) -> String {
+    format!("\"$config\"/{}", quote::word(path))
+}

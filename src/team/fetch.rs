@@ -1,0 +1,80 @@
+//! Gets a registry's files from a repository, a URL, a file or a folder.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use url::Url;
+
+use super::source::is_web;
+use super::{Contents, NeedsGit, Pin, Wanted, git, public};
+use crate::catalog::formats;
+use crate::host::http::{self, Checksum, Expected};
+use crate::host::{Host, Log, archive};
+use crate::text::bad_input;
+
+pub(super) fn fetch(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {
+    let fetched = any_kind(host, wanted, scratch).and_then(|(pin, contents)| {
+        let pinned = wanted.pin.as_ref().unwrap_or(&pin);
+        ensure!(*pinned == pin, "it is pinned to {pinned}, but is now {pin}");
+        Ok((pin, contents))
+    });
+    host.interrupt.check()?;
+    fetched.map_err(|error| {
+        let what = format!("cannot get the registry `{}` from {}", wanted.name, public(&wanted.source));
+        let failure = bad_input(format!("{what}: {error:#}"));
+        if error.is::<NeedsGit>() { failure.context(NeedsGit) } else { failure }
+    })
+}
+
+fn any_kind(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {
+    let path = Path::new(&wanted.source);
+    let is_bare_repository = path.join("HEAD").is_file() && path.join("objects").is_dir();
+    if wanted.is_git || is_bare_repository || matches!(wanted.pin, Some(Pin::Commit(_))) {
+        git::fetch(host, wanted, scratch)
+    } else if is_web(&wanted.source) {
+        from_the_web(host, wanted, scratch)
+    } else if path.is_dir() {
+        let contents = Contents::read(path)?;
+        Ok((Pin::Hash(contents.digest()), contents))
+    } else {
+        ensure!(path.is_file(), "no such file or folder");
+        from_file(host, path, &path.file_name().unwrap_or_default().to_string_lossy(), scratch)
+    }
+}
+
+fn from_the_web(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {
+    let url = Url::parse(&wanted.source).context("it is not a URL")?;
+    let name = url.path().rsplit('/').next().unwrap_or_default();
+    let checksum = wanted.pin.as_ref().and_then(|pin| Checksum::parse(&pin.to_string()));
+    let expected = checksum.map(|checksum| Expected { checksum, pinned: true });
+    let file = scratch.join("download");
+    let downloaded = http::download(host, &wanted.source, &file, expected.as_ref(), &Log::default())
+        .and_then(|_| from_file(host, &file, name, scratch));
+    let is_archive = [".tar", ".tgz", ".zip"].iter().any(|ending| name.contains(ending));
+    let is_surely_a_file = wanted.pin.is_some() || is_archive || formats::has_known_ending(Path::new(name));
+    match downloaded {
+        // A forge answers a repository's address with a web page, or with 404 if it is private.
+        Err(no_file) if !is_surely_a_file => {
+            git::fetch(host, wanted, scratch).with_context(|| format!("{no_file:#}; and as a git repository"))
+        }
+        other => other,
+    }
+}
+
+/// One registry or package file, or an archive of them.
+fn from_file(host: &Host, file: &Path, name: &str, scratch: &Path) -> Result<(Pin, Contents)> {
+    let name = name.trim_start_matches('.');
+    let name = if formats::has_known_ending(Path::new(name)) { name } else { "registry.yaml" };
+    let mut folder = scratch.join("unpacked");
+    archive::unpack(file, &folder, name, &host.interrupt)?;
+    // A forge wraps an archive in a folder that is named after the commit.
+    let entries: Vec<_> = fs::read_dir(&folder)?.flatten().map(|entry| entry.path()).collect();
+    if let [only] = &entries[..]
+        && only.is_dir()
+        && !only.ends_with("registry")
+    {
+        folder.clone_from(only);
+    }
+    Ok((Pin::Hash(Checksum::of(file, &host.interrupt)?.to_string()), Contents::read(&folder)?))
+}
