@@ -33,6 +33,9 @@ pub use tool::{Choice, Origin, Tool};
 
 use crate::text::{bad_input, did_you_mean};
 
+/// The origin label of a package file that was added by its path or URL.
+pub const ADDED: &str = "package";
+
 /// A position in [`Catalog::tools`], so ids sort in file order.
 pub type ToolId = usize;
 
@@ -57,9 +60,16 @@ impl Catalog {
         self.by_name.get(name).or_else(|| self.by_name.get(&name.to_lowercase())).copied()
     }
 
-    /// Like [`Self::find`], for a name that the user typed.
+    /// What the user means by `name`: a package that they added comes before a tool of the registries.
+    pub fn meant_by(&self, name: &str) -> Option<ToolId> {
+        let answers = |tool: &Tool| tool.name == name || tool.also_named.iter().any(|other| other == name);
+        let is_added = |tool: &Tool| tool.origin.label.as_deref() == Some(ADDED) && !tool.hidden;
+        self.tools.iter().position(|tool| is_added(tool) && answers(tool)).or_else(|| self.find(name))
+    }
+
+    /// Like [`Self::meant_by`], with an error that names the nearest tool.
     pub fn find_typed(&self, name: &str) -> anyhow::Result<ToolId> {
-        self.find(name)
+        self.meant_by(name)
             .ok_or_else(|| bad_input(format!("unknown tool `{name}`{}", did_you_mean(name, self.names()))))
     }
 

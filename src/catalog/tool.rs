@@ -12,7 +12,7 @@ use crate::host::{Command, Os};
 use crate::text::Problem;
 use crate::text::yaml::List;
 
-const VERIFY_TIMEOUT: Duration = Duration::from_secs(30);
+const VERIFY_TIMEOUT: Duration = Duration::from_secs(20);
 
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]

@@ -20,6 +20,7 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
         return Err(bad_input(reason));
     }
     refuse_rivals(&session, &tools)?;
+    tools.iter().try_for_each(|&tool| crate::service::check_versions(&app.host, &session.catalog, tool))?;
     let is_foreign = !files.is_empty();
     let package_files = files.iter().flat_map(|file| file.kept_as(&app.host.dirs)).collect();
     let job =

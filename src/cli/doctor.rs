@@ -6,6 +6,7 @@ use crate::catalog::Key;
 use crate::host::Platform;
 use crate::plan::Intent;
 use crate::run::{self, Job, Outcome, Report, Status};
+use crate::service;
 
 #[derive(Default, clap::Args)]
 pub struct Args {
@@ -22,7 +23,12 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     }
     let preview = run::preview(&session.setup()?, &Job::new(Intent::Check, install.wanted))?;
     let outcomes = preview.plan.steps.iter().map(|step| Outcome::of(&session.catalog, &preview.facts, step));
-    let report = Report { outcomes: outcomes.collect(), ..Report::default() };
+    let mut report = Report { outcomes: outcomes.collect(), ..Report::default() };
+    for outcome in report.outcomes.iter_mut().filter(|outcome| outcome.status == Status::Present) {
+        if let Some(trouble) = service::trouble(&app.host, &session.catalog, outcome.tool) {
+            (outcome.status, outcome.reason) = (Status::Failed, Some(trouble));
+        }
+    }
     print(app, &session, &report);
     app.console.json(|| summary::document(Key::of(&app.host.platform), &report));
     Ok(summary::exit(&report))

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::{App, Session};
 use crate::catalog::formats::{self, Package};
-use crate::catalog::{Loader, Origin, Tool, ToolId};
+use crate::catalog::{ADDED, Loader, Origin, Tool, ToolId};
 use crate::host::{Dirs, Log, Platform, files, http};
 use crate::text::{MAX_INPUT_BYTES, Problem, bad_input, decode, read_text};
 
@@ -99,7 +99,7 @@ pub(super) fn load(app: &App, loader: &mut Loader, extra: &[PackageFile]) -> Res
         let package = file.read(loader.platform(), &mut Vec::new())?;
         loader.add_package(
             package,
-            &Origin { file: file.origin.clone(), label: Some("package".to_owned()), ..Origin::default() },
+            &Origin { file: file.origin.clone(), label: Some(ADDED.to_owned()), ..Origin::default() },
         );
     }
     Ok(())
@@ -149,9 +149,7 @@ pub(super) fn request(app: &App, platform: &Platform, names: &[String]) -> Resul
                     let first = tools
                         .first()
                         .ok_or_else(|| Problem::in_file(&current, "defines nothing to install"))?;
-                    found.extend(
-                        tools.iter().filter(|tool| !tool.hidden).map(|tool| (tool.name.clone(), true)),
-                    );
+                    found.extend(tools.iter().filter(|tool| !tool.hidden).map(|tool| tool.name.clone()));
                     files.push(PackageFile { name: first.name.clone(), ..file });
                 }
                 target
@@ -163,7 +161,7 @@ pub(super) fn request(app: &App, platform: &Platform, names: &[String]) -> Resul
                     .redirects
                     .get(&current)
                     .map(|(file, target)| beside(file, target));
-                found.extend(target.is_none().then_some((current, false)));
+                found.extend(target.is_none().then_some(current));
                 target
             };
             let Some(next) = next else { break };
@@ -178,15 +176,7 @@ pub(super) fn request(app: &App, platform: &Platform, names: &[String]) -> Resul
         Some(session) => session,
         None => Session::open_with(app, platform, &files)?,
     };
-    let catalog = &session.catalog;
-    let find = |(name, from_file): &(String, bool)| {
-        let own = catalog
-            .tools
-            .iter()
-            .rposition(|tool| *from_file && tool.origin.is_package && !tool.hidden && tool.name == *name);
-        own.map_or_else(|| catalog.find_typed(name), Ok)
-    };
-    let tools = found.iter().map(find).collect::<Result<_>>()?;
+    let tools = found.iter().map(|name| session.catalog.find_typed(name)).collect::<Result<_>>()?;
     Ok(Request { session, tools, files })
 }
 

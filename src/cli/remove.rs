@@ -1,9 +1,9 @@
 use anyhow::Result;
 
 use super::{App, Exit, Session, packages};
-use crate::catalog::ToolId;
-use crate::plan::Intent;
-use crate::run::{self, Job, Survey};
+use crate::catalog::{Source, ToolId};
+use crate::plan::{Action, Intent, Step};
+use crate::run::{self, Job, Setup, Survey};
 use crate::text::bad_input;
 
 #[derive(clap::Args)]
@@ -17,6 +17,10 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     // Refusals come before the lock, which is the first trace that a run leaves.
     let job = prepare(&mut session, &args.names)?;
     refuse_harm(&session, &job.wanted)?;
+    let services = job.wanted.iter().filter_map(|&id| session.catalog.tools[id].service.as_ref());
+    services
+        .filter_map(|service| service.alerts.uninstall.as_ref())
+        .for_each(|alert| app.console.warn(alert));
     session.lock()?;
     let job = prepare(&mut session, &args.names)?;
     session.carry_out(&job)
@@ -30,7 +34,9 @@ fn prepare(session: &mut Session, names: &[String]) -> Result<Job> {
     for name in names {
         let chosen: Vec<ToolId> =
             selected.iter().copied().filter(|&id| catalog.tools[id].name == *name).collect();
-        if !chosen.is_empty() {
+        if let Some(meant) = catalog.meant_by(name).filter(|id| chosen.contains(id)) {
+            tools.push(meant);
+        } else if !chosen.is_empty() {
             tools.extend(chosen);
         } else if catalog.find(name).is_some() || !session.selection.remove(&catalog, name) {
             // A saved name that the registry has dropped only leaves the selection.
@@ -48,59 +54,43 @@ fn prepare(session: &mut Session, names: &[String]) -> Result<Job> {
         .flat_map(|&id| packages::kept_files(&session.app.host.dirs, &catalog.tools[id]))
         .map(|path| (path, None));
     let package_files = package_files.collect();
-    let wanted = with_orphans(session, tools)?;
+    tools.extend(orphans(&session.setup()?, &tools));
     Ok(Job {
         save_selection: session.is_set_up,
         configure: session.is_set_up,
         package_files,
-        ..Job::new(Intent::Remove, wanted)
+        ..Job::new(Intent::Remove, tools)
     })
 }
 
 /// The tools that stay wanted once `leaving` are gone, each with what it requires.
-fn staying(session: &Session, survey: &mut Survey, leaving: &[ToolId]) -> Vec<crate::plan::Step> {
-    let mut wanted = run::everything(&session.catalog, &session.selection);
+fn staying(setup: &Setup, leaving: &[ToolId]) -> Vec<Step> {
+    let mut wanted = run::everything(&setup.catalog, &setup.selection);
     wanted.retain(|id| !leaving.contains(id));
-    survey.plan(Intent::Check, &wanted).steps
+    setup.with_requirements(&wanted)
 }
 
-/// Adds the hidden tools that botstrap installed only for `tools`.
-fn with_orphans(session: &Session, mut tools: Vec<ToolId>) -> Result<Vec<ToolId>> {
-    let catalog = &session.catalog;
-    if !tools
-        .iter()
-        .flat_map(|&id| catalog.tools[id].possible_requirements())
-        .filter_map(|name| catalog.find(name))
-        .any(|id| catalog.tools[id].hidden)
-    {
-        return Ok(tools);
-    }
-    let mut survey = Survey::new(&session.setup()?);
-    let kept: Vec<ToolId> = staying(session, &mut survey, &tools).iter().map(|step| step.tool).collect();
-    let brought = survey.plan(Intent::Check, &tools).steps;
-    let removals =
-        survey.plan(Intent::Revert, &brought.iter().map(|step| step.tool).collect::<Vec<_>>()).steps;
-    let is_orphan = |step: &&crate::plan::Step| {
-        let harmless = survey.collateral(std::slice::from_ref(*step)).is_empty();
-        catalog.tools[step.tool].hidden
-            && !kept.contains(&step.tool)
-            && step.action.changes_the_machine()
-            && harmless
-    };
-    let is_ours = |step: &&crate::plan::Step| {
-        step.source
-            .as_ref()
-            .and_then(|source| source.packages())
-            .is_none_or(|packages| !packages.names.is_empty())
-    };
-    tools.extend(removals.iter().filter(is_orphan).filter(is_ours).map(|step| step.tool));
-    Ok(tools)
+/// The hidden tools that botstrap installed only for `leaving`, and that can go without harm.
+fn orphans(setup: &Setup, leaving: &[ToolId]) -> Vec<ToolId> {
+    let kept: Vec<ToolId> = staying(setup, leaving).iter().map(|step| step.tool).collect();
+    let mut unused: Vec<ToolId> = setup.with_requirements(leaving).iter().map(|step| step.tool).collect();
+    unused.retain(|id| setup.catalog.tools[*id].hidden && !kept.contains(id) && !leaving.contains(id));
+    let mut survey = Survey::new(setup);
+    let mut removals = survey.plan(Intent::Revert, &unused).steps;
+    removals.retain(|step| {
+        let was_there_before =
+            step.source.as_ref().and_then(Source::packages).is_some_and(|packages| packages.names.is_empty());
+        step.action == Action::Remove
+            && !was_there_before
+            && survey.collateral(std::slice::from_ref(step)).is_empty()
+    });
+    removals.iter().map(|step| step.tool).collect()
 }
 
 fn refuse_harm(session: &Session, leaving: &[ToolId]) -> Result<()> {
     let name = |id: ToolId| &session.catalog.tools[id].name;
-    let mut survey = Survey::new(&session.setup()?);
-    for step in staying(session, &mut survey, leaving) {
+    let setup = session.setup()?;
+    for step in staying(&setup, leaving) {
         if let Some(&required) = step.requires.iter().find(|id| leaving.contains(id)) {
             let (required, by) = (name(required), name(step.tool));
             return Err(bad_input(format!(
@@ -108,6 +98,7 @@ fn refuse_harm(session: &Session, leaving: &[ToolId]) -> Result<()> {
             )));
         }
     }
+    let mut survey = Survey::new(&setup);
     let plan = survey.plan(Intent::Remove, leaving);
     match survey.collateral(&plan.steps).as_slice() {
         [] => Ok(()),

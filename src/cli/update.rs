@@ -3,7 +3,7 @@ use anyhow::Result;
 use super::{App, Exit, Session, packages, screen, self_update};
 use crate::catalog::ToolId;
 use crate::plan::Intent;
-use crate::run::{self, Job, Survey};
+use crate::run::{self, Job};
 
 #[derive(Default, clap::Args)]
 pub struct Args {
@@ -65,8 +65,5 @@ fn wanted(session: &Session, names: &[String]) -> Result<Vec<ToolId>> {
         };
         return names.iter().map(find).collect();
     }
-    let mut survey = Survey::new(&session.setup()?);
-    // Taken as present, so that no verify runs twice: the receipts say which source's requirements count.
-    (0..session.catalog.tools.len()).for_each(|tool| survey.presume_present(tool));
-    Ok(survey.resolver(Intent::Check).plan(&selected).steps.iter().map(|step| step.tool).collect())
+    Ok(session.setup()?.with_requirements(&selected).iter().map(|step| step.tool).collect())
 }

@@ -203,13 +203,19 @@ impl Host {
     }
 
     /// Stops `sudo botstrap` from leaving root's files in a user's home.
-    pub(super) fn refuse_foreign_home(&self) -> Result<()> {
+    pub fn refuse_foreign_home(&self) -> Result<()> {
         #[cfg(unix)]
-        let foreign = std::fs::metadata(&self.dirs.home)
-            .is_ok_and(|home| std::os::unix::fs::MetadataExt::uid(&home) != 0);
+        let foreign = std::fs::metadata(&self.dirs.home).is_ok_and(|home| {
+            let owner = nix::unistd::Uid::from_raw(std::os::unix::fs::MetadataExt::uid(&home));
+            // A CI container runs as root in a mounted home whose owner it does not know.
+            let is_known = || nix::unistd::User::from_uid(owner).is_ok_and(|user| user.is_some());
+            let elevated =
+                ["SUDO_USER", "SUDO_UID", "DOAS_USER"].iter().any(|name| self.env.get(name).is_some());
+            self.is_root() && !owner.is_root() && (elevated || is_known())
+        });
         #[cfg(windows)]
         let foreign = false;
-        if self.is_root() && foreign {
+        if foreign {
             return Err(bad_input(format!(
                 "botstrap is running as root, but HOME is {}, which belongs to another user\n\
                  help: run it without sudo; it asks for root when a step needs it",

@@ -78,8 +78,7 @@ impl Batch<'_> {
 
     /// "Nothing newer" cannot be claimed from lists that could not be fetched at all.
     fn judged(&self, effect: Effect) -> Result<Effect, Failure> {
-        let is_blind = !effect.changed && !self.source().lists_are_fresh(&self.setup.host);
-        self.refreshed.failure(self.manager).filter(|_| is_blind).map_or(Ok(effect), Err)
+        self.refreshed.failure(self.manager).filter(|_| !effect.changed).map_or(Ok(effect), Err)
     }
 
     fn source(&self) -> &'static dyn PackageManager {

@@ -24,7 +24,7 @@ pub use survey::Survey;
 
 use crate::catalog::{Catalog, ToolId};
 use crate::host::{Host, Log};
-use crate::plan::Intent;
+use crate::plan::{Intent, Step};
 use crate::selection::Selection;
 
 /// What every part of a run works with. Cloning it is cheap.
@@ -107,6 +107,13 @@ impl Setup {
 
     pub fn observed_by(self, observer: Arc<dyn Observer>) -> Self {
         Self { observer, ..self }
+    }
+
+    /// `wanted` and what they require, by the sources that the journal says they came from. Runs nothing.
+    pub fn with_requirements(&self, wanted: &[ToolId]) -> Vec<Step> {
+        let mut survey = Survey::new(self);
+        (0..self.catalog.tools.len()).for_each(|tool| survey.presume_present(tool));
+        survey.resolver(Intent::Check).plan(wanted).steps
     }
 
     /// The log called `name`, whose activity is shown beside `tools`.

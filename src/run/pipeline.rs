@@ -33,7 +33,9 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
                 selection.remove(&setup.catalog, &setup.catalog.tools[step.tool].name);
             }
         }
-        let working = working_tools(setup, &mut survey, &selection);
+        let mut wanted = everything(&setup.catalog, &selection);
+        wanted.extend(plan.steps.iter().filter(|step| step.action == Action::Install).map(|step| step.tool));
+        let working = working_tools(setup, &mut survey, &wanted);
         files = configure::preview(setup, &selection, &working)?;
     }
     Ok(Preview { plan, facts: survey.facts, files })
@@ -89,7 +91,8 @@ impl Pipeline<'_> {
         }
         if self.job.configure {
             self.phase(Phase::Configure);
-            let working = working_tools(self.setup, &mut self.survey, &selection);
+            let working =
+                working_tools(self.setup, &mut self.survey, &everything(&self.setup.catalog, &selection));
             self.setup.host.interrupt.check()?;
             configure::apply(self.setup, &selection, &working, &mut self.report)?;
         }
@@ -221,12 +224,9 @@ impl Pipeline<'_> {
     }
 }
 
-/// The tools of `selection`, and what they require, that work here.
-fn working_tools(setup: &Setup, survey: &mut Survey, selection: &Selection) -> Vec<ToolId> {
-    let wanted = everything(&setup.catalog, selection);
-    survey.probe(&wanted);
-    let tools: Vec<ToolId> =
-        survey.resolver(Intent::Check).plan(&wanted).steps.iter().map(|step| step.tool).collect();
+/// Those of `wanted`, and of what they require, that work here.
+fn working_tools(setup: &Setup, survey: &mut Survey, wanted: &[ToolId]) -> Vec<ToolId> {
+    let tools: Vec<ToolId> = setup.with_requirements(wanted).iter().map(|step| step.tool).collect();
     survey.probe(&tools);
     tools.into_iter().filter(|&tool| survey.facts.is_present(tool)).collect()
 }

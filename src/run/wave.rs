@@ -11,6 +11,7 @@ use super::{Event, Outcome, Setup, Status, Survey, lanes};
 use crate::catalog::{Method, Source, ToolId};
 use crate::host::RootAccess;
 use crate::plan::{self, Action, How, Intent, Receipt, Step};
+use crate::service;
 use crate::sources::{Context, store};
 
 pub(super) struct Wave<'a> {
@@ -24,8 +25,12 @@ impl Wave<'_> {
     pub fn run(&mut self, steps: &[Step]) -> Result<Vec<Outcome>> {
         let mut outcomes: Vec<Outcome> =
             steps.iter().map(|step| Outcome::of(&self.setup.catalog, &self.survey.facts, step)).collect();
-        let acting: Vec<&Step> = steps.iter().filter(|step| step.action.changes_the_machine()).collect();
-        let mut results = self.act(&acting)?;
+        let mut results = self.stop_services(steps, &mut outcomes);
+        let acting: Vec<&Step> = steps
+            .iter()
+            .filter(|step| step.action.changes_the_machine() && !results.contains_key(&step.tool))
+            .collect();
+        results.extend(self.act(&acting)?);
         let mut records = Vec::new();
         for (step, outcome) in steps.iter().zip(&mut outcomes) {
             match results.remove(&step.tool) {
@@ -55,6 +60,24 @@ impl Wave<'_> {
             self.setup.observer.event(Event::Finished(outcome));
         }
         Ok(outcomes)
+    }
+
+    /// Stops the services of tools that are leaving, even where the program stays. Returns the failures.
+    fn stop_services(&self, steps: &[Step], outcomes: &mut [Outcome]) -> Results {
+        let mut failures = Results::new();
+        let leaving = matches!(self.intent, Intent::Remove | Intent::Revert);
+        for (step, outcome) in steps.iter().zip(outcomes).filter(|_| leaving) {
+            let name = &outcome.name;
+            if self.setup.catalog.tools[step.tool].service.is_some() {
+                failures.extend(
+                    service::retire(&self.setup.host, name).err().map(|error| (step.tool, Err(error.into()))),
+                );
+                outcome
+                    .notes
+                    .push(format!("its data stays; `botstrap service stop {name} --delete-data` deletes it"));
+            }
+        }
+        failures
     }
 
     fn act(&mut self, steps: &[&Step]) -> Result<Results> {

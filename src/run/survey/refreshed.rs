@@ -31,7 +31,7 @@ impl Refreshed {
         let failure = sources::manager(manager).refresh(&cx).err().map(Failure::from);
         if let Some(failure) = failure.as_ref().filter(|_| !setup.host.interrupt.is_raised()) {
             let warning = format!(
-                "{} could not refresh all its lists; going on with what it has: {}",
+                "{} could not refresh its lists; going on with what it has: {}",
                 manager.name(),
                 failure.reason
             );

@@ -119,14 +119,21 @@ fn options(settings: &[&str]) -> Vec<String> {
 fn update(cx: &Context<'_>, settings: &[&str]) -> Result<()> {
     // Translations are most of an update's time. Leaving out the clean-up keeps those the user has.
     let lean = options(&["Acquire::Languages=none", "APT::Get::List-Cleanup=0", "Acquire::Retries=2"]);
-    let output =
-        when_unlocked(cx, &unattended("apt-get").arg("update").arg("-q").args(lean).args(options(settings)))?;
-    // An unreachable server is only a warning to apt, and then leaves no lists at all.
-    if output.success() && (has_lists() || !output.mentions("Failed to fetch")) {
-        Ok(())
-    } else {
-        Err(output.into_error().into())
+    let command = unattended("apt-get").args(["update", "-q"]).args(lean).args(options(settings));
+    let output = when_unlocked(cx, &command.capture())?;
+    cx.log.output(output.stdout.as_bytes());
+    // apt exits 0 when no server could be reached, and 100 when one source of many is broken.
+    let Some(problem) =
+        output.tail.iter().find(|line| line.starts_with("E: ") || line.contains("Failed to fetch"))
+    else {
+        return output.checked().map(drop);
+    };
+    let reached_some = output.stdout.lines().any(|line| line.starts_with("Hit:") || line.starts_with("Get:"));
+    if !reached_some || !settings.is_empty() {
+        return Err(anyhow::Error::from(output.clone().into_error()).context(problem.clone()));
     }
+    cx.log.notice(&format!("apt could not refresh all its lists, and goes on with the rest: {problem}"));
+    Ok(())
 }
 
 fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {

@@ -69,6 +69,11 @@ fn explain(file: &str, text: &str, error: &serde_yaml::Error) -> Problem {
     let message = error.to_string();
     let message = if source.trim_start_matches(' ').starts_with('\t') {
         "a tab is used for indentation; YAML needs spaces".to_owned()
+    } else if source.starts_with("```") {
+        "a Markdown code fence is not YAML; delete this line and the closing one".to_owned()
+    } else if let Some(index) = text.lines().take(line.unwrap_or(0)).position(has_misplaced_no_break_space) {
+        let message = "a no-break space (U+00A0) stands where YAML needs a plain space";
+        return Problem::at(file, index as u32 + 1, message);
     } else if message.contains("recursion limit") {
         too_deep()
     } else if message.contains("repetition limit") || message.contains(TOO_LARGE) {
@@ -79,6 +84,11 @@ fn explain(file: &str, text: &str, error: &serde_yaml::Error) -> Problem {
         format!("not valid YAML: {message}")
     };
     Problem { file: file.to_owned(), line: line.map(|line| line as u32), message }
+}
+
+fn has_misplaced_no_break_space(line: &str) -> bool {
+    let line = line.trim_start_matches([' ', '-']);
+    line.starts_with('\u{a0}') || line.split_once(':').is_some_and(|(_, value)| value.starts_with('\u{a0}'))
 }
 
 struct Budget {

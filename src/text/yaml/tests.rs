@@ -37,6 +37,8 @@ fn errors_name_the_line_and_the_cause() {
     assert_eq!(error("- version: 1\n- version: [2]\n"), "f:2: `version`: expected text, found a list");
     assert_eq!(error("- version: 1\n\n- names: a\n"), "f:3: missing field `version`");
     assert_eq!(error("- version: 1\n\tnames: a\n"), "f:2: a tab is used for indentation; YAML needs spaces");
+    assert!(error("- version:\u{a0}1\n  names: a\n").starts_with("f:1: a no-break space"));
+    assert!(error("```yaml\n- version: 1\n```").starts_with("f:1: a Markdown code fence"));
     assert!(error("- version: ! grep x\n").contains("quote text that starts with `!`"));
 }
 

@@ -87,6 +87,15 @@ test_stale_lists_and_a_broken_source_are_survived() {
   assert_equal "$(inside one) $(refreshes)" '2.0 2'
 }
 
+test_update_does_not_call_a_tool_the_newest_when_no_server_answers() {
+  package one 1.0
+  machine_with one
+  expect 0 botstrap install --yes
+  expect 1 inside http_proxy=http://127.0.0.1:9 botstrap update --tools --root /files --json
+  assert_tools failed one
+  assert_contains "$OUT" 'Failed to fetch'
+}
+
 test_a_repository_that_a_snippet_adds_serves_the_tools_below_it() {
   package one 1.0 && package two 1.0
   mv "$REPOSITORY" "$SERVED/vendor"
