@@ -1,37 +1,46 @@
-//! What botstrap did to this machine, written down before it happens.
+//! What botstrap did to this machine, written down before it happens: one JSON record a line.
+
+mod past;
+mod record;
+#[cfg(test)]
+mod tests;
+mod writes;
 
 use std::collections::HashMap;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::io::{Read, Write};
+use std::path::PathBuf;
 use std::sync::Mutex;
 
 use anyhow::{Context, Result};
-use serde::{Deserialize, Serialize};
+
+pub use past::{FileHistory, Past, Run};
+pub use record::{FileRecord, KeyChange, Record, Role, State};
+pub use writes::obstacle;
 
 use crate::host::{Dirs, files, locked};
-use crate::plan::{How, Receipt};
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(tag = "record", rename_all = "lowercase")]
-pub enum Record {
-    Installing { receipt: Receipt },
-    Installed { tool: String },
-    Updated { tool: String, from: Option<String>, to: Option<String> },
-    Removed { tool: String },
-}
+use crate::plan::Receipt;
+use crate::text::bad_input;
 
 pub struct Journal {
-    path: PathBuf,
-    records: Mutex<Vec<Record>>,
+    dirs: Dirs,
+    command: String,
+    kept: Mutex<Kept>,
+}
+
+struct Kept {
+    past: Past,
+    /// Whether this run has its entry yet.
+    begun: bool,
 }
 
 impl Journal {
     /// Reads the journal. Nothing is written until there is something to record. `command` names this run.
-    pub fn open(dirs: &Dirs, _command: &str) -> Result<Self> {
-        let path = dirs.state.join("journal.jsonl");
-        let bytes = files::read_if_present(&path)?.unwrap_or_default();
-        let records = bytes.split(|&byte| byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok());
-        Ok(Self { records: Mutex::new(records.collect()), path })
+    pub fn open(dirs: &Dirs, command: &str) -> Result<Self> {
+        let path = file_in(dirs);
+        let bytes =
+            files::read_if_present(&path).with_context(|| format!("cannot read {}", path.display()))?;
+        let kept = Mutex::new(Kept { past: parse(dirs, &bytes.unwrap_or_default())?, begun: false });
+        Ok(Self { dirs: dirs.clone(), command: without_credentials(command), kept })
     }
 
     /// Appends `records` and syncs them. None is no write at all.
@@ -39,72 +48,99 @@ impl Journal {
         if records.is_empty() {
             return Ok(());
         }
-        let mut lines = String::new();
-        for record in &records {
-            lines += &format!("{}\n", serde_json::to_string(record)?);
+        let path = file_in(&self.dirs);
+        self.append(records).with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    fn append(&self, records: Vec<Record>) -> Result<()> {
+        let mut kept = locked(&self.kept);
+        let mut file = files::open_private_append(&file_in(&self.dirs))?;
+        let mut all = Vec::new();
+        if !kept.begun {
+            // Read again, since another run may have ended between opening and getting the lock.
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes)?;
+            kept.past = parse(&self.dirs, &bytes)?;
+            let whole = whole_lines(&bytes).len();
+            if whole < bytes.len() {
+                self.cut_to(whole as u64)?;
+            }
+            all.extend((whole == 0).then_some(Record::Format { version: record::VERSION }));
+            all.push(Record::Run {
+                id: kept.past.runs().last().map_or(1, |run| run.id + 1),
+                time: jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
+                command: self.command.clone(),
+            });
         }
-        let mut known = locked(&self.records);
-        files::open_private_append(&self.path)
-            .and_then(|mut file| file.write_all(lines.as_bytes()).and_then(|()| file.sync_data()))
-            .with_context(|| format!("cannot write {}", self.path.display()))?;
-        known.extend(records);
+        all.extend(records);
+        let mut lines = Vec::new();
+        for record in &all {
+            serde_json::to_writer(&mut lines, record)?;
+            lines.push(b'\n');
+        }
+        let length = file.metadata()?.len();
+        if let Err(error) = file.write_all(&lines).and_then(|()| file.sync_data()) {
+            // On a full disk, half a line would spoil the next one.
+            let _ = self.cut_to(length);
+            return Err(error.into());
+        }
+        kept.begun = true;
+        kept.past.records.extend(all);
         Ok(())
+    }
+
+    /// Through a handle of its own, since Windows cannot shorten a file that is open for appending.
+    fn cut_to(&self, length: u64) -> std::io::Result<()> {
+        std::fs::OpenOptions::new().write(true).open(file_in(&self.dirs))?.set_len(length)
+    }
+
+    /// Everything recorded so far.
+    pub fn past(&self) -> Past {
+        locked(&self.kept).past.clone()
     }
 
     /// How each tool that botstrap installed, and has not removed, was installed.
     pub fn receipts(&self) -> HashMap<String, Receipt> {
-        let mut receipts: HashMap<String, Receipt> = HashMap::new();
-        for record in locked(&self.records).iter() {
-            match record {
-                Record::Installing { receipt } => {
-                    let mut receipt = Receipt { unconfirmed: true, ..receipt.clone() };
-                    // A repair or a resumed install finds packages there that botstrap added before.
-                    if let (
-                        How::Packages { manager, added, .. },
-                        Some(How::Packages { manager: earlier, added: before, .. }),
-                    ) = (&mut receipt.how, receipts.remove(&receipt.tool).map(|earlier| earlier.how))
-                        && *manager == earlier
-                    {
-                        added.extend(before);
-                        added.sort();
-                        added.dedup();
-                    }
-                    receipts.insert(receipt.tool.clone(), receipt);
-                }
-                Record::Installed { tool } => {
-                    receipts.get_mut(tool).into_iter().for_each(|receipt| receipt.unconfirmed = false)
-                }
-                Record::Removed { tool } => drop(receipts.remove(tool)),
-                Record::Updated { .. } => {}
+        past::receipts(&locked(&self.kept).past.records)
+    }
+}
+
+fn file_in(dirs: &Dirs) -> PathBuf {
+    dirs.state.join("journal.jsonl")
+}
+
+/// A last line without its end was torn by a kill, and what it announced never happened.
+fn whole_lines(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)]
+}
+
+fn parse(dirs: &Dirs, bytes: &[u8]) -> Result<Past> {
+    let mut past = Past { dirs: dirs.clone(), records: Vec::new(), damaged_lines: Vec::new() };
+    for (index, line) in whole_lines(bytes).split_inclusive(|&byte| byte == b'\n').enumerate() {
+        match serde_json::from_slice(line) {
+            Ok(Record::Format { version }) if version > record::VERSION => {
+                return Err(bad_input(format!(
+                    "{} has format {version}, and this botstrap reads up to {}\nhelp: run `botstrap self-update`",
+                    file_in(dirs).display(),
+                    record::VERSION
+                )));
             }
+            Ok(record) => past.records.push(record),
+            Err(_) => past.damaged_lines.push(index + 1),
         }
-        receipts
     }
+    Ok(past)
+}
 
-    /// Writes a selection or package file, after a backup. Returns whether it changed.
-    pub fn write_file(&self, path: &Path, bytes: &[u8]) -> Result<bool> {
-        let changed = files::read_if_present(path)?.as_deref() != Some(bytes);
-        if changed {
-            files::write_atomic(path, bytes, None)
-                .with_context(|| format!("cannot write {}", path.display()))?;
+/// `history` is pasted into bug reports, and a preset's URL may hold a token.
+fn without_credentials(command: &str) -> String {
+    let clean = |word: &str| match word.split_once("://") {
+        Some((scheme, rest)) => {
+            let rest = rest.split('?').next().unwrap_or(rest);
+            let (host, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
+            format!("{scheme}://{}{path}", host.rsplit('@').next().unwrap_or(host))
         }
-        Ok(changed)
-    }
-
-    /// Removes a file, after a backup. Returns whether it was there.
-    pub fn remove_file(&self, path: &Path) -> Result<bool> {
-        Ok(std::fs::remove_file(path).is_ok())
-    }
-
-    pub fn link(&self, target: &Path, link: &Path) -> Result<()> {
-        Ok(files::link_atomic(target, link)?)
-    }
-
-    /// Removes `link` if [`Self::link`] made it and it still points where it did.
-    pub fn remove_own_link(&self, link: &Path) -> Result<()> {
-        if link.is_symlink() && !link.exists() {
-            std::fs::remove_file(link)?;
-        }
-        Ok(())
-    }
+        None => word.to_owned(),
+    };
+    command.split(' ').map(clean).collect::<Vec<_>>().join(" ")
 }

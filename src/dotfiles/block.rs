@@ -1,0 +1,246 @@
+//! The one marked block that botstrap keeps in a file of the user's.
+//!
+//! The end marker holds a checksum of the lines inside, which tells our block from one that was
+//! edited or only looks like it, and the number of newlines put before it, so that they can go too.
+
+use std::ops::Range;
+
+use crate::text::digest;
+
+const BEGIN: &str = "# >>> botstrap >>>";
+const END: (&str, &str) = ("# <<< botstrap ", " <<<");
+const NEWLINE: u16 = b'\n' as u16;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Position {
+    Top,
+    Bottom,
+}
+
+/// The user has changed what is between the markers.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Edited;
+
+/// `text` with `body` as its block. A block that is there stays where it is.
+pub fn add(text: &[u8], body: &str, position: Position) -> Result<Vec<u8>, Edited> {
+    let mut file = File::read(text);
+    let blocks = file.blocks();
+    if blocks.iter().any(|block| block.checksum == checksum(body) && block.is_intact) {
+        return Ok(text.to_vec());
+    }
+    let end = file.units.len();
+    let (place, padding, added) = match (blocks.iter().find(|block| block.is_intact), position) {
+        (Some(block), _) => (block.whole.clone(), block.padding, 0),
+        (None, _) if !blocks.is_empty() => return Err(Edited),
+        (None, Position::Bottom) if end > 0 => {
+            // The blank line also ends a last line that is continued with a backslash.
+            let padding = if file.units.last() == Some(&NEWLINE) { 1 } else { 2 };
+            (end..end, padding, padding)
+        }
+        (None, _) => (0..0, 0, 0),
+    };
+    let (gap, sum) = ("\n".repeat(added), checksum(body));
+    let block =
+        file.encode(&format!("{gap}{BEGIN}\n{}\n{}{sum}-{padding}{}\n", body.trim_end(), END.0, END.1));
+    file.units.splice(place, block);
+    Ok(file.write())
+}
+
+/// `text` without its block. Lines that the user added to a block of one line stay; any other edited
+/// block stays whole, since its lines may depend on each other.
+pub fn remove(text: &[u8]) -> Vec<u8> {
+    let mut file = File::read(text);
+    for block in file.blocks().into_iter().rev() {
+        let is_ours = |line: &&Range<usize>| block.is_intact || checksum(&file.text(line)) == block.checksum;
+        let theirs: Vec<&Range<usize>> = block.lines.iter().filter(|line| !is_ours(line)).collect();
+        if !block.is_intact && theirs.len() == block.lines.len() {
+            continue;
+        }
+        let kept: Vec<u16> = theirs.into_iter().flat_map(|line| &file.units[line.clone()]).copied().collect();
+        let above = file.units[..block.whole.start].iter().rev().take_while(|&&unit| unit == NEWLINE).count();
+        // The line above keeps its end if anything is to follow it.
+        let is_last = kept.is_empty() && block.whole.end == file.units.len();
+        let spare = if is_last { above } else { above.saturating_sub(1).min(1) };
+        file.units.splice(block.whole.start - block.padding.min(spare)..block.whole.end, kept);
+    }
+    file.write()
+}
+
+/// Whether `text` has a block, edited or not.
+pub fn is_in(text: &[u8]) -> bool {
+    !File::read(text).blocks().is_empty()
+}
+
+/// Line ends are left out, since editors and git convert them.
+fn checksum(body: &str) -> String {
+    digest(body.trim_end().replace('\r', "").as_bytes())[..6].to_owned()
+}
+
+struct Block {
+    whole: Range<usize>,
+    /// The lines between the markers.
+    lines: Vec<Range<usize>>,
+    checksum: String,
+    padding: usize,
+    is_intact: bool,
+}
+
+/// A file as code units, so that bytes in any encoding and PowerShell's UTF-16 are edited alike.
+struct File<'a> {
+    mark: &'a [u8],
+    units: Vec<u16>,
+    odd_byte: &'a [u8],
+}
+
+const LITTLE_ENDIAN: &[u8] = b"\xFF\xFE";
+const BIG_ENDIAN: &[u8] = b"\xFE\xFF";
+
+impl<'a> File<'a> {
+    fn read(bytes: &'a [u8]) -> Self {
+        let marks = [LITTLE_ENDIAN, BIG_ENDIAN, b"\xEF\xBB\xBF"];
+        let (mark, rest) =
+            bytes.split_at(marks.iter().find(|it| bytes.starts_with(it)).map_or(0, |it| it.len()));
+        let (pairs, odd_byte) = rest.as_chunks();
+        match mark {
+            LITTLE_ENDIAN => {
+                Self { mark, units: pairs.iter().map(|&it| u16::from_le_bytes(it)).collect(), odd_byte }
+            }
+            BIG_ENDIAN => {
+                Self { mark, units: pairs.iter().map(|&it| u16::from_be_bytes(it)).collect(), odd_byte }
+            }
+            _ => Self { mark, units: rest.iter().map(|&byte| byte.into()).collect(), odd_byte: &[] },
+        }
+    }
+
+    fn write(&self) -> Vec<u8> {
+        let units = self.units.iter();
+        let bytes: Vec<u8> = match self.mark {
+            LITTLE_ENDIAN => units.flat_map(|unit| unit.to_le_bytes()).collect(),
+            BIG_ENDIAN => units.flat_map(|unit| unit.to_be_bytes()).collect(),
+            _ => units.map(|&unit| unit as u8).collect(),
+        };
+        [self.mark, &bytes, self.odd_byte].concat()
+    }
+
+    fn is_wide(&self) -> bool {
+        matches!(self.mark, LITTLE_ENDIAN | BIG_ENDIAN)
+    }
+
+    fn encode(&self, text: &str) -> Vec<u16> {
+        if self.is_wide() { text.encode_utf16().collect() } else { text.bytes().map(u16::from).collect() }
+    }
+
+    fn text(&self, range: &Range<usize>) -> String {
+        let units = &self.units[range.clone()];
+        if self.is_wide() {
+            return String::from_utf16_lossy(units);
+        }
+        String::from_utf8_lossy(&units.iter().map(|&unit| unit as u8).collect::<Vec<_>>()).into_owned()
+    }
+
+    fn blocks(&self) -> Vec<Block> {
+        let (mut blocks, mut start) = (Vec::new(), 0);
+        let mut open: Option<(Range<usize>, Vec<Range<usize>>)> = None;
+        for units in self.units.split_inclusive(|&unit| unit == NEWLINE) {
+            let line = start..start + units.len();
+            start = line.end;
+            let text = self.text(&line);
+            if text.trim() == BEGIN {
+                open = Some((line, Vec::new()));
+            } else if let Some((sum, padding)) = end_marker(text.trim())
+                && let Some((begin, lines)) = open.take()
+            {
+                let is_intact = checksum(&self.text(&(begin.end..line.start))) == sum;
+                blocks.push(Block {
+                    whole: begin.start..line.end,
+                    lines,
+                    checksum: sum.to_owned(),
+                    padding,
+                    is_intact,
+                });
+            } else if let Some((_, lines)) = &mut open {
+                lines.push(line);
+            }
+        }
+        blocks
+    }
+}
+
+fn end_marker(line: &str) -> Option<(&str, usize)> {
+    let (sum, padding) = line.strip_prefix(END.0)?.strip_suffix(END.1)?.split_once('-')?;
+    Some((sum, padding.parse().ok()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const BODY: &str = ". ~/init.sh";
+
+    /// Any bytes, rich in line ends, byte order marks and lines like ours.
+    fn contents() -> impl Strategy<Value = Vec<u8>> {
+        let known = ["\n", "\r\n", "\\", BEGIN, "# <<< botstrap <<<", "# <<< botstrap 123456-1 <<<", BODY];
+        let known = prop::sample::select(known.to_vec());
+        let piece = prop_oneof![
+            (known, any::<bool>())
+                .prop_map(|(text, ends)| [text, if ends { "\n" } else { "" }].concat().into_bytes()),
+            prop::collection::vec(any::<u8>(), 0..12),
+        ];
+        let mark = prop::sample::select(vec![&b""[..], b"", b"", LITTLE_ENDIAN, BIG_ENDIAN, b"\xEF\xBB\xBF"]);
+        (mark, prop::collection::vec(piece, 0..10))
+            .prop_map(|(mark, pieces)| [mark, &pieces.concat()].concat())
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(3000))]
+
+        #[test]
+        fn twice_equals_once_and_removing_restores_every_byte(text in contents(), at_top: bool) {
+            let position = if at_top { Position::Top } else { Position::Bottom };
+            let Ok(once) = add(&text, BODY, position) else {
+                prop_assert!(is_in(&text));
+                prop_assert_eq!(remove(&text), text);
+                return Ok(());
+            };
+            prop_assert!(is_in(&once));
+            prop_assert_eq!(&add(&once, BODY, position).unwrap(), &once);
+            prop_assert_eq!(&remove(&once), &text);
+            let changed = add(&once, "[é]\n\tpath = x", position).unwrap();
+            prop_assert_ne!(&changed, &once);
+            prop_assert_eq!(remove(&changed), text);
+        }
+    }
+
+    fn added_to(text: &str) -> String {
+        String::from_utf8(add(text.as_bytes(), BODY, Position::Bottom).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn a_line_added_below_is_not_joined_to_the_one_above() {
+        assert_eq!(remove(format!("{}below\n", added_to("above")).as_bytes()), b"above\nbelow\n");
+    }
+
+    #[test]
+    fn a_line_added_inside_stays() {
+        let edited = added_to("above\n").replace(BODY, &format!("{BODY}\nmine"));
+        assert_eq!(add(edited.as_bytes(), BODY, Position::Bottom), Err(Edited));
+        assert_eq!(remove(edited.as_bytes()), b"above\nmine\n");
+    }
+
+    #[test]
+    fn converted_line_ends_do_not_make_a_second_block() {
+        let converted = added_to("above\n").replace('\n', "\r\n");
+        assert_eq!(added_to(&converted), converted);
+        assert!(!is_in(&remove(converted.as_bytes())));
+    }
+
+    #[test]
+    fn a_utf_16_profile_stays_utf_16() {
+        let wide = |text: &str| {
+            format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()
+        };
+        assert_eq!(add(&wide("é\r\n"), BODY, Position::Bottom).unwrap(), wide(&added_to("é\r\n")));
+    }
+}

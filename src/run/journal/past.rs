@@ -1,0 +1,173 @@
+//! Questions that the journal's records answer.
+
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+
+use super::{FileRecord, KeyChange, Record, Role, State};
+use crate::host::Dirs;
+use crate::plan::{How, Receipt};
+
+#[derive(Clone)]
+pub struct Past {
+    pub(super) dirs: Dirs,
+    pub records: Vec<Record>,
+    /// Lines that could not be read, and were passed over.
+    pub damaged_lines: Vec<usize>,
+}
+
+pub struct Run<'a> {
+    pub id: u32,
+    pub time: &'a str,
+    pub command: &'a str,
+    pub records: &'a [Record],
+    pub earlier: &'a [Record],
+    pub undone: bool,
+}
+
+/// The changes to one file, oldest first.
+#[derive(Default)]
+pub struct FileHistory<'a>(pub Vec<&'a FileRecord>);
+
+impl Past {
+    /// Oldest first.
+    pub fn runs(&self) -> Vec<Run<'_>> {
+        let undone: HashSet<u32> = (self.records.iter())
+            .filter_map(|record| if let Record::Undone { run } = record { Some(*run) } else { None })
+            .collect();
+        let mut runs = Vec::new();
+        for (index, record) in self.records.iter().enumerate() {
+            if let Record::Run { id, time, command } = record {
+                let (earlier, later) = (&self.records[..index], &self.records[index + 1..]);
+                let length = later.iter().take_while(|record| !matches!(record, Record::Run { .. })).count();
+                let records = &later[..length];
+                runs.push(Run { id: *id, time, command, records, earlier, undone: undone.contains(id) });
+            }
+        }
+        runs
+    }
+
+    /// The run that `undo` would revert.
+    pub fn last_standing_run(&self) -> Option<Run<'_>> {
+        self.runs().into_iter().rfind(|run| !run.undone && run.undoes().is_none() && !run.records.is_empty())
+    }
+
+    pub fn files(&self) -> IndexMap<PathBuf, FileHistory<'_>> {
+        self.files_in(&self.records)
+    }
+
+    pub fn files_in<'a>(&self, records: &'a [Record]) -> IndexMap<PathBuf, FileHistory<'a>> {
+        let mut files: IndexMap<PathBuf, FileHistory<'_>> = IndexMap::new();
+        for record in records {
+            if let Record::File(file) = record {
+                files.entry(self.dirs.expand(&file.path)).or_default().0.push(file);
+            }
+        }
+        files
+    }
+
+    /// Whether `value` is the last wish for `variable` that was carried out and not undone.
+    pub fn has_heeded(&self, variable: &str, value: &str) -> bool {
+        let standing = self.runs().into_iter().filter(|run| !run.undone).flat_map(|run| run.records);
+        let mut wishes = standing.filter_map(|record| match record {
+            Record::Heeded { variable: name, value } if name == variable => Some(value),
+            _ => None,
+        });
+        wishes.next_back().is_some_and(|last| last == value)
+    }
+}
+
+impl Run<'_> {
+    /// The run that this one reverted, if it is an undo.
+    pub fn undoes(&self) -> Option<u32> {
+        let target = |record: &Record| if let Record::Undoing { run } = record { Some(*run) } else { None };
+        self.records.iter().find_map(target)
+    }
+
+    /// Whether botstrap had installed `tool` before this run, which then only repaired it.
+    pub fn had(&self, tool: &str) -> bool {
+        let verdict = |record: &Record| match record {
+            Record::Installed { tool: name } if name == tool => Some(true),
+            Record::Removed { tool: name } if name == tool => Some(false),
+            _ => None,
+        };
+        self.earlier.iter().rev().find_map(verdict).unwrap_or(false)
+    }
+}
+
+impl FileHistory<'_> {
+    /// Whether botstrap itself placed these contents here.
+    pub fn placed(&self, state: &State) -> bool {
+        self.0.iter().any(|change| matches!(change.role, Role::Placed { .. }) && change.after.matches(state))
+    }
+
+    /// What botstrap last did with the file, apart from putting it back.
+    pub fn role(&self) -> Option<&Role> {
+        self.0.iter().map(|change| &change.role).rfind(|role| **role != Role::Restored)
+    }
+
+    /// What the user last had where botstrap placed a file.
+    pub fn displaced(&self) -> &State {
+        let placings = self.0.iter().filter(|change| matches!(change.role, Role::Placed { .. }));
+        placings.map(|change| &change.before).rfind(|before| !self.placed(before)).unwrap_or(&State::Absent)
+    }
+
+    /// What the file was at first, if botstrap alone has changed it from that to `now`.
+    pub fn untouched_origin(&self, now: &State) -> Option<&State> {
+        let origin = &self.0.first()?.before;
+        let mut known = vec![origin];
+        for change in &self.0 {
+            known.iter().find(|state| state.matches(&change.before))?;
+            known.push(&change.after);
+        }
+        known.iter().any(|state| state.matches(now)).then_some(origin)
+    }
+
+    pub fn keys(&self) -> impl DoubleEndedIterator<Item = &KeyChange> {
+        self.0.iter().flat_map(|change| match &change.role {
+            Role::Edited { keys } => keys.as_slice(),
+            _ => &[],
+        })
+    }
+
+    /// Whether botstrap itself gave `key` this value.
+    pub fn set(&self, key: &str, value: &str) -> bool {
+        self.keys().any(|change| change.key == key && change.after.as_deref() == Some(value))
+    }
+
+    /// The user's own last value for `key`.
+    pub fn displaced_value(&self, key: &str) -> Option<&str> {
+        let earlier = self.keys().filter(|change| change.key == key).map(|change| change.before.as_deref());
+        earlier.rev().find(|before| before.is_none_or(|before| !self.set(key, before)))?
+    }
+}
+
+pub(super) fn receipts(records: &[Record]) -> HashMap<String, Receipt> {
+    let mut receipts: HashMap<String, Receipt> = HashMap::new();
+    for record in records {
+        match record {
+            Record::Installing { receipt } => {
+                let mut receipt = Receipt { unconfirmed: true, ..receipt.clone() };
+                // A repair or a resumed install finds packages there that botstrap added before.
+                if let (
+                    How::Packages { manager, added, .. },
+                    Some(How::Packages { manager: earlier, added: before, .. }),
+                ) = (&mut receipt.how, receipts.remove(&receipt.tool).map(|earlier| earlier.how))
+                    && *manager == earlier
+                {
+                    added.extend(before);
+                    added.sort();
+                    added.dedup();
+                }
+                receipts.insert(receipt.tool.clone(), receipt);
+            }
+            Record::Installed { tool } => {
+                receipts.get_mut(tool).into_iter().for_each(|receipt| receipt.unconfirmed = false)
+            }
+            Record::Removed { tool } => drop(receipts.remove(tool)),
+            _ => {}
+        }
+    }
+    receipts
+}

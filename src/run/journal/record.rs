@@ -1,0 +1,118 @@
+//! The lines of the journal. They are a stored format: `tests/fixtures/journal-v1` must stay readable.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::plan::Receipt;
+
+pub const VERSION: u32 = 1;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(tag = "record", rename_all = "lowercase")]
+pub enum Record {
+    /// The first line.
+    Format {
+        version: u32,
+    },
+    /// The records up to the next of these belong to one run.
+    Run {
+        id: u32,
+        time: String,
+        command: String,
+    },
+    Installing {
+        receipt: Receipt,
+    },
+    Installed {
+        tool: String,
+    },
+    Updated {
+        tool: String,
+        from: Option<String>,
+        to: Option<String>,
+    },
+    Removed {
+        tool: String,
+    },
+    File(FileRecord),
+    /// A value outside any file is about to change: the login shell, or one in the Windows registry.
+    Setting {
+        name: String,
+        before: Option<Value>,
+        after: Option<Value>,
+    },
+    /// A saved wish has been carried out, so that what the user does about it later is left alone.
+    Heeded {
+        variable: String,
+        value: String,
+    },
+    Undoing {
+        run: u32,
+    },
+    Undone {
+        run: u32,
+    },
+}
+
+/// A change that is about to be made to a file. A kill may have kept it from happening.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct FileRecord {
+    /// With `~` for the home folder.
+    pub path: String,
+    #[serde(flatten)]
+    pub role: Role,
+    pub before: State,
+    pub after: State,
+    /// The folders that are made for it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub folders: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "role", rename_all = "lowercase")]
+pub enum Role {
+    /// A selection or package file.
+    Saved,
+    /// A whole file from `configs/`, for this tool.
+    Placed {
+        tool: Option<String>,
+    },
+    /// The user's file, with botstrap's block or these keys in it.
+    Edited {
+        keys: Vec<KeyChange>,
+    },
+    Link,
+    /// Something put back as it was.
+    Restored,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct KeyChange {
+    pub syntax: crate::dotfiles::Syntax,
+    pub key: String,
+    /// Values are kept as they are spelt in the file.
+    pub before: Option<String>,
+    pub after: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum State {
+    Absent,
+    File { sha256: String, mode: Option<u32> },
+    Link { target: String },
+}
+
+impl State {
+    /// Whether both hold the same, whatever their permissions.
+    pub fn matches(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::File { sha256: left, .. }, Self::File { sha256: right, .. }) => left == right,
+            _ => self == other,
+        }
+    }
+
+    pub fn of(bytes: Option<&[u8]>) -> Self {
+        bytes.map_or(Self::Absent, |bytes| Self::File { sha256: crate::text::digest(bytes), mode: None })
+    }
+}
