@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 use serde::de::DeserializeOwned;
 
 use super::Context;
@@ -40,8 +40,12 @@ pub fn when_unlocked(
     let mut announced = false;
     loop {
         let output = cx.run_unchecked(command.clone())?;
-        if output.success() || !is_locked(&output) || started.elapsed() >= limit {
+        if output.success() || !is_locked(&output) {
             return Ok(output);
+        }
+        // Not a failed command, which would be tried again for each tool of a batch.
+        if started.elapsed() >= limit {
+            bail!("gave up waiting for {manager}'s lock: {}", output.tail.join(" "));
         }
         if !std::mem::replace(&mut announced, true) {
             cx.log.notice(&format!("waiting up to {} s for {manager}'s lock", limit.as_secs()));

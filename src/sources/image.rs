@@ -2,26 +2,28 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 
 use super::{Context, PackageManager};
+use crate::host::daemon::{ENGINES, engine};
 use crate::host::{Command, Host, Output, RootAccess};
 use crate::plan::Offer;
 
-const ENGINES: [&str; 2] = ["docker", "podman"];
-const NO_ENGINE: &str = "neither docker nor podman is installed";
 const SHORT_ID: usize = 12;
 
 pub struct Image;
 
 impl PackageManager for Image {
     fn obstacle(&self, host: &Host) -> Option<String> {
-        ENGINES.iter().all(|engine| host.which(engine).is_none()).then(|| NO_ENGINE.to_owned())
+        ENGINES
+            .iter()
+            .all(|engine| host.which(engine).is_none())
+            .then(|| "neither docker nor podman is installed".to_owned())
     }
 
     /// An image's version is its short id, which changes when its tag moves.
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
-        let engine = engine(cx)?;
+        let engine = engine(cx.host)?;
         let mut ids = HashMap::new();
         for name in names {
             let output = ask(cx, engine, &["image", "inspect", "--format", "{{.Id}}", name])?;
@@ -39,7 +41,7 @@ impl PackageManager for Image {
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        let engine = engine(cx)?;
+        let engine = engine(cx.host)?;
         names.iter().try_for_each(|name| change(cx, Command::new(engine).args(["pull", name])))
     }
 
@@ -48,11 +50,11 @@ impl PackageManager for Image {
     }
 
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        change(cx, Command::new(engine(cx)?).args(["image", "rm"]).args(names))
+        change(cx, Command::new(engine(cx.host)?).args(["image", "rm"]).args(names))
     }
 
     fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
-        let engine = engine(cx)?;
+        let engine = engine(cx.host)?;
         let mut containers = BTreeSet::new();
         for name in names {
             let filter = format!("ancestor={name}");
@@ -62,19 +64,6 @@ impl PackageManager for Image {
         }
         Ok(containers.into_iter().collect())
     }
-}
-
-/// Of two engines, the first that answers: docker's client is often there without its daemon.
-fn engine(cx: &Context<'_>) -> Result<&'static str> {
-    let present: Vec<_> = ENGINES.into_iter().filter(|engine| cx.host.which(engine).is_some()).collect();
-    if present.len() > 1 {
-        for engine in &present {
-            if cx.run_unchecked(Command::new(engine).arg("info").capture())?.success() {
-                return Ok(engine);
-            }
-        }
-    }
-    present.first().copied().context(NO_ENGINE)
 }
 
 /// Right after docker is installed, the user is not yet in the group that may use its socket.

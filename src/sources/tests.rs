@@ -151,7 +151,8 @@ fn a_lock_is_not_waited_for_beyond_the_time_limit() {
     let rig = Rig::new(Manager::Winget);
     rig.set("status/one", "0x8A150102");
     let cx = Context { time_limit: Duration::from_secs(2), ..rig.cx() };
-    assert!(rig.manager.reinstall(&cx, &names("one")).is_err());
+    let error = rig.manager.reinstall(&cx, &names("one two")).unwrap_err();
+    assert!(error.to_string().contains("gave up waiting for winget's lock"), "{error}");
     assert!(rig.calls("install").len() <= 3);
 }
 

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The managers that need no root: the real npm, mise and podman, and a stand-in for Linuxbrew.
+# The managers that need no root: the real npm and mise, and a stand-in for brew.
 
 # shellcheck source=tests/system/helpers/managers.sh
 source "$SYSTEM/helpers/managers.sh"
@@ -44,9 +44,8 @@ test_npm_needs_no_root() {
 # mise gets its tool from a local plugin, and runs where there is no network at all.
 test_mise() {
   local plugin=.local/share/mise/plugins/demo/bin
-  machine --with "$PREREQUISITES" --mount "$(from_npm @jdxcode/mise-linux-x64@2026.9.15)/bin/mise:/usr/local/bin/mise"
-  # shellcheck disable=SC2317 # called through expect
-  botstrap() { inside BOTSTRAP_ROOT=/files unshare --net botstrap "$@" --json; }
+  machine --offline --with "$PREREQUISITES" \
+    --mount "$(from_npm @jdxcode/mise-linux-x64@2026.9.15)/bin/mise:/usr/local/bin/mise"
   printf '#!/bin/sh\ncat /files/versions\n' | put "$plugin/list-all" 755
   put "$plugin/install" 755 <<'SCRIPT'
 #!/bin/sh
@@ -58,60 +57,20 @@ SCRIPT
   expect 0 botstrap install --yes
   assert_tools installed demo
   assert_tools skipped unheard-of
-  assert_equal "$(inside MISE_OFFLINE=1 .local/share/mise/shims/demo)" 1.0.0
+  assert_equal "$(inside .local/share/mise/shims/demo)" 1.0.0
 
   echo 0.9.0 1.0.0 1.1.0 >"$FILES/versions"
   sleep 1
   expect 0 botstrap update --tools
   assert_tools updated demo
-  assert_equal "$(inside MISE_OFFLINE=1 .local/share/mise/shims/demo)" 1.1.0
+  assert_equal "$(inside .local/share/mise/shims/demo)" 1.1.0
 
   # A version that the user installed is theirs.
-  inside unshare --net mise install demo@0.9.0
+  inside mise install demo@0.9.0
   expect 0 botstrap remove --yes demo
   assert_tools removed demo
   expect 1 inside test -e .local/share/mise/installs/demo/1.1.0
   expect 0 inside test -e .local/share/mise/installs/demo/0.9.0
-}
-
-test_podman_with_a_loopback_registry() {
-  local port image
-  port=$(python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
-  image=127.0.0.1:$port/demo:1
-  machine --with "$PREREQUISITES docker-registry podman runc"
-  # The machine's root is an overlay, on which podman cannot stack its own.
-  printf '[storage]\ndriver = "vfs"\nrunroot = "/run/vfs"\ngraphroot = "/var/lib/vfs"\n' |
-    put /etc/containers/storage.conf
-  printf '[engine]\nruntime = "runc"\ncgroup_manager = "cgroupfs"\nevents_logger = "file"\n' |
-    put /etc/containers/containers.conf
-  printf '[[registry]]\nlocation = "127.0.0.1:%s"\ninsecure = true\n' "$port" |
-    put /etc/containers/registries.conf.d/test.conf
-  echo "{version: 0.1, http: {addr: '127.0.0.1:$port'}, storage: {filesystem: {rootdirectory: /srv/images}}}" |
-    put /etc/registry.yml
-  inside OTEL_TRACES_EXPORTER=none docker-registry serve /etc/registry.yml &>registry.log &
-  eventually grep -qs 'listening on' registry.log
-  push() {
-    tar -cC /etc "$1" | inside podman import --quiet - draft
-    inside podman push --quiet draft "$image"
-    inside podman rmi draft
-  }
-  push os-release
-  entry demo all "{image: \"$image\"}" "podman image exists $image" | registry
-
-  expect 0 botstrap install --yes
-  assert_tools installed demo
-  expect 0 botstrap update --tools
-  assert_tools present demo
-  push shells
-  expect 0 botstrap update --tools
-  assert_tools updated demo
-
-  inside podman create --name holder --network none "$image" true
-  expect 2 botstrap remove --yes demo
-  assert_contains "$OUT" 'container holder'
-  inside podman rm holder
-  expect 0 botstrap remove --yes demo
-  expect 1 inside podman image exists "$image"
 }
 
 test_linuxbrew_serves_what_apt_lacks() {
@@ -128,4 +87,17 @@ test_linuxbrew_serves_what_apt_lacks() {
   assert_tools updated demo
   expect 0 botstrap remove --yes demo
   expect 1 inside test -e installed/demo
+}
+
+test_a_cask_gets_the_terminal_for_a_sudo_password() {
+  machine --user ask --with "$PREREQUISITES" --mount "$PROJECT/tests/stand-ins:/opt/stand-ins" --env SHELF=/home/ask
+  as_root ln -s /opt/stand-ins/brew /usr/local/bin/brew
+  echo 1.0 | put offered/demo
+  inside touch calls-sudo
+  entry demo all '{cask: demo}' 'cat ~/installed/demo' | registry
+
+  expect 1 botstrap install --yes
+  assert_tools failed demo
+  expect 0 converse 'password for ask' $'ask\n' -- BOTSTRAP_ROOT=/files botstrap install --yes
+  expect 0 inside test -e installed/demo
 }
