@@ -1,15 +1,73 @@
 //! Connects the UI to the terminal and the pipeline.
 
-use anyhow::{Result, bail};
+mod display;
+mod input;
+mod inquiry;
+mod job_control;
+mod paint;
+mod pick;
+mod probe;
+mod prompts;
+mod watch;
 
-use super::{App, Exit, Session};
+use anyhow::Result;
+
+use self::display::Display;
+use super::{App, Exit, Session, summary};
+use crate::catalog::Key;
+use crate::run::{Job, Report, Status};
+use crate::ui::{Chooser, Chosen};
 
 /// The picker, then the run of what was confirmed.
-pub(super) fn pick_and_install(_session: Session) -> Result<Exit> {
-    bail!("the picker is not available yet")
+pub(super) fn pick_and_install(mut session: Session) -> Result<Exit> {
+    let app = session.app.clone();
+    app.host.interrupt.listen()?;
+    if app.host.terminal.dumb {
+        return match prompts::pick(&mut session)? {
+            true => session.carry_out(&Job::install(&session.catalog, &session.selection)),
+            false => Ok(given_up(&app)),
+        };
+    }
+    let display = Display::open(&app.host)?;
+    let mut background = probe::Background::new(&app);
+    let Some(confirmed) = pick::run(&mut session, &display, &mut background)? else {
+        drop(display);
+        background.end();
+        return Ok(given_up(&app));
+    };
+    let (report, warnings) = watch::run(&session, &display, confirmed, &background);
+    drop(display);
+    warnings.iter().for_each(|warning| app.console.warn(warning));
+    let report = report?;
+    background.end();
+    for outcome in report.outcomes.iter().filter(|outcome| outcome.status != Status::Present) {
+        app.console.say(&summary::line(&app.console, outcome));
+    }
+    Ok(session.conclude(&report))
+}
+
+fn given_up(app: &App) -> Exit {
+    let report = Report { interrupted: true, ..Report::default() };
+    app.console.say("Nothing was changed.");
+    app.console.json(|| summary::document(Key::of(&app.host.platform), &report));
+    Exit::Interrupted
 }
 
 /// Asks for one of `options`, each a name and a description. `None` if the user backs out.
-pub(super) fn choose(_app: &App, _title: &str, _options: &[(String, String)]) -> Result<Option<usize>> {
-    bail!("the chooser is not available yet")
+pub(super) fn choose(app: &App, title: &str, options: &[(String, String)]) -> Result<Option<usize>> {
+    app.host.interrupt.listen()?;
+    if app.host.terminal.dumb {
+        return Ok(prompts::choose(app, title, options));
+    }
+    let display = Display::open(&app.host)?;
+    let mut chooser = Chooser::new(title, options, app.host.terminal.unicode);
+    while !app.host.interrupt.is_raised() {
+        display.draw(None, |frame| chooser.draw(frame));
+        match display.wait(None).into_iter().find_map(|key| chooser.key(key)) {
+            Some(Chosen::This(index)) => return Ok(Some(index)),
+            Some(Chosen::Nothing) => break,
+            None => {}
+        }
+    }
+    Ok(None)
 }

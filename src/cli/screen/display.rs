@@ -1,0 +1,211 @@
+//! The terminal while the UI has it. However the UI ends, the terminal is left as it was found.
+
+use std::io::{self, Write, stderr};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
+use crossterm::terminal::{
+    self, DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen,
+};
+use crossterm::{cursor, execute, style};
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use super::input::{Input, Keyboard};
+use super::{job_control, paint};
+use crate::host::{Host, TerminalOwner, locked};
+use crate::ui::{Depth, Key, Look, Palette};
+
+/// How often a wait looks for a signal.
+const GLANCE: Duration = Duration::from_millis(50);
+const LARGEST: u16 = 1000;
+
+pub(super) struct Display {
+    host: Arc<Host>,
+    look: Look,
+    tty: Arc<Tty>,
+    inputs: Receiver<Input>,
+    waker: Waker,
+}
+
+/// Lets another thread end a [`Display::wait`].
+#[derive(Clone)]
+pub(super) struct Waker(Sender<Input>);
+
+impl Waker {
+    pub fn wake(&self) {
+        let _ = self.0.send(Input::Wake);
+    }
+}
+
+struct Tty {
+    state: Mutex<State>,
+    keyboard: Keyboard,
+    waker: Waker,
+}
+
+enum State {
+    /// With the frame that is on the screen, if that is known.
+    Ours(Option<Buffer>),
+    Lent,
+    Closed,
+}
+
+impl Display {
+    pub fn open(host: &Arc<Host>) -> Result<Self> {
+        let (sender, inputs) = mpsc::channel();
+        let waker = Waker(sender.clone());
+        let keyboard = Keyboard::start(sender, host.interrupt.clone());
+        let tty = Arc::new(Tty { state: Mutex::new(State::Lent), keyboard, waker: waker.clone() });
+        let display = Self { host: Arc::clone(host), look: look_of(host), tty, inputs, waker };
+        display.tty.take().context("cannot take over the terminal")?;
+        host.terminal.set_owner(Some(display.tty.clone()));
+
+        let (tty, interrupt, report) =
+            (Arc::downgrade(&display.tty), host.interrupt.clone(), std::panic::take_hook());
+        std::panic::set_hook(Box::new(move |panic| {
+            // First, or the message would vanish with the alternate screen.
+            if let Some(tty) = tty.upgrade() {
+                tty.give_back(State::Closed);
+                interrupt.raise();
+            }
+            report(panic);
+        }));
+        Ok(display)
+    }
+
+    pub fn waker(&self) -> Waker {
+        self.waker.clone()
+    }
+
+    /// Shows what `draw` makes, writing only what differs from the last frame.
+    pub fn draw(&self, theme: Option<Palette>, draw: impl FnOnce(&mut Buffer)) {
+        if !matches!(*locked(&self.tty.state), State::Ours(_)) {
+            return;
+        }
+        let mut frame = Buffer::empty(size());
+        draw(&mut frame);
+        self.look.apply(&mut frame, theme.as_ref());
+        if let State::Ours(shown) = &mut *locked(&self.tty.state) {
+            let bytes = paint::changes(shown.as_ref(), &frame);
+            *shown = Some(frame);
+            if stderr().write_all(bytes.as_bytes()).is_err() && !self.host.interrupt.is_raised() {
+                self.host.interrupt.raise();
+            }
+        }
+    }
+
+    /// Waits for a reason to draw again, and returns the keys pressed. Without a `limit`, an
+    /// interrupt is such a reason.
+    pub fn wait(&self, limit: Option<Duration>) -> Vec<Key> {
+        let started = Instant::now();
+        let first = loop {
+            if job_control::stop_was_asked() {
+                break Input::Key(Key::Ctrl('z'));
+            }
+            let left = limit.map(|limit| limit.saturating_sub(started.elapsed()));
+            if left.map_or(self.host.interrupt.is_raised(), |left| left.is_zero()) {
+                return Vec::new();
+            }
+            if let Ok(input) = self.inputs.recv_timeout(left.unwrap_or(GLANCE).min(GLANCE)) {
+                break input;
+            }
+        };
+        let mut keys = Vec::new();
+        for input in [first].into_iter().chain(self.inputs.try_iter()) {
+            match input {
+                Input::Key(Key::Ctrl('z')) => self.tty.lend(&mut job_control::suspend),
+                Input::Key(Key::Ctrl('l')) | Input::Resized => self.tty.forget_the_frame(),
+                Input::Key(key) => keys.push(key),
+                Input::Wake => {}
+            }
+        }
+        keys
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        self.host.terminal.set_owner(None);
+        self.tty.give_back(State::Closed);
+    }
+}
+
+impl Tty {
+    fn take(&self) -> io::Result<()> {
+        let mut state = locked(&self.state);
+        if matches!(*state, State::Lent) {
+            terminal::enable_raw_mode()?;
+            *state = State::Ours(None);
+            job_control::catch_stops(true);
+            self.keyboard.resume();
+            execute!(stderr(), EnterAlternateScreen, DisableLineWrap, cursor::Hide)?;
+            // Not every console has these, and the keys do without them.
+            let _ = execute!(stderr(), EnableMouseCapture, EnableBracketedPaste);
+        }
+        Ok(())
+    }
+
+    /// Returns whether the terminal was ours to give.
+    fn give_back(&self, next: State) -> bool {
+        let mut state = locked(&self.state);
+        let was_ours = matches!(*state, State::Ours(_));
+        if was_ours {
+            let _ = execute!(stderr(), DisableMouseCapture, DisableBracketedPaste);
+            self.keyboard.pause();
+            let _ = execute!(stderr(), style::ResetColor, EnableLineWrap, LeaveAlternateScreen, cursor::Show);
+            let _ = terminal::disable_raw_mode();
+            job_control::catch_stops(false);
+        }
+        if !matches!(*state, State::Closed) {
+            *state = next;
+        }
+        was_ours
+    }
+
+    fn forget_the_frame(&self) {
+        if let State::Ours(shown) = &mut *locked(&self.state) {
+            *shown = None;
+        }
+    }
+}
+
+impl TerminalOwner for Tty {
+    fn lend(&self, borrower: &mut dyn FnMut()) {
+        let was_ours = self.give_back(State::Lent);
+        borrower();
+        if was_ours {
+            // If the terminal has gone, the run goes on unseen until the hang-up stops it.
+            let _ = self.take();
+            self.waker.wake();
+        }
+    }
+}
+
+/// A serial line, or a terminal that was never sized, reports no size.
+fn size() -> Rect {
+    let (columns, rows) =
+        terminal::size().ok().filter(|&(columns, rows)| columns > 0 && rows > 0).unwrap_or((80, 24));
+    Rect::new(0, 0, columns.min(LARGEST), rows.min(LARGEST))
+}
+
+fn look_of(host: &Host) -> Look {
+    let says = |name: &str, words: &[&str]| {
+        host.env.get(name).is_some_and(|value| words.iter().any(|word| value.contains(word)))
+    };
+    let depth = if !host.terminal.colour {
+        Depth::None
+    } else if cfg!(windows) || says("COLORTERM", &["truecolor", "24bit"]) || says("TERM", &["direct"]) {
+        Depth::True
+    } else if says("TERM", &["256"]) {
+        Depth::Indexed
+    } else {
+        Depth::Sixteen
+    };
+    Look { depth, unicode: host.terminal.unicode }
+}

@@ -1,0 +1,59 @@
+//! What the picker needs to know besides the catalogue and the facts.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use super::Session;
+use crate::catalog::{Catalog, Key, ToolId};
+use crate::host::{Command, Host, Log};
+use crate::plan::Facts;
+use crate::text::{decode, yaml};
+use crate::ui::{Choices, Identity, Palette};
+
+const THEMES: &str = "configs/themes";
+
+/// The session's selection, with nothing known yet of what is installed.
+pub(super) fn choices(session: &Session) -> Choices {
+    let host = &session.app.host;
+    let facts = Facts::blank(host.platform.clone(), host.root_access(), Key::of(&host.platform));
+    let mut choices = Choices::new(session.catalog.clone(), session.selection.clone(), facts);
+    choices.shells = shells(&session.catalog);
+    choices
+}
+
+fn shells(catalog: &Catalog) -> Vec<ToolId> {
+    let listed = std::fs::read_to_string("/etc/shells").unwrap_or_default();
+    let names: Vec<&str> = listed
+        .lines()
+        .filter(|line| line.starts_with('/'))
+        .filter_map(|line| line.rsplit('/').next())
+        .collect();
+    let is_shell = |&id: &ToolId| names.contains(&catalog.tools[id].name.as_str());
+    (0..catalog.tools.len()).filter(|_| cfg!(unix)).filter(is_shell).collect()
+}
+
+/// The tools that are themes, with their colours. A palette that cannot be read recolours nothing.
+pub(super) fn themes(catalog: &Catalog) -> HashMap<ToolId, Palette> {
+    let base = catalog.assets.files_in(THEMES);
+    let palette = |id: ToolId| {
+        let tool = &catalog.tools[id];
+        let path = format!("{THEMES}/{}/palette.yaml", tool.name);
+        if tool.origin.root.is_none() && base.binary_search(&path).is_err() {
+            return None;
+        }
+        let bytes = catalog.assets_of(id).read(&path).ok()??;
+        let colours = yaml::parse(&path, &decode(&path, &bytes).ok()?).ok()?;
+        Some((id, Palette::from_names(|name| colours.get(name)?.text())?))
+    };
+    (0..catalog.tools.len()).filter_map(palette).collect()
+}
+
+/// Empty where git is absent or has no answer.
+pub(super) fn identity(host: &Host) -> Identity {
+    let ask = |key: &str| {
+        let command = Command::new("git").args(["config", "--global", "--includes", "--get", key]);
+        let output = host.run(&command.capture().timeout(Duration::from_secs(5)), &Log::default());
+        output.map(|output| output.stdout.trim().to_owned()).unwrap_or_default()
+    };
+    Identity { name: ask("user.name"), email: ask("user.email") }
+}

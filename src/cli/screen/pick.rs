@@ -1,0 +1,108 @@
+//! Runs the picker: keys and findings in, frames and requests out.
+
+use std::sync::mpsc;
+
+use anyhow::{Context, Result};
+
+use super::display::Display;
+use super::probe::{self, Background};
+use super::{Session, inquiry};
+use crate::host::files;
+use crate::plan::Facts;
+use crate::run::{self, Job, Setup};
+use crate::ui::{Identity, Palette, Picker, Proposal, Request};
+
+/// How many wanted tools that are out of view the survey is told of at a time.
+const LOOK_AHEAD: usize = 32;
+
+enum Finding {
+    Facts(Box<Facts>),
+    Identity(Identity),
+    /// With the number of the request that it answers.
+    Proposal(usize, Result<Proposal, String>),
+}
+
+pub(super) struct Confirmed {
+    pub theme: Option<Palette>,
+}
+
+/// Leaves the confirmed selection in `session`. `None` if the user quits.
+pub(super) fn run(
+    session: &mut Session,
+    display: &Display,
+    background: &mut Background,
+) -> Result<Option<Confirmed>> {
+    let mut picker = Picker::new(inquiry::choices(session), inquiry::themes(&session.catalog));
+    display.draw(picker.theme().copied(), |frame| picker.draw(frame));
+
+    let (host, setup) = (session.app.host.clone(), session.setup()?);
+    let ((found, findings), (wish, wishes), waker) = (mpsc::channel(), mpsc::channel(), display.waker());
+    let tell = move |finding| {
+        let _ = found.send(finding);
+        waker.wake();
+    };
+    let (tell_facts, tell_identity, gits_host) = (tell.clone(), tell.clone(), host.clone());
+    background.spawn(move |turns| {
+        probe::survey(&setup, &wishes, &turns, |facts| tell_facts(Finding::Facts(facts.into())));
+    });
+    background.spawn(move |_| tell_identity(Finding::Identity(inquiry::identity(&gits_host))));
+
+    let mut proposals = 0;
+    while !host.interrupt.is_raised() {
+        let _ = wish.send(picker.curiosity(LOOK_AHEAD));
+        for key in display.wait(None) {
+            match picker.key(key) {
+                None => {}
+                Some(Request::Quit) => return Ok(None),
+                Some(Request::Install) => return Ok(Some(Confirmed { theme: picker.theme().copied() })),
+                Some(Request::SavePreset { path, replace }) => {
+                    save_preset(session, &mut picker, &path, replace)
+                }
+                Some(Request::Propose) => {
+                    session.selection = picker.choices.selection().clone();
+                    proposals += 1;
+                    let (setup, tell) = (session.setup()?, tell.clone());
+                    background.spawn(move |turns| {
+                        let _turn = turns.take();
+                        tell(Finding::Proposal(
+                            proposals,
+                            propose(&setup).map_err(|error| format!("{error:#}")),
+                        ));
+                    });
+                }
+            }
+        }
+        let mut newest_facts = None;
+        for finding in findings.try_iter() {
+            match finding {
+                Finding::Facts(facts) => newest_facts = Some(facts),
+                Finding::Identity(identity) => picker.choices.identity = identity,
+                Finding::Proposal(number, proposal) if number == proposals => picker.propose(proposal),
+                Finding::Proposal(..) => {}
+            }
+        }
+        newest_facts.into_iter().for_each(|facts| picker.choices.learn(*facts));
+        display.draw(picker.theme().copied(), |frame| picker.draw(frame));
+    }
+    Ok(None)
+}
+
+fn propose(setup: &Setup) -> Result<Proposal> {
+    let mut preview = run::preview(setup, &Job::install(&setup.catalog, &setup.selection))?;
+    preview.files.iter_mut().for_each(|file| file.path = setup.host.dirs.pretty(&file.path).into());
+    Ok(Proposal { plan: preview.plan, files: preview.files })
+}
+
+fn save_preset(session: &Session, picker: &mut Picker, typed: &str, replace: bool) {
+    let dirs = &session.app.host.dirs;
+    let path = dirs.expand(typed);
+    let path = std::path::absolute(&path).unwrap_or(path);
+    if path.is_file() && !replace {
+        return picker.ask_before_replacing(typed);
+    }
+    let written = files::write_atomic(&path, picker.choices.selection().to_preset().as_bytes(), None);
+    picker.tell(match written.with_context(|| format!("Cannot write {typed}")) {
+        Ok(()) => format!("Saved {}", dirs.pretty(&path)),
+        Err(error) => format!("{error:#}"),
+    });
+}

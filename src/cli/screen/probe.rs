@@ -1,0 +1,78 @@
+//! The work behind the picker, none of which a frame waits for.
+
+use std::collections::HashSet;
+use std::sync::mpsc::Receiver;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::thread::JoinHandle;
+
+use super::App;
+use crate::catalog::ToolId;
+use crate::host::{Interrupt, locked};
+use crate::plan::{Facts, Intent};
+use crate::run::{Setup, Survey};
+
+/// Few enough that what scrolls into view is soon next.
+const BATCH: usize = 8;
+
+pub(super) struct Background {
+    interrupt: Interrupt,
+    threads: Vec<JoinHandle<()>>,
+    pub turns: Turns,
+}
+
+/// Under `--jobs 1`, lets one piece of work run at a time.
+#[derive(Clone)]
+pub(super) struct Turns(Option<Arc<Mutex<()>>>);
+
+impl Turns {
+    pub fn take(&self) -> Option<MutexGuard<'_, ()>> {
+        self.0.as_deref().map(locked)
+    }
+}
+
+impl Background {
+    pub fn new(app: &App) -> Self {
+        let turns = Turns((app.options.jobs == 1).then(Arc::default));
+        Self { interrupt: app.host.interrupt.clone(), threads: Vec::new(), turns }
+    }
+
+    pub fn spawn(&mut self, work: impl FnOnce(Turns) + Send + 'static) {
+        let turns = self.turns.clone();
+        self.threads.push(std::thread::spawn(move || work(turns)));
+    }
+
+    /// Stops whatever still runs, so that no process outlives botstrap.
+    pub fn end(self) {
+        self.interrupt.raise();
+        self.threads.into_iter().for_each(|thread| drop(thread.join()));
+    }
+}
+
+/// Finds out about the tools of the latest list in `wishes`, from its start, until `wishes` closes.
+pub(super) fn survey(setup: &Setup, wishes: &Receiver<Vec<ToolId>>, turns: &Turns, tell: impl Fn(Facts)) {
+    let mut survey = Survey::new(setup);
+    let (mut wished, mut planned) = (Vec::new(), HashSet::new());
+    while !setup.host.interrupt.is_raised() {
+        wished = wishes.try_iter().last().unwrap_or(wished);
+        let unknown = wished.iter().copied().filter(|id| !survey.facts.presence.contains_key(id));
+        let mut batch: Vec<ToolId> = Vec::new();
+        for id in unknown {
+            batch.extend((batch.len() < BATCH.min(setup.jobs) && !batch.contains(&id)).then_some(id));
+        }
+        if !batch.is_empty() {
+            let _turn = turns.take();
+            survey.probe(&batch);
+        } else {
+            // A question to a package manager costs about the same for one package as for many.
+            batch.extend(wished.iter().filter(|&&id| planned.insert(id)));
+            if batch.is_empty() {
+                let Ok(next) = wishes.recv() else { return };
+                wished = next;
+                continue;
+            }
+            let _turn = turns.take();
+            survey.plan(Intent::Install, &batch);
+        }
+        tell(survey.facts.clone());
+    }
+}

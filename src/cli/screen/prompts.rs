@@ -1,0 +1,179 @@
+//! The picker as numbered questions, for a terminal that cannot move its cursor.
+
+use std::collections::HashSet;
+use std::io::{Write, stderr, stdin};
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::{App, Session, inquiry};
+use crate::catalog::Select;
+use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
+use crate::cli::plan;
+use crate::run::{self, Job};
+use crate::text::{did_you_mean, printable};
+use crate::ui::{Choices, Item, Tick};
+
+/// One line of a list that can be ticked.
+struct Entry {
+    tick: Tick,
+    name: String,
+    about: String,
+}
+
+/// What the user typed at a list.
+enum Edit {
+    Done,
+    Every(bool),
+    Toggle(Vec<usize>),
+}
+
+/// Leaves the selection in `session`, and returns whether it was confirmed.
+pub(super) fn pick(session: &mut Session) -> Result<bool> {
+    let (app, mut choices) = (session.app.clone(), inquiry::choices(session));
+    choices.identity = inquiry::identity(&app.host);
+    app.console.err("Type numbers or names to tick and untick, `all` or `none`. Enter goes on, and q quits.");
+    if tools(&app, &mut choices).and_then(|()| settings(&app, &mut choices)).is_none() {
+        return Ok(false);
+    }
+    session.selection = choices.selection().clone();
+    let preview = run::preview(&session.setup()?, &Job::install(&session.catalog, &session.selection))?;
+    app.console.err(&format!("\n{}", plan::text(session, &preview)));
+    Ok(yes_or_no(&app, "Install?", true) == Some(true))
+}
+
+fn tools(app: &App, choices: &mut Choices) -> Option<()> {
+    let mut asked = HashSet::new();
+    while let Some(index) = choices.groups().into_iter().find(|group| !asked.contains(group)) {
+        let (group, items): (_, Vec<Item>) = (choices.group(index), choices.items(index).collect());
+        let entry = |&item: &Item| {
+            let tool = choices.tool(item.tool);
+            let origin = tool.origin.label.iter().map(|label| format!(" @{label}"));
+            let obstacle = choices.obstacle(item.tool).map(|reason| format!(" ({reason})"));
+            let about = tool.description.clone() + &origin.chain(obstacle).collect::<String>();
+            Entry { tick: choices.tick(item), name: tool.name.clone(), about }
+        };
+        let is_single = group.select == Select::Single;
+        let title = format!("{}{}", group.name, if is_single { " (pick one)" } else { "" });
+        match edit(app, &title, &items.iter().map(entry).collect::<Vec<_>>())? {
+            Edit::Done => drop(asked.insert(index)),
+            Edit::Every(true) if is_single => app.console.err("This group takes one tool."),
+            Edit::Every(on) => choices.set(&items, on),
+            Edit::Toggle(rows) => {
+                let notices = rows.into_iter().filter_map(|row| choices.toggle(items[row]));
+                notices.for_each(|notice| app.console.err(&printable(&notice)));
+            }
+        }
+    }
+    Some(())
+}
+
+fn settings(app: &App, choices: &mut Choices) -> Option<()> {
+    app.console.err("");
+    for (label, variable) in [("Git name", GIT_NAME), ("Git email", GIT_EMAIL)] {
+        let answer = ask(app, &format!("{label} [{}]:", choices.git(variable)))?;
+        if !answer.is_empty() {
+            choices.set_git(variable, &answer);
+        }
+    }
+    for shell in choices.offered_shells() {
+        let (question, was) =
+            (format!("Make {} your login shell?", choices.tool(shell).name), choices.is_login_shell(shell));
+        if yes_or_no(app, &question, was)? != was {
+            choices.set_login_shell((!was).then_some(shell));
+        }
+    }
+    while !choices.catalog.aliases.is_empty() {
+        let mut ticks = choices.aliases();
+        let entries = choices.catalog.aliases.iter().zip(&ticks).map(|(alias, &on)| Entry {
+            tick: if on { Tick::Chosen } else { Tick::Off },
+            name: alias.name.clone(),
+            about: alias.description.clone(),
+        });
+        match edit(app, "Git aliases", &entries.collect::<Vec<_>>())? {
+            Edit::Done => break,
+            Edit::Every(on) => ticks.fill(on),
+            Edit::Toggle(rows) => rows.into_iter().for_each(|row| ticks[row] ^= true),
+        }
+        choices.set_aliases(&ticks);
+    }
+    Some(())
+}
+
+fn edit(app: &App, title: &str, entries: &[Entry]) -> Option<Edit> {
+    app.console.err(&printable(&format!("\n{title}")));
+    for (number, Entry { tick, name, about }) in (1..).zip(entries) {
+        let mark = match tick {
+            Tick::Off => ' ',
+            Tick::Chosen => 'x',
+            Tick::RequiredBy(_) => '+',
+        };
+        app.console.err(&printable(&format!("{number:3} [{mark}] {name:20} {about}")).replace('\n', " "));
+    }
+    let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
+    loop {
+        let answer = ask(app, "Tick or untick, or Enter to go on:")?;
+        let words = answer.split([',', ' ']).filter(|word| !word.is_empty());
+        match (answer.as_str(), words.map(|word| position(word, &names)).collect()) {
+            ("", _) => return Some(Edit::Done),
+            (_, Ok(rows)) => return Some(Edit::Toggle(rows)),
+            ("q", _) => return None,
+            ("all" | "none", _) => return Some(Edit::Every(answer == "all")),
+            (_, Err(complaint)) => app.console.err(&complaint),
+        }
+    }
+}
+
+pub(super) fn choose(app: &App, title: &str, options: &[(String, String)]) -> Option<usize> {
+    app.console.err(&printable(title));
+    for (number, (name, description)) in (1..).zip(options) {
+        app.console.err(&printable(&format!("{number:3}  {name:12} {description}")).replace('\n', " "));
+    }
+    let names: Vec<&str> = options.iter().map(|(name, _)| name.as_str()).collect();
+    loop {
+        let answer = ask(app, "A number, or q to quit [1]:").filter(|answer| answer != "q")?;
+        match position(if answer.is_empty() { "1" } else { &answer }, &names) {
+            Ok(index) => return Some(index),
+            Err(complaint) => app.console.err(&complaint),
+        }
+    }
+}
+
+/// The line that a number or a name stands for.
+fn position(word: &str, names: &[&str]) -> Result<usize, String> {
+    let by_number =
+        word.parse::<usize>().ok().and_then(|number| number.checked_sub(1)).filter(|&row| row < names.len());
+    by_number.or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(word))).ok_or_else(|| {
+        let hint = did_you_mean(word, names.iter().copied());
+        printable(&format!("`{word}` is neither a name nor a number from 1 to {}{hint}", names.len()))
+    })
+}
+
+fn yes_or_no(app: &App, question: &str, default: bool) -> Option<bool> {
+    loop {
+        match ask(app, &format!("{question} [{}]", if default { "Y/n" } else { "y/N" }))?
+            .to_lowercase()
+            .as_str()
+        {
+            "" => return Some(default),
+            "y" | "yes" => return Some(true),
+            "n" | "no" => return Some(false),
+            "q" => return None,
+            _ => app.console.err("Type y or n."),
+        }
+    }
+}
+
+/// `None` at the end of input, or on an interrupt.
+fn ask(app: &App, question: &str) -> Option<String> {
+    let _ = write!(stderr(), "{} ", printable(question));
+    let (sender, answered) = std::sync::mpsc::channel();
+    // On its own thread, since a read is not cut short by a signal that we handle.
+    std::thread::spawn(move || sender.send(stdin().lines().next()));
+    while !app.host.interrupt.is_raised() {
+        if let Ok(answer) = answered.recv_timeout(Duration::from_millis(50)) {
+            return Some(answer?.ok()?.trim().to_owned());
+        }
+    }
+    None
+}

@@ -1,0 +1,273 @@
+//! The selection as it is being edited, with what follows from it on this machine.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use crate::catalog::{Catalog, Group, Select, Tool, ToolId, variables};
+use crate::plan::{Action, Facts, Intent, Resolver, Step};
+use crate::selection::Selection;
+
+/// A tool as one group offers it. A tool's own choices can offer it a second time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Item {
+    pub group: usize,
+    pub tool: ToolId,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tick {
+    Off,
+    Chosen,
+    /// It is installed for this other tool, and not saved.
+    RequiredBy(ToolId),
+}
+
+/// What git's own config says.
+#[derive(Debug, Clone, Default)]
+pub struct Identity {
+    pub name: String,
+    pub email: String,
+}
+
+pub struct Choices {
+    pub catalog: Arc<Catalog>,
+    pub identity: Identity,
+    /// The tools that could be the login shell.
+    pub shells: Vec<ToolId>,
+    facts: Facts,
+    opened_on: Selection,
+    selection: Selection,
+    chosen: HashSet<Item>,
+    /// Everything that a run would see to, each with a tool that requires it, if one does.
+    wanted: Vec<Option<Option<ToolId>>>,
+}
+
+impl Choices {
+    pub fn new(catalog: Arc<Catalog>, selection: Selection, facts: Facts) -> Self {
+        let mut choices = Self {
+            catalog,
+            identity: Identity::default(),
+            shells: Vec::new(),
+            facts,
+            opened_on: selection.clone(),
+            selection: Selection::default(),
+            chosen: HashSet::new(),
+            wanted: Vec::new(),
+        };
+        choices.restore(selection);
+        choices
+    }
+
+    pub fn selection(&self) -> &Selection {
+        &self.selection
+    }
+
+    pub fn is_edited(&self) -> bool {
+        self.selection != self.opened_on
+    }
+
+    pub fn facts(&self) -> &Facts {
+        &self.facts
+    }
+
+    pub fn learn(&mut self, facts: Facts) {
+        self.facts = facts;
+        self.follow_requirements();
+    }
+
+    pub fn restore(&mut self, selection: Selection) {
+        let groups = self.catalog.groups.iter().enumerate();
+        let items = groups.flat_map(|(group, definition)| {
+            selection.chosen(&self.catalog, definition).into_iter().map(move |tool| Item { group, tool })
+        });
+        self.chosen = items.collect();
+        self.selection = selection;
+        self.follow_requirements();
+    }
+
+    fn follow_requirements(&mut self) {
+        let mut wanted = vec![None; self.catalog.tools.len()];
+        let mut pending = crate::run::everything(&self.catalog, &self.selection);
+        pending.retain(|&id| self.exists(id));
+        pending.iter().for_each(|&id| wanted[id] = Some(None));
+        while let Some(id) = pending.pop() {
+            // Most tools require nothing, and the resolver is the slow part.
+            if self.tool(id).possible_requirements().next().is_none() {
+                continue;
+            }
+            for required in self.resolver().step(id, &HashMap::new()).requires {
+                if wanted[required].replace(Some(id)).is_none() {
+                    pending.push(required);
+                }
+            }
+        }
+        self.wanted = wanted;
+    }
+
+    fn resolver(&self) -> Resolver<'_> {
+        Resolver {
+            catalog: &self.catalog,
+            selection: &self.selection,
+            facts: &self.facts,
+            intent: Intent::Install,
+        }
+    }
+
+    pub fn tool(&self, id: ToolId) -> &Tool {
+        &self.catalog.tools[id]
+    }
+
+    pub fn group(&self, index: usize) -> &Group {
+        &self.catalog.groups[index]
+    }
+
+    fn exists(&self, id: ToolId) -> bool {
+        self.tool(id).exists_on(self.facts.platform.os)
+    }
+
+    /// What a run would do about `id`, by what is known so far.
+    pub fn step(&self, id: ToolId) -> Step {
+        let (resolver, nothing) = (self.resolver(), HashMap::new());
+        let step = resolver.step(id, &nothing);
+        if step.requires.is_empty() {
+            return step;
+        }
+        let earlier = step.requires.iter().map(|&first| (first, resolver.step(first, &nothing).action));
+        resolver.step(id, &earlier.collect())
+    }
+
+    /// Why `id` cannot be had here.
+    pub fn obstacle(&self, id: ToolId) -> Option<String> {
+        let step = self.step(id);
+        step.reason.filter(|_| !matches!(step.action, Action::Keep | Action::Install))
+    }
+
+    pub fn is_wanted(&self, id: ToolId) -> bool {
+        self.wanted[id].is_some()
+    }
+
+    pub fn wanted(&self) -> impl Iterator<Item = ToolId> {
+        (0..self.wanted.len()).filter(|&id| self.is_wanted(id))
+    }
+
+    pub fn required_by(&self, id: ToolId) -> Option<ToolId> {
+        self.wanted[id].flatten()
+    }
+
+    pub fn tick(&self, item: Item) -> Tick {
+        match self.required_by(item.tool) {
+            _ if self.chosen.contains(&item) => Tick::Chosen,
+            Some(other) => Tick::RequiredBy(other),
+            None => Tick::Off,
+        }
+    }
+
+    /// The groups that have something to offer now.
+    pub fn groups(&self) -> Vec<usize> {
+        let is_asked = |group: &Group| group.asked_by.is_none_or(|tool| self.is_wanted(tool));
+        let all = 0..self.catalog.groups.len();
+        all.filter(|&index| is_asked(self.group(index)) && self.items(index).next().is_some()).collect()
+    }
+
+    pub fn items(&self, group: usize) -> impl Iterator<Item = Item> {
+        self.group(group).members.iter().filter(|&&id| self.exists(id)).map(move |&tool| Item { group, tool })
+    }
+
+    /// Returns what the user should be told about it.
+    pub fn toggle(&mut self, item: Item) -> Option<String> {
+        let (was_chosen, before) = (self.chosen.contains(&item), self.wanted.clone());
+        self.set(&[item], !was_chosen);
+        let name = &self.tool(item.tool).name;
+        match self.tick(item) {
+            Tick::Chosen if was_chosen => Some(format!("{} needs one choice", self.group(item.group).name)),
+            Tick::RequiredBy(other) => Some(format!("{name} stays: {} requires it", self.tool(other).name)),
+            Tick::Off => None,
+            Tick::Chosen => {
+                let added = self.wanted().filter(|&id| before[id].is_none() && id != item.tool);
+                let names: Vec<&str> = added.map(|id| self.tool(id).name.as_str()).collect();
+                let obstacle =
+                    self.obstacle(item.tool).map(|why| format!("{name} cannot be had here: {why}"));
+                obstacle.or((!names.is_empty()).then(|| format!("{name} brings {}", names.join(", "))))
+            }
+        }
+    }
+
+    /// Ticks or unticks `items`. Where a group takes one tool, the last ticked replaces the rest.
+    pub fn set(&mut self, items: &[Item], on: bool) {
+        let mut selection = self.selection.clone();
+        let (named, groups): (HashSet<Item>, HashSet<usize>) =
+            items.iter().map(|item| (*item, item.group)).unzip();
+        for group in groups {
+            let definition = self.group(group);
+            let last = items.iter().rfind(|item| item.group == group);
+            let stays = |item: &Item| match (on, definition.select) {
+                (true, Select::Single) => Some(item) == last,
+                (true, Select::Multiple) => self.chosen.contains(item) || named.contains(item),
+                (false, _) => self.chosen.contains(item) && !named.contains(item),
+            };
+            let members = definition.members.iter().map(|&tool| Item { group, tool });
+            let tools: Vec<ToolId> = members.filter(stays).map(|item| item.tool).collect();
+            if !(tools.is_empty() && definition.required) {
+                selection.set_chosen(&self.catalog, definition, &tools);
+            }
+        }
+        self.restore(selection);
+        // A shell that is no longer ticked cannot become the login shell.
+        let shell = self.selection.get(variables::LOGIN_SHELL).and_then(|name| self.catalog.find(name));
+        if shell.is_some_and(|shell| !self.is_wanted(shell)) {
+            self.set_login_shell(None);
+        }
+    }
+
+    /// The git name or email: the selection's, or else git's own.
+    pub fn git(&self, variable: &str) -> &str {
+        self.selection.get(variable).unwrap_or(self.gits_own(variable))
+    }
+
+    fn gits_own(&self, variable: &str) -> &str {
+        if variable == variables::GIT_NAME { &self.identity.name } else { &self.identity.email }
+    }
+
+    /// What git already has is not saved, so that git's config stays its one home.
+    pub fn set_git(&mut self, variable: &str, text: &str) {
+        let is_news = text.trim() != self.gits_own(variable) || self.opened_on.get(variable).is_some();
+        self.set_setting(variable, if is_news { text.trim() } else { "" });
+    }
+
+    fn set_setting(&mut self, variable: &str, value: &str) {
+        if value.is_empty() && self.opened_on.variables().all(|(name, _)| name != variable) {
+            self.selection.unset(variable);
+        } else {
+            self.selection.set(variable, value);
+        }
+    }
+
+    pub fn offered_shells(&self) -> Vec<ToolId> {
+        self.shells.iter().copied().filter(|&id| self.is_wanted(id)).collect()
+    }
+
+    pub fn is_login_shell(&self, id: ToolId) -> bool {
+        self.selection.get(variables::LOGIN_SHELL) == Some(&self.tool(id).name)
+    }
+
+    pub fn set_login_shell(&mut self, shell: Option<ToolId>) {
+        let name = shell.map(|id| self.tool(id).name.clone());
+        self.set_setting(variables::LOGIN_SHELL, &name.unwrap_or_default());
+    }
+
+    /// Whether each of the catalogue's aliases is chosen.
+    pub fn aliases(&self) -> Vec<bool> {
+        let chosen: HashSet<&String> =
+            self.selection.git_aliases(&self.catalog).iter().map(|it| &it.name).collect();
+        self.catalog.aliases.iter().map(|alias| chosen.contains(&alias.name)).collect()
+    }
+
+    pub fn set_aliases(&mut self, ticks: &[bool]) {
+        let known = &self.catalog.aliases;
+        let ticked = known.iter().zip(ticks).filter(|(_, on)| **on).map(|(alias, _)| alias.name.as_str());
+        let saved = self.selection.names(variables::GIT_ALIASES);
+        let dropped = saved.filter(|name| known.iter().all(|alias| alias.name != *name));
+        let names = ticked.chain(dropped).collect::<Vec<_>>().join(",");
+        self.selection.set(variables::GIT_ALIASES, names);
+    }
+}

@@ -1,0 +1,162 @@
+//! The three pages that lead to a confirmed selection.
+
+use std::collections::HashMap;
+
+use ratatui::buffer::Buffer;
+
+use super::choices::{Choices, Tick};
+use super::chrome::Chrome;
+use super::draw::{self, span};
+use super::input::Key;
+use super::look::{FAINT, Palette};
+use super::review::{Proposal, Review};
+use super::settings::Settings;
+use super::tools::Tools;
+use crate::catalog::{self, ToolId};
+
+/// What a page asks for after a key.
+pub(super) enum Turn {
+    Stay,
+    Tell(String),
+    Next,
+    Back,
+    Quit,
+    SavePreset { path: String, replace: bool },
+}
+
+impl From<Option<String>> for Turn {
+    fn from(notice: Option<String>) -> Self {
+        notice.map_or(Self::Stay, Self::Tell)
+    }
+}
+
+/// What the picker needs from the world outside.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Request {
+    /// Work out what the selection would do, for [`Picker::propose`].
+    Propose,
+    SavePreset {
+        path: String,
+        replace: bool,
+    },
+    Install,
+    Quit,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Page {
+    Tools,
+    Settings,
+    Review,
+}
+
+pub struct Picker {
+    pub choices: Choices,
+    themes: HashMap<ToolId, Palette>,
+    page: Page,
+    tools: Tools,
+    settings: Settings,
+    review: Review,
+    chrome: Chrome,
+}
+
+impl Picker {
+    pub fn new(choices: Choices, themes: HashMap<ToolId, Palette>) -> Self {
+        let mut tools = Tools::default();
+        tools.keep_up_with(&choices);
+        let (settings, review, chrome) = Default::default();
+        Self { choices, themes, page: Page::Tools, tools, settings, review, chrome }
+    }
+
+    pub fn key(&mut self, key: Key) -> Option<Request> {
+        let typing = match self.page {
+            Page::Tools => self.tools.is_typing(),
+            Page::Settings => self.settings.is_typing(),
+            Page::Review => self.review.is_typing(),
+        };
+        let pressed = if key == Key::Ctrl('c') { key } else { self.chrome.filter(key, typing)? };
+        let turn = match self.page {
+            _ if pressed == Key::Ctrl('c') => Turn::Quit,
+            Page::Tools => self.tools.key(pressed, &mut self.choices),
+            Page::Settings => self.settings.key(pressed, &mut self.choices),
+            Page::Review => self.review.key(pressed),
+        };
+        match (turn, self.page) {
+            (Turn::Stay, _) => {}
+            (Turn::Tell(notice), _) => self.tell(notice),
+            (Turn::Next, Page::Tools) | (Turn::Back, Page::Review) => {
+                self.settings.open(&self.choices);
+                self.page = Page::Settings;
+            }
+            (Turn::Next, Page::Settings) => {
+                (self.page, self.review) = (Page::Review, Review::default());
+                return Some(Request::Propose);
+            }
+            (Turn::Next, Page::Review) => return Some(Request::Install),
+            (Turn::Back, Page::Settings) => self.page = Page::Tools,
+            // One Esc too many must not throw the choices away.
+            (Turn::Back, Page::Tools) if self.choices.is_edited() => self.tell("q quits without saving"),
+            (Turn::Back, Page::Tools) | (Turn::Quit, _) => return Some(Request::Quit),
+            (Turn::SavePreset { path, replace }, _) => return Some(Request::SavePreset { path, replace }),
+        }
+        None
+    }
+
+    pub fn tell(&mut self, notice: impl Into<String>) {
+        self.chrome.notice = Some(notice.into());
+    }
+
+    pub fn propose(&mut self, proposal: Result<Proposal, String>) {
+        self.review.show(proposal);
+    }
+
+    pub fn ask_before_replacing(&mut self, path: &str) {
+        self.review.ask_before_replacing(path);
+    }
+
+    /// The tools to find out about: those in view, and then the wanted ones that are still unknown.
+    pub fn curiosity(&self, most_unseen: usize) -> Vec<ToolId> {
+        if self.page != Page::Tools {
+            return Vec::new();
+        }
+        let unknown = self.choices.wanted().filter(|id| !self.choices.facts().presence.contains_key(id));
+        self.tools.nearby().chain(unknown.take(most_unseen)).collect()
+    }
+
+    /// The theme under the cursor, or else the chosen one.
+    pub fn theme(&self) -> Option<&Palette> {
+        let is_chosen = |&&tool: &&ToolId| {
+            let group = self.choices.tool(tool).group;
+            group.is_some_and(|group| self.choices.tick(super::Item { group, tool }) == Tick::Chosen)
+        };
+        self.theme_under_cursor().or_else(|| self.themes.get(self.themes.keys().filter(is_chosen).min()?))
+    }
+
+    fn theme_under_cursor(&self) -> Option<&Palette> {
+        self.themes.get(&self.tools.current().filter(|_| self.page == Page::Tools)?.tool)
+    }
+
+    pub fn draw(&mut self, frame: &mut Buffer) {
+        let platform = &self.choices.facts().platform;
+        let aside =
+            draw::dotted([catalog::Key::of(platform).name(), platform.arch.name()].map(|it| span(it, FAINT)));
+        let Some(area) = Chrome::begin(frame, Some(self.page as usize), aside) else { return };
+        let hints = match self.page {
+            Page::Tools => {
+                self.tools.keep_up_with(&self.choices);
+                let on_a_theme = self.theme_under_cursor().is_some();
+                self.tools.draw(frame, area, &self.choices, on_a_theme);
+                self.tools.hints()
+            }
+            Page::Settings => {
+                self.settings.draw(frame, area, &self.choices);
+                self.settings.hints()
+            }
+            Page::Review => {
+                self.review.draw(frame, area, &self.choices);
+                self.review.hints()
+            }
+        };
+        self.chrome.finish(frame, &hints);
+    }
+}

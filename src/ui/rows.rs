@@ -1,0 +1,95 @@
+//! The lines of the tool list.
+
+use ratatui::text::Span;
+
+use super::choices::{Choices, Item, Tick};
+use super::draw::{self, Spans, gap, span};
+use super::look::{ACCENT, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
+use super::search::Search;
+use crate::catalog::Select;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Row {
+    Heading(usize),
+    Tool(Item),
+    Gap,
+}
+
+impl Row {
+    pub fn item(self) -> Option<Item> {
+        if let Self::Tool(item) = self { Some(item) } else { None }
+    }
+}
+
+pub(super) fn mark(select: Select, tick: Tick) -> Span<'static> {
+    match (tick, select) {
+        (Tick::Off, Select::Single) => span("( ) ", FAINT),
+        (Tick::Off, Select::Multiple) => span("[ ] ", FAINT),
+        (Tick::Chosen, Select::Single) => span("(●) ", GOOD),
+        (Tick::Chosen, Select::Multiple) => span("[✓] ", GOOD),
+        (Tick::RequiredBy(_), Select::Single) => span("(+) ", ACCENT),
+        (Tick::RequiredBy(_), Select::Multiple) => span("[+] ", ACCENT),
+    }
+}
+
+pub(super) fn heading(choices: &Choices, group: usize, columns: usize) -> Spans {
+    let group = choices.group(group);
+    let mut line = vec![span(&group.name, TITLE), gap(1)];
+    line.extend(group.origin.as_ref().map(|origin| span(format!("@{origin} "), TAG)));
+    line.extend((group.select == Select::Single).then(|| span("pick one ", FAINT)));
+    line.push(span("─".repeat(columns.saturating_sub(draw::width(&line))), BORDER));
+    line
+}
+
+pub(super) fn tool(
+    choices: &Choices,
+    item: Item,
+    search: Option<&Search>,
+    names: usize,
+    columns: usize,
+) -> Spans {
+    let (tool, group, tick) = (choices.tool(item.tool), choices.group(item.group), choices.tick(item));
+    let obstacle = choices.obstacle(item.tool);
+    let name_style = match tick {
+        _ if obstacle.is_some() => FAINT,
+        Tick::Off => PLAIN,
+        _ => STRONG,
+    };
+    let name = search.and_then(|search| search.marked(&tool.name, name_style));
+    let description = match &obstacle {
+        Some(reason) => vec![span(reason, FAINT)],
+        None => {
+            (search.filter(|_| name.is_none()).and_then(|search| search.marked(&tool.description, FAINT)))
+                .unwrap_or_else(|| vec![span(&tool.description, FAINT)])
+        }
+    };
+    let mut line = vec![mark(group.select, tick)];
+    if obstacle.is_some() {
+        line[0].style = FAINT;
+    }
+    line.extend(draw::column(
+        name.unwrap_or_else(|| vec![span(&tool.name, name_style)]),
+        names.min(columns / 3),
+    ));
+    line.push(gap(2));
+    if let Tick::RequiredBy(other) = tick {
+        line.push(span(format!("for {} ", choices.tool(other).name), ACCENT));
+    }
+    line.extend(tool.origin.label.as_ref().map(|origin| span(format!("@{origin} "), TAG)));
+    line.extend(description);
+
+    let state = match choices.facts().presence.get(&item.tool) {
+        Some(presence) if presence.present => {
+            span(format!("✓ {}", presence.version.as_deref().unwrap_or("present")), GOOD)
+        }
+        None => span("…", BORDER),
+        Some(_) if obstacle.is_some() => span("n/a", CAUTION),
+        Some(_) if tick == Tick::Off => gap(0),
+        Some(_) => span("new", ACCENT),
+    };
+    let mut right = draw::clip(vec![state], 12);
+    if search.is_some() && columns >= 70 {
+        right = [vec![span(&group.name, FAINT), gap(13 - draw::width(&right).min(12))], right].concat();
+    }
+    draw::spread(line, right, columns)
+}

@@ -1,0 +1,83 @@
+//! The groups with their counts, and the totals below them.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+
+use super::choices::{Choices, Tick};
+use super::draw::{self, Spans, span};
+use super::look::{ACCENT, BORDER, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
+
+const TOTALS_HEIGHT: u16 = 6;
+
+#[derive(Debug, Default)]
+pub(super) struct Sidebar {
+    drawn: Vec<(Rect, usize)>,
+}
+
+impl Sidebar {
+    pub fn group_at(&self, position: Position) -> Option<usize> {
+        self.drawn.iter().find(|(area, _)| area.contains(position)).map(|(_, group)| *group)
+    }
+
+    pub fn draw(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices, current: Option<usize>) {
+        self.drawn.clear();
+        if area.is_empty() {
+            return;
+        }
+        let below = if area.height >= 16 { TOTALS_HEIGHT + 2 * u16::from(area.height >= 21) } else { 0 };
+        let (upper, lower) = draw::split_top(area, area.height - below);
+        let inside = draw::panel(frame, upper, BORDER, vec![span("Groups", STRONG)], vec![]);
+        let (groups, height) = (choices.groups(), usize::from(inside.height));
+        let at = groups.iter().position(|&group| Some(group) == current).unwrap_or(0);
+        let top = at.saturating_sub(height / 2).min(groups.len().saturating_sub(height));
+        for (index, &group) in groups.iter().skip(top).take(height).enumerate() {
+            let (row, is_current) = (draw::row(inside, index), Some(group) == current);
+            draw::put(frame, row, line(choices, group, is_current, inside.width.into()));
+            if is_current {
+                draw::put(frame, Rect { x: row.x - 1, ..row }, vec![span("▸", ACCENT)]);
+            }
+            self.drawn.push((row, group));
+        }
+        draw::scrollbar(frame, inside, top, groups.len());
+        let inside = draw::panel(frame, lower, BORDER, vec![span("This machine", STRONG)], vec![]);
+        draw::put_lines(frame, inside, totals(choices, inside.width.into()));
+    }
+}
+
+fn line(choices: &Choices, group: usize, is_current: bool, columns: usize) -> Spans {
+    let ticked = choices.items(group).filter(|&item| choices.tick(item) != Tick::Off).count();
+    let definition = choices.group(group);
+    let mut name = vec![span(&definition.name, if is_current { TITLE } else { PLAIN })];
+    name.extend(definition.origin.as_ref().map(|origin| span(format!(" @{origin}"), TAG)));
+    let count = vec![
+        span(ticked.to_string(), if ticked > 0 { GOOD } else { FAINT }),
+        span(format!("/{}", choices.items(group).count()), FAINT),
+    ];
+    draw::spread(name, count, columns)
+}
+
+fn totals(choices: &Choices, columns: usize) -> Vec<Spans> {
+    let (mut wanted, mut present, mut unknown) = (0, 0, 0);
+    for id in choices.wanted() {
+        wanted += 1;
+        match choices.facts().presence.get(&id) {
+            Some(presence) => present += u64::from(presence.present),
+            None => unknown += 1,
+        }
+    }
+    let line = |what: &str, number: u64, style| {
+        draw::spread(vec![span(what, FAINT)], vec![span(number.to_string(), style)], columns)
+    };
+    vec![
+        line("Wanted", wanted, STRONG),
+        line("Present", present, GOOD),
+        if unknown > 0 {
+            line("Checking…", unknown, FAINT)
+        } else {
+            line("Missing", wanted - present, ACCENT)
+        },
+        draw::bar(present, wanted, columns, GOOD),
+        vec![],
+        vec![span(&choices.facts().platform.distro, FAINT)],
+    ]
+}

@@ -1,0 +1,262 @@
+//! The first page: every group in one list, with the groups at its side and the details beside or below.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Margin, Position, Rect};
+use unicode_width::UnicodeWidthStr;
+
+use super::choices::{Choices, Item};
+use super::details;
+use super::draw::{self, span};
+use super::field::Field;
+use super::input::{Hint, Key};
+use super::list::List;
+use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
+use super::pager::Pager;
+use super::picker::Turn;
+use super::rows::{self, Row};
+use super::search::Search;
+use super::sidebar::Sidebar;
+use crate::catalog::{Select, ToolId};
+use crate::selection::Selection;
+
+/// From this width on, the details are beside the list.
+const WIDE: u16 = 130;
+const LONGEST_NAME: usize = 24;
+
+#[derive(Default)]
+pub(super) struct Tools {
+    rows: Vec<Row>,
+    /// The groups that `rows` were made from.
+    groups: Vec<usize>,
+    name_width: usize,
+    list: List,
+    sidebar: Sidebar,
+    details: Pager,
+    query: Field,
+    search: Option<Search>,
+    typing: bool,
+    /// The selection before a space in the search box, in case that turns out to part two words.
+    before_space: Option<Selection>,
+}
+
+impl Tools {
+    pub fn is_typing(&self) -> bool {
+        self.typing
+    }
+
+    pub fn current(&self) -> Option<Item> {
+        self.rows.get(self.list.cursor)?.item()
+    }
+
+    /// The tools in view, from the cursor on, and then those of the next page.
+    pub fn nearby(&self) -> impl Iterator<Item = ToolId> {
+        let view = self.list.in_view(self.rows.len());
+        let next = view.end..view.end + view.len();
+        let rows = (self.list.cursor..view.end).chain(view).chain(next);
+        rows.filter_map(|row| Some(self.rows.get(row)?.item()?.tool))
+    }
+
+    pub fn hints(&self) -> Vec<Hint> {
+        let tick =
+            Hint::new("space", "tick or untick; so does a click on the box").button("tick", Key::Char(' '));
+        let clear = Hint::new("esc", "leave the search").button("clear", Key::Esc);
+        if self.typing {
+            let done = Hint::new("enter", "stop typing, and keep the matches").button("done", Key::Enter);
+            let moves = Hint::new("↑↓", "move").button("move", Key::Down);
+            return vec![tick, moves, done, Field::HINT, clear, Hint { keys: "f1", ..Hint::HELP }];
+        }
+        let groups = Hint::new("tab  ← →  h l", "the next or the previous group").button("group", Key::Tab);
+        vec![
+            tick,
+            Hint::new("enter", "go on to the settings").button("next", Key::Enter),
+            Hint::new("/", "search all groups by name and description").button("search", Key::Char('/')),
+            if self.search.is_some() { clear } else { groups },
+            Hint::new("a", "tick the whole group, or every match").button("all", Key::Char('a')),
+            Hint::new("n", "untick the whole group, or every match").button("none", Key::Char('n')),
+            Hint::MOVE,
+            Hint::PAGE,
+            Hint::new("J K", "scroll the details"),
+            Hint::HELP,
+            Hint::QUIT,
+        ]
+    }
+
+    pub fn key(&mut self, key: Key, choices: &mut Choices) -> Turn {
+        let before = self.current();
+        let turn = if self.typing { self.type_in(key, choices) } else { self.command(key, choices) };
+        self.keep_up_with(choices);
+        if self.current() != before {
+            self.details.top = 0;
+        }
+        turn
+    }
+
+    fn type_in(&mut self, key: Key, choices: &mut Choices) -> Turn {
+        let (before_space, old) = (self.before_space.take(), self.query.text().to_owned());
+        match key {
+            Key::Char(' ') => {
+                self.before_space = Some(choices.selection().clone());
+                return self.command(key, choices);
+            }
+            Key::Enter => self.typing = false,
+            Key::Backspace if old.is_empty() => self.typing = false,
+            _ => {
+                if let (Key::Char(_), Some(selection)) = (key, before_space) {
+                    choices.restore(selection);
+                    self.query.edit(Key::Char(' '));
+                }
+                if !self.query.edit(key) {
+                    return self.command(key, choices);
+                }
+            }
+        }
+        if self.query.text() != old {
+            self.rebuild(choices, None);
+        }
+        Turn::Stay
+    }
+
+    fn command(&mut self, key: Key, choices: &mut Choices) -> Turn {
+        match key.as_motion() {
+            Key::Enter => return Turn::Next,
+            Key::Char('q') => return Turn::Quit,
+            Key::Esc if self.typing || self.search.is_some() => self.leave_search(choices),
+            Key::Esc => return Turn::Back,
+            Key::Char('/') => {
+                self.leave_search(choices);
+                self.typing = true;
+            }
+            Key::Char(' ' | 'x') => return self.current().and_then(|item| choices.toggle(item)).into(),
+            Key::Char('a') => return self.set_all(choices, true),
+            Key::Char('n') => return self.set_all(choices, false),
+            Key::Tab if self.search.is_some() => return self.command(Key::Down, choices),
+            Key::BackTab if self.search.is_some() => return self.command(Key::Up, choices),
+            Key::Tab | Key::Right => self.step_group(1),
+            Key::BackTab | Key::Left => self.step_group(self.groups.len().saturating_sub(1)),
+            Key::Char('J') => self.details.scroll(Key::Down),
+            Key::Char('K') => self.details.scroll(Key::Up),
+            Key::WheelUp(at) | Key::WheelDown(at) if self.details.area.contains(at) => {
+                self.details.scroll(key)
+            }
+            Key::Click(at) => return self.click(at, choices),
+            _ => drop(self.list.step(key, self.rows.len(), |row| self.rows[row].item().is_some())),
+        }
+        Turn::Stay
+    }
+
+    fn click(&mut self, at: Position, choices: &mut Choices) -> Turn {
+        if let Some(group) = self.sidebar.group_at(at) {
+            self.leave_search(choices);
+            self.go_to(group);
+        } else if let Some(row) = self.list.row_at(at, self.rows.len())
+            && let Some(item) = self.rows[row].item()
+        {
+            let again = std::mem::replace(&mut self.list.cursor, row) == row;
+            if again || at.x < self.list.area.x + 3 {
+                return choices.toggle(item).into();
+            }
+        }
+        Turn::Stay
+    }
+
+    fn set_all(&mut self, choices: &mut Choices, on: bool) -> Turn {
+        let Some(current) = self.current() else { return Turn::Stay };
+        let listed = self.rows.iter().filter_map(|row| row.item());
+        let meant = listed.filter(|item| self.search.is_some() || item.group == current.group);
+        let items: Vec<Item> =
+            meant.filter(|item| !on || choices.group(item.group).select == Select::Multiple).collect();
+        choices.set(&items, on);
+        items.is_empty().then(|| format!("{} takes one tool", choices.group(current.group).name)).into()
+    }
+
+    fn step_group(&mut self, by: usize) {
+        let at = self.current().and_then(|item| self.groups.iter().position(|&group| group == item.group));
+        if let Some(at) = at {
+            self.go_to(self.groups[(at + by) % self.groups.len()]);
+        }
+    }
+
+    fn go_to(&mut self, group: usize) {
+        if let Some(row) = self.rows.iter().position(|row| *row == Row::Heading(group)) {
+            (self.list.top, self.list.cursor) = (row, row + 1);
+        }
+    }
+
+    fn leave_search(&mut self, choices: &Choices) {
+        (self.typing, self.query) = (false, Field::default());
+        self.rebuild(choices, self.current());
+    }
+
+    /// A tool's own choices come and go with that tool.
+    pub fn keep_up_with(&mut self, choices: &Choices) {
+        if self.groups != choices.groups() {
+            self.rebuild(choices, self.current());
+        }
+    }
+
+    fn rebuild(&mut self, choices: &Choices, stay_on: Option<Item>) {
+        self.groups = choices.groups();
+        self.search = Some(self.query.text()).filter(|query| !query.trim().is_empty()).map(Search::new);
+        let items = || self.groups.iter().flat_map(|&group| choices.items(group));
+        self.name_width = items().map(|item| choices.tool(item.tool).name.width()).max().unwrap_or(0);
+        let section = |&group: &usize| {
+            [Row::Gap, Row::Heading(group)].into_iter().chain(choices.items(group).map(Row::Tool))
+        };
+        self.rows = match &self.search {
+            Some(search) => search.among(choices, items()).into_iter().map(Row::Tool).collect(),
+            None => self.groups.iter().flat_map(section).skip(1).collect(),
+        };
+        let stayed = stay_on.and_then(|item| self.rows.iter().position(|row| *row == Row::Tool(item)));
+        self.list.cursor = stayed.or(self.rows.iter().position(|row| row.item().is_some())).unwrap_or(0);
+    }
+
+    pub fn draw(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices, on_a_theme: bool) {
+        let side = if area.width < 64 { 0 } else { (area.width / 6).clamp(20, 30) };
+        let (side, rest) = draw::split_left(area, side);
+        self.sidebar.draw(frame, side, choices, self.current().map(|item| item.group));
+        let wide = area.width >= WIDE;
+        let (list, details) = match wide {
+            true => draw::split_left(rest, rest.width - rest.width * 2 / 5),
+            false if rest.height < 12 => draw::split_top(rest, rest.height),
+            false => draw::split_top(rest, rest.height - (rest.height / 3).clamp(5, 12)),
+        };
+        self.draw_list(frame, list, choices);
+
+        let tool = self.current().map(|item| choices.tool(item.tool));
+        let title = tool.iter().map(|tool| span(&tool.name, STRONG)).collect();
+        let category = tool.and_then(|tool| tool.category.as_ref()).map(|category| span(category, FAINT));
+        let inside = draw::panel(frame, details, BORDER, title, category.into_iter().collect());
+        let lines = |item: Item| details::lines(choices, item.tool, on_a_theme, inside.width.into(), wide);
+        self.details.draw(frame, inside, &self.current().map(lines).unwrap_or_default());
+        if self.details.lines_below() > 0 && !inside.is_empty() {
+            let edge = draw::row(details, usize::from(details.height) - 1).inner(Margin::new(1, 0));
+            let more = vec![span("J", TITLE), span(" more", FAINT)];
+            draw::label(frame, draw::split_left(edge, edge.width.saturating_sub(8)).1, more);
+        }
+    }
+
+    fn draw_list(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices) {
+        let title = match (self.typing, &self.search) {
+            (true, _) => [vec![span("/", TITLE)], self.query.spans(usize::from(area.width) / 2)].concat(),
+            (false, Some(_)) => vec![span("/", TITLE), span(self.query.text(), PLAIN)],
+            (false, None) => vec![span("Choose your tools", TITLE)],
+        };
+        let aside = match (&self.search, self.current()) {
+            (Some(_), _) => format!("{} found", self.rows.len()),
+            (None, Some(item)) => choices.group(item.group).name.clone(),
+            (None, None) => String::new(),
+        };
+        let inside = draw::panel(frame, area, ACCENT, title, vec![span(aside, FAINT)]);
+        if self.rows.is_empty() {
+            let why =
+                if self.search.is_some() { "Nothing matches." } else { "The registry offers no tools." };
+            draw::put(frame, draw::centred(inside, why.len(), 1), vec![span(why, FAINT)]);
+        }
+        let names = self.name_width.min(LONGEST_NAME);
+        self.list.draw(frame, inside, self.rows.len(), |row, columns| match self.rows[row] {
+            Row::Heading(group) => rows::heading(choices, group, columns),
+            Row::Tool(item) => rows::tool(choices, item, self.search.as_ref(), names, columns),
+            Row::Gap => Vec::new(),
+        });
+    }
+}
