@@ -12,7 +12,13 @@ tools:
       linux-pacman: {package: zsh}
       linux-brew: {package: zsh}
     verify: zsh --version
-    note: To make zsh your login shell, run `chsh -s "$(command -v zsh)"`.
+    shell: {login: true}
+    # Without its login shell, an account cannot log in.
+    pre_uninstall: |
+      account=$(getent passwd "$(id -un)" 2>/dev/null || id -P)
+      case $account in
+        */zsh) echo "zsh is your login shell; first run: chsh -s /bin/bash" >&2; exit 1 ;;
+      esac
 
   - name: starship
     description: Fast prompt for any shell
@@ -37,6 +43,14 @@ tools:
     # Even --version makes a cache folder, or complains that it cannot.
     verify: STARSHIP_CACHE=/dev/null starship --version 2>/dev/null
     verify_windows: starship --version
+    shell:
+      init:
+        bash: starship init bash --print-full-init
+        zsh: starship init zsh --print-full-init
+        fish: starship init fish --print-full-init
+        powershell: starship init powershell --print-full-init
+      cache: true
+      draws: true
 
   - name: zoxide
     description: Jump to the folders you use most
@@ -59,6 +73,12 @@ tools:
       windows: {package: ajeetdsouza.zoxide}
       windows-scoop: {package: zoxide}
     verify: zoxide --version
+    shell:
+      init:
+        bash: zoxide init bash
+        zsh: zoxide init zsh
+        fish: zoxide init fish
+        powershell: zoxide init powershell
 
   - name: fzf
     description: Fuzzy finder for files and history
@@ -82,6 +102,21 @@ tools:
       windows: {package: junegunn.fzf}
       windows-scoop: {package: fzf}
     verify: fzf --version
+    shell:
+      # Before 0.48, as on Debian 12, the scripts are separate files.
+      init:
+        bash: fzf --bash 2>/dev/null || command cat /usr/share/doc/fzf/examples/key-bindings.bash 2>/dev/null
+        zsh: fzf --zsh 2>/dev/null || command cat /usr/share/doc/fzf/examples/key-bindings.zsh 2>/dev/null
+        fish: >-
+          fzf --fish 2>/dev/null ||
+          begin; command cat /usr/share/doc/fzf/examples/key-bindings.fish 2>/dev/null && echo fzf_key_bindings; end
+      cache: true
+      env:
+        FZF_DEFAULT_OPTS: >-
+          {% if theme %}--color=fg:{{ theme.foreground }},fg+:{{ theme.foreground }},bg+:{{ theme.surface }}
+          --color=hl:{{ theme.red }},hl+:{{ theme.red }},info:{{ theme.muted }},border:{{ theme.muted }}
+          --color=prompt:{{ theme.accent }},pointer:{{ theme.accent }},marker:{{ theme.green }}
+          --color=spinner:{{ theme.yellow }},header:{{ theme.cyan }}{% endif %}
 
   - name: bat
     description: cat with syntax highlighting
@@ -127,6 +162,11 @@ tools:
       windows-scoop: {package: eza}
     verify: eza --version | grep '^v[0-9]'
     verify_windows: eza --version
+    shell:
+      aliases:
+        ll: eza --long --group-directories-first
+        la: eza --long --all --group-directories-first
+        lt: eza --tree --level=2
 
   - name: ripgrep
     description: Fast search through files (rg)
@@ -225,6 +265,14 @@ tools:
       darwin: "{data}/mise/shims"
       linux: "{data}/mise/shims"
       windows: "{local_app_data}/mise/shims"
+    # What it prints holds the PATH of the moment, so it cannot be cached.
+    shell:
+      init:
+        bash: mise activate bash
+        zsh: mise activate zsh
+        fish: mise activate fish
+        # Its hook needs PowerShell 7; the shims serve in Windows PowerShell.
+        powershell: if ($PSVersionTable.PSVersion.Major -ge 7) { mise activate pwsh }
 
   - name: docker
     description: Containers, with Compose
@@ -308,6 +356,7 @@ tools:
       windows: {package: JesseDuffield.lazygit}
       windows-scoop: {package: lazygit, repository: {name: extras}}
     verify: lazygit --version
+    shell: {aliases: {lg: lazygit}}
 
   - name: git-delta
     description: Readable git diffs (delta)

@@ -16,6 +16,7 @@ tools:
     update:
       darwin: brew update
     verify: brew --version
+    path: {darwin: /opt/homebrew/bin}
 
   - name: git
     description: Version control

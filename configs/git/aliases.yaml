@@ -1,1 +1,15 @@
-[]
+# Chosen through BOTSTRAP_GIT_ALIASES; all of them by default.
+- {name: st, command: status --short --branch, description: Short status}
+- {name: co, command: checkout, description: Check out a branch or files}
+- {name: br, command: branch, description: List or make branches}
+- {name: ci, command: commit, description: Commit}
+- {name: ca, command: commit --amend, description: Amend the last commit}
+- {name: cane, command: commit --amend --no-edit, description: Amend it and keep its message}
+- {name: unstage, command: reset HEAD --, description: Take files out of the next commit}
+- {name: undo, command: reset --soft HEAD~1, description: Undo the last commit and keep its changes}
+- {name: last, command: log -1 --stat, description: Show the last commit}
+- {name: lg, command: log --graph --oneline --decorate, description: History as a graph}
+- {name: df, command: diff, description: Changes not yet staged}
+- {name: dc, command: diff --cached, description: Staged changes}
+- {name: pullr, command: pull --rebase, description: Pull by rebasing}
+- {name: pushf, command: push --force-with-lease, description: Force a push unless others have pushed}

@@ -66,6 +66,13 @@ pub fn remove(text: &[u8]) -> Vec<u8> {
     file.write()
 }
 
+/// `text` without its block, whatever is in it.
+pub fn cut(text: &[u8]) -> Vec<u8> {
+    let mut file = File::read(text);
+    file.blocks().into_iter().rev().for_each(|block| drop(file.units.drain(block.whole)));
+    file.write()
+}
+
 /// Whether `text` has a block, edited or not.
 pub fn is_in(text: &[u8]) -> bool {
     !File::read(text).blocks().is_empty()

@@ -25,6 +25,9 @@ pub struct Tuning {
     /// The key and the value's name.
     pub at: String,
     value: String,
+    /// Other values that do as well.
+    #[serde(default)]
+    or: Vec<String>,
 }
 
 impl Value {
@@ -43,6 +46,10 @@ impl Value {
 impl Tuning {
     pub fn value(&self) -> Value {
         self.value.parse().map_or_else(|_| Value::Text(self.value.clone()), Value::Number)
+    }
+
+    pub fn accepts(&self, value: &Value) -> bool {
+        self.or.iter().chain([&self.value]).any(|accepted| accepted.eq_ignore_ascii_case(&value.text()))
     }
 
     pub fn is_chosen(&self, selection: &Selection) -> bool {
@@ -97,7 +104,7 @@ mod tests {
     #[test]
     fn tuning_can_be_turned_off_whole_or_in_part() {
         let (name, value) = ("long-paths".to_owned(), "1".to_owned());
-        let tuning = Tuning { name, description: String::new(), at: String::new(), value };
+        let tuning = Tuning { name, description: String::new(), at: String::new(), value, or: Vec::new() };
         let chosen = |variable, value: &str| {
             let mut selection = Selection::default();
             selection.set(variable, value);

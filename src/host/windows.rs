@@ -1,11 +1,14 @@
 //! The Windows registry.
 
+use std::io;
 use std::path::PathBuf;
 
 use winreg::RegKey;
-use winreg::enums::{HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE};
+use winreg::enums::{HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE, KEY_WRITE, RegType};
+use winreg::types::{FromRegValue, ToRegValue};
 
 use super::Env;
+use crate::dotfiles::windows::Value;
 
 /// The `PATH` that a new window would get, which installers change behind a running process.
 pub fn registry_path(env: &Env) -> Vec<PathBuf> {
@@ -18,11 +21,60 @@ pub fn registry_path(env: &Env) -> Vec<PathBuf> {
     values.flat_map(|value| std::env::split_paths(&expand(&value, env)).collect::<Vec<_>>()).collect()
 }
 
-fn expand(value: &str, env: &Env) -> String {
+/// `value` with each `%NAME%` filled in.
+pub fn expand(value: &str, env: &Env) -> String {
     let fill = |(index, part): (usize, &str)| match (index % 2, env.get(part)) {
         (0, _) => part.to_owned(),
         (_, Some(value)) => value.to_owned(),
         (_, None) => format!("%{part}%"),
     };
     value.split('%').enumerate().map(fill).collect()
+}
+
+/// The value at a place such as `HKCU\Environment\Path`.
+pub fn read(place: &str) -> io::Result<Option<Value>> {
+    let (hive, key, name) = split(place)?;
+    let raw = match hive.open_subkey(key).and_then(|key| key.get_raw_value(name)) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        other => other?,
+    };
+    Ok(Some(match raw.vtype {
+        RegType::REG_DWORD => Value::Number(u32::from_reg_value(&raw)?),
+        RegType::REG_SZ => Value::Text(String::from_reg_value(&raw)?),
+        RegType::REG_EXPAND_SZ => Value::Expanding(String::from_reg_value(&raw)?),
+        _ => return Err(io::Error::other("it has an unexpected type")),
+    }))
+}
+
+pub fn write(place: &str, value: Option<&Value>) -> io::Result<()> {
+    let (hive, key, name) = split(place)?;
+    let (key, _) = hive.create_subkey(key)?;
+    match value {
+        None => key.delete_value(name),
+        Some(Value::Number(number)) => key.set_value(name, number),
+        Some(Value::Text(text)) => key.set_value(name, text),
+        Some(Value::Expanding(text)) => {
+            let mut raw = text.to_reg_value();
+            raw.vtype = RegType::REG_EXPAND_SZ;
+            key.set_raw_value(name, &raw)
+        }
+    }
+}
+
+/// Whether this process may write at `place`. The machine's own hive needs an administrator.
+pub fn may_write(place: &str) -> bool {
+    split(place).is_ok_and(|(hive, ..)| hive.open_subkey_with_flags("SOFTWARE", KEY_WRITE).is_ok())
+}
+
+/// It may have been moved, as OneDrive does.
+pub fn documents() -> Option<PathBuf> {
+    Some(directories::UserDirs::new()?.document_dir()?.to_owned())
+}
+
+fn split(place: &str) -> io::Result<(RegKey, &str, &str)> {
+    match place.split_once('\\').and_then(|(hive, rest)| Some((hive, rest.rsplit_once('\\')?))) {
+        Some(("HKCU", (key, name))) => Ok((RegKey::predef(HKEY_CURRENT_USER), key, name)),
+        Some(("HKLM", (key, name))) => Ok((RegKey::predef(HKEY_LOCAL_MACHINE), key, name)),
+        _ => Err(io::Error::other("it is not a value under HKCU or HKLM")),
+    }
 }

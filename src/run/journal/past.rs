@@ -133,11 +133,25 @@ impl FileHistory<'_> {
 
     /// Whether botstrap itself gave `key` this value.
     pub fn set(&self, key: &str, value: &str) -> bool {
-        self.keys().any(|change| change.key == key && change.after.as_deref() == Some(value))
+        self.keys().any(|change| change.key == key && change.after == value)
+    }
+
+    /// `text` with the user's own values back in those `chosen` keys that still hold botstrap's.
+    pub fn without_keys(
+        &self,
+        mut text: Vec<u8>,
+        chosen: impl Fn(&KeyChange) -> bool,
+    ) -> anyhow::Result<Vec<u8>> {
+        for change in self.keys().filter(|change| chosen(change)) {
+            if change.syntax.get(&text, &change.key)?.as_ref() == Some(&change.after) {
+                text = change.syntax.set(&text, &change.key, self.displaced_value(&change.key))?;
+            }
+        }
+        Ok(text)
     }
 
     /// The user's own last value for `key`.
-    pub fn displaced_value(&self, key: &str) -> Option<&str> {
+    fn displaced_value(&self, key: &str) -> Option<&str> {
         let earlier = self.keys().filter(|change| change.key == key).map(|change| change.before.as_deref());
         earlier.rev().find(|before| before.is_none_or(|before| !self.set(key, before)))?
     }

@@ -1,8 +1,9 @@
 //! The lines of the journal. They are a stored format: `tests/fixtures/journal-v1` must stay readable.
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
+use crate::dotfiles::Syntax;
+use crate::dotfiles::windows::Value;
 use crate::plan::Receipt;
 
 pub const VERSION: u32 = 1;
@@ -88,11 +89,11 @@ pub enum Role {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct KeyChange {
-    pub syntax: crate::dotfiles::Syntax,
+    pub syntax: Syntax,
     pub key: String,
     /// Values are kept as they are spelt in the file.
     pub before: Option<String>,
-    pub after: Option<String>,
+    pub after: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

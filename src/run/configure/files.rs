@@ -1,0 +1,125 @@
+//! The files listed in `configs/files.yaml`, and those that tools name under `configure`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+
+use super::decide::{Key, Wishes};
+use super::scene::{Scene, locate};
+use crate::catalog::Assets;
+use crate::dotfiles::{Syntax, settings, template};
+use crate::host::files;
+use crate::run::journal::Role;
+use crate::text::yaml::List;
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Entry {
+    from: String,
+    to: List,
+    /// The tool that must work for the file to be wanted.
+    tool: Option<String>,
+    when: Option<String>,
+    /// Its keys are merged into the user's JSON file.
+    merge: bool,
+    /// The folder is placed only where the user has none.
+    starter: bool,
+}
+
+pub(super) fn wish(scene: &Scene<'_>, wishes: &mut Wishes, notes: &mut Vec<String>) -> Result<()> {
+    let catalog = &scene.setup.catalog;
+    for entry in scene.data::<Vec<Entry>>(&catalog.assets, "configs/files.yaml")? {
+        if entry.tool.as_ref().is_none_or(|tool| scene.works(tool))
+            && scene.holds(entry.when.as_deref())?
+            && let Some(target) = locate(scene.host, &entry.to, &BTreeMap::new())
+            && !(entry.starter && is_the_users(scene, &target))
+        {
+            place(scene, wishes, &catalog.assets, &entry, &target);
+        }
+    }
+    for (&id, tool) in scene.working.iter().zip(scene.tools()) {
+        for line in tool.configure.iter().map(|line| line.trim()).filter(|line| !line.is_empty()) {
+            let Some((from, to)) = mapping(line) else {
+                notes.push(format!("{}: {line}", tool.name));
+                continue;
+            };
+            let Some(mut target) = locate(scene.host, &[to], &BTreeMap::new()) else {
+                notes.push(format!("{}: {line}", tool.name));
+                continue;
+            };
+            let assets = catalog.assets_of(id);
+            if to.ends_with('/') && assets.files_in(from).is_empty() {
+                target.push(placed_name(from.rsplit('/').next().unwrap_or(from)));
+            }
+            let entry = Entry { from: from.to_owned(), tool: Some(tool.name.clone()), ..Entry::default() };
+            place(scene, wishes, &assets, &entry, &target);
+        }
+    }
+    Ok(())
+}
+
+fn mapping(line: &str) -> Option<(&str, &str)> {
+    let (from, to) = line.split_once("->")?;
+    (from.starts_with("configs/") && !line.contains('\n')).then(|| (from.trim(), to.trim()))
+}
+
+fn placed_name(name: &str) -> &str {
+    name.strip_suffix(template::ENDING).unwrap_or(name)
+}
+
+/// Whether `folder` has files, and none of them came from botstrap.
+fn is_the_users(scene: &Scene<'_>, folder: &Path) -> bool {
+    let (present, histories) = (files::walk(folder), scene.past.files());
+    let was_placed = |path: &PathBuf| {
+        histories
+            .get(path)
+            .and_then(|history| history.0.last())
+            .is_some_and(|last| matches!(last.role, Role::Placed { .. }))
+    };
+    let is_leftover = |path: &PathBuf| histories.keys().any(|file| files::staging_path(file) == *path);
+    !present.iter().all(is_leftover) && !present.iter().any(was_placed)
+}
+
+fn place(scene: &Scene<'_>, wishes: &mut Wishes, assets: &Assets, entry: &Entry, target: &Path) {
+    let below = |file: &String| {
+        let inside = placed_name(&file[entry.from.trim_end_matches('/').len() + 1..]);
+        (file.clone(), inside.split('/').fold(target.to_owned(), |whole, part| whole.join(part)))
+    };
+    // A source outside `configs/` is refused by reading it, before any folder is listed.
+    let inside = if assets.read(&entry.from).is_ok() { assets.files_in(&entry.from) } else { Vec::new() };
+    let prefix = format!("{}/", entry.from.trim_end_matches('/'));
+    let mut pairs: Vec<(String, PathBuf)> =
+        inside.iter().filter(|it| it.starts_with(&prefix)).map(below).collect();
+    if pairs.is_empty() {
+        pairs.push((entry.from.clone(), target.to_owned()));
+    }
+    for (source, path) in pairs {
+        if let Err(error) = place_file(scene, wishes, assets, entry, &source, &path) {
+            wishes.of(path).trouble = Some(format!("{error:#}"));
+        }
+    }
+}
+
+fn place_file(
+    scene: &Scene<'_>,
+    wishes: &mut Wishes,
+    assets: &Assets,
+    entry: &Entry,
+    source: &str,
+    path: &Path,
+) -> Result<()> {
+    let bytes = assets.read(source)?.with_context(|| format!("its source {source} is missing"))?;
+    ensure!(!path.is_dir(), "it is a folder; to put {source} inside, end the path with a slash");
+    let Some(bytes) = scene.render(source, bytes, &scene.values)? else { return Ok(()) };
+    let wish = wishes.of(path.to_owned());
+    if entry.merge {
+        let entries = settings::entries(&bytes).with_context(|| format!("{source} is not a JSON object"))?;
+        let key = |(name, value)| Key { syntax: Syntax::Json, name, value, insists: false };
+        wish.keys.extend(entries.into_iter().map(key));
+    } else {
+        (wish.whole, wish.tool) = (Some(bytes), entry.tool.clone());
+    }
+    Ok(())
+}
