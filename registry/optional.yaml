@@ -36,6 +36,7 @@ groups:
         # The AppImage opens a window whatever its arguments.
         verify: command -v cursor >/dev/null || test -d /Applications/Cursor.app
         verify_windows: cursor --version
+        shell: {env: {EDITOR: cursor --wait}}
         note: Sign in when Cursor first opens.
 
       - name: vscode
@@ -69,6 +70,7 @@ groups:
           DONT_PROMPT_WSL_INSTALL=1 code --version --user-data-dir /dev/null ||
             test -d "/Applications/Visual Studio Code.app"
         verify_windows: code --version
+        shell: {command: code, env: {EDITOR: code --wait}}
 
       - name: zed
         description: Fast, collaborative code editor
@@ -91,11 +93,17 @@ groups:
         # ZFS has a daemon of the same name.
         verify: zed --version | grep '^Zed' || test -d /Applications/Zed.app
         verify_windows: zed --version
+        shell: {env: {EDITOR: zed --wait}}
 
       - name: neovim
         description: Neovim as the default editor
         install:
           all: {configure: true}
+        verify: grep -qx neovim "${XDG_CONFIG_HOME:-$HOME/.config}/botstrap/editor"
+        verify_windows: |
+          $config = if ($env:XDG_CONFIG_HOME) { $env:XDG_CONFIG_HOME } else { "$HOME/.config" }
+          (Get-Content "$config/botstrap/editor" -ErrorAction Stop) -eq 'neovim'
+        shell: {command: nvim, env: {EDITOR: nvim}}
 
   # MISE_OFFLINE keeps a mise shim from fetching a missing version while it is being verified.
   - name: Languages
@@ -517,26 +525,46 @@ groups:
         description: Soft pastels on a dark ground
         install:
           all: {configure: true}
+        verify: grep -qx catppuccin "${XDG_CONFIG_HOME:-$HOME/.config}/botstrap/theme"
+        verify_windows: |
+          $config = if ($env:XDG_CONFIG_HOME) { $env:XDG_CONFIG_HOME } else { "$HOME/.config" }
+          (Get-Content "$config/botstrap/theme" -ErrorAction Stop) -eq 'catppuccin'
 
       - name: tokyo-night
         description: Deep blues with neon accents
         install:
           all: {configure: true}
+        verify: grep -qx tokyo-night "${XDG_CONFIG_HOME:-$HOME/.config}/botstrap/theme"
+        verify_windows: |
+          $config = if ($env:XDG_CONFIG_HOME) { $env:XDG_CONFIG_HOME } else { "$HOME/.config" }
+          (Get-Content "$config/botstrap/theme" -ErrorAction Stop) -eq 'tokyo-night'
 
       - name: gruvbox
         description: Warm retro browns and oranges
         install:
           all: {configure: true}
+        verify: grep -qx gruvbox "${XDG_CONFIG_HOME:-$HOME/.config}/botstrap/theme"
+        verify_windows: |
+          $config = if ($env:XDG_CONFIG_HOME) { $env:XDG_CONFIG_HOME } else { "$HOME/.config" }
+          (Get-Content "$config/botstrap/theme" -ErrorAction Stop) -eq 'gruvbox'
 
       - name: nord
         description: Cool, muted arctic blues
         install:
           all: {configure: true}
+        verify: grep -qx nord "${XDG_CONFIG_HOME:-$HOME/.config}/botstrap/theme"
+        verify_windows: |
+          $config = if ($env:XDG_CONFIG_HOME) { $env:XDG_CONFIG_HOME } else { "$HOME/.config" }
+          (Get-Content "$config/botstrap/theme" -ErrorAction Stop) -eq 'nord'
 
       - name: rose-pine
         description: Dusky purples, rose and gold
         install:
           all: {configure: true}
+        verify: grep -qx rose-pine "${XDG_CONFIG_HOME:-$HOME/.config}/botstrap/theme"
+        verify_windows: |
+          $config = if ($env:XDG_CONFIG_HOME) { $env:XDG_CONFIG_HOME } else { "$HOME/.config" }
+          (Get-Content "$config/botstrap/theme" -ErrorAction Stop) -eq 'rose-pine'
 
   - name: Apps
     id: optional_apps
