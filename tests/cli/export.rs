@@ -1,1 +1,134 @@
+//! What exports hold. The system tests give them to Ansible, podman and cloud-init.
 
+use std::fs;
+
+use serde_json::Value;
+
+use crate::support::server::{Server, sha256};
+use crate::support::{BINARY, Machine, Ran, tool};
+
+const FORMATS: [&str; 5] = ["preset", "dockerfile", "devcontainer", "cloud-init", "ansible"];
+const NAME: &str = "O'Brien \"$(touch ~/ran)\" `touch ~/ran` ${localEnv:HOME} {{ 6*7 }} \\n\\c %s @@URL@@ <<EOF\nEOF Zoë\u{2028}";
+
+fn export(machine: &Machine, args: &[&str]) -> String {
+    machine.run(&[&["export"], args].concat()).exits(0).stdout
+}
+
+/// A machine whose selection needs a `--root`, a team's folder with a script, and an overlay file.
+fn author() -> Machine {
+    let mut machine = Machine::with_core(&[tool("base", &[]), tool("unwanted", &[])]);
+    let team_tool = tool("deploy", &["install: {all: '\"$BOTSTRAP_ROOT/bin/set up\"'}"]);
+    machine.write("team/core.yaml", format!("tools:\n{team_tool}"));
+    // Long enough to be written in several pieces.
+    let script = format!("#!/bin/sh\n# {}\ntouch ~/deploy.installed", "é'".repeat(5000));
+    let script = machine.write("team/bin/set up", script);
+    assert!(machine.program("chmod").args(["+x", &script]).status().unwrap().success());
+    machine.write("team/.env", "TOKEN=s3cret");
+    machine.run(&["registry", "add", "acme", "team"]).exits(0);
+    machine.write(".config/botstrap/registry/mine.yaml", format!("tools:\n{}", tool("mine", &[])));
+    machine.set("BOTSTRAP_CORE_TOOLS", "base,deploy,mine").set("BOTSTRAP_GIT_NAME", NAME);
+    machine
+        .set("BOTSTRAP_GIT_EMAIL", "ada@team.example")
+        .set("BOTSTRAP_RELEASE_URL", "https://releases.example/v1");
+    machine
+}
+
+/// Runs `words` on a new machine, where the boot script only starts the binary under test.
+#[track_caller]
+fn assert_replays(words: &[&str]) {
+    let other = Machine::built_in();
+    other.stand_in("curl", &format!("echo 'exec \"{BINARY}\" \"$@\"'"));
+    Ran::from(other.program(words[0]).args(&words[1..]).output().unwrap()).exits(0);
+    let installed =
+        ["base", "deploy", "mine", "unwanted"].map(|name| other.has(&format!("{name}.installed")));
+    assert_eq!(installed, [true, true, true, false]);
+    let print = ". .config/botstrap/optional-selections.env; printf %s \"$BOTSTRAP_GIT_NAME\"";
+    assert_eq!(Ran::from(other.program("sh").args(["-c", print]).output().unwrap()).stdout, NAME);
+    assert!(!other.has("ran"));
+}
+
+#[test]
+fn a_dev_container_replays_the_selection_with_all_it_depends_on() {
+    let text = export(&author(), &["devcontainer", "--git-identity"]);
+    assert!(!text.contains("${localEnv") && !text.contains("s3cret"));
+    let document: Value = serde_json::from_str(&text).unwrap();
+    let words: Vec<_> =
+        document["onCreateCommand"].as_array().unwrap().iter().flat_map(Value::as_str).collect();
+    assert_replays(&words);
+}
+
+#[test]
+fn cloud_init_replays_the_selection_with_all_it_depends_on() {
+    let text = export(&author(), &["cloud-init", "--git-identity", "--user", "ada"]);
+    assert!(text.starts_with("#cloud-config\n"));
+    let document: Value = serde_yaml::from_str(&text).unwrap();
+    assert_eq!(document["runcmd"][0][4], "ada");
+    assert_replays(&["sh", "-c", document["write_files"][0]["content"].as_str().unwrap()]);
+}
+
+#[test]
+fn a_playbook_marks_every_value_as_text() {
+    let text = export(&author(), &["ansible", "--git-identity"]);
+    let play: serde_yaml::Value = serde_yaml::from_str(&text).unwrap();
+    let serde_yaml::Value::Tagged(preset) = &play[0]["vars"]["botstrap_files"][0]["content"] else {
+        panic!("the preset is not tagged:\n{text}")
+    };
+    assert_eq!(preset.tag, "unsafe");
+    assert!(preset.value.as_str().unwrap().contains(&NAME.replace('\'', r"'\''")));
+}
+
+#[test]
+fn the_git_identity_is_exported_only_on_request_and_nothing_changes() {
+    let machine = author();
+    let before = machine.snapshot();
+    for format in FORMATS {
+        let plain = export(&machine, &[format]);
+        assert!(plain.contains("base,deploy,mine"), "{plain}");
+        assert!(!plain.contains("Brien") && !plain.contains("ada@"), "{plain}");
+        assert!(export(&machine, &[format, "--git-identity"]).contains("ada@team.example"));
+        assert_eq!(machine.run(&["export", format, "--json"]).exits(0).json()["text"], plain);
+    }
+    assert_eq!(machine.snapshot(), before);
+    machine.run(&["export", "dockerfile", "--image", "a\nRUN b"]).exits(2);
+}
+
+#[test]
+fn a_preset_pins_its_registries_and_leaves_out_dropped_names() {
+    let (server, registry) = (Server::start(), format!("tools:\n{}", tool("deploy", &[])));
+    let [mut machine, mut other] = [(); 2].map(|()| Machine::with_core(&[tool("base", &[])]));
+    server.file("https://team.example/core.yaml", registry.clone());
+    machine.set("BOTSTRAP_MIRROR", server.mirror());
+    machine.run(&["registry", "add", "acme", "https://team.example/core.yaml"]).exits(0);
+    machine
+        .write(".config/botstrap/core-tools.env", "BOTSTRAP_CORE_TOOLS=deploy,retired\nBOTSTRAP_OLD=gone\n");
+    let preset = export(&machine, &["preset"]);
+    assert!(preset.contains(&format!("core.yaml#sha256:{}", sha256(&registry))), "{preset}");
+    assert!(preset.contains("no longer has them: retired, gone"), "{preset}");
+
+    other.set("BOTSTRAP_MIRROR", server.mirror()).write("team.env", preset);
+    assert_eq!(
+        other.run(&["install", "--preset", "team.env", "--json"]).exits(0).statuses(),
+        "deploy:installed"
+    );
+}
+
+#[test]
+fn what_cannot_be_carried_is_named() {
+    let mut machine = author();
+    let notes = |machine: &Machine, format| {
+        machine.run(&["export", format, "--json"]).exits(0).json()["notes"].to_string()
+    };
+    let of_preset = notes(&machine, "preset");
+    for needed in ["the registry acme", "--root", "~/.config/botstrap/registry"] {
+        assert!(of_preset.contains(needed), "{of_preset}");
+    }
+    assert_eq!(notes(&machine, "dockerfile"), "[]");
+
+    machine.write(".config/botstrap/configs/icon.png", b"\x89PNG\0");
+    fs::write(machine.root.join("registry/notes.txt"), "x".repeat(300 << 10)).unwrap();
+    machine.env.remove("BOTSTRAP_RELEASE_URL");
+    let of_dockerfile = notes(&machine, "dockerfile");
+    for needed in ["configs/icon.png", "over 256 KiB", "no release URL"] {
+        assert!(of_dockerfile.contains(needed), "{of_dockerfile}");
+    }
+}

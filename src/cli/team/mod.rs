@@ -1,5 +1,6 @@
 //! `registry add`, `refresh`, `remove` and `list`, and the registries that a preset names.
 
+mod extension;
 mod review;
 
 use anyhow::Result;
@@ -38,7 +39,7 @@ pub(super) fn run(app: &App, command: Command) -> Result<Exit> {
     let teams = InUse::accepted(&app.host.dirs)?;
     match command {
         Command::Add { name, source } => {
-            let wanted = to_add(app, &name, source.as_deref())?;
+            let wanted = to_add(app, &teams, &name, source.as_deref())?;
             review::offer(app, teams, &wanted)
         }
         Command::Refresh { names } => {
@@ -54,8 +55,13 @@ pub(super) fn run(app: &App, command: Command) -> Result<Exit> {
     }
 }
 
-fn to_add(app: &App, name: &str, source: Option<&str>) -> Result<Vec<Wanted>> {
-    let source = source.ok_or_else(|| bad_input("usage: botstrap registry add NAME SOURCE"))?;
+fn to_add(app: &App, teams: &InUse, name: &str, source: Option<&str>) -> Result<Vec<Wanted>> {
+    if let Some(wanted) = extension::registries(app, teams, source.and(Some(name)), source.unwrap_or(name))? {
+        return Ok(wanted);
+    }
+    let source = source.ok_or_else(|| {
+        bad_input("a registry needs a name and a source\nhelp: botstrap registry add NAME SOURCE")
+    })?;
     Ok(vec![Wanted::parse(&app.host.dirs, &Base::current_folder(), name, source)?])
 }
 
