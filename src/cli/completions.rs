@@ -28,7 +28,9 @@ pub(super) fn man(app: &App) -> Result<Exit> {
     whole.render_options_section(&mut page)?;
     let mut rest = Roff::new();
     rest.control("SH", ["COMMANDS"]);
-    describe_commands(&mut rest, &Cli::command(), "botstrap");
+    let mut commands = Cli::command().disable_help_subcommand(true);
+    commands.build();
+    describe_commands(&mut rest, &commands, "botstrap");
     rest.control("SH", ["EXIT STATUS"]).text([roman(
         "0 if everything asked for holds; 1 if a tool or a check failed; \
          2 for bad usage or bad input, with nothing changed; 130 if interrupted.",
@@ -42,8 +44,10 @@ pub(super) fn man(app: &App) -> Result<Exit> {
 fn describe_commands(page: &mut Roff, parent: &clap::Command, parent_name: &str) {
     for command in parent.get_subcommands().filter(|command| !command.is_hide_set()) {
         let name = format!("{parent_name} {}", command.get_name());
-        let alone = command.clone().bin_name(&name).disable_help_flag(true).disable_help_subcommand(true);
-        let help = alone.term_width(72).render_help().to_string();
+        // The common options are described once, above.
+        let is_common = |arg: &clap::Arg| arg.is_global_set() || arg.get_id() == "help";
+        let alone = command.clone().mut_args(|arg| if is_common(&arg) { arg.hide(true) } else { arg });
+        let help = alone.bin_name(&name).term_width(72).render_help().to_string();
         page.control("SS", [name.as_str()])
             .control("nf", [])
             .text([roman(help.trim_end())])

@@ -64,7 +64,7 @@ fn update(app: &App, args: &Args, lock: impl FnOnce() -> Result<Option<RunLock>>
     host.interrupt.listen()?;
     let release = Release::at(host, &url).with_context(unchanged)?;
     let offered = &release.version;
-    if release.is_installed_as(host, &program) {
+    if release::compare(offered, VERSION).is_eq() {
         ending(Status::Present, VERSION, format!("botstrap {VERSION} is up to date."))
     } else if release::compare(offered, VERSION).is_lt() && !args.allow_downgrade {
         let how = "`botstrap self-update --allow-downgrade` installs it";

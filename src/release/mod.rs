@@ -79,10 +79,6 @@ impl Release {
         Ok(Self { version, binary: format!("{url}/{build}"), checksum })
     }
 
-    pub fn is_installed_as(&self, host: &Host, program: &Path) -> bool {
-        self.version == VERSION || self.checksum.check(program, &host.interrupt).is_ok()
-    }
-
     /// Puts this release in place of the running `program`, once it is verified and has been seen
     /// to start. Returns the version that it reports. The caller holds the run lock.
     pub fn install(&self, host: &Host, program: &Path) -> Result<String> {

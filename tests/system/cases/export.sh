@@ -23,7 +23,7 @@ export_as() {
 
 # assert_set_up RUNNER...: the team's tool runs there, and the git name arrived as text.
 assert_set_up() {
-  assert_equal "$("$@" sh -c '~/.local/bin/greet')" '{{ hello }}'
+  assert_equal "$("$@" sh -c '"$HOME/.local/bin/greet"')" '{{ hello }}'
   assert_equal "$("$@" git config user.name)" "$GIT_NAME"
 }
 
@@ -32,7 +32,7 @@ ssh_host() {
   local port
   port=$(python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
   machine --no-binary --user "$2" --with "openssh-server python3 $PREREQUISITES"
-  put .ssh/authorized_keys 600 <key.pub
+  put .ssh/authorized_keys 600 <authorized_keys
   as_root sh -c "mkdir -p /run/sshd && /usr/sbin/sshd -o ListenAddress=127.0.0.1:$port"
   echo "[127.0.0.1]:$port $(as_root cat /etc/ssh/ssh_host_ed25519_key.pub)" >>"$FILES/known_hosts"
   echo "$1 ansible_host=127.0.0.1 ansible_port=$port ansible_user=$2" >>"$FILES/inventory"
@@ -52,7 +52,7 @@ test_ansible_sets_up_three_hosts_and_then_reports_no_change() {
   controller=$BOX
   export_as ansible >"$FILES/play.yaml"
   inside ssh-keygen -q -t ed25519 -N '' -f key
-  inside cat key.pub >key.pub
+  inside cat key.pub >authorized_keys
   for host in one:root two:dev three:dev; do
     ssh_host "${host%:*}" "${host#*:}"
     hosts+=("$BOX")
