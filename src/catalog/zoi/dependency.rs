@@ -24,17 +24,7 @@ impl TryFrom<String> for Dependency {
 
     fn try_from(written: String) -> Result<Self, String> {
         let text = written.trim();
-        let (manager, rest) = match text.split_once(':') {
-            // `name:some words` is a package with its description.
-            Some((first, rest))
-                if managers::is_known(first)
-                    || !rest.split(':').take(1).any(|it| it.trim().contains(' '))
-                        && is_package_name(first) =>
-            {
-                (first, rest.trim_start())
-            }
-            _ => (ZOI, text),
-        };
+        let (manager, rest) = split_manager(text);
         let ends_the_name = |&(place, _): &(usize, &str)| {
             let after = &rest[place + 1..];
             let is_port = after.split(['/', ':']).next().is_some_and(|port| port.parse::<u16>().is_ok());
@@ -60,11 +50,25 @@ impl TryFrom<String> for Dependency {
                     && !package.contains("..")
             }
         };
-        if !is_plain || constraint.is_some_and(|it| it.is_empty() || !is_made_of(it, "<>=^~.*+-, ")) {
+        if !is_plain
+            || constraint
+                .is_some_and(|it| it.is_empty() || it.contains("..") || !is_made_of(it, "<>=^~.*+-, "))
+        {
             return Err(format!("`{}` is not a dependency; write `manager:package`", text.escape_debug()));
         }
         let constraint = constraint.filter(|it| !["latest", "*"].contains(it)).map(str::to_owned);
         Ok(Self { manager: manager.to_owned(), package: package.to_owned(), constraint, description })
+    }
+}
+
+/// `name:some words` is a package with its description, where `name:word` has a manager.
+fn split_manager(text: &str) -> (&str, &str) {
+    let Some((first, rest)) = text.split_once(':') else { return (ZOI, text) };
+    let is_prose = rest.split(':').next().is_some_and(|second| second.trim().contains(' '));
+    if managers::is_known(first) || (is_package_name(first) && !is_prose) {
+        (first, rest.trim_start())
+    } else {
+        (ZOI, text)
     }
 }
 

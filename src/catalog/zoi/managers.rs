@@ -70,10 +70,13 @@ impl Driver {
     pub fn tool(&self, dependency: &Dependency, os: Os) -> Tool {
         let package = &dependency.package;
         let ranged = || {
+            let is_simple =
+                |range: &&str| range.starts_with(['^', '~']) && !range.contains(['<', '>', '*', ' ']);
             dependency
                 .constraint
                 .as_deref()
-                .filter(|it| matches!(self.source, Some(Typed::Npm)) && it.starts_with(['^', '~']))
+                .filter(is_simple)
+                .filter(|_| matches!(self.source, Some(Typed::Npm)))
         };
         let spec = match (&self.pin, dependency.exact().or_else(ranged)) {
             (Some(pin), Some(version)) => pin.replace("{version}", version),

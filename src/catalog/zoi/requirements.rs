@@ -8,7 +8,7 @@ use super::method::script_ending;
 use super::{managers, tool_name};
 use crate::catalog::download::{ByArch, Installer, file_name};
 use crate::catalog::service::Range;
-use crate::catalog::{Choice, Download, Keyed, Method, Packages, Select, Stored, Tool};
+use crate::catalog::{Choice, Download, Keyed, Method, Select, Stored, Tool};
 use crate::host::{Os, Platform};
 use crate::text::yaml::{List, Located};
 use crate::text::{Problem, did_you_mean};
@@ -66,17 +66,8 @@ impl<'a> Requirements<'a> {
         self.names(&groups.required)
     }
 
-    /// Git, for a build, where no registry has it.
     pub fn add_git(&mut self) -> String {
-        let packages = Packages { names: vec!["git".to_owned()], ..Packages::default() };
-        self.hidden.push(Tool {
-            name: "git".to_owned(),
-            description: "Clones the source".to_owned(),
-            install: Keyed::everywhere(vec![Method::Packages(Box::new(packages)).into()]),
-            verify: Some("git --version".to_owned()),
-            hidden: true,
-            ..Tool::default()
-        });
+        self.wants.push("git".to_owned());
         "git".to_owned()
     }
 

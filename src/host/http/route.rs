@@ -64,6 +64,7 @@ pub(super) fn agent(env: &Env, url: &Url, stall_limit: Duration) -> Result<Agent
     let proxy = proxy_for(env, url)?;
     let is_secure =
         url.scheme() == "https" || proxy.as_ref().is_some_and(|it| it.protocol() == ProxyProtocol::Https);
+    #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but is small and builds anywhere")]
     let tls = TlsConfig::builder()
         .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
         .root_certs(if is_secure { roots() } else { RootCerts::WebPki });

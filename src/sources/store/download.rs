@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context as _, Result, bail};
 
-use super::layout::Layout;
+use super::layout::{self, Layout};
 use super::shelf::{Record, Slot};
 use super::{Job, build, installer, signature, versions};
 use crate::catalog::Download;
@@ -187,7 +187,7 @@ impl Asset<'_> {
                 .filter(|_| self.source.fonts.is_none() && self.source.library.is_none()),
         };
         match command {
-            Some(command) if cfg!(windows) && Path::new(&command).extension().is_none() => {
+            Some(command) if cfg!(windows) && !layout::is_executable(Path::new(&command)) => {
                 format!("{command}.exe")
             }
             Some(command) => command,

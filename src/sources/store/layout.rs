@@ -90,12 +90,12 @@ fn has_ending(path: &Path, endings: &[&str]) -> bool {
 }
 
 #[cfg(unix)]
-fn is_executable(path: &Path) -> bool {
+pub(super) fn is_executable(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|file| std::os::unix::fs::MetadataExt::mode(&file) & 0o111 != 0)
 }
 
 #[cfg(windows)]
-fn is_executable(path: &Path) -> bool {
+pub(super) fn is_executable(path: &Path) -> bool {
     has_ending(path, &WINDOWS_PROGRAM_ENDINGS)
 }
 

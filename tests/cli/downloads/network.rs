@@ -157,6 +157,7 @@ fn https_goes_through_the_proxy() {
 
 #[cfg(target_os = "linux")]
 #[test]
+#[expect(deprecated, reason = "the product uses ring too")]
 fn a_company_ca_is_trusted_once_the_system_has_it() {
     use std::io::{BufRead, BufReader, Write};
 
