@@ -20,6 +20,8 @@ pub struct Tool {
     /// Lowercase letters, digits and hyphens; unique within the file.
     pub name: String,
     pub description: String,
+    /// Who made it, its licence and the like, shown in the plan.
+    pub about: Option<String>,
     pub category: Option<String>,
     /// Tools that are installed first, from any of the files.
     #[serde(default)]

@@ -159,6 +159,7 @@ fn step_lines(session: &Session, platform: &Platform, step: &Step, outcome: &Out
         below.extend(
             rest.lines().map(str::to_owned).chain(step.reason.iter().map(|reason| format!("since {reason}"))),
         );
+        below.extend(tool.about.iter().filter(|_| step.action == Action::Install).map(|it| printable(it)));
     } else {
         lines.push(summary::line(console, outcome));
     }

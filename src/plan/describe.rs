@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Action, Step};
-use crate::catalog::{Catalog, Method};
+use crate::catalog::{Catalog, Method, ToolId};
 use crate::host::Platform;
 
 /// How `step` would act: the packages, the URL or the exact snippet. It may have several lines.
@@ -29,12 +29,15 @@ pub fn describe(step: &Step, platform: &Platform) -> String {
     text
 }
 
-/// The notices of the tools that `steps` would install or update, and their conflicts with the rest.
-pub(super) fn warnings(catalog: &Catalog, steps: &[Step]) -> Vec<String> {
+/// The notices of the tools that `steps` would install or update, and their conflicts with the
+/// rest and with the `selected` tools.
+pub(super) fn warnings(catalog: &Catalog, steps: &[Step], selected: &[ToolId]) -> Vec<String> {
     let wanted =
         steps.iter().filter(|step| matches!(step.action, Action::Keep | Action::Install | Action::Update));
+    let planned: HashSet<ToolId> = steps.iter().map(|step| step.tool).collect();
+    let others = selected.iter().filter(|id| !planned.contains(id)).map(|&id| (false, &catalog.tools[id]));
     let wanted: Vec<_> =
-        wanted.map(|step| (step.action != Action::Keep, &catalog.tools[step.tool])).collect();
+        others.chain(wanted.map(|step| (step.action != Action::Keep, &catalog.tools[step.tool]))).collect();
     let changing: HashSet<&String> =
         wanted.iter().filter(|(changes, _)| *changes).map(|(_, tool)| &tool.name).collect();
     let names: HashSet<&String> = wanted.iter().map(|(_, tool)| &tool.name).collect();

@@ -87,7 +87,8 @@ impl Resolver<'_> {
             order.reverse();
         }
         let steps = self.steps(&order, HashMap::new());
-        Plan { intent: self.intent, warnings: describe::warnings(self.catalog, &steps), steps }
+        let warnings = describe::warnings(self.catalog, &steps, &self.selection.tools(self.catalog));
+        Plan { intent: self.intent, warnings, steps }
     }
 
     /// The steps for `tools` in this order, given what became of earlier ones.

@@ -77,7 +77,8 @@ fn described(input: &Input<'_>, written: &File) -> Tool {
         also_named: List(in_repository.chain(Some(original.clone()).filter(|it| *it != name)).collect()),
         conflicts: List(conflicts.filter(|other| *other != name).collect()),
         bins: if provides_itself { List(vec![original.clone()]) } else { written.bins.clone() },
-        notices: List(updates.chain(credits(written)).collect()),
+        notices: List(updates.collect()),
+        about: credits(written),
         not_installable: match written.kind {
             Kind::App => Some(format!("{name} is an app template\nhelp: use it with `botstrap create`")),
             Kind::Extension => {

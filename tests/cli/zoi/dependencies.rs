@@ -53,11 +53,17 @@ fn choices_take_their_default_or_the_presets_answer() {
     ] {
         let site = Site::new();
         ["first", "second", "extra"].iter().for_each(|name| drop(site.binary(name, "")));
-        let (package, preset) = (site.binary("widget", CHOICES), site.machine.write("team.env", preset));
+        let (package, file) = (site.binary("widget", CHOICES), site.machine.scratch("team.env"));
+        std::fs::write(&file, preset).unwrap();
         assert_eq!(
-            site.machine.run(&["add", &package, "--preset", &preset, "--json"]).exits(0).statuses(),
+            site.machine
+                .run(&["add", &package, "--preset", file.to_str().unwrap(), "--json"])
+                .exits(0)
+                .statuses(),
             statuses
         );
+        site.remove_without_a_trace("widget");
+        site.machine.run(&["doctor"]).exits(0);
     }
 }
 
@@ -77,11 +83,15 @@ fn notices_conflicts_and_hooks_are_shown_before_anything_runs() {
     let site = Site::new();
     site.add(&site.binary("legacy", "bins: [legacy, shared]")).exits(0);
     let fields = "updates: [{type: vulnerability, message: Mind the gap}]
+license: MIT
 conflicts: [legacy, widget]
 bins: [shared]
 post_install: [{platforms: [all], commands: ['touch ~/hook']}]";
     let plan = site.machine.run(&["plan", &site.binary("widget", fields)]).exits(0);
-    plan.says("vulnerability: Mind the gap").says("widget conflicts with legacy").says("touch ~/hook");
+    plan.says("vulnerability: Mind the gap")
+        .says("widget conflicts with legacy")
+        .says("touch ~/hook")
+        .says("licence MIT");
     assert!(!site.machine.has("hook"));
     site.add(&site.binary("widget", fields)).exits(1).says("belongs to legacy");
     assert_eq!(site.says("shared"), "legacy");

@@ -103,3 +103,34 @@ fn registry_check_reports_what_is_not_acted_on_and_refuses_with_a_line() {
     check("licence: MIT").exits(0).says("did you mean `license`");
     check("dependencies:\n  runtime:\n    - native:-oops").exits(2).says("widget.pkg.yaml:7");
 }
+
+#[test]
+fn an_extension_brings_a_registry_with_nested_packages_and_takes_it_away() {
+    let site = Site::new();
+    let nested = site.machine.scratch("repository/team/tools");
+    std::fs::create_dir_all(&nested).unwrap();
+    std::fs::rename(site.binary("widget", ""), nested.join("widget.pkg.yaml")).unwrap();
+    let changes = format!("[{{type: repo-git, add: '{}'}}]", site.commit("packages", "true"));
+    let extension =
+        site.package("corp", &format!("type: extension\nextension: {{type: zoi, changes: {changes}}}"));
+    site.add(&extension).exits(2).says("botstrap registry add");
+
+    site.machine.run(&["registry", "add", &extension, "--yes"]).exits(0);
+    assert_eq!(site.add("@team/tools/widget").exits(0).statuses(), "widget:installed");
+    site.machine.run(&["remove", "widget", "--yes"]).exits(0);
+    site.machine.run(&["registry", "remove", "corp", "--yes"]).exits(0);
+    site.add("widget").exits(2).says("unknown tool");
+}
+
+#[test]
+fn a_service_is_installed_started_and_stopped_by_its_commands() {
+    let site = Site::new();
+    let service = "{platforms: [all], start: ['{name} > ~/started'], stop: ['rm ~/started']}";
+    site.add(&site.binary("widget", &format!("type: service\nservice: [{service}]"))).exits(0);
+    site.machine.run(&["service", "start", "widget"]).exits(0);
+    crate::support::eventually("it starts", || site.machine.read("started") == "widget\n");
+    site.machine.run(&["service", "stop", "widget"]).exits(0);
+    assert!(!site.machine.has("started"));
+    site.machine.run(&["remove", "widget", "--yes"]).exits(0);
+    assert!(!site.machine.has(".local/bin/widget"));
+}
