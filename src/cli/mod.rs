@@ -8,6 +8,7 @@ mod doctor;
 mod env;
 mod export;
 mod history;
+mod inputs;
 mod install;
 mod list;
 mod menu;

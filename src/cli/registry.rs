@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde_json::json;
 
-use super::{App, Exit, session, team};
+use super::{App, Exit, inputs, team};
 use crate::catalog::{Loader, Origin, registry};
 use crate::team::InUse;
 use crate::text::{Problem, count};
@@ -40,12 +40,12 @@ fn check(app: &App, paths: &[PathBuf]) -> Result<Exit> {
     let mut errors = Vec::new();
     if paths.is_empty() {
         let teams = InUse::accepted(&app.host.dirs)?;
-        if let Err(error) = session::load_catalog(app, &mut loader, &teams, &[]) {
+        if let Err(error) = inputs::load_catalog(app, &mut loader, &teams, &[]) {
             errors.push(error.downcast::<Problem>()?);
         }
     } else {
         // The files may require tools of the registry that they will be laid over.
-        session::load_base(app, &mut loader)?;
+        inputs::load_base(app, &mut loader)?;
         loader.forget_history();
         errors.extend(paths.iter().flat_map(|path| check_path(&mut loader, path)));
         if errors.is_empty() {

@@ -1,20 +1,19 @@
 //! The catalogue and the selection that a command works on, and its way into the pipeline.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
-use super::packages::{self, PackageFile};
+use super::inputs::{given_layers, load_catalog};
+use super::packages::PackageFile;
 use super::progress::Progress;
 use super::{App, Exit, plan, summary, team};
-use crate::catalog::{Catalog, Key, Loader, Origin};
-use crate::host::{Log, Platform, RunLock, http};
+use crate::catalog::{Catalog, Key, Loader};
+use crate::host::{Platform, RunLock};
 use crate::plan::Intent;
 use crate::run::{self, Job, Journal, Report, Setup};
 use crate::selection::{Layer, Selection, saved};
 use crate::team::{InUse, NeedsGit};
-use crate::text::{MAX_INPUT_BYTES, Problem, bad_input, decode, read_text};
 
 pub(super) struct Session {
     pub app: App,
@@ -62,6 +61,8 @@ impl Session {
     }
 
     fn read(app: &App, platform: &Platform, extra: &[PackageFile], given: Vec<Layer>) -> Result<Self> {
+        // Even a verify may leave files in the home.
+        app.host.refuse_foreign_home()?;
         let mut layers = saved::load(&app.host.dirs)?;
         let is_set_up = !layers.is_empty();
         layers.extend(given.iter().cloned());
@@ -82,10 +83,16 @@ impl Session {
     /// Waits for other runs. From here on a signal is handled, and no other run changes anything.
     /// Registries that the preset brought are added to the machine now.
     pub fn lock(&mut self) -> Result<()> {
-        let App { host, console, options, .. } = &self.app;
+        let console = Arc::clone(&self.app.console);
+        self.lock_announcing(|waiting| console.warn(waiting))
+    }
+
+    /// Like [`Self::lock`], for a caller that shows the wait in its own way.
+    pub fn lock_announcing(&mut self, announce: impl FnOnce(&str)) -> Result<()> {
+        let App { host, options, .. } = &self.app;
         host.interrupt.listen()?;
         if self.lock.is_none() && !options.dry_run {
-            self.lock = Some(RunLock::acquire(host, |waiting| console.warn(waiting))?);
+            self.lock = Some(RunLock::acquire(host, announce)?);
             if team::keep(&self.app, &mut self.teams)? {
                 // The same tools under the same ids, but with their files in a place that lasts.
                 let mut loader = Loader::for_platform(&host.platform);
@@ -160,49 +167,4 @@ impl Session {
         self.app.console.json(|| summary::document(Key::of(&self.app.host.platform), report));
         summary::exit(report)
     }
-}
-
-fn given_layers(app: &App) -> Result<Vec<Layer>> {
-    let preset = app.options.preset.iter().map(|preset| read_preset(app, preset));
-    preset.chain([Ok(Layer::environment(&app.host.env))]).collect()
-}
-
-fn read_preset(app: &App, preset: &Path) -> Result<Layer> {
-    let name = preset.display().to_string();
-    let text = if packages::is_url(&name) {
-        let bytes = http::get(&app.host, &name, MAX_INPUT_BYTES, &Log::default());
-        decode(&name, &bytes.map_err(|error| bad_input(format!("cannot fetch the preset: {error:#}")))?)?
-    } else {
-        read_text(preset)?.ok_or_else(|| Problem::in_file(&name, "no such preset file"))?
-    };
-    Ok(Layer::preset(&name, &text)?)
-}
-
-/// The base registry, then team registries, kept packages, and the user's own files.
-pub(super) fn load_catalog(
-    app: &App,
-    loader: &mut Loader,
-    teams: &InUse,
-    extra: &[PackageFile],
-) -> Result<Catalog> {
-    load_base(app, loader)?;
-    for (registry, folder) in teams.folders()? {
-        loader.add_team(
-            &folder,
-            &Origin { label: Some(registry.name.clone()), root: Some(folder.clone()), ..Origin::default() },
-        )?;
-    }
-    packages::load(app, loader, extra)?;
-    loader.add_overlay(&app.host.dirs.config)?;
-    Ok(loader.finish()?)
-}
-
-pub(super) fn load_base(app: &App, loader: &mut Loader) -> Result<()> {
-    let host = &app.host;
-    // A snippet that calls botstrap passes on the stand-in for the compiled-in files.
-    let from_env =
-        host.env.get_os("BOTSTRAP_ROOT").map(Path::new).filter(|root| !root.starts_with(&host.dirs.cache));
-    let root =
-        app.options.root.as_deref().or(from_env).map(std::path::absolute).transpose().map_err(bad_input)?;
-    Ok(loader.add_base(root.as_deref())?)
 }

@@ -59,6 +59,10 @@ impl Layer {
         Ok(Self { kind, file: file.to_owned(), assignments })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.assignments.is_empty()
+    }
+
     /// A variable's text as written, for what must be known before there is a catalogue.
     pub fn get(&self, variable: &str) -> Option<&str> {
         self.assignments.iter().rfind(|one| one.name == variable).map(|one| one.value.as_str())

@@ -100,6 +100,7 @@ fn a_bad_preset_is_refused_with_its_line_and_changes_nothing() {
         std::fs::write(machine.scratch("p.env"), text).unwrap();
         machine.run(&["install", "--preset", "../p.env"]).exits(2).says(message);
     }
+    machine.run(&["plan", "--preset", "/dev/null"]).exits(0).says("/dev/null sets nothing");
     machine.run(&["install", "--preset", "absent.env"]).exits(2).says("absent.env: no such preset file");
     let ran = machine
         .set("BOTSTRAP_CORE_TOOLS", "neovin")

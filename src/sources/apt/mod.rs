@@ -7,7 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use super::common::{self, absence, as_root, entries, query};
 use super::{Context, PackageManager};
@@ -167,13 +167,7 @@ fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {
 
 /// Runs `command` once apt's locks are free. apt's own wait covers only one of them, and silently.
 fn when_unlocked(cx: &Context<'_>, command: &Command) -> Result<Output> {
-    let is_locked = |output: &Output| !output.success() && output.mentions("Could not get lock");
-    let output = common::when_unlocked(cx, "apt", command, is_locked)?;
-    // Not a failed command, which would be tried again for each tool.
-    if is_locked(&output) {
-        bail!("gave up waiting for apt's lock: {}", output.tail.join(" "));
-    }
-    Ok(output)
+    common::when_unlocked(cx, "apt", command, |output| output.mentions("Could not get lock"))
 }
 
 fn candidates(policy: &str) -> HashMap<&str, &str> {
