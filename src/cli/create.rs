@@ -29,7 +29,7 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
         return Err(bad_input(format!("{} exists and is not an empty folder", target.display())));
     }
     let Request { mut session, tools, .. } =
-        packages::request(app, &app.host.platform, &[args.template.clone()])?;
+        packages::request(app, &app.host.platform, std::slice::from_ref(&args.template))?;
     let catalog = session.catalog.clone();
     let Some(&template) = tools.first().filter(|&&id| !catalog.tools[id].create.is_empty()) else {
         return Err(bad_input(format!("{} is no app template for this platform", args.template)));
