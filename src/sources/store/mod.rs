@@ -49,12 +49,6 @@ pub fn version(host: &Host, tool: &str) -> Option<String> {
     Shelf::of(host, tool).current()?.record.version
 }
 
-/// Where the files of `tool`'s current version are. Except on Windows, the path outlasts an update.
-pub fn folder(host: &Host, tool: &str) -> std::path::PathBuf {
-    let shelf = Shelf::of(host, tool);
-    shelf.current().filter(|_| cfg!(windows)).map_or(shelf.current_path().join("files"), |slot| slot.files())
-}
-
 /// Fetches `source`, checks it, and makes it the current version of `tool` in one step. With
 /// `latest` it first looks for the newest release. On an error nothing has changed. Otherwise the
 /// caller verifies the tool, then calls [`keep`] or [`roll_back`].
