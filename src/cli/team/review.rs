@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::super::console::Tone;
-use super::super::session::load_catalog;
+use super::super::inputs::load_catalog;
 use super::{App, Exit, document, entry, keep, lock};
 use crate::catalog::{Catalog, Loader, Origin};
 use crate::team::{Change, Fetched, InUse, Registry, Store, Wanted};
