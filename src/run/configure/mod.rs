@@ -7,7 +7,7 @@ mod scene;
 mod shells;
 pub mod system;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -28,6 +28,13 @@ pub struct FileChange {
     pub summary: String,
     /// A unified diff, without file headers.
     pub diff: String,
+}
+
+impl FileChange {
+    pub fn new(path: &Path, summary: &str, old: Option<&[u8]>, new: Option<&[u8]>) -> Self {
+        let diff = dotfiles::diff(old.unwrap_or_default(), new.unwrap_or_default());
+        Self { path: path.to_owned(), summary: summary.to_owned(), diff }
+    }
 }
 
 struct Draft {
@@ -52,14 +59,14 @@ fn draft(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Dra
 pub fn preview(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Vec<FileChange>> {
     let draft = draft(setup, selection, working)?;
     let files = draft.files.into_iter().map(|Decision { path, old, new, verdict }| {
-        let summary = match (verdict, &old, &new) {
-            (Verdict::Write(_), None, _) => "create".to_owned(),
-            (Verdict::Write(_), _, None) => "remove".to_owned(),
-            (Verdict::Write(_), ..) => "edit".to_owned(),
-            (Verdict::Theirs, ..) => "yours; left as it is".to_owned(),
-            (Verdict::Warn(reason), ..) => reason.lines().next().unwrap_or_default().to_owned(),
+        let summary = match (&verdict, &old, &new) {
+            (Verdict::Write(_), None, _) => "create",
+            (Verdict::Write(_), _, None) => "remove",
+            (Verdict::Write(_), ..) => "edit",
+            (Verdict::Theirs, ..) => "yours; left as it is",
+            (Verdict::Warn(reason), ..) => reason.lines().next().unwrap_or_default(),
         };
-        FileChange { path, summary, diff: dotfiles::diff(&old.unwrap_or_default(), &new.unwrap_or_default()) }
+        FileChange::new(&path, summary, old.as_deref(), new.as_deref())
     });
     Ok(files.chain(draft.settings.iter().map(system::Change::shown)).collect())
 }

@@ -10,12 +10,12 @@ use crate::catalog::variables::{self, OS_TUNE_SKIP};
 use crate::catalog::{Assets, Catalog};
 use crate::dotfiles::windows::{self, Tuning, USER_PATH, Value};
 use crate::host::{Command, Host, Log, Os, RootAccess};
-use crate::run::journal::Record;
+use crate::run::journal::{Journal, Record};
 use crate::run::{Report, Setup};
 use crate::selection::Selection;
 use crate::text::{decode, did_you_mean, yaml};
 
-pub const LOGIN_SHELL: &str = "login shell";
+const LOGIN_SHELL: &str = "login shell";
 const TUNING: &str = "configs/windows/tuning.yaml";
 
 pub(super) struct Change {
@@ -30,27 +30,25 @@ pub(super) struct Change {
 
 impl Change {
     pub fn shown(&self) -> FileChange {
-        let line = |value: Option<&Value>| value.map(|value| value.text() + "\n").unwrap_or_default();
         let skipped = self.obstacle.as_ref().map(|obstacle| format!("; skipped: {obstacle}"));
-        FileChange {
-            path: PathBuf::from(&self.name),
-            summary: self.description.clone() + &skipped.unwrap_or_default(),
-            diff: crate::dotfiles::diff(
-                line(self.before.as_ref()).as_bytes(),
-                line(Some(&self.after)).as_bytes(),
-            ),
-        }
+        let summary = self.description.clone() + &skipped.unwrap_or_default();
+        shown(&self.name, &summary, self.before.as_ref(), Some(&self.after))
     }
 
     pub fn make(self, setup: &Setup, report: &mut Report) {
         if let Some(obstacle) = self.obstacle {
             return report.notes.push(format!("Skipped ({}): {obstacle}.", self.description));
         }
-        let made = set(setup, &self.name, self.before, Some(self.after));
+        let made = set(&setup.host, &setup.journal, &self.name, self.before, Some(self.after));
         if let Err(error) = made.and_then(|()| setup.journal.record(self.heeds.into_iter().collect())) {
             report.problems.push(format!("{error:#}"));
         }
     }
+}
+
+pub fn shown(name: &str, summary: &str, before: Option<&Value>, after: Option<&Value>) -> FileChange {
+    let line = |value: Option<&Value>| value.map(|value| (value.text() + "\n").into_bytes());
+    FileChange::new(Path::new(name), summary, line(before).as_deref(), line(after).as_deref())
 }
 
 pub(super) fn changes(scene: &Scene<'_>, notes: &mut Vec<String>) -> Result<Vec<Change>> {
@@ -154,14 +152,19 @@ pub fn get(host: &Host, name: &str) -> Result<Option<Value>> {
 }
 
 /// Journals the change, then makes it.
-pub fn set(setup: &Setup, name: &str, before: Option<Value>, after: Option<Value>) -> Result<()> {
-    let host = &*setup.host;
-    setup.journal.record(vec![Record::Setting { name: name.to_owned(), before, after: after.clone() }])?;
+pub fn set(
+    host: &Host,
+    journal: &Journal,
+    name: &str,
+    before: Option<Value>,
+    after: Option<Value>,
+) -> Result<()> {
+    journal.record(vec![Record::Setting { name: name.to_owned(), before, after: after.clone() }])?;
     let made = || match account(host).zip(after.as_ref()).filter(|_| name == LOGIN_SHELL) {
         Some(((user, _), shell)) => {
             anyhow::ensure!(Path::new(&shell.text()).is_file(), "{} is not installed", shell.text());
             let command = Command::new("chsh").args(["-s", &shell.text(), &user]).root();
-            host.run(&command, &setup.log("login-shell", &[])).map(drop)
+            host.run(&command, &Log::default()).map(drop)
         }
         None => host.write(name, after.as_ref()),
     };

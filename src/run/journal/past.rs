@@ -14,7 +14,7 @@ pub struct Past {
     pub(super) dirs: Dirs,
     pub records: Vec<Record>,
     /// Lines that could not be read, and were passed over.
-    pub damaged_lines: Vec<usize>,
+    pub(super) damaged_lines: Vec<usize>,
 }
 
 pub struct Run<'a> {
@@ -46,6 +46,15 @@ impl Past {
             }
         }
         runs
+    }
+
+    /// A warning, if any line could not be read.
+    pub fn damage(&self) -> Option<String> {
+        let first = self.damaged_lines.first()?;
+        let lines = crate::text::count(self.damaged_lines.len(), "line");
+        Some(format!(
+            "{lines} of the journal cannot be read, from line {first}; those changes cannot be undone."
+        ))
     }
 
     /// The run that `undo` would revert.

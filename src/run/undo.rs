@@ -1,1 +1,0 @@
-//! Reverts the last run.
