@@ -23,7 +23,9 @@ pub fn set(text: &[u8], key: &str, value: Option<&str>) -> Vec<u8> {
     let Found { entry, section_end, first_conditional } = find(text, key);
     let insert = |at: usize, lines: String| {
         let gap = if at == 0 || text[at - 1] == b'\n' { "" } else { "\n" };
-        (at..at, format!("{gap}{lines}"))
+        // A last line that ends in a backslash would swallow ours.
+        let blank = if text[..at].trim_ascii_end().ends_with(b"\\") { "\n" } else { "" };
+        (at..at, format!("{gap}{blank}{lines}"))
     };
     let (place, new) = match (entry, value, section_end) {
         (Some(entry), Some(value), _) => (entry.value, value.to_owned()),
@@ -125,6 +127,7 @@ mod tests {
             named("[user]\n\temail = a\n# name = b\n"),
             "[user]\n\temail = a\n\tname = New\n# name = b\n"
         );
+        assert_eq!(named("[a]\nb = c\\"), "[a]\nb = c\\\n\n[user]\n\tname = New\n");
         assert_eq!(named("[a]\nb = c"), "[a]\nb = c\n[user]\n\tname = New\n");
         assert_eq!(named("[includeIf \"gitdir:w/\"]\n"), "[user]\n\tname = New\n[includeIf \"gitdir:w/\"]\n");
     }
