@@ -53,9 +53,9 @@ if ($true) {
             Remove-Item -Recurse -Force -LiteralPath $staging
         }
 
-        $data = if ($env:XDG_DATA_HOME) { $env:XDG_DATA_HOME } else { Join-Path $env:USERPROFILE '.local\share' }
-        $null = [IO.Directory]::CreateDirectory((Join-Path $data 'botstrap'))
-        [IO.File]::WriteAllText((Join-Path $data 'botstrap\release-url'), $release)
+        $state = if ($env:XDG_STATE_HOME) { $env:XDG_STATE_HOME } else { Join-Path $env:USERPROFILE '.local\state' }
+        $null = [IO.Directory]::CreateDirectory((Join-Path $state 'botstrap'))
+        [IO.File]::WriteAllText((Join-Path $state 'botstrap\release-url'), $release)
         if ($folder -notin ($env:Path -split ';')) { $env:Path = "$folder;$env:Path" }
         [Console]::Error.WriteLine("Installed $version as $program")
 

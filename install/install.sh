@@ -120,12 +120,13 @@
     rm -rf "$staging"
     trap - EXIT HUP INT TERM
 
-    case ${XDG_DATA_HOME:-} in
-      /*) data=$XDG_DATA_HOME/botstrap ;;
-      *) data=$HOME/.local/share/botstrap ;;
+    case ${XDG_STATE_HOME:-} in
+      /*) state=$XDG_STATE_HOME/botstrap ;;
+      *) state=$HOME/.local/state/botstrap ;;
     esac
-    mkdir -p "$data"
-    printf '%s\n' "$release" >"$data/release-url"
+    mkdir -p "$state"
+    chmod 700 "$state"
+    printf '%s\n' "$release" >"$state/release-url"
     say "Installed $version as $program"
   }
 

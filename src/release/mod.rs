@@ -22,7 +22,7 @@ const START_LIMIT: Duration = Duration::from_secs(30);
 
 /// Where releases are: by the environment, by the boot script's record, or by the build's.
 pub fn url(host: &Host) -> Option<String> {
-    let recorded = read_text(&host.dirs.data.join("release-url")).ok().flatten();
+    let recorded = read_text(&host.dirs.state.join("release-url")).ok().flatten();
     let known = [host.env.get(URL_VARIABLE), recorded.as_deref(), option_env!("BOTSTRAP_BUILT_FOR_URL")];
     let mut urls = known.into_iter().flatten().map(|url| url.trim().trim_end_matches('/'));
     urls.find(|url| !url.is_empty()).map(str::to_owned)

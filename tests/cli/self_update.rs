@@ -112,7 +112,7 @@ fn update_all_uses_the_url_that_the_boot_script_recorded() {
     copy.machine.env.remove("BOTSTRAP_RELEASE_URL");
     copy.run(&["self-update"]).exits(2).says("BOTSTRAP_RELEASE_URL");
     copy.run(&["update", "--all"]).exits(0).says("BOTSTRAP_RELEASE_URL");
-    copy.machine.write(".local/share/botstrap/release-url", format!("{URL}\n"));
+    copy.machine.write(".local/state/botstrap/release-url", format!("{URL}\n"));
     copy.run(&["update", "--all"]).exits(0).says("to 99.0.0");
     copy.assert_version("99.0.0");
 }
