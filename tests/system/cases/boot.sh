@@ -15,6 +15,18 @@ assert_nothing_installed() {
   assert_equal "$(inside find . -path './.local/*' -type f)" ''
 }
 
+test_the_one_liner_shows_the_picker_and_asks_for_the_password_once() {
+  fresh_machine --user ask
+  # Nothing is ticked at first, so that only what is ticked here is installed.
+  expect 0 converse 'tick' $'/ripgrep\r \r' 'Git identity' $'Ada\rada@example.org\r' \
+    'to install' y 'Password for ask' $'ask\n' -- BOTSTRAP_CORE_TOOLS=none sh -c "$ONE_LINER"
+  assert_equal "$(grep -oi 'password for' <<<"$OUT" | wc -l)" 1
+  assert_equal "$(inside cat .config/botstrap/core-tools.env)" BOTSTRAP_CORE_TOOLS=ripgrep
+  # Not a login shell, whose Debian profile would add ~/.local/bin by itself.
+  expect 0 inside bash -ic 'rg --version && command -v botstrap'
+  assert_contains "$OUT" /home/ask/.local/bin/botstrap
+}
+
 test_the_headless_form_installs_a_preset_as_root_with_a_noexec_tmp() {
   fresh_machine
   as_root mount -t tmpfs -o noexec tmp /tmp

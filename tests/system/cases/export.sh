@@ -31,7 +31,7 @@ assert_set_up() {
 ssh_host() {
   local port
   port=$(python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
-  machine --no-binary --user "$2" --with "openssh-server python3 $PREREQUISITES"
+  machine --no-binary --user "$2" --with 'openssh-server python3'
   put .ssh/authorized_keys 600 <authorized_keys
   as_root sh -c "mkdir -p /run/sshd && /usr/sbin/sshd -o ListenAddress=127.0.0.1:$port"
   echo "[127.0.0.1]:$port $(as_root cat /etc/ssh/ssh_host_ed25519_key.pub)" >>"$FILES/known_hosts"
