@@ -114,6 +114,7 @@ pub struct Repository {
 
 /// What botstrap fetches itself and keeps in its own store.
 #[derive(Debug, Clone)]
+#[expect(clippy::large_enum_variant, reason = "always boxed")]
 pub enum Stored {
     Download(Download),
     Build(Build),

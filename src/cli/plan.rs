@@ -46,7 +46,13 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
         intent: Intent::Install,
     }
     .plan(&job.wanted);
-    show_as(&session, key, &Preview { plan, facts, files: Vec::new() })
+    let files = match facts.platform.os {
+        Os::Windows => {
+            run::configure::system::tuning_for_a_new_machine(&session.catalog, &session.selection)?
+        }
+        Os::Darwin | Os::Linux => Vec::new(),
+    };
+    show_as(&session, key, &Preview { plan, facts, files })
 }
 
 fn platform_named(name: &str, arch: Arch) -> Result<(Key, Platform)> {

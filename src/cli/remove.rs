@@ -4,7 +4,7 @@ use super::{App, Exit, Session, packages};
 use crate::catalog::{Source, ToolId};
 use crate::plan::{Action, Intent, Step};
 use crate::run::{self, Job, Setup, Survey};
-use crate::text::bad_input;
+use crate::text::{bad_input, printable};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,9 +21,28 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     services
         .filter_map(|service| service.alerts.uninstall.as_ref())
         .for_each(|alert| app.console.warn(alert));
+    if !app.options.dry_run && !agreed_to_hooks(&session, &job.wanted) {
+        app.console.say("Nothing was changed.");
+        return Ok(Exit::Interrupted);
+    }
     session.lock()?;
     let job = prepare(&mut session, &args.names)?;
     session.carry_out(&job)
+}
+
+/// Shows the uninstall hooks of package files, and asks where someone can answer.
+fn agreed_to_hooks(session: &Session, leaving: &[ToolId]) -> bool {
+    let App { host, console, options, .. } = &session.app;
+    let packages = leaving.iter().map(|&id| &session.catalog.tools[id]).filter(|tool| tool.origin.is_package);
+    let hooks: Vec<_> =
+        packages.filter_map(|tool| Some((&tool.name, tool.pre_uninstall_on(host.platform.os)?))).collect();
+    for (name, hook) in &hooks {
+        console.err(&printable(&format!("{name} first runs:\n  {}", hook.trim_end().replace('\n', "\n  "))));
+    }
+    hooks.is_empty()
+        || options.unattended()
+        || !host.terminal.interactive()
+        || console.confirm(host, "Go on?")
 }
 
 fn prepare(session: &mut Session, names: &[String]) -> Result<Job> {

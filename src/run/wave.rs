@@ -68,10 +68,11 @@ impl Wave<'_> {
         let leaving = matches!(self.intent, Intent::Remove | Intent::Revert);
         for (step, outcome) in steps.iter().zip(outcomes).filter(|_| leaving) {
             let name = &outcome.name;
-            if self.setup.catalog.tools[step.tool].service.is_some() {
+            if let Some(service) = &self.setup.catalog.tools[step.tool].service {
                 failures.extend(
                     service::retire(&self.setup.host, name).err().map(|error| (step.tool, Err(error.into()))),
                 );
+                let name = service.data_name.as_ref().unwrap_or(name);
                 outcome
                     .notes
                     .push(format!("its data stays; `botstrap service stop {name} --delete-data` deletes it"));
