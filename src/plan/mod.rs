@@ -67,7 +67,6 @@ pub struct Step {
 
 #[derive(Debug, Clone)]
 pub struct Plan {
-    pub intent: Intent,
     pub steps: Vec<Step>,
     /// Notices and conflicts that the user should read before going on.
     pub warnings: Vec<String>,
@@ -88,7 +87,7 @@ impl Resolver<'_> {
         }
         let steps = self.steps(&order, HashMap::new());
         let warnings = describe::warnings(self.catalog, &steps, &self.selection.tools(self.catalog));
-        Plan { intent: self.intent, warnings, steps }
+        Plan { warnings, steps }
     }
 
     /// The steps for `tools` in this order, given what became of earlier ones.

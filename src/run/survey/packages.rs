@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::time::Duration;
 
 use super::Survey;
-use crate::catalog::{Manager, Method, ToolId};
+use crate::catalog::{Manager, Source, ToolId};
 use crate::host::{Log, RootAccess};
 use crate::plan::{Action, How, Intent, Offer, Step};
 use crate::run::Event;
@@ -104,31 +104,16 @@ impl Survey {
     /// Refreshes stale lists that `steps` install from, and fresh ones before a tool is given up
     /// for lack of a package.
     pub(super) fn refresh_for(&mut self, steps: &[Step]) -> bool {
-        let resolver = self.resolver(Intent::Install);
         let mut wanting: BTreeMap<Manager, Vec<ToolId>> = BTreeMap::new();
         let mut lacking = HashSet::new();
         for step in steps {
-            let mut managers: BTreeSet<Manager> =
-                self.packages_to_fetch(step).into_iter().map(|(manager, _)| manager).collect();
-            if step.action == Action::Install {
-                managers.extend(
-                    step.source
-                        .iter()
-                        .filter_map(|source| source.packages().filter(|it| it.repository.is_some())?.manager),
-                );
-            } else if step.action == Action::Skip && !self.facts.is_present(step.tool) {
-                for (_, source) in resolver.candidates(&self.setup.catalog.tools[step.tool].install) {
-                    let Method::Packages(packages) = source.method else { continue };
-                    let is_lacking = |manager: &Manager| {
-                        packages.names.iter().any(|name| {
-                            self.facts.offers.get(&(*manager, name.clone())) == Some(&Offer::Lacking)
-                        })
-                    };
-                    managers.extend(
-                        packages.manager.filter(is_lacking).inspect(|manager| drop(lacking.insert(*manager))),
-                    );
-                }
-            }
+            let mut managers = self.managers_that_lack(step);
+            lacking.extend(managers.iter().copied());
+            managers.extend(self.packages_to_fetch(step).into_iter().map(|(manager, _)| manager));
+            // A vendor's package depends on the system's own.
+            let packages =
+                step.source.as_ref().and_then(Source::packages).filter(|_| step.action == Action::Install);
+            managers.extend(packages.filter(|it| it.repository.is_some()).and_then(|it| it.manager));
             managers.into_iter().for_each(|manager| wanting.entry(manager).or_default().push(step.tool));
         }
         let mut refreshed = false;
@@ -142,6 +127,21 @@ impl Survey {
             }
         }
         refreshed
+    }
+
+    /// The managers for want of whose packages `step` skips an absent tool.
+    fn managers_that_lack(&self, step: &Step) -> BTreeSet<Manager> {
+        if step.action != Action::Skip || self.facts.is_present(step.tool) {
+            return BTreeSet::new();
+        }
+        let lacks = |(_, source): (_, Source)| {
+            let (manager, names) = source.packages().and_then(|it| Some((it.manager?, &it.names)))?;
+            let mut offers = names.iter().filter_map(|name| self.facts.offers.get(&(manager, name.clone())));
+            offers.any(|offer| *offer == Offer::Lacking).then_some(manager)
+        };
+        let candidates =
+            self.resolver(Intent::Install).candidates(&self.setup.catalog.tools[step.tool].install);
+        candidates.into_iter().filter_map(lacks).collect()
     }
 
     /// A question that cannot be answered is a warning; the install will show what is really wrong.
