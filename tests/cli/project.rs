@@ -1,5 +1,6 @@
 //! `botstrap run` and `botstrap env`.
 
+use crate::support::pty::{DOWN, ENTER};
 use crate::support::{Machine, Ran};
 
 const PROJECT: &str = r#"name: demo
@@ -71,4 +72,12 @@ fn bad_usage_names_the_cause() {
     machine.run(&["registry", "check", "zoi.yaml"]).exits(0);
     machine.write("zoi.yaml", "commands:\n  - {cmd: a, run: {linus: ls}}");
     machine.run(&["registry", "check", "zoi.yaml"]).exits(2).says("zoi.yaml:2").says("did you mean `linux`");
+}
+
+#[test]
+fn with_no_name_a_terminal_offers_the_list() {
+    let machine = project();
+    machine.write("helper", "");
+    machine.on_terminal(&["run"]).shows("elsewhere").press(DOWN).press(ENTER).shows("[]").exits(0);
+    machine.on_terminal(&["env"]).shows("Web build").press(ENTER).shows("here 1.10").exits(0);
 }

@@ -1,4 +1,5 @@
 use super::Site;
+use crate::support::pty::{DOWN, ENTER};
 
 #[test]
 fn a_package_beside_it_comes_first_and_leaves_with_it() {
@@ -122,4 +123,19 @@ fn alt_is_followed_to_a_url_and_a_loop_is_refused() {
     );
     site.package("pong", "alt: ping");
     site.add(&site.package("ping", "alt: pong")).exits(2).says("loop");
+}
+
+#[test]
+fn a_terminal_asks_the_choices_and_shows_the_hook_before_it_runs() {
+    let site = Site::new();
+    ["first", "second", "extra"].iter().for_each(|name| drop(site.binary(name, "")));
+    let package =
+        site.binary("widget", &format!("{CHOICES}\npost_install: [{{commands: ['touch ~/hook']}}]"));
+    let mut terminal = site.machine.on_terminal(&["add", &package]);
+    terminal.shows("The usual").press(DOWN).press(ENTER).shows("add extra").press("n\r");
+    terminal.shows("touch ~/hook").shows("Go on?");
+    assert!(!site.machine.has("hook") && site.server.requests().is_empty());
+    terminal.press("y\r").exits(0);
+    assert_eq!(["first", "second", "extra"].map(|name| site.server.hits(name)), [0, 1, 0]);
+    assert!(site.machine.has("hook"));
 }
