@@ -55,7 +55,7 @@ pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Result<Rea
     let keyed = |method: Option<Method>| Keyed::everywhere(method.into_iter().map(Source::from).collect());
     (tool.install, tool.update) = (keyed(install), keyed(update));
     (tool.choices, tool.versions) = (needs.choices, needs.versions);
-    tool.notices.0.extend(needs.notices);
+    tool.about = tool.about.into_iter().chain(needs.remarks).reduce(|all, more| format!("{all}; {more}"));
     add_commands(&mut tool, input, &context);
     let tools = [tool].into_iter().chain(needs.hidden).collect();
     Ok(Read { package: Package { tools, redirect: None }, wants: needs.wants })

@@ -23,8 +23,8 @@ pub(super) struct Requirements<'a> {
     pub wants: Vec<String>,
     pub choices: Vec<Choice>,
     pub versions: BTreeMap<String, Range>,
-    /// What each choice is about.
-    pub notices: Vec<String>,
+    /// What the package says of its choices, and of the Zoi packages, which keep their own descriptions.
+    pub remarks: Vec<String>,
 }
 
 impl<'a> Requirements<'a> {
@@ -37,7 +37,7 @@ impl<'a> Requirements<'a> {
             wants: Vec::new(),
             choices: Vec::new(),
             versions: BTreeMap::new(),
-            notices: Vec::new(),
+            remarks: Vec::new(),
         }
     }
 
@@ -52,7 +52,7 @@ impl<'a> Requirements<'a> {
                 name.push_str(" 2");
             }
             if !options.is_empty() {
-                self.notices.extend(group.desc.iter().map(|about| format!("{name}: {about}")));
+                self.remarks.extend(group.desc.iter().map(|about| format!("{name}: {about}")));
                 let select = if group.all { Select::Multiple } else { Select::Single };
                 self.choices.push(Choice { name, select, required: true, options });
             }
@@ -81,6 +81,7 @@ impl<'a> Requirements<'a> {
         let Dependency { manager, package, .. } = dependency;
         let tool = match managers::driver(manager) {
             None if manager == ZOI => {
+                self.remarks.extend(dependency.description.iter().map(|about| format!("{name}: {about}")));
                 self.wants.push(dependency.short_name().to_owned());
                 return Some(name);
             }

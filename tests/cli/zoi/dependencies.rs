@@ -132,8 +132,8 @@ fn a_terminal_asks_the_choices_and_shows_the_hook_before_it_runs() {
     let package =
         site.binary("widget", &format!("{CHOICES}\npost_install: [{{commands: ['touch ~/hook']}}]"));
     let mut terminal = site.machine.on_terminal(&["add", &package]);
-    terminal.shows("The usual").press(DOWN).press(ENTER).shows("add extra").press("n\r");
-    terminal.shows("touch ~/hook").shows("Go on?");
+    terminal.shows("second").press(DOWN).press(ENTER).shows("add extra").press("n\r");
+    terminal.shows("first: The usual").shows("touch ~/hook").shows("Go on?");
     assert!(!site.machine.has("hook") && site.server.requests().is_empty());
     terminal.press("y\r").exits(0);
     assert_eq!(["first", "second", "extra"].map(|name| site.server.hits(name)), [0, 1, 0]);
