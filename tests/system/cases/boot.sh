@@ -57,8 +57,9 @@ test_a_damaged_release_or_script_installs_nothing() {
   cp "$script" "$FILES/"
   cp "$PROJECT/install/install.sh" "$FILES/unstamped.sh"
 
-  size=$(wc -c <"$script")
-  inside sh -c 'for cut in $(seq 1 41 "$1") $(seq $(($1 - 40)) $(($1 - 2))); do
+  # The last two bytes are the closing brace and its line break.
+  size=$(($(wc -c <"$script") - 2))
+  inside sh -c 'for cut in $(seq 1 41 "$1") $(seq $(($1 - 40)) "$1"); do
     head -c "$cut" /files/install.sh | sh 2>/dev/null || true
   done' cut "$size"
   assert_lacks "$(<"$WORK/requests.log")" GET

@@ -5,6 +5,7 @@
 # shellcheck source=tests/system/helpers/release.sh
 source "$SYSTEM/helpers/release.sh"
 
+CONTROLLER='ansible-core cloud-init openssh-client podman runc'
 GIT_NAME=$'O\'Brien "$(id)" `id` ${HOME} {{ 6*7 }} {% raw %} \\n <<EOF\n# Zoë'
 
 # The machine that exports: it has a team registry, and selects the registry's tool and CORE_TOOLS.
@@ -12,7 +13,7 @@ author() {
   release
   team_registry "$FILES/team"
   echo '{"looks": "like data", "to": true}' >"$FILES/team/settings.json"
-  machine --with 'ansible-core cloud-init openssh-client podman runc' "${@:2}"
+  machine --with "$CONTROLLER" "${@:2}"
   inside botstrap registry add acme /files/team
   SELECTION=("BOTSTRAP_RELEASE_URL=$RELEASE" "BOTSTRAP_CORE_TOOLS=$1" BOTSTRAP_ACME=greet "BOTSTRAP_GIT_NAME=$GIT_NAME")
 }
@@ -78,6 +79,17 @@ test_ansible_sets_up_three_hosts_and_then_reports_no_change() {
   BOX=${hosts[1]} expect 1 inside test -e .local/bin/greet
   play --limit two
   assert_equal "$CHANGED" two
+}
+
+test_without_a_release_the_playbook_takes_this_binary_and_its_root_along() {
+  mkdir -p "$FILES/root/registry"
+  echo 'tools: [{name: mark, description: A mark, category: test, install: {all: touch ~/mark}, verify: test -e ~/mark}]' \
+    >"$FILES/root/registry/core.yaml"
+  machine --user guest --with "$CONTROLLER"
+  inside botstrap export ansible --root /files/root >"$FILES/play.yaml"
+  rm -r "$FILES/root"
+  expect 0 inside ANSIBLE_PIPELINING=1 ansible-playbook -i localhost, -c local /files/play.yaml
+  expect 0 inside sh -c 'test -e mark && .local/bin/botstrap version'
 }
 
 test_podman_builds_the_dockerfile_and_the_tools_run_in_it() {
