@@ -107,10 +107,7 @@ fn help(frame: &mut Buffer, hints: &[Hint]) {
         |hint: &Hint| [draw::column(vec![span(hint.keys, TITLE)], 18), vec![span(hint.does, PLAIN)]].concat();
     let lines: Vec<Spans> = hints.iter().chain(&ALWAYS).map(line).collect();
     let widest = lines.iter().map(|line| draw::width(line)).max().unwrap_or(0);
-    let area = draw::centred(frame.area, widest + 6, lines.len() + 4);
-    frame.set_style(frame.area, BORDER.bg(ratatui::style::Color::Reset));
-    let inside =
-        draw::panel(frame, area, ACCENT, vec![span("Keys", TITLE)], vec![span("any key closes", FAINT)]);
+    let inside = draw::dialog(frame, (widest + 6, lines.len() + 4), "Keys", "any key closes");
     let air = u16::from(usize::from(inside.height) >= lines.len() + 2);
     draw::put_lines(frame, inside.inner(Margin::new(1, air)), lines);
 }

@@ -37,6 +37,7 @@ pub(super) fn lines(
             let version = presence.version.as_ref().map(|version| format!(", version {version}"));
             add("State", &format!("present{}", version.unwrap_or_default()), GOOD);
         }
+        Some(_) if step.action != Action::Install => add("State", "cannot be had here", CAUTION),
         Some(_) => add("State", &format!("not installed{root}"), if step.root { CAUTION } else { PLAIN }),
         None => add("State", &format!("checking…{root}"), FAINT),
     }
@@ -44,7 +45,7 @@ pub(super) fn lines(
     match step.action {
         Action::Install => add("Install", &how, ACCENT),
         Action::Keep => add("Source", &how, ACCENT),
-        _ => add("Not here", reason, CAUTION),
+        _ => add("Because", reason, PLAIN),
     }
     add("Requires", &names(choices, step.requires.iter().copied()), PLAIN);
     let requires_it = |&other: &ToolId| {
@@ -53,7 +54,7 @@ pub(super) fn lines(
     };
     add("Needed by", &names(choices, (0..choices.catalog.tools.len()).filter(requires_it)), PLAIN);
     if step.action == Action::Install {
-        add("Because", reason, FAINT);
+        add("Why this", reason, FAINT);
     }
     add("Then", tool.post_install_on(facts.platform.os).unwrap_or_default(), ACCENT);
     add("Conflicts", &tool.conflicts.join(", "), CAUTION);

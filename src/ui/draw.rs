@@ -2,12 +2,12 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
-use ratatui::style::Style;
+use ratatui::style::{Color, Style};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Widget};
 use unicode_width::UnicodeWidthStr;
 
-use super::look::{ACCENT, BORDER, PLAIN};
+use super::look::{ACCENT, BORDER, FAINT, PLAIN, TITLE};
 use crate::text::printable;
 
 pub(super) type Spans = Vec<Span<'static>>;
@@ -68,7 +68,7 @@ pub(super) fn spread(left: Spans, right: Spans, columns: usize) -> Spans {
     [column(left, columns.saturating_sub(width(&right) + between)), vec![gap(between)], right].concat()
 }
 
-/// Breaks `text` into safe lines of at most `columns`, at spaces where it can. Nothing is left out.
+/// Breaks `text` into safe lines of at most `columns`, at a space or a slash where it can. Nothing is left out.
 pub(super) fn wrap(text: &str, columns: usize) -> Vec<String> {
     let mut lines = Vec::new();
     for mut rest in printable(text).trim_end().split('\n') {
@@ -80,6 +80,7 @@ pub(super) fn wrap(text: &str, columns: usize) -> Vec<String> {
             }
             let space = if rest[end..].starts_with(' ') { Some(end) } else { rest[..end].rfind(' ') };
             let space = space.filter(|&at| at > end / 2);
+            let end = rest[..end].rfind('/').filter(|&at| at > end / 2).map_or(end, |at| at + 1);
             lines.push(rest[..space.unwrap_or(end)].to_owned());
             rest = &rest[space.map_or(end, |at| at + 1)..];
         }
@@ -151,6 +152,25 @@ pub(super) fn panel(frame: &mut Buffer, area: Rect, border: Style, title: Spans,
     area.inner(Margin::new(2, 1))
 }
 
+/// A panel in the middle of the frame, with everything else faded.
+pub(super) fn dialog(frame: &mut Buffer, (columns, rows): (usize, usize), title: &str, aside: &str) -> Rect {
+    frame.set_style(frame.area, BORDER.bg(Color::Reset));
+    panel(
+        frame,
+        centred(frame.area, columns, rows),
+        ACCENT,
+        vec![span(title, TITLE)],
+        vec![span(aside, FAINT)],
+    )
+}
+
+/// A line across `columns` that starts with `title`.
+pub(super) fn rule(mut title: Spans, columns: usize) -> Spans {
+    title.push(gap(1));
+    title.push(Span::styled("─".repeat(columns.saturating_sub(width(&title))), BORDER));
+    title
+}
+
 /// Writes on a border, without taking on its colour.
 pub(super) fn label(frame: &mut Buffer, area: Rect, spans: Spans) {
     let spans = [vec![gap(1)], clip(spans, usize::from(area.width).saturating_sub(2)), vec![gap(1)]].concat();
@@ -168,7 +188,7 @@ pub(super) fn scrollbar(frame: &mut Buffer, inside: Rect, top: usize, length: us
     let start = (top * (height - thumb)).div_ceil(length - height);
     for y in (start..start + thumb).filter(|&y| y < height) {
         if let Some(cell) = frame.cell_mut((inside.right() + 1, inside.y + y as u16)) {
-            cell.set_symbol("┃").set_style(ACCENT);
+            cell.set_symbol("┃").set_fg(Color::Reset);
         }
     }
 }

@@ -34,11 +34,10 @@ pub(super) fn mark(select: Select, tick: Tick) -> Span<'static> {
 
 pub(super) fn heading(choices: &Choices, group: usize, columns: usize) -> Spans {
     let group = choices.group(group);
-    let mut line = vec![span(&group.name, TITLE), gap(1)];
-    line.extend(group.origin.as_ref().map(|origin| span(format!("@{origin} "), TAG)));
-    line.extend((group.select == Select::Single).then(|| span("pick one ", FAINT)));
-    line.push(span("─".repeat(columns.saturating_sub(draw::width(&line))), BORDER));
-    line
+    let mut line = vec![span(&group.name, TITLE)];
+    line.extend(group.origin.as_ref().map(|origin| span(format!(" @{origin}"), TAG)));
+    line.extend((group.select == Select::Single).then(|| span(" pick one", FAINT)));
+    draw::rule(line, columns)
 }
 
 pub(super) fn tool(
@@ -67,10 +66,10 @@ pub(super) fn tool(
     if obstacle.is_some() {
         line[0].style = FAINT;
     }
-    line.extend(draw::column(
-        name.unwrap_or_else(|| vec![span(&tool.name, name_style)]),
-        names.min(columns / 3),
-    ));
+    let name = name.unwrap_or_else(|| vec![span(&tool.name, name_style)]);
+    // One long name must not crowd every description, so it runs over its column.
+    let room = names.min(columns / 5 + 1).max(draw::width(&name)).min(columns / 2);
+    line.extend(draw::column(name, room));
     line.push(gap(2));
     if let Tick::RequiredBy(other) = tick {
         line.push(span(format!("for {} ", choices.tool(other).name), ACCENT));

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::choices::{Choices, Tick};
-use super::draw::{self, Spans, gap, span};
+use super::draw::{self, Spans, span};
 use super::field::Field;
 use super::input::{Hint, Key};
 use super::list::List;
@@ -139,20 +139,14 @@ impl Settings {
 
     pub fn draw(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices) {
         let (upper, lower) = draw::split_top(area, area.height - if area.height >= 14 { 4 } else { 0 });
-        let inside = draw::panel(frame, upper, ACCENT, vec![span("Make it yours", TITLE)], vec![]);
+        let inside = draw::panel(frame, upper, ACCENT, vec![span("Make it yours", STRONG)], vec![]);
         let (aliases, ticks, cursor) = (&choices.catalog.aliases, choices.aliases(), self.list.cursor);
         let names = aliases.iter().map(|alias| alias.name.width()).max().unwrap_or(0).min(16) + 2;
         let words = aliases.iter().map(|alias| alias.description.width()).max().unwrap_or(0) + 3;
         let tick = |on| if on { Tick::Chosen } else { Tick::Off };
         self.list.draw(frame, inside, self.rows.len(), |row, columns| match self.rows[row] {
             Row::Gap => Vec::new(),
-            Row::Heading(text) => {
-                vec![
-                    span(text, TITLE),
-                    gap(1),
-                    span("─".repeat(columns.saturating_sub(text.len() + 1)), BORDER),
-                ]
-            }
+            Row::Heading(text) => draw::rule(vec![span(text, TITLE)], columns),
             Row::Text(index) => {
                 let (label, value) = (FIELDS[index].0, choices.git(FIELDS[index].1));
                 let room = columns.saturating_sub(LABELS);

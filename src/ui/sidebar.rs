@@ -1,4 +1,4 @@
-//! The groups with their counts, and the totals below them.
+//! The groups with their counts, and what the ticks add up to.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
@@ -7,7 +7,10 @@ use super::choices::{Choices, Tick};
 use super::draw::{self, Spans, span};
 use super::look::{ACCENT, BORDER, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
 
+use crate::catalog::ToolId;
+
 const TOTALS_HEIGHT: u16 = 6;
+const BASKET_COLUMN: usize = 13;
 
 #[derive(Debug, Default)]
 pub(super) struct Sidebar {
@@ -19,12 +22,20 @@ impl Sidebar {
         self.drawn.iter().find(|(area, _)| area.contains(position)).map(|(_, group)| *group)
     }
 
-    pub fn draw(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices, current: Option<usize>) {
+    /// The totals take `below` rows, to line up with the panel beside them.
+    pub fn draw(
+        &mut self,
+        frame: &mut Buffer,
+        area: Rect,
+        below: u16,
+        choices: &Choices,
+        current: Option<usize>,
+    ) {
         self.drawn.clear();
         if area.is_empty() {
             return;
         }
-        let below = if area.height >= 16 { TOTALS_HEIGHT + 2 * u16::from(area.height >= 21) } else { 0 };
+        let below = if area.height >= 16 { below.max(TOTALS_HEIGHT) } else { 0 };
         let (upper, lower) = draw::split_top(area, area.height - below);
         let inside = draw::panel(frame, upper, BORDER, vec![span("Groups", STRONG)], vec![]);
         let (groups, height) = (choices.groups(), usize::from(inside.height));
@@ -42,6 +53,28 @@ impl Sidebar {
         let inside = draw::panel(frame, lower, BORDER, vec![span("This machine", STRONG)], vec![]);
         draw::put_lines(frame, inside, totals(choices, inside.width.into()));
     }
+}
+
+/// The wanted tools that are absent and can be had, in columns.
+pub(super) fn basket(frame: &mut Buffer, area: Rect, choices: &Choices) {
+    let inside = draw::panel(frame, area, BORDER, vec![span("To install", STRONG)], vec![]);
+    let (across, down) = (usize::from(inside.width) / BASKET_COLUMN, usize::from(inside.height));
+    let is_absent = |id: &ToolId| choices.facts().presence.get(id).is_some_and(|presence| !presence.present);
+    let absent = choices.wanted().filter(is_absent).filter(|&id| choices.obstacle(id).is_none());
+    let cell = |id: ToolId| vec![span("+ ", GOOD), span(&choices.tool(id).name, PLAIN)];
+    let mut cells: Vec<Spans> = absent.take(across * down + 1).map(cell).collect();
+    if cells.len() > across * down {
+        cells.truncate((across * down).saturating_sub(1));
+        cells.push(vec![span("  and more", FAINT)]);
+    }
+    let columns = usize::from(inside.width) / across.max(1);
+    let line = |cells: &[Spans]| {
+        cells
+            .iter()
+            .flat_map(|cell| draw::column(draw::clip(cell.clone(), columns.saturating_sub(1)), columns))
+            .collect()
+    };
+    draw::put_lines(frame, inside, cells.chunks(across.max(1)).map(line));
 }
 
 fn line(choices: &Choices, group: usize, is_current: bool, columns: usize) -> Spans {
@@ -77,7 +110,6 @@ fn totals(choices: &Choices, columns: usize) -> Vec<Spans> {
             line("Missing", wanted - present, ACCENT)
         },
         draw::bar(present, wanted, columns, GOOD),
-        vec![],
         vec![span(&choices.facts().platform.distro, FAINT)],
     ]
 }

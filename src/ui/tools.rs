@@ -15,7 +15,7 @@ use super::pager::Pager;
 use super::picker::Turn;
 use super::rows::{self, Row};
 use super::search::Search;
-use super::sidebar::Sidebar;
+use super::sidebar::{self, Sidebar};
 use crate::catalog::{Select, ToolId};
 use crate::selection::Selection;
 
@@ -213,7 +213,7 @@ impl Tools {
     pub fn draw(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices, on_a_theme: bool) {
         let side = if area.width < 64 { 0 } else { (area.width / 6).clamp(20, 30) };
         let (side, rest) = draw::split_left(area, side);
-        self.sidebar.draw(frame, side, choices, self.current().map(|item| item.group));
+
         let wide = area.width >= WIDE;
         let (list, details) = match wide {
             true => draw::split_left(rest, rest.width - rest.width * 2 / 5),
@@ -221,6 +221,11 @@ impl Tools {
             false => draw::split_top(rest, rest.height - (rest.height / 3).clamp(5, 12)),
         };
         self.draw_list(frame, list, choices);
+        let basket = if wide && details.height >= 30 { (details.height / 3).min(16) } else { 0 };
+        let (details, basket) = draw::split_top(details, details.height - basket);
+        sidebar::basket(frame, basket, choices);
+        let below = if wide { basket.height } else { details.height };
+        self.sidebar.draw(frame, side, below, choices, self.current().map(|item| item.group));
 
         let tool = self.current().map(|item| choices.tool(item.tool));
         let title = tool.iter().map(|tool| span(&tool.name, STRONG)).collect();
@@ -239,7 +244,7 @@ impl Tools {
         let title = match (self.typing, &self.search) {
             (true, _) => [vec![span("/", TITLE)], self.query.spans(usize::from(area.width) / 2)].concat(),
             (false, Some(_)) => vec![span("/", TITLE), span(self.query.text(), PLAIN)],
-            (false, None) => vec![span("Choose your tools", TITLE)],
+            (false, None) => vec![span("Choose your tools", STRONG)],
         };
         let aside = match (&self.search, self.current()) {
             (Some(_), _) => format!("{} found", self.rows.len()),

@@ -210,7 +210,7 @@ impl Watch {
 
     fn draw_rows(&mut self, frame: &mut Buffer, area: Rect, board: &Board, now: Duration) {
         let border = if self.question.is_some() { BORDER } else { ACCENT };
-        let inside = draw::panel(frame, area, border, vec![span("Tools", TITLE)], vec![]);
+        let inside = draw::panel(frame, area, border, vec![span("Tools", STRONG)], vec![]);
         let name = |tool: ToolId| self.catalog.tools[tool].name.as_str();
         let names = board.order.iter().map(|&tool| name(tool).width()).max().unwrap_or(0);
         self.list.draw(frame, inside, board.order.len(), |row, columns| {

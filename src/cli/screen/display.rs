@@ -209,3 +209,40 @@ fn look_of(host: &Host) -> Look {
     };
     Look { depth, unicode: host.terminal.unicode }
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::io::Read;
+
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
+    use super::*;
+    use crate::host::Env;
+
+    /// Nothing that a user can do makes botstrap panic, so this test starts itself on a terminal.
+    #[test]
+    fn a_panic_is_reported_on_a_restored_terminal() {
+        const IN_THE_CHILD: &str = "PANIC_ON_THE_DISPLAY";
+        if Env::current().get(IN_THE_CHILD).is_some() {
+            let display = Display::open(&Host::detect(Env::current(), true).unwrap()).unwrap();
+            display.draw(None, |_| panic!("on purpose"));
+        }
+        let (home, pty) =
+            (tempfile::tempdir().unwrap(), native_pty_system().openpty(PtySize::default()).unwrap());
+        let modes = || format!("{:?}", pty.master.get_termios().unwrap().local_flags);
+        let before = modes();
+        let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
+        command.args(["a_panic_is_reported_on_a_restored_terminal", "--nocapture"]);
+        command.env(IN_THE_CHILD, "1");
+        command.env("HOME", home.path());
+        let mut child = pty.slave.spawn_command(command).unwrap();
+        drop(pty.slave);
+        let mut bytes = Vec::new();
+        let _ = pty.master.try_clone_reader().unwrap().read_to_end(&mut bytes);
+        assert!(!child.wait().unwrap().success());
+        let output = String::from_utf8_lossy(&bytes);
+        let (_, afterwards) = output.split_once("\x1b[?1049l").expect("it leaves the alternate screen");
+        assert!(afterwards.contains("on purpose") && !afterwards.contains("\x1b[?1049h"), "{output}");
+        assert_eq!(modes(), before);
+    }
+}

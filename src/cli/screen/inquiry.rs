@@ -28,7 +28,8 @@ fn shells(catalog: &Catalog) -> Vec<ToolId> {
         .filter(|line| line.starts_with('/'))
         .filter_map(|line| line.rsplit('/').next())
         .collect();
-    let is_shell = |&id: &ToolId| names.contains(&catalog.tools[id].name.as_str());
+    let is_shell =
+        |&id: &ToolId| catalog.tools[id].shell.login || names.contains(&catalog.tools[id].name.as_str());
     (0..catalog.tools.len()).filter(|_| cfg!(unix)).filter(is_shell).collect()
 }
 

@@ -35,7 +35,7 @@ pub(super) fn pick_and_install(mut session: Session) -> Result<Exit> {
         background.end();
         return Ok(given_up(&app));
     };
-    let (report, warnings) = watch::run(&session, &display, confirmed, &background);
+    let (report, warnings) = watch::run(&mut session, &display, confirmed.theme, &background);
     drop(display);
     warnings.iter().for_each(|warning| app.console.warn(warning));
     let report = report?;

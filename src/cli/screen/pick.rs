@@ -7,9 +7,11 @@ use anyhow::{Context, Result};
 use super::display::Display;
 use super::probe::{self, Background};
 use super::{Session, inquiry};
+use crate::catalog::variables;
 use crate::host::files;
 use crate::plan::Facts;
 use crate::run::{self, Job, Setup};
+use crate::selection::Selection;
 use crate::ui::{Identity, Palette, Picker, Proposal, Request};
 
 /// How many wanted tools that are out of view the survey is told of at a time.
@@ -100,9 +102,19 @@ fn save_preset(session: &Session, picker: &mut Picker, typed: &str, replace: boo
     if path.is_file() && !replace {
         return picker.ask_before_replacing(typed);
     }
-    let written = files::write_atomic(&path, picker.choices.selection().to_preset().as_bytes(), None);
+    let written = preset(session, picker.choices.selection().clone())
+        .and_then(|text| Ok(files::write_atomic(&path, text.as_bytes(), None)?));
     picker.tell(match written.with_context(|| format!("Cannot write {typed}")) {
         Ok(()) => format!("Saved {}", dirs.pretty(&path)),
         Err(error) => format!("{error:#}"),
     });
+}
+
+/// With the team registries named, so that it replays on a machine that lacks them.
+fn preset(session: &Session, mut selection: Selection) -> Result<String> {
+    let entries: Vec<_> = session.teams.folders()?.iter().map(|(registry, _)| registry.entry()).collect();
+    if !entries.is_empty() {
+        selection.set(variables::REGISTRIES, entries.join(","));
+    }
+    Ok(selection.to_preset())
 }

@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 use super::App;
 use crate::catalog::ToolId;
 use crate::host::{Interrupt, locked};
-use crate::plan::{Facts, Intent};
+use crate::plan::{Facts, Intent, Offer};
 use crate::run::{Setup, Survey};
 
 /// Few enough that what scrolls into view is soon next.
@@ -71,8 +71,26 @@ pub(super) fn survey(setup: &Setup, wishes: &Receiver<Vec<ToolId>>, turns: &Turn
                 continue;
             }
             let _turn = turns.take();
+            leave_remote_managers_unasked(&mut survey, setup, &batch);
             survey.plan(Intent::Install, &batch);
         }
         tell(survey.facts.clone());
+    }
+}
+
+/// Looking at a tool sends nothing over the network. Only the system's manager keeps its lists on
+/// disk, so the others are taken to have the package until the review asks them.
+fn leave_remote_managers_unasked(survey: &mut Survey, setup: &Setup, tools: &[ToolId]) {
+    let resolver = survey.resolver(Intent::Install);
+    let steps = resolver.plan(tools).steps;
+    let sources: Vec<_> =
+        steps.iter().flat_map(|step| resolver.candidates(&setup.catalog.tools[step.tool].install)).collect();
+    for packages in sources.iter().filter_map(|(_, source)| source.packages()) {
+        if let Some(manager) = packages.manager.filter(|manager| !manager.needs_root()) {
+            survey
+                .facts
+                .offers
+                .extend(packages.names.iter().map(|name| ((manager, name.clone()), Offer::Unknown)));
+        }
     }
 }

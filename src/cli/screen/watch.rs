@@ -11,12 +11,12 @@ use anyhow::Result;
 
 use super::Session;
 use super::display::{Display, Waker};
-use super::pick::Confirmed;
+
 use super::probe::Background;
 use crate::catalog::ToolId;
-use crate::host::{RunLock, locked};
+use crate::host::locked;
 use crate::run::{self, Event, Job, Observer, Outcome, Recovery, Report};
-use crate::ui::{Board, Order, Watch};
+use crate::ui::{Board, Order, Palette, Watch};
 
 const FRAME: Duration = Duration::from_millis(80);
 const LOG_BYTES: u64 = 256 << 10;
@@ -50,25 +50,26 @@ impl Observer for Recorder {
 
 /// Installs the session's selection. The warnings are for the scrollback.
 pub(super) fn run(
-    session: &Session,
+    session: &mut Session,
     display: &Display,
-    Confirmed { theme }: Confirmed,
+    theme: Option<Palette>,
     background: &Background,
 ) -> (Result<Report>, Vec<String>) {
-    let (host, turns, (questions, asked)) = (&session.app.host, &background.turns, mpsc::channel());
+    let (host, turns, (questions, asked)) = (session.app.host.clone(), &background.turns, mpsc::channel());
+    let mut watch = Watch::new(session.catalog.clone());
     let (board, never_ask) = Default::default();
     let recorder =
         Arc::new(Recorder { board, started: Instant::now(), questions, never_ask, waker: display.waker() });
     let install = || {
         let _turn = turns.take();
-        let _lock = RunLock::acquire(host, |waiting| recorder.event(Event::Warning(waiting)))?;
+        session.lock_announcing(|waiting| recorder.event(Event::Warning(waiting)))?;
         let job = Job::install(&session.catalog, &session.selection);
         run::run(&session.setup()?.observed_by(recorder.clone()), &job)
     };
     let report = std::thread::scope(|scope| {
         // Both are dropped by a panic here, which frees a run that waits for an answer.
         let (asked, mut answer) = (asked, None);
-        let (worker, mut watch) = (scope.spawn(install), Watch::new(session.catalog.clone()));
+        let worker = scope.spawn(install);
         while !worker.is_finished() {
             if let Ok((tool, way_to_answer)) = asked.try_recv() {
                 watch.ask_about(tool);

@@ -1,0 +1,164 @@
+//! What a run would do, laid out as text.
+
+use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
+
+use super::choices::{Choices, Item, Tick};
+use super::draw::{self, Spans, gap, span};
+use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
+use crate::plan::{self, Action, Plan, Step};
+use crate::run::configure::FileChange;
+use crate::text::count;
+
+/// What a run would do. The files' paths are as people read them.
+#[derive(Debug, Clone)]
+pub struct Proposal {
+    pub plan: Plan,
+    pub files: Vec<FileChange>,
+}
+
+/// The text, laid out for one width.
+#[derive(Default)]
+pub(super) struct Page {
+    pub columns: usize,
+    pub lines: Vec<Spans>,
+    /// The lines that Tab stops at.
+    pub stops: Vec<usize>,
+}
+
+pub(super) fn totals(Proposal { plan, files }: &Proposal) -> Spans {
+    let number = |actions: &[Action]| plan.steps.iter().filter(|step| actions.contains(&step.action)).count();
+    let installs = number(&[Action::Install]);
+    draw::dotted([
+        span(
+            if installs == 0 { "Nothing to install".to_owned() } else { format!("{installs} to install") },
+            STRONG,
+        ),
+        draw::tally(plan.steps.iter().filter(|step| step.root).count(), "as root", CAUTION),
+        draw::tally(number(&[Action::Keep]), "present", GOOD),
+        draw::tally(number(&[Action::Skip]), "skipped", FAINT),
+        draw::tally(number(&[Action::Refuse, Action::Block]), "will fail", BAD),
+        span(if files.is_empty() { String::new() } else { count(files.len(), "file") }, ACCENT),
+    ])
+}
+
+impl Page {
+    pub fn of(Proposal { plan, files }: &Proposal, choices: &Choices, columns: usize) -> Self {
+        let mut page = Self { columns, ..Self::default() };
+        let doing = |actions: &[Action]| -> Vec<&Step> {
+            plan.steps.iter().filter(|step| actions.contains(&step.action)).collect()
+        };
+        let name = |step: &Step| choices.tool(step.tool).name.as_str();
+        let names = plan.steps.iter().map(|step| name(step).width()).max().unwrap_or(0).min(columns / 3) + 2;
+        let label = |mark: &str, style: Style, step: &Step| {
+            [vec![span(mark, style), gap(1)], draw::column(vec![span(name(step), STRONG)], names)].concat()
+        };
+
+        page.heading("Read first", plan.warnings.len());
+        plan.warnings.iter().for_each(|warning| page.add(vec![span("! ", CAUTION)], warning, CAUTION));
+
+        let installs = doing(&[Action::Install]);
+        page.heading("Install", installs.len());
+        let marks = if installs.iter().any(|step| step.root) { 6 } else { 0 };
+        for step in &installs {
+            let root = draw::column(vec![span(if step.root { "root" } else { "" }, CAUTION)], marks);
+            let how = plan::describe(step, &choices.facts().platform);
+            page.add([label("+", GOOD, step), root].concat(), &how, PLAIN);
+            page.asides(choices, step, names + marks + 2);
+        }
+        if installs.iter().any(|step| step.assumed) {
+            let caveat = "The package lists are refreshed first, which may change a tool's source.";
+            page.add(vec![], caveat, FAINT);
+        }
+
+        let left_out = doing(&[Action::Skip, Action::Refuse, Action::Block]);
+        page.heading("Cannot be had here", left_out.len());
+        for step in left_out {
+            let mark =
+                if step.action == Action::Skip { label("-", CAUTION, step) } else { label("✗", BAD, step) };
+            page.add(mark, step.reason.as_deref().unwrap_or_default(), FAINT);
+        }
+
+        let present = doing(&[Action::Keep]);
+        page.heading("Already here", present.len());
+        let hook = |step: &Step| choices.tool(step.tool).post_install_on(choices.facts().platform.os);
+        let idle: Vec<&str> =
+            present.iter().filter(|step| hook(step).is_none()).map(|step| name(step)).collect();
+        // In pieces, since wrapping takes longer the longer the text.
+        idle.chunks(100).for_each(|names| page.add(vec![span("✓ ", GOOD)], &names.join(", "), FAINT));
+        for (step, hook) in present.iter().filter_map(|step| Some((step, hook(step)?))) {
+            page.add([label("✓", GOOD, step), vec![span("then  ", FAINT)]].concat(), hook, PLAIN);
+        }
+
+        page.heading("Files", files.len());
+        page.index_of(files);
+        let diffs: Vec<&FileChange> = files.iter().filter(|file| !file.diff.is_empty()).collect();
+        page.heading("Diffs", diffs.len());
+        diffs.iter().enumerate().for_each(|(index, file)| page.file(file, index > 0));
+        if page.lines.is_empty() {
+            page.add(vec![], "The empty selection is saved, and that is all.", FAINT);
+        }
+        page
+    }
+
+    fn heading(&mut self, text: &str, number: usize) {
+        if number > 0 {
+            self.lines.extend((!self.lines.is_empty()).then(Vec::new));
+            self.stops.push(self.lines.len());
+            self.lines
+                .push(draw::rule(vec![span(text, TITLE), span(format!(" {number}"), FAINT)], self.columns));
+        }
+    }
+
+    fn add(&mut self, label: Spans, text: &str, style: Style) {
+        self.lines.extend(draw::hanging(label, text, style, self.columns));
+    }
+
+    fn asides(&mut self, choices: &Choices, step: &Step, indent: usize) {
+        let tool = choices.tool(step.tool);
+        let is_chosen =
+            tool.group.is_some_and(|group| choices.tick(Item { group, tool: step.tool }) == Tick::Chosen);
+        let required_by = choices.required_by(step.tool).filter(|_| !is_chosen);
+        let asides = [
+            ("then ", tool.post_install_on(choices.facts().platform.os), PLAIN),
+            ("since ", step.reason.as_deref(), FAINT),
+            ("for ", required_by.map(|id| choices.tool(id).name.as_str()), FAINT),
+            ("from ", tool.origin.label.as_deref(), TAG),
+        ];
+        for (word, text, style) in asides {
+            text.into_iter().for_each(|text| self.add(vec![gap(indent), span(word, FAINT)], text, style));
+        }
+    }
+
+    fn index_of(&mut self, files: &[FileChange]) {
+        let paths = files.iter().map(|file| file.path.to_string_lossy().width()).max().unwrap_or(0);
+        for file in files {
+            let changed =
+                |sign: char, style| match file.diff.lines().filter(|line| line.starts_with(sign)).count() {
+                    0 => gap(5),
+                    number => span(format!("{sign}{number:<4}"), style),
+                };
+            let mut label =
+                draw::column(vec![span(file.path.to_string_lossy(), PLAIN)], paths.min(self.columns * 3 / 5));
+            label.extend([gap(2), changed('+', GOOD), changed('-', BAD)]);
+            self.add(label, &file.summary, FAINT);
+        }
+    }
+
+    fn file(&mut self, file: &FileChange, apart: bool) {
+        if apart {
+            self.lines.push(Vec::new());
+            self.stops.push(self.lines.len());
+        }
+        self.lines.push(vec![span(file.path.to_string_lossy(), STRONG), gap(2), span(&file.summary, ACCENT)]);
+        for line in file.diff.lines() {
+            let style = match line.as_bytes().first() {
+                Some(b'+') => GOOD,
+                Some(b'-') => BAD,
+                Some(b'@') => TAG,
+                _ => FAINT,
+            };
+            self.add(vec![span("│ ", BORDER)], line, style);
+        }
+    }
+}
