@@ -350,7 +350,7 @@ groups:
                   - run: |
                       if ${programs.server} --version | grep -q MariaDB; then
                         cd ${paths.data} && mariadb-install-db --no-defaults --datadir=. --skip-test-db \
-                          --skip-name-resolve --auth-root-authentication-method=normal
+                          --skip-name-resolve --auth-root-authentication-method=socket --auth-root-socket-user=root
                       else
                         ${programs.server} --no-defaults --initialize-insecure --datadir=${paths.data}
                       fi
@@ -359,7 +359,6 @@ groups:
             - write_file:
                 path: ${paths.tmp}/password.sql
                 content: |
-                  DROP USER IF EXISTS 'root'@'127.0.0.1', 'root'@'::1';
                   ALTER USER 'root'@'localhost' IDENTIFIED BY '${vars.PASSWORD}';
           command:
             - ${programs.server}

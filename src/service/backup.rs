@@ -45,7 +45,7 @@ impl Instance<'_> {
             && self.service.backup.is_none()
         {
             bail!("{} does not say where it keeps its data, so botstrap cannot back it up", self.name);
-        } else if !self.state.initialised {
+        } else if !self.data.files().exists() {
             bail!("{} has no data yet\nhelp: run `botstrap service start {0}`", self.name);
         }
         let dated = self.data.dated("backups", ENDING)?;
@@ -63,9 +63,13 @@ impl Instance<'_> {
         let cannot = || format!("cannot write {}", path.display());
         let archive = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path)).with_context(cannot)?;
         self.while_stopped(options, |instance| {
+            instance.save()?;
             let workspace = instance.workspace()?;
             let (name, folder) = match &instance.service.backup {
                 Some(procedure) => (DUMP, instance.run_on_dump(procedure, workspace.path())?),
+                None if instance.runner() == Runner::Container && !is_readable(&instance.data.files()) => {
+                    (FILES, instance.copy_through_engine(workspace.path())?)
+                }
                 None => (FILES, instance.data.files()),
             };
             instance.pack(archive.as_file(), &instance.data.current(), name, &folder).with_context(cannot)?;
@@ -191,5 +195,15 @@ impl Instance<'_> {
             bail!("it has a link in place of its contents");
         }
         remove_tree(&to.join(LABEL_FILE))
+    }
+}
+
+fn is_readable(path: &Path) -> bool {
+    match path.symlink_metadata().map(|found| found.file_type()) {
+        Ok(kind) if kind.is_dir() => {
+            path.read_dir().is_ok_and(|entries| entries.flatten().all(|entry| is_readable(&entry.path())))
+        }
+        Ok(kind) => !kind.is_file() || File::open(path).is_ok(),
+        Err(_) => false,
     }
 }

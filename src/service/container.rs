@@ -1,6 +1,7 @@
 //! Services that run in docker or podman.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
@@ -116,6 +117,26 @@ impl Instance<'_> {
     /// Clears away a container that a crash of the machine left.
     pub(super) fn remove_container(&self) {
         let _ = self.ask_engine(&["rm", "--force", &self.container_name()]);
+    }
+
+    /// Copies the stopped service's files into `folder`. The engine can read what a container has
+    /// made under ids that are not the user's.
+    pub(super) fn copy_through_engine(&self, folder: &Path) -> Result<PathBuf> {
+        let images = self.service.container.as_ref().map_or(&[][..], |container| &container.image);
+        let (name, copy) = (self.container_name(), folder.join("copy"));
+        let volume = format!("--volume={}:/botstrap-files:ro,z", self.data.files().display());
+        self.remove_container();
+        self.ask_engine(&[
+            "create",
+            "--name",
+            &name,
+            "--entrypoint=never-run",
+            &volume,
+            self.image(images)?,
+        ])?;
+        let copied = self.ask_engine(&["cp", &format!("{name}:/botstrap-files"), &copy.to_string_lossy()]);
+        self.remove_container();
+        copied.map(|_| copy)
     }
 
     /// In the running container, or in a new one if the procedure names an image.

@@ -96,7 +96,7 @@ impl Instance<'_> {
             return Ok(false);
         }
         stop_in_turn(self.host, &self.post)?;
-        self.make_secrets()?;
+        self.state = self.data.state()?;
         match (self.runner(), self.missing_program()) {
             (Runner::Command, Some(missing)) => return Err(missing),
             (Runner::Container, Some(missing))
@@ -106,6 +106,7 @@ impl Instance<'_> {
             }
             _ => {}
         }
+        self.make_secrets()?;
         let from = self.post.log_length();
         let command = Command::new(daemon::own_program(self.host)?).args(["service", "supervise", self.name]);
         let supervisor = Daemon::start(self.host, &command.args(options).dir("/"), &self.post.log_path())?;

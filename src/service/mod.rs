@@ -33,10 +33,11 @@ use crate::catalog::{Catalog, Tool, ToolId};
 use crate::host::{CommandError, Host};
 use crate::text::bad_input;
 
-/// The tool that a service's name stands for. A package that the user added comes before a built-in tool.
+/// The tool that a service's name stands for. A package's service comes first even if it is hidden,
+/// since two services of one name could not both run.
 pub fn find(catalog: &Catalog, name: &str) -> Option<ToolId> {
     let is_added = |tool: &Tool| tool.origin.is_package && tool.service.is_some() && tool.name == name;
-    catalog.tools.iter().position(is_added).or_else(|| catalog.find(name))
+    catalog.tools.iter().position(is_added).or_else(|| catalog.meant_by(name))
 }
 
 /// Every tool that has a service which can run.

@@ -19,7 +19,7 @@ impl Instance<'_> {
             .iter()
             .map(|folder| self.host.dirs.data.join(folder))
             .find(|it| it.is_dir());
-        folder.or_else(|| self.service.project.clone())
+        folder.map(inside_lone_folder).or_else(|| self.service.project.clone())
     }
 
     pub(super) fn install_part(&self, part: &str) -> Result<PathBuf> {
@@ -115,5 +115,15 @@ impl Instance<'_> {
         let plain = first.filter(|word| !word.contains(['$', '/']));
         let named = self.service.programs.keys().map(|name| self.named_program(name));
         named.chain(plain.map(|word| self.find_program(word, &self.data.root))).find_map(Result::err)
+    }
+}
+
+/// Most archives wrap their contents in one folder.
+fn inside_lone_folder(root: PathBuf) -> PathBuf {
+    let names = root.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
+    let visible: Vec<_> = names.filter(|name| !name.as_encoded_bytes().starts_with(b".")).take(2).collect();
+    match &visible[..] {
+        [only] if only != "bin" && root.join(only).is_dir() => root.join(only),
+        _ => root,
     }
 }

@@ -42,7 +42,15 @@ impl Instance<'_> {
             self.save()?;
         }
         self.run_hooks(Moment::AfterInit)?;
-        (self.state.initialised, self.state.contained) = (true, Some(contained));
+        // A container that never comes up must not rule out the native server.
+        if contained { Ok(()) } else { self.note_initialised() }
+    }
+
+    pub(super) fn note_initialised(&mut self) -> Result<()> {
+        if self.state.initialised {
+            return Ok(());
+        }
+        (self.state.initialised, self.state.contained) = (true, Some(self.runner() == Runner::Container));
         self.save()
     }
 
@@ -59,6 +67,11 @@ impl Instance<'_> {
         self.data.create()?;
         files::create_private_dir(&self.data.files())?;
         files::create_private_dir(&self.data.scratch())?;
+        // The sandbox can open only a place that exists.
+        let allowed = self.places(self.service.sandbox.as_ref().map_or(&[], |sandbox| &sandbox.write))?;
+        for folder in allowed.iter().filter(|place| place.extension().is_none()) {
+            let _ = fs::create_dir_all(folder);
+        }
         let mut claimed = Vec::new();
         paths_left_to(&self.service.init, &mut claimed);
         let usual = USUAL_PATHS.into_iter().filter(|_| self.service.paths.is_empty());

@@ -159,6 +159,7 @@ impl Supervisor<'_> {
         self.instance.post.publish(&self.record)?;
 
         let loading = self.await_health(runner)?;
+        self.instance.note_initialised()?;
         if loading.is_none() {
             self.instance.run_hooks(Moment::FirstHealthy)?;
             self.instance.run_hooks(Moment::AfterStart)?;
@@ -264,12 +265,15 @@ impl Supervisor<'_> {
     }
 
     fn wind_down(&mut self) -> Result<()> {
-        let has_ended = self.server.as_ref().is_some_and(|server| server.status().is_some());
+        let instance = &self.instance;
+        // The container outlives a client that was killed, so the client's end does not tell.
+        let is_gone = instance.runner() == Runner::Container && !instance.container_is_running();
+        if is_gone && !instance.host.interrupt.is_raised() {
+            self.record.stop_commands.clear();
+        }
         let outcome = self.record.wind_down(self.calm, &self.log);
-        self.server.take().map(|server| server.status());
-        // A stop command may well fail when there is nothing left to stop.
-        outcome.or_else(|error| {
-            if has_ended && self.instance.runner() == Runner::Container { Ok(()) } else { Err(error) }
-        })
+        // Asking for its status collects it.
+        let _ = self.server.take().map(|server| server.status());
+        outcome
     }
 }

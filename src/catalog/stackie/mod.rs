@@ -31,7 +31,8 @@ fn blocks_in(root: &Node) -> Option<Vec<&(Node, Node)>> {
         entries.iter().filter(|(key, _)| !key.text().is_some_and(|key| key.starts_with("x-"))).collect();
     let is_block = |(key, value): &&(Node, Node)| {
         key.text().is_some_and(|key| key.starts_with(NAMESPACE) || key.starts_with("gateway."))
-            || (entries.len() == 1 && ["command", "sources"].iter().any(|field| value.get(field).is_some()))
+            || (entries.len() == 1
+                && ["command", "sources", "tool"].iter().any(|field| value.get(field).is_some()))
     };
     entries.iter().any(is_block).then_some(entries.clone())
 }
@@ -375,7 +376,8 @@ fn main_program(command: &str, block: &str, installation: &Installation) -> Opti
 fn verify(service: &Service, installation: &Installation) -> Option<String> {
     let program = sh_quote(service.programs.values().next()?.first()?);
     let own = service.installed_in.iter().flat_map(|folder| {
-        ["/bin", ""].map(|bin| format!("\"{}{bin}\"", sources::data_folder(&folder.to_string_lossy())))
+        ["/bin", "", "/*/bin", "/*"]
+            .map(|bin| format!("\"{}\"{bin}", sources::data_folder(&folder.to_string_lossy())))
     });
     let folders: Vec<String> = own.chain(installation.search().0).collect();
     Some(format!(

@@ -20,6 +20,10 @@ const SERVER_FOLDERS: [&str; 5] = [
     "/usr/sbin",
 ];
 
+/// An archive that holds one folder is installed in that folder, here as when the service runs.
+const ENTER_LONE_FOLDER: &str =
+    r#"set -- *; if [ $# = 1 ] && [ -d "$1" ] && [ "$1" != bin ]; then cd "./$1"; fi"#;
+
 #[derive(Default)]
 pub(super) struct Installation {
     pub sources: Vec<Source>,
@@ -105,7 +109,7 @@ impl Reader<'_> {
                     .map_err(|why| self.problem(*line, why))?,
                 "web" | "github-releases" | "github_releases" | "github" => {
                     match self
-                        .download(kind == "web", written, version, commands.clone())
+                        .download(kind == "web", written, version, &commands)
                         .map_err(|why| self.problem(*line, why))?
                     {
                         Some(download) => Method::Stored(Box::new(Stored::Download(download))).into(),
@@ -195,7 +199,7 @@ impl Reader<'_> {
         is_web: bool,
         written: &block::Source,
         version: Option<&str>,
-        commands: Vec<String>,
+        commands: &[String],
     ) -> Result<Option<Download>, String> {
         let platform = self.input.platform;
         let url = match (is_web, &written.url, &written.repo, &written.archive_pattern, &written.sha256) {
@@ -226,7 +230,9 @@ impl Reader<'_> {
             version: version.map(str::to_owned),
             sha256: sha256.flatten().map(|digest| ByArch::Text(digest.to_owned())),
             latest: Some("none".to_owned()),
-            commands: List(commands),
+            commands: List(
+                commands.iter().map(|command| format!("{ENTER_LONE_FOLDER}\n{command}")).collect(),
+            ),
             bin: Some(Bins::List(Vec::new())),
             ..Download::default()
         };

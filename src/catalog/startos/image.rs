@@ -1,7 +1,7 @@
 //! Getting a package's image into the container engine.
 
 use crate::catalog::formats::Input;
-use crate::catalog::{Keyed, Method, Sources};
+use crate::catalog::{Keyed, Method, Sources, Tool};
 use crate::host::daemon::ENGINES;
 use crate::text::sh_quote;
 
@@ -15,10 +15,10 @@ pub fn names(package: &str, image: &str, version: &str) -> Result<Vec<String>, S
     Ok(built.into_iter().chain((image != "main").then(|| image.to_owned())).collect())
 }
 
-/// How to install the image from the archive beside the manifest, and how to verify that.
-pub fn sources(names: &[String], input: &Input<'_>, written: Option<&str>) -> (Keyed, String) {
+/// A tool that loads the image from the archive beside the manifest.
+pub fn installer(names: &[String], input: &Input<'_>, written: Option<&str>) -> Tool {
     let Some(name) = names.first().map(|name| sh_quote(name)) else {
-        return (Keyed::default(), "false".to_owned());
+        return Tool::default();
     };
     let [first, second] = ENGINES;
     // The same choice as `host::daemon::engine`.
@@ -31,11 +31,12 @@ pub fn sources(names: &[String], input: &Input<'_>, written: Option<&str>) -> (K
     let folder = input.folder.unwrap_or(std::path::Path::new("/nonexistent"));
     let for_processor = format!("{}.tar", input.platform.arch.name());
     let places = written.map_or(vec!["image.tar", "docker-images"], |place| vec![place]);
-    let archives = places
+    let mut archives = places
         .iter()
         .map(|place| folder.join(place))
         .map(|it| if it.is_dir() { it.join(&for_processor) } else { it });
-    let load = match archives.clone().find(|archive| archive.is_file()) {
+    let archive = archives.find(|archive| archive.is_file());
+    let load = match &archive {
         Some(archive) => format!(
             "loaded=$($engine load -i {})\n\
              $engine image inspect {name} >/dev/null 2>&1 || $engine tag \"${{loaded##* }}\" {name}",
@@ -53,6 +54,12 @@ pub fn sources(names: &[String], input: &Input<'_>, written: Option<&str>) -> (K
         "set -e\n{engine}\n\
          command -v $engine >/dev/null || {{ echo 'neither {first} nor {second} is installed' >&2; exit 1; }}\n{load}"
     );
-    let sources = Sources(vec![Method::Snippet(snippet).into()]);
-    (Keyed { linux: sources.clone(), darwin: sources, ..Keyed::default() }, verify)
+    let on_unix = |snippet: String| {
+        let sources = Sources(vec![Method::Snippet(snippet).into()]);
+        Keyed { linux: sources.clone(), darwin: sources, ..Keyed::default() }
+    };
+    // An image that the user imported could not be brought back, so it stays.
+    let uninstall =
+        archive.map(|_| on_unix(format!("{engine}\n$engine image rm {name}"))).unwrap_or_default();
+    Tool { install: on_unix(snippet), uninstall, verify: Some(verify), ..Tool::default() }
 }

@@ -58,7 +58,7 @@ impl Reader<'_> {
         let required: Vec<String> = required.map(|dependency| dependency.name.clone()).collect();
         let images =
             service.container.as_ref().map(|container| container.image.0.clone()).unwrap_or_default();
-        let (install, verify) = image::sources(&images, self.input, assets.docker_images.as_deref());
+        let installer = image::installer(&images, self.input, assets.docker_images.as_deref());
         let instructions = self
             .input
             .folder
@@ -70,8 +70,6 @@ impl Reader<'_> {
             name: id.value.clone(),
             description: description.short.as_ref().unwrap_or(title).trim().to_owned(),
             requires: List(required.clone()),
-            install,
-            verify: Some(verify),
             notices: List(notices),
             note: Some(format!(
                 "Start it with `botstrap service start {}`.{}",
@@ -80,7 +78,7 @@ impl Reader<'_> {
             )),
             service: Some(Box::new(service)),
             origin: Origin { line: id.line, ..Origin::default() },
-            ..Tool::default()
+            ..installer
         };
         let absent = required.iter().map(|name| absent_dependency(name, "add its manifest first"));
         Ok(Package { tools: [tool].into_iter().chain(absent).collect(), redirect: None })

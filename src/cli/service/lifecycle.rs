@@ -10,7 +10,7 @@ use crate::catalog::ToolId;
 use crate::cli::Exit;
 use crate::host::Interrupted;
 use crate::service::{self, Instance, Status};
-use crate::text::bad_input;
+use crate::text::{bad_input, did_you_mean};
 
 impl<'a> Services<'a> {
     /// `wanted` and all that they need, each after what it needs.
@@ -97,7 +97,12 @@ impl<'a> Services<'a> {
             if known.is_empty() && !forgotten.is_empty() { Vec::new() } else { self.named_or_added(&known)? };
         let mut doomed: Vec<String> =
             wanted.iter().map(Instance::data_name).chain(forgotten.clone()).collect();
-        doomed.retain(|name| delete_data && service::kept_data(host).contains(name));
+        doomed.retain(|_| delete_data);
+        let kept = service::kept_data(host);
+        if let Some(name) = doomed.iter().find(|name| !kept.contains(name)) {
+            let hint = did_you_mean(name, kept.iter().map(String::as_str).filter(|it| it.contains(name)));
+            return Err(bad_input(format!("there is no data of `{name}`{hint}")));
+        }
         let order = self.with_dependents(wanted);
         let all_names = [names_of(&order), forgotten.iter().map(String::as_str).collect()].concat();
         if self.only_rehearses(if delete_data { "stop, and delete the data of," } else { "stop" }, &all_names)
