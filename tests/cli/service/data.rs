@@ -1,0 +1,122 @@
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use super::Site;
+
+const DB: &str = "{command: [sleep, '600'], health: [{command: 'true'}], secrets: PASSWORD, \
+                  connection: {PASSWORD: '${vars.PASSWORD}'}, init: [{write_file: {path: value, content: first}}]}";
+
+fn started() -> Site {
+    let site = Site::with(&[("db", DB), ("other", DB)]);
+    site.stand_in("systemctl", "exit 1");
+    site.service("start db").exits(0);
+    site
+}
+
+#[test]
+fn a_password_is_made_once_and_kept_private() {
+    let site = started();
+    let password = |name: &str| {
+        site.service(&format!("env {name} --json")).json()["env"]["PASSWORD"].as_str().unwrap().to_owned()
+    };
+    let first = password("db");
+    site.service("restart db").exits(0);
+    assert_eq!((first.len(), &first), (32, &password("db")));
+    assert_ne!(first, password("other"));
+    let holders: Vec<_> = site
+        .snapshot()
+        .into_iter()
+        .filter(|(_, bytes)| String::from_utf8_lossy(bytes).contains(&first))
+        .collect();
+    assert_eq!(holders.len(), 1);
+    assert_eq!(site.home.join(&holders[0].0).metadata().unwrap().permissions().mode() & 0o777, 0o600);
+}
+
+#[test]
+fn restore_keeps_what_it_replaces_and_can_bring_that_back() {
+    let site = started();
+    site.service("backup db").exits(0);
+    fs::write(site.path("db", "value"), "second").unwrap();
+    let replaced = site.service("restore db --json").exits(0).json()["replaced"].clone();
+    assert_eq!(
+        (site.file("db", "value").as_str(), site.status("db")["status"].as_str()),
+        ("first", Some("running"))
+    );
+    site.run(&["service", "restore", "db", replaced.as_str().unwrap()]).exits(0);
+    assert_eq!(site.file("db", "value"), "second");
+}
+
+#[test]
+fn a_bad_backup_is_refused_before_anything_stops() {
+    let site = started();
+    site.service("backup other").exits(1).says("no data yet");
+    site.service("backup db whole.tar.gz").exits(0);
+    site.service("backup db whole.tar.gz").exits(2).says("exists already");
+    let whole = fs::read(site.home.join("whole.tar.gz")).unwrap();
+    site.write("cut.tar.gz", &whole[..whole.len() - 4]);
+    site.write("text.tar.gz", "hello");
+    let pid = site.status("db")["pid"].clone();
+    site.service("restore db cut.tar.gz").exits(2).says("damaged");
+    site.service("restore db text.tar.gz").exits(2).says("not a backup");
+    site.service("restore other whole.tar.gz").exits(2).says("it is a backup of db");
+    assert_eq!((site.file("db", "value").as_str(), &site.status("db")["pid"]), ("first", &pid));
+}
+
+#[test]
+fn a_failed_restore_procedure_leaves_the_data_as_it_was() {
+    let site = Site::with(&[(
+        "db",
+        &DB.replacen('{', "{backup: 'cp value ${backup}', restore: 'echo no room >&2; false', ", 1),
+    )]);
+    site.service("start").exits(0);
+    site.service("backup db").exits(0);
+    site.service("restore db").exits(1).says("no room").says("as it was");
+    assert_eq!(
+        (site.file("db", "value").as_str(), site.status("db")["status"].as_str()),
+        ("first", Some("running"))
+    );
+}
+
+#[test]
+fn data_outlives_its_tool_and_goes_only_by_its_flag() {
+    for words in [&["remove", "--yes", "db"][..], &["undo", "--yes"], &["uninstall", "--purge", "--yes"]] {
+        let site = Site::with(&[("db", DB)]);
+        site.stand_in("systemctl", "exit 1");
+        site.service("start").exits(0);
+        site.service("enable").exits(0);
+        site.run(words).exits(0);
+        let status = site.status("db");
+        assert_eq!(
+            (status["status"].as_str(), status["enabled"].as_bool()),
+            (Some("stopped"), Some(false)),
+            "{words:?}"
+        );
+        assert_eq!(site.file("db", "value"), "first", "{words:?}");
+    }
+    let site = started();
+    site.service("stop --delete-data").exits(2);
+    site.service("stop other --delete-data").exits(2).says("no data of `other`");
+    site.service("stop db --delete-data --dry-run").exits(0);
+    assert_eq!(site.file("db", "value"), "first");
+    site.registry("core.yaml", "tools: []");
+    site.service("list").says("db: only its data is left");
+    site.service("stop db --delete-data").exits(0).says("db has stopped");
+    assert!(!site.has(".local/share/botstrap/services/db"));
+}
+
+#[test]
+fn the_first_stored_format_is_read_and_a_newer_one_is_refused() {
+    let site = Site::with(&[("db", DB)]);
+    let state = ".local/share/botstrap/services/db/current/state.json";
+    site.write(
+        state,
+        r#"{"format": 1, "secrets": {"PASSWORD": "old"}, "contained": false, "initialised": true}"#,
+    );
+    site.service("start").exits(0);
+    site.service("env").says("PASSWORD=old");
+    assert_eq!(site.file("db", "value"), "");
+    site.service("stop").exits(0);
+    site.write(state, r#"{"format": 2}"#);
+    site.service("start db").exits(1).says("from a newer botstrap");
+    assert_eq!(site.read(state), r#"{"format": 2}"#);
+}
