@@ -128,7 +128,8 @@ impl Luggage {
     fn registry(&mut self, registry: &Registry, folder: &Path) -> Result<String> {
         let (contents, name) = (Contents::read(folder)?, &registry.name);
         let fits = contents.size() <= CARRIED_BYTES && contents.0.values().all(|file| is_text(&file.bytes));
-        if !registry.is_local() && !(self.can_carry && fits) {
+        let is_worth_carrying = registry.is_local() || (self.can_carry && fits);
+        if !is_worth_carrying {
             return Ok(registry.entry());
         }
         let Some(contents) = self.portable(&format!("the registry {name} at {}", registry.source), contents)
