@@ -11,6 +11,7 @@
   tool: bat
   when: os == "windows"
   to: [$BAT_CONFIG_PATH, $BAT_CONFIG_DIR/config, "{app_config}/bat/config"]
+- {from: configs/themes/bat.tmTheme.j2, tool: bat, when: os != "windows", to: "{config}/botstrap/bat/themes/ansi.tmTheme"}
 - from: configs/themes/zellij.kdl.j2
   tool: zellij
   when: os != "windows"

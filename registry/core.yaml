@@ -139,6 +139,26 @@ tools:
       windows: {package: sharkdp.bat}
       windows-scoop: {package: bat}
     verify: bat --version
+    # A theme that bat lacks must be compiled, and the result breaks other versions of bat and delta.
+    # So it is kept apart, rebuilt whenever bat changes, and given to bat only through an alias.
+    shell:
+      init:
+        bash: &bat-theme >-
+          {% if theme.syntax == "ansi" %}
+          {% set alias = "alias bat=" ~ ("env BAT_CACHE_PATH=" ~ (cache ~ "/shell/bat") | sh ~ " bat") | sh %}
+          test ! -e "$(command bat --cache-dir)/themes.bin" &&
+          command bat cache --build --source {{ (config ~ "/bat") | sh }} --target {{ (cache ~ "/shell/bat") | sh }} >/dev/null &&
+          echo {{ ("alias bat >/dev/null 2>&1 || " ~ alias) | sh }} || echo true
+          {% endif %}
+        zsh: *bat-theme
+        fish: >-
+          {% if theme.syntax == "ansi" %}
+          {% set alias = "alias bat " ~ ("env BAT_CACHE_PATH=" ~ (cache ~ "/shell/bat") | fish ~ " bat") | fish %}
+          test ! -e (command bat --cache-dir)/themes.bin &&
+          command bat cache --build --source {{ (config ~ "/bat") | fish }} --target {{ (cache ~ "/shell/bat") | fish }} >/dev/null &&
+          echo {{ ("functions -q bat || " ~ alias) | fish }} || echo true
+          {% endif %}
+      cache: true
 
   - name: eza
     description: ls with colours, icons and git status

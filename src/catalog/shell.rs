@@ -10,7 +10,7 @@ use serde::Deserialize;
 pub struct Shell {
     /// The tool's command, where that differs from its name.
     pub command: Option<String>,
-    /// For each shell (bash, zsh, fish, powershell), a command that prints the code to load.
+    /// For each shell (bash, zsh, fish, powershell), a template of a command that prints the code to load.
     pub init: BTreeMap<String, String>,
     /// What `init` prints changes only with the program, so it is kept between shells.
     pub cache: bool,

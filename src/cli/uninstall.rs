@@ -57,6 +57,8 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     let (journal, mut report) = (journal()?, Report::default());
     service::retire_all(host)?;
     undo::traces(host, &journal)?.apply(host, &journal, &mut report);
+    // What the generated shell files have cached is of no use without them.
+    let _ = std::fs::remove_dir_all(host.dirs.cache.join("shell"));
     // Windows cannot delete the lock's file while it is held.
     let _held = cfg!(unix).then_some(lock);
     if args.purge && report.ok() {

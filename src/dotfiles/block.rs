@@ -115,7 +115,7 @@ impl<'a> File<'a> {
             BIG_ENDIAN => {
                 Self { mark, units: pairs.iter().map(|&it| u16::from_be_bytes(it)).collect(), odd_byte }
             }
-            _ => Self { mark, units: rest.iter().map(|&byte| byte.into()).collect(), odd_byte: &[] },
+            _ => Self { mark, units: rest.iter().map(|&byte| u16::from(byte)).collect(), odd_byte: &[] },
         }
     }
 

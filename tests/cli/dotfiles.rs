@@ -291,6 +291,11 @@ fn the_editor_starter_is_placed_only_where_there_is_no_config() {
     machine.write(".config/nvim/lazy-lock.json", "{}");
     machine.run(&INSTALL).exits(0);
     assert!(machine.read(".config/nvim/init.lua").contains("LazyVim"));
+
+    fs::remove_dir_all(machine.home.join(".config/nvim")).unwrap();
+    machine.write(".config/nvim/init.lua", "another config");
+    machine.run(&INSTALL).exits(0);
+    assert!(!machine.has(".config/nvim/lua"));
 }
 
 #[test]

@@ -11,7 +11,7 @@ green: "#a6e3a1"
 cyan: "#94e2d5"
 blue: "#89b4fa"
 magenta: "#f5c2e7"
-# A theme that bat and delta have built in; `ansi` takes the terminal's colours.
+# A theme that bat and delta have built in, or `ansi`, for which one is made from these colours.
 syntax: ansi
 neovim_plugin: catppuccin/nvim
 neovim_name: catppuccin

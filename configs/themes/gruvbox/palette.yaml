@@ -11,7 +11,7 @@ green: "#b8bb26"
 cyan: "#8ec07c"
 blue: "#83a598"
 magenta: "#d3869b"
-# A theme that bat and delta have built in; `ansi` takes the terminal's colours.
+# A theme that bat and delta have built in, or `ansi`, for which one is made from these colours.
 syntax: gruvbox-dark
 neovim_plugin: ellisonleao/gruvbox.nvim
 neovim_name: gruvbox.nvim

@@ -11,7 +11,7 @@ green: "#a3be8c"
 cyan: "#8fbcbb"
 blue: "#81a1c1"
 magenta: "#b48ead"
-# A theme that bat and delta have built in; `ansi` takes the terminal's colours.
+# A theme that bat and delta have built in, or `ansi`, for which one is made from these colours.
 syntax: Nord
 neovim_plugin: gbprod/nord.nvim
 neovim_name: nord.nvim

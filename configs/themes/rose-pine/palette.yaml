@@ -11,7 +11,7 @@ green: "#31748f"
 cyan: "#ebbcba"
 blue: "#9ccfd8"
 magenta: "#c4a7e7"
-# A theme that bat and delta have built in; `ansi` takes the terminal's colours.
+# A theme that bat and delta have built in, or `ansi`, for which one is made from these colours.
 syntax: ansi
 neovim_plugin: rose-pine/neovim
 neovim_name: rose-pine

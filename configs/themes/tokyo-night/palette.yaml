@@ -11,7 +11,7 @@ green: "#9ece6a"
 cyan: "#7dcfff"
 blue: "#7aa2f7"
 magenta: "#bb9af7"
-# A theme that bat and delta have built in; `ansi` takes the terminal's colours.
+# A theme that bat and delta have built in, or `ansi`, for which one is made from these colours.
 syntax: ansi
 neovim_plugin: folke/tokyonight.nvim
 neovim_name: tokyonight.nvim

@@ -11,7 +11,6 @@ use super::scene::{Scene, locate};
 use crate::catalog::Assets;
 use crate::dotfiles::{Syntax, settings, template};
 use crate::host::files;
-use crate::run::journal::Role;
 use crate::text::yaml::List;
 
 #[derive(Default, Deserialize)]
@@ -69,14 +68,12 @@ fn placed_name(name: &str) -> &str {
     name.strip_suffix(template::ENDING).unwrap_or(name)
 }
 
-/// Whether `folder` has files, and none of them came from botstrap.
+/// Whether `folder` has files, and none of them is as botstrap placed it.
 fn is_the_users(scene: &Scene<'_>, folder: &Path) -> bool {
     let (present, histories) = (files::walk(folder), scene.past.files());
     let was_placed = |path: &PathBuf| {
-        histories
-            .get(path)
-            .and_then(|history| history.0.last())
-            .is_some_and(|last| matches!(last.role, Role::Placed { .. }))
+        let now = || scene.setup.journal.state_of(path, false);
+        histories.get(path).is_some_and(|history| now().is_ok_and(|now| history.placed(&now)))
     };
     let is_leftover = |path: &PathBuf| histories.keys().any(|file| files::staging_path(file) == *path);
     !present.iter().all(is_leftover) && !present.iter().any(was_placed)

@@ -154,16 +154,22 @@ fn command(tool: &Tool) -> &str {
 
 /// What `tool` adds to `shell`, if anything.
 fn hook(scene: &Scene<'_>, shell: &Shell, tool: &Tool) -> Result<Option<Value>> {
+    let filled = |field: &str, source: &str| -> Result<Option<String>> {
+        let text = scene.templates.render(&format!("{}'s {field}", tool.name), source, &scene.values)?;
+        Ok(Some(text.trim().to_owned()).filter(|text| !text.is_empty()))
+    };
     let mut env = BTreeMap::new();
     for (name, value) in &tool.shell.env {
-        let value = scene.templates.render(&format!("{}'s {name}", tool.name), value, &scene.values)?;
-        env.extend((!value.trim().is_empty()).then_some((name, value)));
+        env.extend(filled(name, value)?.map(|value| (name, value)));
     }
-    let (init, aliases) = (tool.shell.init.get(&shell.name).map(|init| init.trim()), &tool.shell.aliases);
+    let init = filled("init", tool.shell.init.get(&shell.name).map_or("", String::as_str))?;
+    let aliases = &tool.shell.aliases;
     if init.is_none() && env.is_empty() && aliases.is_empty() {
         return Ok(None);
     }
-    let cache = init.filter(|_| tool.shell.cache).map(|init| digest(init.as_bytes())[..8].to_owned());
+    let cache = init.as_ref().filter(|_| tool.shell.cache);
+    let cache =
+        cache.map(|init| digest(format!("{init}{}", scene.values["theme"]).as_bytes())[..8].to_owned());
     let (command, draws) = (command(tool), tool.shell.draws);
     Ok(Some(
         json!({"command": command, "init": init, "cache": cache, "draws": draws, "env": env, "aliases": aliases}),

@@ -62,6 +62,9 @@ impl Journal {
         }
         self.announce(link, role, before, after.clone())?;
         match after {
+            #[cfg(windows)]
+            State::Link { .. } => Err(std::io::ErrorKind::Unsupported.into()),
+            #[cfg(unix)]
             State::Link { target } => files::link_atomic(&self.dirs.expand(target), link),
             _ => fs::remove_file(link).map(|()| self.tidy(link)),
         }

@@ -24,6 +24,9 @@ test_new_shells_work_at_once_and_undo_takes_it_all_back() {
     for _ in 1 2; do
       assert_equal "$(on_terminal "$shell" "$use")" $'needle\nfound\n## No commits yet on main\n?? needle\n'"$shell"
     done
+    echo '# remark' | put remark.sh
+    expect 0 inside TERM=xterm COLORTERM=truecolor "$shell" -ic 'bat --color always remark.sh'
+    assert_contains "$OUT" '38;2;86;95;137m'
     # Agents' shells have no terminal, and are often not interactive.
     expect 0 inside "$shell" -lc 'fd --version && bat --version'
     assert_equal "$ERR" ''
@@ -35,9 +38,11 @@ test_new_shells_work_at_once_and_undo_takes_it_all_back() {
     expect 0 converse '❯' $'exit 0\n' -- TERM=xterm-256color LANG=C.UTF-8 "$shell" -l
   done
 
+  expect 0 converse '❯' $'git cherry-p\t' cherry-pick $'\025exit 0\n' -- TERM=xterm-256color LANG=C.UTF-8 zsh
+
   assert_equal "$(inside git config --global user.name)" "$name"
   assert_equal "$(inside git config alias.co)" 'checkout --quiet'
-  assert_contains "$(inside delta --show-config)" '#7aa2f7'
+  assert_contains "$(inside COLORTERM=truecolor delta --show-config)" '#7aa2f7'
   expect 1 inside botstrap remove zsh
   assert_contains "$ERR" 'zsh is your login shell'
 
