@@ -8,7 +8,7 @@ use super::inputs::{given_layers, load_catalog};
 use super::packages::PackageFile;
 use super::progress::Progress;
 use super::{App, Exit, plan, summary, team};
-use crate::catalog::{Catalog, Key, Loader};
+use crate::catalog::{Catalog, Key, Loader, variables};
 use crate::host::{Platform, RunLock};
 use crate::plan::Intent;
 use crate::run::{self, Job, Journal, Report, Setup};
@@ -128,14 +128,17 @@ impl Session {
         let App { host, options, command_line, .. } = &self.app;
         host.interrupt.listen()?;
         let journal = Journal::open(&host.dirs, command_line)?;
-        let setup = Setup::new(
+        let mut setup = Setup::new(
             Arc::clone(host),
             Arc::clone(&self.catalog),
             self.selection.clone(),
             journal,
             options.jobs.into(),
         );
-        Ok(setup.replacing_files(options.replace_files))
+        setup.replace_files = options.replace_files;
+        let is_given = |name: &&str| self.given.iter().any(|layer| layer.get(name).is_some());
+        setup.given = variables::SETTINGS.into_iter().filter(is_given).collect();
+        Ok(setup)
     }
 
     /// Runs `job` with progress and a summary, or shows its plan under `--dry-run`.

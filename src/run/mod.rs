@@ -39,6 +39,8 @@ pub struct Setup {
     pub jobs: usize,
     /// Whether config files that the user made or edited may be replaced, after a backup.
     pub replace_files: bool,
+    /// The settings that this command was given, as opposed to saved ones.
+    pub given: Vec<&'static str>,
     /// Where this run's logs go. A run that changes nothing has none.
     logs: Option<PathBuf>,
 }
@@ -95,14 +97,11 @@ impl Setup {
             observer: Arc::new(Silent),
             jobs,
             replace_files: false,
+            given: Vec::new(),
             logs: None,
         };
         setup.export_environment();
         setup
-    }
-
-    pub fn replacing_files(self, replace_files: bool) -> Self {
-        Self { replace_files, ..self }
     }
 
     pub fn observed_by(self, observer: Arc<dyn Observer>) -> Self {

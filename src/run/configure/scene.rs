@@ -110,7 +110,7 @@ impl<'a> Scene<'a> {
 
     /// Whether a wish such as the git name is news, and not merely saved from an earlier run.
     pub fn is_fresh(&self, variable: &str, value: &str) -> bool {
-        self.host.env.get(variable) == Some(value) || !self.past.has_heeded(variable, value)
+        self.setup.given.contains(&variable) || !self.past.has_heeded(variable, value)
     }
 }
 
