@@ -56,6 +56,19 @@ fn each_undo_goes_one_run_further_back() {
 }
 
 #[test]
+fn on_a_terminal_undo_and_uninstall_ask_first() {
+    let machine = Machine::with_core(&[removable("a")]);
+    machine.run(&INSTALL).exits(0);
+    let installed = machine.snapshot();
+    for command in ["undo", "uninstall"] {
+        machine.on_terminal(&[command]).shows("[y/N]").press("n\r").exits(130);
+        assert_eq!(machine.snapshot(), installed);
+    }
+    machine.on_terminal(&["undo"]).shows("~/.bashrc (remove)").shows("[y/N]").press("y\r").exits(0);
+    assert!(!machine.has("a.installed"));
+}
+
+#[test]
 fn undo_keeps_a_repaired_tool() {
     let machine = Machine::with_core(&[removable("a")]);
     machine.run(&INSTALL).exits(0);
@@ -134,12 +147,16 @@ fn purge_keeps_the_only_copy_of_anything() {
     let machine = with_mapping();
     machine.write(".a.conf", "replaced");
     machine.write(".config/botstrap/registry/mine.yaml", "tools: []");
+    machine.write(".config/botstrap/work.env", "preset");
     machine.run(&["install", "--yes", "--replace-files"]).exits(0);
     machine.write(".a.conf", "edited since");
     for _ in 0..2 {
         machine.run(&["uninstall", "--yes", "--purge"]).exits(0).says("only copies");
         let state = machine.snapshot().into_iter().filter(|(path, _)| path.starts_with(".local/state"));
-        assert_eq!(state.map(|(_, bytes)| bytes).collect::<Vec<_>>(), [&b"replaced"[..], b"tools: []"]);
+        assert_eq!(
+            state.map(|(_, bytes)| bytes).collect::<Vec<_>>(),
+            [&b"replaced"[..], b"tools: []", b"preset"]
+        );
     }
 }
 

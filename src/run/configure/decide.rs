@@ -25,6 +25,8 @@ pub(super) struct Wish {
     pub whole: Option<Vec<u8>>,
     pub tool: Option<String>,
     pub block: Option<(String, Position)>,
+    /// The block now belongs in another file.
+    pub loses_block: bool,
     pub keys: Vec<Key>,
     /// Why it cannot be worked out.
     pub trouble: Option<String>,
@@ -135,7 +137,7 @@ impl Version {
     ) -> Result<Self> {
         let is_ours = history.placed(&State::of(old));
         let holds_only_our_block = old.is_some_and(|old| block::is_in(old) && block::remove(old).is_empty());
-        let (mut bytes, mut role) = match &wish.whole {
+        let (mut bytes, role) = match &wish.whole {
             Some(whole)
                 if replacing || is_ours || holds_only_our_block || !(path.exists() || path.is_symlink()) =>
             {
@@ -148,15 +150,18 @@ impl Version {
         };
         let mut changes = Vec::new();
         if !wish.keys.is_empty() {
+            let replacing = replacing || role.is_some();
             bytes = Some(with_keys(bytes.unwrap_or_default(), wish, history, replacing, &mut changes)?);
         }
         if let Some((body, position)) = &wish.block {
             let text = bytes.unwrap_or_default();
             let anew = || block::add(&block::cut(&text), body, *position).ok().filter(|_| replacing);
             bytes = Some(block::add(&text, body, *position).ok().or_else(anew).unwrap_or(text));
+        } else if wish.loses_block {
+            bytes = bytes.as_deref().map(block::remove);
         }
         let only_block = role.is_none() && changes.is_empty();
-        Ok(Self { bytes, only_block, role: role.take().unwrap_or(Role::Edited { keys: changes }) })
+        Ok(Self { bytes, only_block, role: role.unwrap_or(Role::Edited { keys: changes }) })
     }
 }
 

@@ -29,6 +29,9 @@ pub(super) fn wish(scene: &Scene<'_>, wishes: &mut Wishes) -> Result<Vec<(PathBu
         let spelt = host.dirs.pretty(&included);
         let spelt = if cfg!(windows) { spelt.replace('\\', "/") } else { spelt };
         wishes.of(included).whole = Some(defaults);
+        if let Some(later) = locate(host, &READ_LAST, &unasked).filter(|later| *later != global) {
+            wishes.of(later).loses_block = true;
+        }
         wishes.of(global).block =
             Some((format!("[include]\n\tpath = {}", gitconfig::quote(&spelt)), Position::Top));
     }

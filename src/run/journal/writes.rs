@@ -46,6 +46,9 @@ impl Journal {
 
     /// Removes `link` if [`Self::link`] made it and it still points where it did.
     pub fn remove_own_link(&self, link: &Path) -> Result<()> {
+        if !link.is_symlink() {
+            return Ok(());
+        }
         let (past, now) = (self.past(), self.state_of(link, true)?);
         let made = |change: &&FileRecord| change.role == Role::Link && change.after == now;
         match past.files().get(link).is_some_and(|history| history.0.iter().any(made)) {

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 
 use crate::host::{Dirs, files};
 use crate::run::journal::{FileHistory, Journal, Role, State};
+use crate::selection::{Selection, saved};
 
 /// Clones of team registries, which can be fetched again.
 const CLONES: &str = "registries";
@@ -63,7 +64,7 @@ fn is_the_users(
     path: &Path,
     history: Option<&FileHistory<'_>>,
 ) -> Result<bool> {
-    let is_selection = path.parent() == Some(&dirs.config) && path.extension().is_some_and(|it| it == "env");
+    let is_selection = saved::files(dirs, &Selection::default()).iter().any(|(file, _)| file == path);
     if is_selection || path.is_symlink() || path.starts_with(dirs.config.join(CLONES)) {
         return Ok(false);
     }

@@ -66,3 +66,15 @@ test_the_older_fzf_of_debian_12_has_its_key_bindings() {
   assert_equal "$(on_terminal zsh 'bindkey "^R"')" '"^R" fzf-history-widget'
   assert_equal "$(on_terminal fish 'functions -q fzf-history-widget; and echo bound')" bound
 }
+
+test_undo_keeps_a_package_that_others_have_come_to_need() {
+  machine --user dev --lists --with "$PREREQUISITES fish hyperfine strace"
+  expect 0 inside BOTSTRAP_CORE_TOOLS=fzf,fd botstrap install --yes
+  as_root sh -ec 'mkdir -p /tmp/p/DEBIAN
+    printf "Package: picker\nVersion: 1\nArchitecture: all\nMaintainer: test\nDescription: test\nDepends: fzf\n" >/tmp/p/DEBIAN/control
+    dpkg-deb --build /tmp/p /tmp/p.deb && dpkg -i /tmp/p.deb'
+  expect 0 inside botstrap undo --json
+  assert_tools removed fd
+  assert_contains "$OUT" 'fzf stays: the package manager would also remove picker'
+  expect 0 inside fzf --version
+}
