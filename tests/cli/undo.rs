@@ -41,7 +41,7 @@ fn each_undo_goes_one_run_further_back() {
     assert_eq!(machine.snapshot(), whole);
     assert_eq!(machine.run(&UNDO).exits(0).statuses(), "b:removed");
     assert_eq!(users_files(&machine), first);
-    assert_eq!(machine.run(&UNDO).exits(0).statuses(), "a:removed");
+    assert_eq!(machine.run(&UNDO).exits(0).says("Open a new shell").statuses(), "a:removed");
     assert_eq!(users_files(&machine), fresh);
     assert!(!machine.has(".config"));
     machine.run(&["undo"]).exits(0).says("nothing to undo");
@@ -76,6 +76,25 @@ fn undo_keeps_a_repaired_tool() {
     machine.run(&["doctor", "--fix"]).exits(0);
     machine.run(&UNDO).exits(0).says("a stays: it was there before");
     assert!(machine.has("a.installed"));
+}
+
+#[test]
+fn a_choice_with_a_programs_name_does_not_hide_the_program() {
+    let mut machine = Machine::with_core(&[removable("twin")]);
+    let choice =
+        "{name: twin, description: d, install: {all: {configure: true}}, verify: test -e ~/.profile}";
+    machine
+        .registry("optional.yaml", &format!("groups: [{{name: Pick, select: single, items: [{choice}]}}]"));
+    machine.set("BOTSTRAP_PICK", "twin").set("BOTSTRAP_CORE_TOOLS", "none").run(&INSTALL).exits(0);
+    machine.set("BOTSTRAP_CORE_TOOLS", "twin").run(&INSTALL).exits(0);
+    assert_eq!(machine.run(&UNDO).exits(0).statuses(), "twin:removed");
+    machine.run(&UNDO).exits(0);
+    assert_eq!(
+        machine.run(&["install", "--yes", "--json"]).exits(0).statuses(),
+        "twin:installed twin:installed"
+    );
+    assert!(matches!(machine.run(&UNDO).exits(0).tool("twin")["status"].as_str(), Some("removed")));
+    assert!(!machine.has("twin.installed"));
 }
 
 #[test]

@@ -18,6 +18,7 @@ use super::journal::Record;
 use super::{Event, Report, Setup};
 use crate::catalog::ToolId;
 use crate::dotfiles;
+use crate::host::Dirs;
 use crate::selection::Selection;
 
 /// A change that [`apply`] would make, or would like to make and will not.
@@ -79,7 +80,7 @@ pub(super) fn apply(
     report: &mut Report,
 ) -> Result<()> {
     let Draft { files, settings, notes, mut heeded } = draft(setup, selection, working)?;
-    let (mut theirs, mut shell_changed) = (Vec::new(), false);
+    let mut theirs = Vec::new();
     for Decision { path, new, verdict, .. } in files {
         let name = setup.host.dirs.pretty(&path);
         match verdict {
@@ -87,7 +88,6 @@ pub(super) fn apply(
                 let mode = new.as_ref().filter(|bytes| bytes.starts_with(b"#!")).map(|_| 0o755);
                 match setup.journal.put(&path, new.as_deref(), mode, role) {
                     Ok(_) => {
-                        shell_changed |= path.starts_with(shells::folder(&setup.host.dirs));
                         report.files.push(path);
                         continue;
                     }
@@ -115,6 +115,13 @@ pub(super) fn apply(
         ));
     }
     report.notes.extend(notes);
-    report.notes.extend(shell_changed.then(|| "Open a new shell to use the changes.".to_owned()));
+    note_changed_shells(&setup.host.dirs, report);
     Ok(())
+}
+
+/// A shell that is open keeps its old hooks, also those of a tool that is gone.
+pub fn note_changed_shells(dirs: &Dirs, report: &mut Report) {
+    if report.files.iter().any(|path| path.starts_with(shells::folder(dirs))) {
+        report.notes.push("Open a new shell to use the changes.".to_owned());
+    }
 }

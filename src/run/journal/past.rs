@@ -94,14 +94,22 @@ impl Run<'_> {
         self.records.iter().find_map(target)
     }
 
-    /// Whether botstrap had installed `tool` before this run, which then only repaired it.
-    pub fn had(&self, tool: &str) -> bool {
-        let verdict = |record: &Record| match record {
-            Record::Installed { tool: name } if name == tool => Some(true),
-            Record::Removed { tool: name } if name == tool => Some(false),
-            _ => None,
-        };
-        self.earlier.iter().rev().find_map(verdict).unwrap_or(false)
+    /// Whether botstrap had installed this tool before this run, which then only repaired it.
+    pub fn had(&self, receipt: &Receipt) -> bool {
+        let (mut had, mut is_program) = (false, false);
+        for record in self.earlier {
+            match record {
+                Record::Installing { receipt: it } if it.tool == receipt.tool => {
+                    is_program = it.how != How::Nothing
+                }
+                Record::Installed { tool } if *tool == receipt.tool => {
+                    had |= is_program || receipt.how == How::Nothing
+                }
+                Record::Removed { tool } if *tool == receipt.tool => had = false,
+                _ => {}
+            }
+        }
+        had
     }
 }
 
@@ -170,6 +178,9 @@ pub(super) fn receipts(records: &[Record]) -> HashMap<String, Receipt> {
     let mut receipts: HashMap<String, Receipt> = HashMap::new();
     for record in records {
         match record {
+            // A choice may have the name of a program, whose receipt matters more.
+            Record::Installing { receipt: Receipt { tool, how: How::Nothing, .. } }
+                if receipts.get(tool).is_some_and(|earlier| earlier.how != How::Nothing) => {}
             Record::Installing { receipt } => {
                 let mut receipt = Receipt { unconfirmed: true, ..receipt.clone() };
                 // A repair or a resumed install finds packages there that botstrap added before.

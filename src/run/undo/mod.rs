@@ -136,8 +136,10 @@ fn new_tools(setup: &Setup, run: &Run<'_>, notes: &mut Vec<String>) -> Vec<ToolI
             tool.name == *name && (!only_configures || receipt.how == How::Nothing)
         };
         match (0..catalog.tools.len()).find(is_it) {
-            _ if run.had(name) && receipt.how == How::Nothing => {}
-            _ if run.had(name) || !adds => notes.push(format!("{name} stays: it was there before that run.")),
+            _ if run.had(receipt) && receipt.how == How::Nothing => {}
+            _ if run.had(receipt) || !adds => {
+                notes.push(format!("{name} stays: it was there before that run."))
+            }
             None => notes.push(format!("{name} stays installed: the registry no longer has it.")),
             Some(id) => {
                 let has_hook = catalog.tools[id].post_install_on(setup.host.platform.os).is_some();

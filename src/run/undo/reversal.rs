@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::dotfiles::windows::{self, USER_PATH, Value};
 use crate::host::{Host, files};
 use crate::run::Report;
-use crate::run::configure::{FileChange, system};
+use crate::run::configure::{self, FileChange, system};
 use crate::run::journal::{self, Journal, Record, Role, State};
 
 #[derive(Default)]
@@ -140,5 +140,6 @@ impl Reversal {
         }
         self.seen.iter().for_each(|path| journal.tidy(path));
         report.notes.extend(self.notes);
+        configure::note_changed_shells(&host.dirs, report);
     }
 }
