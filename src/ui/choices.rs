@@ -38,6 +38,8 @@ pub struct Choices {
     opened_on: Selection,
     selection: Selection,
     chosen: HashSet<Item>,
+    /// The prerequisites and the chosen tools.
+    roots: Vec<ToolId>,
     /// Everything that a run would see to, each with a tool that requires it, if one does.
     wanted: Vec<Option<Option<ToolId>>>,
 }
@@ -52,6 +54,7 @@ impl Choices {
             opened_on: selection.clone(),
             selection: Selection::default(),
             chosen: HashSet::new(),
+            roots: Vec::new(),
             wanted: Vec::new(),
         };
         choices.restore(selection);
@@ -81,14 +84,14 @@ impl Choices {
             selection.chosen(&self.catalog, definition).into_iter().map(move |tool| Item { group, tool })
         });
         self.chosen = items.collect();
+        self.roots = crate::run::everything(&self.catalog, &selection);
         self.selection = selection;
         self.follow_requirements();
     }
 
     fn follow_requirements(&mut self) {
         let mut wanted = vec![None; self.catalog.tools.len()];
-        let mut pending = crate::run::everything(&self.catalog, &self.selection);
-        pending.retain(|&id| self.exists(id));
+        let mut pending: Vec<ToolId> = self.roots.iter().copied().filter(|&id| self.exists(id)).collect();
         pending.iter().for_each(|&id| wanted[id] = Some(None));
         while let Some(id) = pending.pop() {
             // Most tools require nothing, and the resolver is the slow part.
@@ -211,9 +214,9 @@ impl Choices {
                 selection.set_chosen(&self.catalog, definition, &tools);
             }
         }
+        let shell = self.offered_shells().into_iter().find(|&shell| self.is_login_shell(shell));
         self.restore(selection);
-        // A shell that is no longer ticked cannot become the login shell.
-        let shell = self.selection.get(variables::LOGIN_SHELL).and_then(|name| self.catalog.find(name));
+        // The offer goes with its tool. A login shell that was set some other way is left alone.
         if shell.is_some_and(|shell| !self.is_wanted(shell)) {
             self.set_login_shell(None);
         }

@@ -49,7 +49,7 @@ impl Palette {
     const OWN: Self = Self {
         ground: None,
         accent: Rgb([0x3d, 0x84, 0xf0]),
-        green: Rgb([0x1f, 0x9d, 0x5c]),
+        green: Rgb([0x1c, 0x96, 0x58]),
         yellow: Rgb([0xc2, 0x78, 0x0e]),
         red: Rgb([0xe5, 0x48, 0x4d]),
         magenta: Rgb([0xab, 0x62, 0xe0]),
@@ -134,7 +134,8 @@ impl Look {
             (other, _) => (other, Modifier::empty()),
         };
         (cell.fg, cell.bg) = (if self.depth == Depth::None { Color::Reset } else { fg }, Color::Reset);
-        cell.modifier |= modifier;
+        // A caret, which is reversed, must still show in the reversed row of the cursor.
+        cell.modifier ^= modifier;
     }
 }
 
@@ -184,7 +185,10 @@ impl Rgb {
         let grey = (mean.saturating_sub(3) / 10).min(23) as u8;
         let distance =
             |other: [u8; 3]| (0..3).map(|i| u32::from(self.0[i].abs_diff(other[i])).pow(2)).sum::<u32>();
-        if distance([8 + 10 * grey; 3]) < distance(steps.map(|step| LEVELS[usize::from(step)])) {
+        // The cube is coarse, and would turn a warm grey pink.
+        let is_greyish = distance([mean as u8; 3]) < 1000;
+        if is_greyish || distance([8 + 10 * grey; 3]) < distance(steps.map(|step| LEVELS[usize::from(step)]))
+        {
             232 + grey
         } else {
             16 + 36 * steps[0] + 6 * steps[1] + steps[2]

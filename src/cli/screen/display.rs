@@ -83,6 +83,11 @@ impl Display {
         self.waker.clone()
     }
 
+    /// Whether the screen has to be drawn afresh, as after a change of size.
+    pub fn is_stale(&self) -> bool {
+        matches!(*locked(&self.tty.state), State::Ours(None))
+    }
+
     /// Shows what `draw` makes, writing only what differs from the last frame.
     pub fn draw(&self, theme: Option<Palette>, draw: impl FnOnce(&mut Buffer)) {
         if !matches!(*locked(&self.tty.state), State::Ours(_)) {

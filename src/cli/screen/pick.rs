@@ -1,6 +1,7 @@
 //! Runs the picker: keys and findings in, frames and requests out.
 
 use std::sync::mpsc;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
@@ -15,7 +16,9 @@ use crate::selection::Selection;
 use crate::ui::{Identity, Palette, Picker, Proposal, Request};
 
 /// How many wanted tools that are out of view the survey is told of at a time.
-const LOOK_AHEAD: usize = 32;
+const LOOK_AHEAD: usize = 128;
+/// Findings can come far faster than this, and keys should not queue behind their frames.
+const FACTS_EVERY: Duration = Duration::from_millis(100);
 
 enum Finding {
     Facts(Box<Facts>),
@@ -49,10 +52,12 @@ pub(super) fn run(
     });
     background.spawn(move |_| tell_identity(Finding::Identity(inquiry::identity(&gits_host))));
 
-    let mut proposals = 0;
+    let (mut proposals, mut facts, mut learnt) = (0, None::<Box<Facts>>, Instant::now());
+    let _ = wish.send(picker.curiosity(LOOK_AHEAD));
     while !host.interrupt.is_raised() {
-        let _ = wish.send(picker.curiosity(LOOK_AHEAD));
-        for key in display.wait(None) {
+        let keys = display.wait(facts.is_some().then(|| FACTS_EVERY.saturating_sub(learnt.elapsed())));
+        let mut changed = !keys.is_empty() || display.is_stale();
+        for key in keys {
             match picker.key(key) {
                 None => {}
                 Some(Request::Quit) => return Ok(None),
@@ -74,17 +79,23 @@ pub(super) fn run(
                 }
             }
         }
-        let mut newest_facts = None;
         for finding in findings.try_iter() {
+            changed |= !matches!(finding, Finding::Facts(_));
             match finding {
-                Finding::Facts(facts) => newest_facts = Some(facts),
+                Finding::Facts(newer) => facts = Some(newer),
                 Finding::Identity(identity) => picker.choices.identity = identity,
                 Finding::Proposal(number, proposal) if number == proposals => picker.propose(proposal),
                 Finding::Proposal(..) => {}
             }
         }
-        newest_facts.into_iter().for_each(|facts| picker.choices.learn(*facts));
-        display.draw(picker.theme().copied(), |frame| picker.draw(frame));
+        if let Some(facts) = facts.take_if(|_| learnt.elapsed() >= FACTS_EVERY) {
+            picker.choices.learn(*facts);
+            (learnt, changed) = (Instant::now(), true);
+        }
+        if changed {
+            display.draw(picker.theme().copied(), |frame| picker.draw(frame));
+            let _ = wish.send(picker.curiosity(LOOK_AHEAD));
+        }
     }
     Ok(None)
 }

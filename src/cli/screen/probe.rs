@@ -13,6 +13,8 @@ use crate::run::{Setup, Survey};
 
 /// Few enough that what scrolls into view is soon next.
 const BATCH: usize = 8;
+/// After this many probes the survey is a long one, and leaves a core to the keys.
+const BURST: usize = 100;
 
 pub(super) struct Background {
     interrupt: Interrupt,
@@ -51,6 +53,7 @@ impl Background {
 /// Finds out about the tools of the latest list in `wishes`, from its start, until `wishes` closes.
 pub(super) fn survey(setup: &Setup, wishes: &Receiver<Vec<ToolId>>, turns: &Turns, tell: impl Fn(Facts)) {
     let mut survey = Survey::new(setup);
+    let spare_cores = std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));
     let (mut wished, mut planned) = (Vec::new(), HashSet::new());
     while !setup.host.interrupt.is_raised() {
         wished = wishes.try_iter().last().unwrap_or(wished);
@@ -61,7 +64,10 @@ pub(super) fn survey(setup: &Setup, wishes: &Receiver<Vec<ToolId>>, turns: &Turn
         }
         if !batch.is_empty() {
             let _turn = turns.take();
-            survey.probe(&batch);
+            let at_once = if survey.facts.presence.len() < BURST { BATCH } else { spare_cores };
+            for tools in batch.chunks(at_once) {
+                survey.probe(tools);
+            }
         } else {
             // A question to a package manager costs about the same for one package as for many.
             batch.extend(wished.iter().filter(|&&id| planned.insert(id)));

@@ -74,3 +74,10 @@ fn every_built_in_theme_has_a_palette_that_the_ui_can_use() {
         assert!(Palette::from_names(|colour| file.get(colour)?.text()).is_some(), "{name}");
     }
 }
+
+#[test]
+fn without_colour_a_caret_shows_in_the_cursors_row() {
+    let frame = painted("\r", Depth::None);
+    let is_reversed = |x: &u16| frame[(*x, 3)].modifier.contains(Modifier::REVERSED);
+    assert_eq!((1..79).filter(|x| !is_reversed(x)).collect::<Vec<_>>(), [18]);
+}

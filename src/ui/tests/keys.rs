@@ -142,3 +142,13 @@ fn a_failure_is_answered_once_and_only_after_it_was_shown() {
     assert_eq!(watch.key(Key::Char('r'), &board), Some(Order::Answer(Recovery::Retry)));
     assert_eq!(watch.key(Key::Char('r'), &board), None);
 }
+
+#[test]
+fn a_login_shell_that_was_not_offered_survives_other_ticks() {
+    let catalog = catalog();
+    let mut selection = Selection::empty(&catalog);
+    selection.set(LOGIN_SHELL, "conch");
+    let mut picker = picker_on(catalog, selection);
+    press(&mut picker, "j ");
+    assert_eq!(picker.choices.selection().get(LOGIN_SHELL), Some("conch"));
+}

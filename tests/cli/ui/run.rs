@@ -102,3 +102,11 @@ fn json_has_standard_output_to_itself() {
     start().confirm().exits(0);
     assert_eq!(document()["tools"][1]["status"], "installed");
 }
+
+#[test]
+fn a_signal_ends_a_run_that_waits_for_an_answer() {
+    let machine = Machine::with_core(&[installing("broken", "exit 3"), tool("next", &[])]);
+    let mut pty = machine.on_terminal(&["install"]);
+    pty.confirm().shows("r retry").signal(nix::sys::signal::Signal::SIGTERM).exits(130);
+    assert!(!machine.has("next.installed"));
+}
