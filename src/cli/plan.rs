@@ -104,7 +104,7 @@ fn show_as(session: &Session, key: Key, preview: &Preview) -> Result<Exit> {
         document["warnings"] = json!(preview.plan.warnings);
         document
     };
-    session.app.console.result(document, || text(session, preview));
+    session.app.console.result(document, || format!("{} Nothing was changed.", text(session, preview)));
     Ok(summary::exit(&report))
 }
 
@@ -142,7 +142,7 @@ pub(super) fn text(session: &Session, preview: &Preview) -> String {
     if preview.plan.steps.iter().any(|step| step.assumed && step.action == Action::Install) {
         lines.push("[assumed]: the package lists were not read; a real run refreshes them and may choose another source.".to_owned());
     }
-    lines.push(format!("{}. Nothing was changed.", summary::tally(&outcomes)));
+    lines.push(format!("{}.", summary::tally(&outcomes)));
     lines.join("\n")
 }
 

@@ -30,10 +30,22 @@ impl Wave<'_> {
             .iter()
             .filter(|step| step.action.changes_the_machine() && !results.contains_key(&step.tool))
             .collect();
+        let only_tidied: Vec<ToolId> =
+            acting.iter().filter(|step| self.only_tidies(step)).map(|step| step.tool).collect();
         results.extend(self.act(&acting)?);
         let mut records = Vec::new();
         for (step, outcome) in steps.iter().zip(&mut outcomes) {
             match results.remove(&step.tool) {
+                Some(Ok(_)) if only_tidied.contains(&step.tool) => {
+                    let stays = self.survey.facts.is_present(step.tool);
+                    let reason = if stays {
+                        "it stays installed: it was there before, or another tool needs it"
+                    } else {
+                        "botstrap had installed no program for it"
+                    };
+                    (outcome.status, outcome.reason) = (Status::Skipped, Some(reason.to_owned()));
+                    records.push(Record::Removed { tool: outcome.name.clone() });
+                }
                 Some(Ok(effect)) => {
                     if let Some(presence) = self.survey.facts.presence.get_mut(&step.tool) {
                         presence.version = presence.version.take().or(effect.version.clone());
@@ -60,6 +72,20 @@ impl Wave<'_> {
             self.setup.observer.event(Event::Finished(outcome));
         }
         Ok(outcomes)
+    }
+
+    /// Whether `step` is a removal that finds only links or leftovers to take away.
+    fn only_tidies(&self, step: &Step) -> bool {
+        let facts = &self.survey.facts;
+        let receipt = facts.receipts.get(&self.setup.catalog.tools[step.tool].name);
+        step.action == Action::Remove
+            && match step.source.as_ref().map(|source| &source.method) {
+                Some(Method::Packages(packages)) => packages.names.is_empty(),
+                Some(Method::Stored(_)) => {
+                    receipt.is_some_and(|it| it.unconfirmed) && !facts.stored.contains(&step.tool)
+                }
+                _ => false,
+            }
     }
 
     /// Stops the services of tools that are leaving, even where the program stays. Returns the failures.

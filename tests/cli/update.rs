@@ -102,3 +102,11 @@ fn remove_says_what_stays_and_keeps_what_failed_selected() {
     assert_eq!(ran.statuses(), "stubborn:failed stays:skipped");
     assert_eq!(machine.read(".config/botstrap/core-tools.env"), "BOTSTRAP_CORE_TOOLS=stubborn\n");
 }
+
+#[test]
+fn a_download_that_never_arrived_is_not_reported_as_removed() {
+    let machine =
+        Machine::with_core(&[tool("a", &["install: {all: {download: {url: 'https://a.example/a'}}}"])]);
+    machine.run(&["add", "a"]).exits(1);
+    assert_eq!(machine.run(&["remove", "a", "--json"]).exits(0).statuses(), "a:skipped");
+}
