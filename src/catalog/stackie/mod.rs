@@ -1,6 +1,7 @@
 //! The reader for Stackie blocks.
 
 mod block;
+mod builds;
 mod sources;
 mod steps;
 
@@ -124,6 +125,7 @@ impl Reader<'_> {
             (self.installation(name, &block)?, self.runtimes(&block)?);
         let mut service = self.service(name, &block, &installation)?;
         (service.data_name, service.runtimes) = (Some(full.clone()), List(runtimes));
+        builds::adapt_command(&mut service, node);
 
         let named = service.consumes.values().filter_map(|consumed| consumed.service.clone());
         let mut requires: Vec<String> =
@@ -136,6 +138,8 @@ impl Reader<'_> {
         let Installation { mut sources, uninstall, post_install, .. } = installation;
         sources.extend(block.sources.is_empty().then(|| Method::Collection.into()));
         sources.retain(|_| self.suits_platform(&block));
+        let for_sources = sources.iter().flat_map(|source| &source.requires);
+        let for_sources: Vec<Tool> = for_sources.map(|name| nothing_to_do(name)).collect();
         let about = block.description.clone().unwrap_or_else(|| format!("The Stackie block {written}"));
         let tool = Tool {
             name: name.to_owned(),
@@ -152,7 +156,7 @@ impl Reader<'_> {
             origin: Origin { line: key.line, ..Origin::default() },
             ..Tool::default()
         };
-        Ok([tool].into_iter().chain(runtime_tools).collect())
+        Ok([tool].into_iter().chain(runtime_tools).chain(for_sources).collect())
     }
 
     fn check_shape(&mut self, line: u32, name: &str, block: &Block) -> Result<(), Problem> {
@@ -352,6 +356,17 @@ impl Reader<'_> {
             places.0.push(path.clone());
         }
         Ok(sandbox)
+    }
+}
+
+/// Stands in for a built-in tool that only prepares the way, under a `--root` that lacks it.
+fn nothing_to_do(name: &str) -> Tool {
+    Tool {
+        name: name.to_owned(),
+        description: "Not in this registry".to_owned(),
+        install: Keyed::everywhere(vec![Method::Collection.into()]),
+        hidden: true,
+        ..Tool::default()
     }
 }
 

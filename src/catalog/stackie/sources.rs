@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Reader;
 use super::block::{self, Block, Runtime, os_name};
+use super::{Reader, builds};
 use crate::catalog::download::{Bins, ByArch};
 use crate::catalog::service::absent_dependency;
 use crate::catalog::{Download, Keyed, Manager, Method, Packages, Repository, Source, Stored, Tool};
@@ -93,11 +93,14 @@ impl Reader<'_> {
                             format!("`{kind}` installs the version that it has, which may not be {version}"),
                         );
                     }
-                    packages(
-                        Manager::EVERY.into_iter().find(|manager| manager.name() == kind),
-                        package.to_owned(),
-                    )
-                    .into()
+                    let manager = Manager::EVERY.into_iter().find(|manager| manager.name() == kind);
+                    match (manager, builds::packages(package, self.input.platform)) {
+                        (None, [preferred @ .., last]) => {
+                            all.sources.extend_from_slice(preferred);
+                            last.clone()
+                        }
+                        _ => packages(manager, package.to_owned()).into(),
+                    }
                 }
                 "npm" => packages(
                     Some(Manager::Npm),

@@ -124,7 +124,7 @@ stackie.postgres:
         then:
           - run: {binary: initdb, args: [-D, "\${paths.data}", -U, "\${vars.USER}", --encoding=UTF8]}
           - append_file: {path: "\${paths.data}/pg_hba.conf", content: "host all all 127.0.0.1/32 md5\n"}
-  command: [postgres, -D, "\${paths.data}", -p, "\${serves.PORT}", -k, /tmp]
+  command: [postgres, -D, "\${paths.data}", -p, "\${serves.PORT}"]
   health_check:
     type: command
     command: [pg_isready, -h, 127.0.0.1, -p, "\${serves.PORT}", -U, "\${vars.USER}"]
