@@ -20,6 +20,7 @@ pub(super) struct Driver {
     pin: Option<String>,
     unpinned: Option<String>,
     platforms: Vec<Key>,
+    pub built_in: BTreeMap<String, String>,
     pub comes_with: Vec<String>,
 }
 

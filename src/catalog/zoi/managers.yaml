@@ -3,10 +3,13 @@
 # source:      botstrap's own source for it; `system` is whichever the platform has
 # install, update, uninstall: commands for the others, with {package} already quoted
 # pin:         how one version is asked for
+# unpinned:    how the newest is asked for, where the bare name would keep what is installed
+# built_in:    packages whose name differs between systems, with the registry's tool that knows each
 # platforms:   the platform keys that it exists on; elsewhere the dependency is left out
 # comes_with:  packages that bring the manager, and so go first if the same file requires them
 
-native: {source: system}
+# Debian's own `docker` package is a system tray.
+native: {source: system, built_in: {docker: docker, docker-compose: docker}}
 apt: {source: system, platforms: [linux-apt]}
 apt-get: {source: system, platforms: [linux-apt]}
 dnf: {source: system, platforms: [linux-dnf]}
@@ -24,18 +27,21 @@ bun:
   update: bun add --global {package}
   uninstall: bun remove --global {package}
   pin: "{package}@{version}"
+  unpinned: "{package}@latest"
   comes_with: [bun]
 pnpm:
   install: pnpm add --global {package}
   update: pnpm add --global {package}
   uninstall: pnpm remove --global {package}
   pin: "{package}@{version}"
+  unpinned: "{package}@latest"
   comes_with: [node, nodejs, pnpm]
 yarn:
   install: yarn global add {package}
   update: yarn global add {package}
   uninstall: yarn global remove {package}
   pin: "{package}@{version}"
+  unpinned: "{package}@latest"
   comes_with: [node, nodejs, yarn]
 cargo:
   install: cargo install {package}
@@ -57,7 +63,7 @@ pip:
   comes_with: [python, python3, python3-pip]
 pipx:
   install: pipx install {package}
-  update: pipx install --force {package}
+  update: pipx install --force --pip-args=--upgrade {package}
   uninstall: pipx uninstall {package}
   pin: "{package}=={version}"
   comes_with: [pipx]

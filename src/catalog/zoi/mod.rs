@@ -14,8 +14,8 @@ use std::path::Path;
 
 use file::{ChangeKind, File, Kind};
 
-use super::Tool;
-use super::formats::{Input, Package};
+use super::formats::{self, Input, Package};
+use super::{Keyed, Method, Tool};
 use crate::text::yaml::{self, Node};
 use crate::text::{Problem, read_text};
 
@@ -102,13 +102,23 @@ fn neighbour(input: &Input<'_>, name: &str) -> Option<package::Read> {
     let file = path.display().to_string();
     let root = yaml::parse(&file, &read_text(&path).ok()??).ok()?;
     let is_installable = File::read(&file, &root, &mut Vec::new()).is_ok_and(|written| {
-        written.alt.is_none()
-            && ![Kind::App, Kind::Extension].contains(&written.kind)
-            && written.name.value == name
+        ![Kind::App, Kind::Extension].contains(&written.kind) && written.name.value == name
     });
     package::read(&Input { file: &file, root: &root, ..*input }, &mut Vec::new())
         .ok()
         .filter(|_| is_installable)
+        .and_then(through_alias)
+}
+
+/// As a dependency, a package with an `alt` name is a collection of the one that it names.
+fn through_alias(mut read: package::Read) -> Option<package::Read> {
+    let Some(target) = read.package.redirect.take() else { return Some(read) };
+    let is_name = file::is_package_name(&target) && !formats::has_known_ending(Path::new(&target));
+    let alias = read.package.tools.first_mut().filter(|_| is_name)?;
+    alias.requires.0 = vec![tool_name(&target)];
+    alias.install = Keyed::everywhere(vec![Method::Collection.into()]);
+    read.wants.push(target);
+    Some(read)
 }
 
 #[cfg(test)]

@@ -72,7 +72,8 @@ impl<'a> Requirements<'a> {
     }
 
     fn names(&mut self, dependencies: &[Located<Dependency>]) -> Vec<String> {
-        dependencies.iter().filter_map(|dependency| self.add_one(&dependency.value)).collect()
+        let names = dependencies.iter().filter_map(|dependency| self.add_one(&dependency.value));
+        names.collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
 
     fn add_one(&mut self, dependency: &Dependency) -> Option<String> {
@@ -114,6 +115,10 @@ impl<'a> Requirements<'a> {
         let Dependency { manager, package, constraint, .. } = dependency;
         if manager == ZOI {
             return Some(tool_name(dependency.short_name())).filter(|name| *name != self.owner);
+        }
+        let built_in = managers::driver(manager).and_then(|driver| driver.built_in.get(package));
+        if let Some(name) = built_in.filter(|name| **name != self.owner) {
+            return Some(name.clone());
         }
         let package = package.split_once("://").map_or(&**package, |(_, rest)| rest).replace('+', "p");
         let name = tool_name(&format!("{manager} {package} {}", constraint.as_deref().unwrap_or_default()));

@@ -75,6 +75,26 @@ fn a_manager_waits_for_the_package_that_brings_it() {
 }
 
 #[test]
+fn a_package_that_systems_name_differently_is_the_built_in_tool() {
+    let fields =
+        "type: collection\ndependencies: {runtime: ['native:docker', 'native:docker-compose', 'apt:docker']}";
+    assert_eq!(tools(Os::Linux, fields)[0].requires.0, ["docker", "apt-docker"]);
+}
+
+#[test]
+fn an_update_asks_for_the_newest_unless_a_version_is_pinned() {
+    for (dependency, command) in [
+        ("pnpm:a", "pnpm add --global 'a@latest'"),
+        ("bun:a@1.2.3", "bun add --global 'a@1.2.3'"),
+        ("pipx:a", "pipx install --force --pip-args=--upgrade 'a'"),
+    ] {
+        let tools =
+            tools(Os::Linux, &format!("type: collection\ndependencies: {{runtime: ['{dependency}']}}"));
+        assert!(matches!(&tools[1].update.all.0[0].method, Method::Snippet(text) if text == command));
+    }
+}
+
+#[test]
 fn a_service_takes_the_entry_for_its_platform() {
     let fields = "type: service\nversion: 5.7\nservice:
   - {platforms: [linux], start: ['{name} --v {version}'], stop: [halt]}

@@ -114,6 +114,18 @@ post_uninstall: [{platforms: [all], commands: ['test -e allowed', '{name} > /dev
 }
 
 #[test]
+fn a_dependency_on_an_alias_installs_what_it_names() {
+    let site = Site::new();
+    site.binary("real", "");
+    site.package("alias", "alt: real");
+    let kit = site.package("kit", "type: collection\ndependencies: {runtime: [alias]}");
+    site.add(&kit).exits(0);
+    assert!(site.machine.has(".local/bin/real"));
+    site.package("real", "alt: alias");
+    site.add(&kit).exits(2).says("cycle");
+}
+
+#[test]
 fn alt_is_followed_to_a_url_and_a_loop_is_refused() {
     let site = Site::new();
     let url = site.server.file("real.pkg.yaml", std::fs::read(site.binary("real", "")).unwrap());
