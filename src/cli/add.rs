@@ -26,11 +26,7 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     let job =
         Job { save_selection: true, configure: true, package_files, ..Job::new(Intent::Install, tools) };
     select(&mut session, &job.wanted)?;
-    if !app.options.dry_run
-        && !app.options.unattended()
-        && app.host.terminal.interactive()
-        && !agreed(&mut session, &job, is_foreign)?
-    {
+    if !app.options.dry_run && !agreed(&mut session, &job, is_foreign)? {
         app.console.say("Nothing was changed.");
         return Ok(Exit::Interrupted);
     }
@@ -75,7 +71,8 @@ fn refuse_rivals(session: &Session, tools: &[ToolId]) -> Result<()> {
     Ok(())
 }
 
-/// Asks the tools' own questions, then shows what a package would run and asks whether to go on.
+/// Shows what a package would run. Where someone can answer, it first asks the tools' own questions,
+/// and then whether to go on.
 pub(super) fn agreed(session: &mut Session, job: &Job, is_foreign: bool) -> Result<bool> {
     let catalog = session.catalog.clone();
     let needs_a_look = |id: &ToolId| {
@@ -86,11 +83,12 @@ pub(super) fn agreed(session: &mut Session, job: &Job, is_foreign: bool) -> Resu
     if !is_foreign && !job.wanted.iter().any(needs_a_look) {
         return Ok(true);
     }
-    let App { host, console, .. } = session.app.clone();
+    let App { host, console, options, .. } = session.app.clone();
+    let asks = !options.unattended() && host.terminal.interactive();
     for group in
         catalog.groups.iter().filter(|group| group.asked_by.is_some_and(|tool| job.wanted.contains(&tool)))
     {
-        if session.selection.get(&group.variable).is_some() {
+        if !asks || session.selection.get(&group.variable).is_some() {
             continue;
         }
         let labels: Vec<_> = group
@@ -113,6 +111,8 @@ pub(super) fn agreed(session: &mut Session, job: &Job, is_foreign: bool) -> Resu
         session.selection.set_chosen(&catalog, group, &chosen);
     }
     let preview = run::preview(&session.setup()?, &Job { configure: false, ..job.clone() })?;
-    console.err(&plan::text(session, &preview));
-    Ok(console.confirm(&host, "Go on?"))
+    if asks || !options.quiet {
+        console.err(&plan::text(session, &preview));
+    }
+    Ok(!asks || console.confirm(&host, "Go on?"))
 }

@@ -12,14 +12,17 @@ use crate::text::{MAX_INPUT_BYTES, Problem, bad_input, decode, read_text};
 
 const MOST_REDIRECTS: usize = 10;
 const ORIGIN_FILE: &str = "origin";
+const ALIASES_FILE: &str = "aliases";
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct PackageFile {
     /// The first tool that it defines.
     name: String,
     /// The URL or the absolute path that it came from.
     origin: String,
     text: String,
+    /// The packages whose `alt` led here, by name.
+    aliases: Vec<String>,
 }
 
 /// Tools named on the command line, in a session that knows the package files among them.
@@ -48,11 +51,11 @@ impl PackageFile {
         if is_url(location) {
             let bytes = http::get(&app.host, location, MAX_INPUT_BYTES, &Log::default());
             let text = decode(location, &bytes.map_err(|error| bad_input(format!("{error:#}")))?)?;
-            return Ok(Self { name: String::new(), origin: location.to_owned(), text });
+            return Ok(Self { origin: location.to_owned(), text, ..Self::default() });
         }
         let path = std::path::absolute(location)?;
         let text = read_text(&path)?.ok_or_else(|| Problem::in_file(location, "no such file"))?;
-        Ok(Self { name: String::new(), origin: path.display().to_string(), text })
+        Ok(Self { origin: path.display().to_string(), text, ..Self::default() })
     }
 
     fn folder(&self) -> Option<&Path> {
@@ -69,10 +72,10 @@ impl PackageFile {
     }
 
     /// The files that keep this package in the catalogue.
-    pub fn kept_as(&self, dirs: &Dirs) -> [(PathBuf, Option<Vec<u8>>); 2] {
+    pub fn kept_as(&self, dirs: &Dirs) -> [(PathBuf, Option<Vec<u8>>); 3] {
         let folder = folder_of(dirs, &self.name);
-        [(ORIGIN_FILE, &self.origin), ("package", &self.text)]
-            .map(|(file, text)| (folder.join(file), Some(text.clone().into_bytes())))
+        [(ORIGIN_FILE, &self.origin), (ALIASES_FILE, &self.aliases.join("\n")), ("package", &self.text)]
+            .map(|(file, text)| (folder.join(file), (!text.is_empty()).then(|| text.clone().into_bytes())))
     }
 }
 
@@ -87,7 +90,12 @@ fn kept(dirs: &Dirs) -> Result<Vec<PackageFile>, Problem> {
         let origin =
             read_text(&path.with_file_name(ORIGIN_FILE))?.unwrap_or_else(|| path.display().to_string());
         let name = path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned();
-        packages.extend(read_text(path)?.map(|text| PackageFile { name, origin, text }));
+        let aliases = read_text(&path.with_file_name(ALIASES_FILE))?
+            .unwrap_or_default()
+            .lines()
+            .map(str::to_owned)
+            .collect();
+        packages.extend(read_text(path)?.map(|text| PackageFile { name, origin, text, aliases }));
     }
     Ok(packages)
 }
@@ -96,7 +104,12 @@ fn kept(dirs: &Dirs) -> Result<Vec<PackageFile>, Problem> {
 pub(super) fn load(app: &App, loader: &mut Loader, extra: &[PackageFile]) -> Result<(), Problem> {
     for file in kept(&app.host.dirs)?.iter().chain(extra) {
         // Its warnings were shown when it was added.
-        let package = file.read(loader.platform(), &mut Vec::new())?;
+        let mut package = file.read(loader.platform(), &mut Vec::new())?;
+        package
+            .tools
+            .iter_mut()
+            .take(1)
+            .for_each(|tool| tool.also_named.0.extend(file.aliases.iter().cloned()));
         loader.add_package(
             package,
             &Origin { file: file.origin.clone(), label: Some(ADDED.to_owned()), ..Origin::default() },
@@ -108,7 +121,9 @@ pub(super) fn load(app: &App, loader: &mut Loader, extra: &[PackageFile]) -> Res
 /// The kept packages (all, or those in `names`) whose file has changed where it came from.
 pub(super) fn changed_at_their_origin(app: &App, names: &[String]) -> Result<Vec<PackageFile>> {
     let mut changed = Vec::new();
-    for old in kept(&app.host.dirs)?.into_iter().filter(|old| names.is_empty() || names.contains(&old.name)) {
+    for old in kept(&app.host.dirs)?.into_iter().filter(|old| {
+        names.is_empty() || names.iter().any(|name| *name == old.name || old.aliases.contains(name))
+    }) {
         if !is_url(&old.origin) && !Path::new(&old.origin).exists() {
             continue;
         }
@@ -121,7 +136,7 @@ pub(super) fn changed_at_their_origin(app: &App, names: &[String]) -> Result<Vec
                     .first()
                     .is_some_and(|tool| folder_of(&app.host.dirs, &tool.name).ends_with(&old.name));
                 changed.extend(
-                    (same_tool && new.text != old.text).then_some(PackageFile { name: old.name, ..new }),
+                    (same_tool && new.text != old.text).then_some(PackageFile { text: new.text, ..old }),
                 );
             }
             Err(error) => app.console.warn(&format!("using the kept copy of {}: {error:#}", old.name)),
@@ -135,7 +150,7 @@ pub(super) fn request(app: &App, platform: &Platform, names: &[String]) -> Resul
     let mut plain: Option<Session> = None;
     let (mut found, mut files) = (Vec::new(), Vec::new());
     for name in names {
-        let mut trail = vec![name.clone()];
+        let (mut trail, mut aliases) = (vec![name.clone()], Vec::new());
         loop {
             let current = trail[trail.len() - 1].clone();
             let next = if is_location(&current) {
@@ -150,7 +165,9 @@ pub(super) fn request(app: &App, platform: &Platform, names: &[String]) -> Resul
                         .first()
                         .ok_or_else(|| Problem::in_file(&current, "defines nothing to install"))?;
                     found.extend(tools.iter().filter(|tool| !tool.hidden).map(|tool| tool.name.clone()));
-                    files.push(PackageFile { name: first.name.clone(), ..file });
+                    files.push(PackageFile { name: first.name.clone(), aliases: aliases.clone(), ..file });
+                } else {
+                    aliases.extend(tools.first().map(|tool| tool.name.clone()));
                 }
                 target
             } else {

@@ -78,11 +78,17 @@ impl Resolver<'_> {
         let exists = |id: &ToolId| self.catalog.tools[*id].exists_on(self.facts.platform.os);
         let mut wanted: Vec<ToolId> = wanted.iter().copied().filter(exists).collect();
         wanted.sort_unstable();
-        let mut order = order::after_requirements(&wanted, |id| self.step(id, &HashMap::new()).requires);
+        let removing = matches!(self.intent, Intent::Remove | Intent::Revert);
+        let mut order = order::after_requirements(&wanted, |id| {
+            // Whichever source installed it, what that needed goes after it.
+            let possible =
+                self.catalog.tools[id].possible_requirements().filter_map(|name| self.catalog.find(name));
+            if removing { possible.collect() } else { self.step(id, &HashMap::new()).requires }
+        });
         if !matches!(self.intent, Intent::Install | Intent::Check) {
             order.retain(|id| wanted.binary_search(id).is_ok());
         }
-        if matches!(self.intent, Intent::Remove | Intent::Revert) {
+        if removing {
             order.reverse();
         }
         let steps = self.steps(&order, HashMap::new());

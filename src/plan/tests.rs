@@ -224,3 +224,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_tool_is_removed_before_what_its_source_required() {
+    let catalog = Catalog::from_yaml(
+        "tools:
+          - {name: db, description: d, install: {all: {package: db, requires: helper}}}
+          - {name: helper, description: d, install: {all: s}}",
+        "",
+    );
+    let steps = plan(&catalog, &blank(), Intent::Remove, &[0, 1]).steps;
+    assert_eq!(steps.iter().map(|step| step.tool).collect::<Vec<_>>(), [0, 1]);
+}

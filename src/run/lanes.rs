@@ -109,7 +109,7 @@ fn single(setup: &Setup, action: Action, id: ToolId, source: &Source) -> Result<
                 _ => "install",
             };
             setup.doing(&[id], &format!("running its {name} snippet"));
-            setup.run_snippet(id, text, &log).with_context(|| format!("{name} failed")).map(|()| done)
+            setup.run_snippet(id, text, &log).with_context(|| format!("{name} failed")).map(|_| done)
         }
         (Method::Stored(_), Action::Remove) => store::remove(&cx, &tool.name).map(|()| done),
         (Method::Stored(stored), _) => {

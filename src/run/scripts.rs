@@ -41,8 +41,8 @@ impl Setup {
         tool.origin.root.iter().fold(Command::script(text), |command, root| command.env(ROOT, root))
     }
 
-    /// Runs one of `tool`'s snippets or hooks.
-    pub(super) fn run_snippet(&self, tool: ToolId, text: &str, log: &Log) -> Result<()> {
+    /// Runs one of `tool`'s snippets or hooks, and returns its last lines.
+    pub(super) fn run_snippet(&self, tool: ToolId, text: &str, log: &Log) -> Result<Vec<String>> {
         let tool = &self.catalog.tools[tool];
         if text.contains(ROOT) && tool.origin.root.is_none() && self.catalog.assets.root().is_none() {
             self.write_out_assets()?;
@@ -51,7 +51,9 @@ impl Setup {
             self.host.acquire_root()?;
         }
         let command = self.script(tool, text).timeout(tool.time_limit());
-        self.host.run(&if tool.interactive { command.interactive() } else { command }, log).map(drop)
+        self.host
+            .run(&if tool.interactive { command.interactive() } else { command }, log)
+            .map(|output| output.tail)
     }
 
     /// The compiled-in files exist on disk only once a snippet asks for them.

@@ -174,8 +174,10 @@ impl Wave<'_> {
             return Ok(());
         }
         let hook = self.setup.catalog.tools[step.tool].pre_uninstall_on(self.setup.host.platform.os);
-        hook.map_or(Ok(()), |hook| self.setup.run_snippet(step.tool, hook, &self.setup.log_of(step.tool)))
-            .context("pre_uninstall failed")
+        hook.map_or(Ok(()), |hook| {
+            self.setup.run_snippet(step.tool, hook, &self.setup.log_of(step.tool)).map(drop)
+        })
+        .context("pre_uninstall failed")
     }
 
     /// Makes or takes away the links that give a tool's commands their usual names.
@@ -301,8 +303,15 @@ impl Wave<'_> {
         self.setup.doing(&[outcome.tool], "running post_install");
         let result = self.setup.run_snippet(outcome.tool, hook, &self.setup.log_of(outcome.tool));
         self.survey.machine_changed(true);
-        if let Err(error) = result {
-            outcome.fail(error.context("post_install failed").into());
+        match result {
+            // In package files a hook is also the way to tell the user something.
+            Ok(said)
+                if catalog.tools[outcome.tool].origin.is_package && outcome.status == Status::Installed =>
+            {
+                outcome.notes.extend((!said.is_empty()).then(|| said.join("\n")));
+            }
+            Ok(_) => {}
+            Err(error) => outcome.fail(error.context("post_install failed").into()),
         }
     }
 }

@@ -110,3 +110,15 @@ fn a_download_that_never_arrived_is_not_reported_as_removed() {
     machine.run(&["add", "a"]).exits(1);
     assert_eq!(machine.run(&["remove", "a", "--json"]).exits(0).statuses(), "a:skipped");
 }
+
+#[test]
+fn a_package_answers_to_its_alias_and_its_hook_is_shown_and_heard() {
+    let machine = Machine::new();
+    let package = |name: &str, rest: &str| format!("name: {name}\nversion: 1\ndescription: d\n{rest}");
+    let hook = "type: collection\npost_install: [{platforms: [all], commands: ['echo hello | tr a-z A-Z']}]";
+    machine.write("real.pkg.yaml", package("real", hook));
+    let alias = machine.write("short.pkg.yaml", package("short", "alt: real"));
+    machine.run(&["add", &alias, "--yes"]).exits(0).says("echo hello").says("real: HELLO");
+    assert_eq!(machine.run(&["remove", "short", "--json"]).exits(0).statuses(), "real:removed");
+    assert!(!machine.snapshot().keys().any(|path| path.starts_with(".config/botstrap/packages")));
+}

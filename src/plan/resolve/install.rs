@@ -42,8 +42,11 @@ impl Resolver<'_> {
             }
         }
         if passed_over.is_empty() {
-            passed_over
-                .push(Obstacle::Other(format!("nothing for {}", Key::of(&self.facts.platform).name())));
+            passed_over.push(Obstacle::Other(
+                tool.not_installable
+                    .clone()
+                    .unwrap_or(format!("nothing for {}", Key::of(&self.facts.platform).name())),
+            ));
         }
         self.give_up(step, &passed_over)
     }
