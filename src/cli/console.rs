@@ -80,22 +80,26 @@ impl Console {
         self.err(&format!("{} {}", self.paint(Tone::Bad, "error:"), printable(message)));
     }
 
-    /// Asks a yes-or-no question on the terminal. Anything but a yes is a no.
-    pub fn confirm(&self, host: &Host, question: &str) -> bool {
+    /// Asks for a line on the terminal. `None` at the end of input, or on an interrupt.
+    pub fn ask(&self, host: &Host, question: &str) -> Option<String> {
         host.terminal.borrow(|| {
-            let _ = write!(stderr().lock(), "{} [y/N] ", printable(question));
+            let _ = write!(stderr().lock(), "{} ", printable(question));
             let (sender, answered) = std::sync::mpsc::channel();
             // On its own thread, since a read is not cut short by a signal that we handle.
             std::thread::spawn(move || sender.send(stdin().lines().next()));
             while !host.interrupt.is_raised() {
                 if let Ok(answer) = answered.recv_timeout(std::time::Duration::from_millis(50)) {
-                    return answer
-                        .and_then(Result::ok)
-                        .is_some_and(|line| ["y", "yes"].contains(&line.trim().to_lowercase().as_str()));
+                    return Some(answer?.ok()?.trim().to_owned());
                 }
             }
-            false
+            None
         })
+    }
+
+    /// Asks a yes-or-no question. Anything but a yes is a no.
+    pub fn confirm(&self, host: &Host, question: &str) -> bool {
+        self.ask(host, &format!("{question} [y/N]"))
+            .is_some_and(|line| ["y", "yes"].contains(&line.to_lowercase().as_str()))
     }
 
     /// `text`, made safe to print, in the colour of `tone`.

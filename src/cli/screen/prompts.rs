@@ -1,8 +1,6 @@
 //! The picker as numbered questions, for a terminal that cannot move its cursor.
 
 use std::collections::HashSet;
-use std::io::{Write, stderr, stdin};
-use std::time::Duration;
 
 use anyhow::Result;
 
@@ -71,7 +69,7 @@ fn tools(app: &App, choices: &mut Choices) -> Option<()> {
 fn settings(app: &App, choices: &mut Choices) -> Option<()> {
     app.console.err("");
     for (label, variable) in [("Git name", GIT_NAME), ("Git email", GIT_EMAIL)] {
-        let answer = ask(app, &format!("{label} [{}]:", choices.git(variable)))?;
+        let answer = app.console.ask(&app.host, &format!("{label} [{}]:", choices.git(variable)))?;
         if !answer.is_empty() {
             choices.set_git(variable, &answer);
         }
@@ -112,7 +110,7 @@ fn edit(app: &App, title: &str, entries: &[Entry]) -> Option<Edit> {
     }
     let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
     loop {
-        let answer = ask(app, "Tick or untick, or Enter to go on:")?;
+        let answer = app.console.ask(&app.host, "Tick or untick, or Enter to go on:")?;
         let words = answer.split([',', ' ']).filter(|word| !word.is_empty());
         match (answer.as_str(), words.map(|word| position(word, &names)).collect()) {
             ("", _) => return Some(Edit::Done),
@@ -131,7 +129,8 @@ pub(super) fn choose(app: &App, title: &str, options: &[(String, String)]) -> Op
     }
     let names: Vec<&str> = options.iter().map(|(name, _)| name.as_str()).collect();
     loop {
-        let answer = ask(app, "A number, or q to quit [1]:").filter(|answer| answer != "q")?;
+        let answer =
+            app.console.ask(&app.host, "A number, or q to quit [1]:").filter(|answer| answer != "q")?;
         match position(if answer.is_empty() { "1" } else { &answer }, &names) {
             Ok(index) => return Some(index),
             Err(complaint) => app.console.err(&complaint),
@@ -151,7 +150,9 @@ fn position(word: &str, names: &[&str]) -> Result<usize, String> {
 
 fn yes_or_no(app: &App, question: &str, default: bool) -> Option<bool> {
     loop {
-        match ask(app, &format!("{question} [{}]", if default { "Y/n" } else { "y/N" }))?
+        match app
+            .console
+            .ask(&app.host, &format!("{question} [{}]", if default { "Y/n" } else { "y/N" }))?
             .to_lowercase()
             .as_str()
         {
@@ -162,18 +163,4 @@ fn yes_or_no(app: &App, question: &str, default: bool) -> Option<bool> {
             _ => app.console.err("Type y or n."),
         }
     }
-}
-
-/// `None` at the end of input, or on an interrupt.
-fn ask(app: &App, question: &str) -> Option<String> {
-    let _ = write!(stderr(), "{} ", printable(question));
-    let (sender, answered) = std::sync::mpsc::channel();
-    // On its own thread, since a read is not cut short by a signal that we handle.
-    std::thread::spawn(move || sender.send(stdin().lines().next()));
-    while !app.host.interrupt.is_raised() {
-        if let Ok(answer) = answered.recv_timeout(Duration::from_millis(50)) {
-            return Some(answer?.ok()?.trim().to_owned());
-        }
-    }
-    None
 }
