@@ -25,6 +25,11 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
         app.console.say("Nothing was changed.");
         return Ok(Exit::Interrupted);
     }
+    for dropped in args.names.iter().filter(|name| session.catalog.meant_by(name).is_none()) {
+        app.console.say(&printable(&format!(
+            "{dropped} is no longer in the registry, so it only leaves the selection."
+        )));
+    }
     session.lock()?;
     let job = prepare(&mut session, &args.names)?;
     session.carry_out(&job)

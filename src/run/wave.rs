@@ -94,7 +94,8 @@ impl Wave<'_> {
         let leaving = matches!(self.intent, Intent::Remove | Intent::Revert);
         for (step, outcome) in steps.iter().zip(outcomes).filter(|_| leaving) {
             let name = &outcome.name;
-            if let Some(service) = &self.setup.catalog.tools[step.tool].service {
+            if let Some(service) = self.setup.catalog.tools[step.tool].service.as_ref().filter(|it| it.runs())
+            {
                 failures.extend(
                     service::retire(&self.setup.host, name).err().map(|error| (step.tool, Err(error.into()))),
                 );
