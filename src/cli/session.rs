@@ -76,8 +76,22 @@ impl Session {
         });
         app.console.warn_of(&warnings);
         let (selection, catalog) = both?;
+        let names_a_shell = given.iter().any(|layer| layer.get(variables::LOGIN_SHELL).is_some());
+        if names_a_shell && *platform == app.host.platform {
+            run::configure::system::check_login_shell(&app.host, &catalog, &selection)?;
+        }
         let (app, catalog, extra) = (app.clone(), Arc::new(catalog), extra.to_vec());
-        Ok(Self { app, catalog, selection, is_set_up, teams, given, extra, lock: None })
+        Ok(Self {
+            app,
+            catalog,
+            selection,
+            is_set_up,
+            teams,
+            given,
+            extra,
+            new_registries: Vec::new(),
+            lock: None,
+        })
     }
 
     /// Waits for other runs. From here on a signal is handled, and no other run changes anything.

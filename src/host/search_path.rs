@@ -39,6 +39,12 @@ impl Host {
         first.into_iter().chain(last).filter(|dir| seen.insert(dir.clone())).collect()
     }
 
+    /// The programs that may be a login shell.
+    pub fn login_shells(&self) -> Vec<PathBuf> {
+        let listed = std::fs::read_to_string("/etc/shells").unwrap_or_default();
+        listed.lines().map(PathBuf::from).filter(|shell| shell.is_absolute() && shell.exists()).collect()
+    }
+
     pub fn which(&self, program: impl AsRef<OsStr>) -> Option<PathBuf> {
         let path =
             std::env::join_paths(self.search_path()).ok().or_else(|| self.env.get_os("PATH").map(Into::into));

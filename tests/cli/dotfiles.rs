@@ -368,3 +368,13 @@ fn the_login_shell_is_offered_and_not_assumed() {
     machine.run(&INSTALL).exits(0).says("BOTSTRAP_LOGIN_SHELL=othersh");
     assert!(!machine.has("changed"));
 }
+
+#[test]
+fn a_misspelt_login_shell_changes_nothing() {
+    let mut machine = Machine::with_core(&[tool("othersh", &["shell: {login: true}"])]);
+    machine.set("BOTSTRAP_LOGIN_SHELL", "otherhs").run(&INSTALL).exits(2).says("did you mean `othersh`");
+    assert!(machine.snapshot().is_empty());
+    for known in ["othersh", "sh", "/bin/sh", "none"] {
+        machine.set("BOTSTRAP_LOGIN_SHELL", known).run(&["plan"]).exits(0);
+    }
+}

@@ -17,19 +17,16 @@ pub(super) fn choices(session: &Session) -> Choices {
     let host = &session.app.host;
     let facts = Facts::blank(host.platform.clone(), host.root_access(), Key::of(&host.platform));
     let mut choices = Choices::new(session.catalog.clone(), session.selection.clone(), facts);
-    choices.shells = shells(&session.catalog);
+    choices.shells = shells(host, &session.catalog);
     choices
 }
 
-fn shells(catalog: &Catalog) -> Vec<ToolId> {
-    let listed = std::fs::read_to_string("/etc/shells").unwrap_or_default();
-    let names: Vec<&str> = listed
-        .lines()
-        .filter(|line| line.starts_with('/'))
-        .filter_map(|line| line.rsplit('/').next())
-        .collect();
-    let is_shell =
-        |&id: &ToolId| catalog.tools[id].shell.login || names.contains(&catalog.tools[id].name.as_str());
+fn shells(host: &Host, catalog: &Catalog) -> Vec<ToolId> {
+    let listed = host.login_shells();
+    let is_shell = |&id: &ToolId| {
+        let tool = &catalog.tools[id];
+        tool.shell.login || listed.iter().any(|shell| shell.ends_with(&tool.name))
+    };
     (0..catalog.tools.len()).filter(|_| cfg!(unix)).filter(is_shell).collect()
 }
 

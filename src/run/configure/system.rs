@@ -7,13 +7,13 @@ use anyhow::{Context, Result};
 use super::FileChange;
 use super::scene::Scene;
 use crate::catalog::variables::{self, OS_TUNE_SKIP};
-use crate::catalog::{Assets, Catalog};
+use crate::catalog::{Assets, Catalog, Tool};
 use crate::dotfiles::windows::{self, Tuning, USER_PATH, Value};
 use crate::host::{Command, Host, Log, Os, RootAccess};
 use crate::run::journal::{Journal, Record};
 use crate::run::{Report, Setup};
 use crate::selection::Selection;
-use crate::text::{decode, did_you_mean, yaml};
+use crate::text::{bad_input, decode, did_you_mean, yaml};
 
 const LOGIN_SHELL: &str = "login shell";
 const TUNING: &str = "configs/windows/tuning.yaml";
@@ -106,6 +106,26 @@ fn in_registry(
     Ok(changes)
 }
 
+/// Refuses a login shell that is neither on this machine nor in the registry.
+pub fn check_login_shell(host: &Host, catalog: &Catalog, selection: &Selection) -> Result<()> {
+    let variable = variables::LOGIN_SHELL;
+    let Some(wanted) = selection.names(variable).next().filter(|_| host.platform.os != Os::Windows) else {
+        return Ok(());
+    };
+    let listed = host.login_shells();
+    let is_wanted = |name: &str| Path::new(wanted).ends_with(name);
+    let is_a_tool =
+        |tool: &Tool| is_wanted(&tool.name) || tool.shell.command.as_deref().is_some_and(is_wanted);
+    if listed.iter().any(|shell| shell.ends_with(wanted)) || catalog.tools.iter().any(is_a_tool) {
+        return Ok(());
+    }
+    let offered = catalog.tools.iter().filter(|tool| tool.shell.login).map(|tool| tool.name.as_str());
+    let hint = did_you_mean(wanted, offered.chain(listed.iter().filter_map(|it| it.file_name()?.to_str())));
+    Err(bad_input(format!(
+        "unknown name `{wanted}` in {variable}{hint}\nhelp: name a tool of the registry, or a shell in /etc/shells"
+    )))
+}
+
 fn login_shell(scene: &Scene<'_>, notes: &mut Vec<String>) -> Option<Change> {
     let (host, variable) = (scene.host, variables::LOGIN_SHELL);
     let current = account(host).map(|(_, shell)| shell);
@@ -121,9 +141,8 @@ fn login_shell(scene: &Scene<'_>, notes: &mut Vec<String>) -> Option<Change> {
     if is_current(wanted) || !scene.is_fresh(variable, wanted) {
         return None;
     }
-    let listed = std::fs::read_to_string("/etc/shells").unwrap_or_default();
-    let is_wanted = |shell: &&Path| shell.is_absolute() && shell.ends_with(wanted) && shell.exists();
-    let program = listed.lines().map(Path::new).find(is_wanted).map(|shell| shell.display().to_string());
+    let program = host.login_shells().into_iter().find(|shell| shell.ends_with(wanted));
+    let program = program.map(|shell| shell.display().to_string());
     // In a plan, it is about to be installed.
     let is_coming = scene.works(wanted) && host.which(wanted).is_none();
     let obstacle = match &program {
