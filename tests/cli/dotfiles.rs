@@ -299,6 +299,17 @@ fn the_editor_starter_is_placed_only_where_there_is_no_config() {
 }
 
 #[test]
+fn a_starter_file_that_the_user_replaced_does_not_come_back() {
+    let mut machine = with_configs(&["neovim"]);
+    machine.set("BOTSTRAP_THEME", "nord").run(&INSTALL).exits(0);
+    fs::remove_file(machine.home.join(".config/nvim/init.lua")).unwrap();
+    machine.write(".config/nvim/init.vim", "mine");
+    machine.set("BOTSTRAP_THEME", "gruvbox").run(&INSTALL).exits(0);
+    assert!(!machine.has(".config/nvim/init.lua"));
+    assert!(machine.read(".config/nvim/lua/plugins/theme.lua").contains("gruvbox"));
+}
+
+#[test]
 fn agents_and_git_hear_only_of_tools_that_work() {
     let mut machine = with_configs(&[]);
     let tools = [tool("good", &[]), tool("git-delta", &["install: {all: 'false'}"])];

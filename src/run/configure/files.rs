@@ -11,6 +11,7 @@ use super::scene::{Scene, locate};
 use crate::catalog::Assets;
 use crate::dotfiles::{Syntax, settings, template};
 use crate::host::files;
+use crate::run::journal::Role;
 use crate::text::yaml::List;
 
 #[derive(Default, Deserialize)]
@@ -79,6 +80,20 @@ fn is_the_users(scene: &Scene<'_>, folder: &Path) -> bool {
     !present.iter().all(is_leftover) && !present.iter().any(was_placed)
 }
 
+/// Files that botstrap placed in `folder` and that are gone, once it holds files of the user's too.
+fn deleted_by_the_user(scene: &Scene<'_>, folder: &Path) -> Vec<PathBuf> {
+    let histories = scene.past.files();
+    let is_ours =
+        |path: &PathBuf| histories.keys().any(|file| file == path || files::staging_path(file) == *path);
+    if files::walk(folder).iter().all(is_ours) {
+        return Vec::new();
+    }
+    let last_placed = histories.into_iter().filter(|(_, history)| {
+        history.0.last().is_some_and(|change| matches!(change.role, Role::Placed { .. }))
+    });
+    last_placed.map(|(path, _)| path).filter(|path| path.starts_with(folder) && !path.exists()).collect()
+}
+
 fn place(scene: &Scene<'_>, wishes: &mut Wishes, assets: &Assets, entry: &Entry, target: &Path) {
     let below = |file: &String| {
         let inside = placed_name(&file[entry.from.trim_end_matches('/').len() + 1..]);
@@ -91,6 +106,10 @@ fn place(scene: &Scene<'_>, wishes: &mut Wishes, assets: &Assets, entry: &Entry,
         inside.iter().filter(|it| it.starts_with(&prefix)).map(below).collect();
     if pairs.is_empty() {
         pairs.push((entry.from.clone(), target.to_owned()));
+    }
+    if entry.starter {
+        let deleted = deleted_by_the_user(scene, target);
+        pairs.retain(|(_, path)| !deleted.contains(path));
     }
     for (source, path) in pairs {
         if let Err(error) = place_file(scene, wishes, assets, entry, &source, &path) {
