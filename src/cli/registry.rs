@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use indexmap::IndexSet;
 use serde_json::json;
 
 use super::{App, Exit, inputs, team};
@@ -52,6 +53,8 @@ fn check(app: &App, paths: &[PathBuf]) -> Result<Exit> {
             errors.extend(loader.finish().err());
         }
     }
+    // A file that another depends on is read for each of them.
+    loader.warnings = loader.warnings.into_iter().collect::<IndexSet<_>>().into_iter().collect();
     let console = &app.console;
     console.warn_of(&loader.warnings);
     errors.iter().for_each(|error| console.error(&error.to_string()));

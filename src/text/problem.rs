@@ -1,7 +1,7 @@
 use std::fmt;
 
 /// Something wrong at a place in an input file.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Problem {
     pub file: String,
     pub line: Option<u32>,

@@ -154,6 +154,16 @@ fn blocks_beside_it_lend_their_ports_and_variables() {
 }
 
 #[test]
+fn a_block_that_others_depend_on_is_warned_of_once() {
+    let site = Site::empty();
+    site.write("blocks/code/readme", "");
+    site.write("blocks/base.yml", indented("base", &format!("path: code\n{IDLE}\ncolour: red")));
+    site.write("blocks/top.yml", indented("top", &format!("path: code\n{IDLE}\ndepends_on: [base]")));
+    let checked = site.run(&["registry", "check", "blocks"]).exits(0);
+    assert_eq!(checked.stderr.matches("colour").count(), 1, "{}", checked.stderr);
+}
+
+#[test]
 fn tools_come_from_mise() {
     let site = Site::empty();
     site.stand_in("mise", r#"case "$*" in "where java@21") ;; "env --json java@21") echo '{"JAVA_HOME": "/jdk"}' ;; *) exit 1 ;; esac"#);
