@@ -52,6 +52,29 @@ fn three_enters_set_up_a_new_machine_and_then_there_is_a_menu() {
 }
 
 #[test]
+fn the_menus_undo_and_uninstall_ask_before_they_act() {
+    let machine = machine();
+    machine.write(".bashrc", "# mine\n");
+    machine.run(&["add", "alpha"]).exits(0);
+    machine.run(&["add", "beta"]).exits(0);
+    let choose = |keys: &str, question: &str| {
+        let mut pty = machine.on_terminal(&[]);
+        pty.shows("Uninstall").press(keys).shows(question);
+        pty
+    };
+    let before = machine.snapshot();
+    choose("4\r", "Undo this run?").press("n\r").exits(130);
+    choose("5\r", "Uninstall?").press("n\r").exits(130);
+    assert_eq!(machine.snapshot(), before);
+
+    choose("4\r", "Undo this run?").press("y\r").exits(0);
+    assert!(machine.read(CORE).contains("BOTSTRAP_CORE_TOOLS=alpha\n"));
+    assert_ne!(machine.read(".bashrc"), "# mine\n");
+    choose("5\r", "Uninstall?").press("y\r").exits(0);
+    assert_eq!(machine.read(".bashrc"), "# mine\n");
+}
+
+#[test]
 fn quitting_at_the_review_leaves_no_trace() {
     let machine = machine();
     let mut pty = machine.on_terminal(&["install"]);

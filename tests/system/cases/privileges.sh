@@ -45,6 +45,15 @@ test_a_lapsed_ticket_and_a_hidden_sudo_ask_again() {
   expect 0 converse 'Password for ask' $'ask\n' -- "${INSTALL[@]}"
 }
 
+test_the_full_screen_steps_aside_for_a_second_password() {
+  machine --user ask
+  registry 'one=sudo touch /opt/one' 'lapse=/usr/bin/sudo -k; touch ~/lapse' 'two=sudo touch /opt/two'
+  expect 0 converse 'enter next' $'\r' 'Git identity' $'Ada\rada@example.org\r' 'to install' y \
+    'Password for ask' $'ask\n' 'Password for ask' $'ask\n' -- botstrap install --root /files
+  assert_contains "$OUT" 'Done: 3 installed'
+  expect 0 inside test -e /opt/two
+}
+
 test_headless_fails_at_once_with_the_reason() {
   machine --user ask
   registry 'rooted=sudo touch /opt/rooted' 'plain=touch ~/plain'
