@@ -25,10 +25,11 @@ pub(super) fn run(app: &App, _args: Args) -> Result<Exit> {
 }
 
 /// The names under each of the headings that a run is summed up by.
-fn effects<'a>(run: &Run<'a>) -> [(&'static str, IndexSet<&'a str>); 5] {
-    let mut lists = ["installed", "unfinished", "updated", "removed", "settings"]
+fn effects<'a>(run: &Run<'a>) -> [(&'static str, IndexSet<&'a str>); 6] {
+    let mut lists = ["installed", "unfinished", "updated", "removed", "settings", "registries"]
         .map(|heading| (heading, IndexSet::new()));
-    let [installed, unfinished, updated, removed, settings] = lists.each_mut().map(|(_, names)| names);
+    let [installed, unfinished, updated, removed, settings, registries] =
+        lists.each_mut().map(|(_, names)| names);
     for record in run.records {
         match record {
             Record::Installing { receipt } => unfinished.insert(receipt.tool.as_str()),
@@ -36,6 +37,7 @@ fn effects<'a>(run: &Run<'a>) -> [(&'static str, IndexSet<&'a str>); 5] {
             Record::Updated { tool, .. } => updated.insert(tool),
             Record::Removed { tool } => removed.insert(tool),
             Record::Setting { name, .. } => settings.insert(name),
+            Record::Registry { name } => registries.insert(name),
             _ => continue,
         };
     }

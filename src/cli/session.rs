@@ -26,6 +26,8 @@ pub(super) struct Session {
     /// The preset and the environment.
     given: Vec<Layer>,
     extra: Vec<PackageFile>,
+    /// The team registries that this session added to the machine, or moved to another pin.
+    new_registries: Vec<String>,
     lock: Option<RunLock>,
 }
 
@@ -107,7 +109,8 @@ impl Session {
         host.interrupt.listen()?;
         if self.lock.is_none() && !options.dry_run {
             self.lock = Some(RunLock::acquire(host, announce)?);
-            if team::keep(&self.app, &mut self.teams)? {
+            self.new_registries = team::keep(&self.app, &mut self.teams)?;
+            if !self.new_registries.is_empty() {
                 // The same tools under the same ids, but with their files in a place that lasts.
                 let mut loader = Loader::for_platform(&host.platform);
                 self.catalog = Arc::new(load_catalog(&self.app, &mut loader, &self.teams, &self.extra)?);
@@ -150,6 +153,7 @@ impl Session {
             options.jobs.into(),
         );
         setup.replace_files = options.replace_files;
+        setup.new_registries.clone_from(&self.new_registries);
         let is_given = |name: &&str| self.given.iter().any(|layer| layer.get(name).is_some());
         setup.given = variables::SETTINGS.into_iter().filter(is_given).collect();
         Ok(setup)

@@ -41,6 +41,8 @@ pub struct Setup {
     pub replace_files: bool,
     /// The settings that this command was given, as opposed to saved ones.
     pub given: Vec<&'static str>,
+    /// The team registries that this command's preset added or moved.
+    pub new_registries: Vec<String>,
     /// Where this run's logs go. A run that changes nothing has none.
     logs: Option<PathBuf>,
 }
@@ -98,6 +100,7 @@ impl Setup {
             jobs,
             replace_files: false,
             given: Vec::new(),
+            new_registries: Vec::new(),
             logs: None,
         };
         setup.export_environment();

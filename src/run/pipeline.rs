@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use anyhow::Result;
 
 use super::configure::{self, FileChange};
+use super::journal::Record;
 use super::wave::Wave;
 use super::{Event, Job, Outcome, Phase, Recovery, Report, Setup, Status, Survey, everything, logs};
 use crate::catalog::{Source, ToolId};
@@ -73,6 +74,8 @@ impl Pipeline<'_> {
     fn run(&mut self) -> Result<()> {
         let removing = matches!(self.job.intent, Intent::Remove | Intent::Revert);
         let mut selection = Selection::clone(&self.setup.selection);
+        let registries = self.setup.new_registries.iter().cloned();
+        self.setup.journal.record(registries.map(|name| Record::Registry { name }).collect())?;
         if !removing {
             self.save(&selection)?;
         }

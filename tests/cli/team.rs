@@ -101,6 +101,8 @@ fn a_presets_registry_is_added_only_by_a_real_run() {
     machine.run(&["install", "--preset", &preset]).exits(0).says("pinned to sha256:");
     assert!(machine.read("link").contains("Acme"), "a step's BOTSTRAP_ROOT must outlast the run");
     assert_eq!(machine.run(&["doctor", "--json"]).exits(0).statuses(), "deploy:present");
+    machine.run(&["history"]).exits(0).says("registries: acme");
+    machine.run(&["undo", "--dry-run"]).exits(0).says("The registry acme stays");
 
     machine.run(&["registry", "remove", "acme"]).exits(0);
     machine.run(&["install", "--yes"]).exits(0);

@@ -140,11 +140,11 @@ pub(super) fn in_use(app: &App, given: &[Layer]) -> Result<InUse> {
     Ok(teams)
 }
 
-/// Adds what [`in_use`] fetched to the machine, under the run lock. Returns whether there was any.
-pub(super) fn keep(app: &App, teams: &mut InUse) -> Result<bool> {
+/// Adds what [`in_use`] fetched to the machine, under the run lock. Returns their names.
+pub(super) fn keep(app: &App, teams: &mut InUse) -> Result<Vec<String>> {
     let kept = teams.keep(&app.host.dirs)?;
     for Registry { name, pin, .. } in kept.iter().map(|fetched| &fetched.registry) {
         app.console.say(&format!("The registry {name} is pinned to {pin}."));
     }
-    Ok(!kept.is_empty())
+    Ok(kept.into_iter().map(|fetched| fetched.registry.name).collect())
 }

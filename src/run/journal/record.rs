@@ -35,6 +35,10 @@ pub enum Record {
     Removed {
         tool: String,
     },
+    /// A preset added this team registry, or moved it to another pin.
+    Registry {
+        name: String,
+    },
     File(FileRecord),
     /// A value outside any file is about to change: the login shell, or one in the Windows registry.
     Setting {

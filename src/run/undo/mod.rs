@@ -112,6 +112,9 @@ fn lasting_effects(run: &Run<'_>) -> Vec<String> {
         Record::Removed { tool } => {
             Some(format!("{tool} stays removed; `botstrap add {tool}` installs it again."))
         }
+        Record::Registry { name } => Some(format!(
+            "The registry {name} stays as that run pinned it; `botstrap registry remove {name}` takes it away."
+        )),
         _ => None,
     };
     run.records.iter().filter_map(effect).collect()
