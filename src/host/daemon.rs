@@ -22,7 +22,7 @@ impl Daemon {
     pub fn start(host: &Host, command: &Command, log: &Path) -> Result<Self> {
         let file =
             files::open_private_append(log).with_context(|| format!("cannot open {}", log.display()))?;
-        let expression = host.expression(command)?.env_remove(process::STEP_MARK).unchecked();
+        let expression = host.expression(command, None)?.env_remove(process::STEP_MARK).unchecked();
         let expression = expression.stdin_null().stderr_file(file.try_clone()?).stdout_file(file);
         let detached = expression.before_spawn(|child| {
             detach(child);
@@ -50,10 +50,10 @@ impl Daemon {
 #[cfg(unix)]
 fn detach(child: &mut std::process::Command) {
     use nix::libc;
-    super::tree::isolate(child, false);
-    // SAFETY: `fcntl` is async-signal-safe. A pipe or a lock of our caller's must not be held for good.
+    // SAFETY: both calls are async-signal-safe. A pipe or a lock of our caller's must not be held for good.
     unsafe {
         std::os::unix::process::CommandExt::pre_exec(child, || {
+            nix::unistd::setsid()?;
             for descriptor in 3..1024 {
                 libc::fcntl(descriptor, libc::F_SETFD, libc::FD_CLOEXEC);
             }

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::{PipeReader, Read};
+use std::path::Path;
 use std::process::ExitStatus;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
@@ -51,16 +52,16 @@ impl Host {
             self.acquire_root()?;
         }
         let mark = next_mark();
-        let expression = self.expression(command)?.env(STEP_MARK, &mark).unchecked();
         let seen = Arc::new(Seen::default());
         let ending = if command.attached || (command.interactive && self.terminal.stdin) {
+            let expression = self.expression(command, None)?.env(STEP_MARK, &mark).unchecked();
             let expression = if command.attached { expression } else { expression.stdout_to_stderr() };
             self.terminal.borrow(|| {
                 let child = expression.start().with_context(|| format!("cannot start `{command}`"))?;
                 self.watch(&child, command, &mark, &seen, log)
             })
         } else {
-            self.run_logged(expression, command, &mark, &seen, log)
+            self.run_logged(command, &mark, &seen, log)
         }?;
         let tail = locked(&seen.tail).lines(TAIL_LINES);
         match ending {
@@ -81,14 +82,11 @@ impl Host {
         }
     }
 
-    fn run_logged(
-        &self,
-        expression: duct::Expression,
-        command: &Command,
-        mark: &str,
-        seen: &Arc<Seen>,
-        log: &Log,
-    ) -> Result<Ending> {
+    fn run_logged(&self, command: &Command, mark: &str, seen: &Arc<Seen>, log: &Log) -> Result<Ending> {
+        let keep_terminal = self.needs_terminal_for_root(command);
+        let is_script = matches!(command.program, Program::Script(_));
+        let detacher = (is_script && !keep_terminal).then(tree::detacher).flatten();
+        let expression = self.expression(command, detacher)?.env(STEP_MARK, mark).unchecked();
         let (still_reading, drained) = mpsc::channel::<()>();
         let (logged, to_log) = std::io::pipe()?;
         let to_stdout = if command.capture {
@@ -112,7 +110,6 @@ impl Host {
             }
             sink.output(bytes);
         });
-        let keep_terminal = self.needs_terminal_for_root(command);
         // The expression owns our ends of the pipes, and must be gone before they can close.
         let child = match &command.input {
             Some(bytes) => expression.stdin_bytes(bytes.clone()),
@@ -121,7 +118,9 @@ impl Host {
         .stdout_file(to_stdout)
         .stderr_file(to_log)
         .before_spawn(move |child| {
-            tree::isolate(child, keep_terminal);
+            if detacher.is_none() {
+                tree::isolate(child, keep_terminal);
+            }
             Ok(())
         })
         .start()
@@ -176,7 +175,8 @@ impl Host {
     }
 
     /// `command` with its program found, its environment set, and sudo in front where it needs root.
-    pub(super) fn expression(&self, command: &Command) -> Result<duct::Expression> {
+    /// A `launcher` goes in front of all that.
+    pub(super) fn expression(&self, command: &Command, launcher: Option<&Path>) -> Result<duct::Expression> {
         let mut words = match &command.program {
             Program::Script(text) => self.interpreter(text)?,
             Program::Named(name) => {
@@ -187,6 +187,7 @@ impl Host {
         if command.root {
             words = self.as_root(words, &command.env);
         }
+        words.splice(..0, launcher.map(Into::into));
         let mut expression = program(words.remove(0), words);
         // The innermost setting wins, so the command's own come first.
         for (name, value) in command.env.iter().cloned().chain(self.step_variables(command)) {

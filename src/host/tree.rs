@@ -1,14 +1,16 @@
 //! A step's process tree: setting it apart from ours, and ending all of it.
 
 #[cfg(unix)]
-pub(super) use unix::{end, isolate};
+pub(super) use unix::{detacher, end, isolate};
 #[cfg(windows)]
-pub(super) use windows::{end, isolate};
+pub(super) use windows::{detacher, end, isolate};
 
 #[cfg(unix)]
 mod unix {
     use std::collections::BTreeSet;
     use std::os::unix::process::CommandExt;
+    use std::path::Path;
+    use std::sync::LazyLock;
     use std::time::{Duration, Instant};
 
     use nix::errno::Errno;
@@ -20,10 +22,22 @@ mod unix {
 
     const GRACE: Duration = Duration::from_secs(3);
 
+    static HAS_TERMINAL: LazyLock<bool> = LazyLock::new(|| std::fs::File::open("/dev/tty").is_ok());
+
+    /// A program that takes the terminal away from another, in place of [`isolate`]. That has to fork
+    /// all our memory, which stalls the picker while it probes.
+    pub fn detacher() -> Option<&'static Path> {
+        ["/usr/bin/setsid", "/bin/setsid"].map(Path::new).into_iter().find(|it| *HAS_TERMINAL && it.is_file())
+    }
+
     /// Gives the child its own process group, and no terminal unless sudo's ticket is tied to ours.
     pub fn isolate(child: &mut std::process::Command, keep_terminal: bool) {
-        if keep_terminal {
+        if keep_terminal || !*HAS_TERMINAL {
             child.process_group(0);
+        }
+        // With no terminal to guard, the fork that `pre_exec` forces is spared.
+        if !*HAS_TERMINAL {
+            return;
         }
         // SAFETY: only async-signal-safe calls are made between fork and exec.
         unsafe {
@@ -124,6 +138,10 @@ mod windows {
     use crate::host::process::program;
 
     const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
+
+    pub fn detacher() -> Option<&'static std::path::Path> {
+        None
+    }
 
     pub fn isolate(child: &mut std::process::Command, _keep_terminal: bool) {
         child.creation_flags(CREATE_NEW_PROCESS_GROUP);

@@ -36,6 +36,17 @@ fn a_step_that_reads_input_does_not_hang() {
 }
 
 #[test]
+fn on_a_terminal_a_verify_cannot_reach_it_and_its_tree_is_still_ended() {
+    let machine = Machine::with_core(&[
+        tool("reads", &["verify: '! read -r line </dev/tty && ! echo hello >/dev/tty'"]),
+        tool("hangs", &["verify: sleep 600 & echo $! $$ >~/pids; wait", "verify_timeout: 2"]),
+    ]);
+    machine.on_terminal(&["doctor"]).exits(1).shows("1 present").shows("timed out");
+    let pids = machine.read("pids");
+    assert_eq!(pids.split_whitespace().filter(|pid| !is_running(&machine, pid)).count(), 2, "{pids}");
+}
+
+#[test]
 fn steps_and_verifies_have_time_limits() {
     let machine = Machine::with_core(&[
         tool("slow", &["timeout: 1", "install: {all: 'trap \"\" TERM; sleep 600'}"]),
