@@ -46,14 +46,15 @@ impl Assets {
                 return Ok(Some(bytes));
             }
         }
-        Ok(self.compiled().find(|(name, _)| name == path).map(|(_, bytes)| bytes.to_vec()))
+        let (top, inside) = path.split_once('/').unwrap_or_default();
+        let dir = BUILT_IN.iter().find(|(name, _)| self.built_in && *name == top);
+        Ok(dir.and_then(|(_, dir)| dir.get_file(inside)).map(|file| file.contents().to_vec()))
     }
 
     /// The path of every file below `folder`, sorted.
     pub fn files_in(&self, folder: &str) -> Vec<String> {
         let prefix = format!("{}/", folder.trim_end_matches('/'));
-        let mut found: BTreeSet<String> =
-            self.compiled().map(|(name, _)| name).filter(|name| name.starts_with(&prefix)).collect();
+        let mut found: BTreeSet<String> = self.compiled().filter(|name| name.starts_with(&prefix)).collect();
         for root in &self.folders {
             found.extend(
                 files::walk(&root.join(folder))
@@ -65,7 +66,7 @@ impl Assets {
         found.into_iter().collect()
     }
 
-    fn compiled(&self) -> impl Iterator<Item = (String, &'static [u8])> {
+    fn compiled(&self) -> impl Iterator<Item = String> {
         let mut pending: Vec<_> =
             BUILT_IN.iter().filter(|_| self.built_in).map(|(top, dir)| (*top, dir)).collect();
         let dirs = std::iter::from_fn(move || {
@@ -73,9 +74,7 @@ impl Assets {
             pending.extend(dir.dirs().map(|inner| (top, inner)));
             Some((top, dir))
         });
-        dirs.flat_map(|(top, dir)| {
-            dir.files().map(move |file| (format!("{top}/{}", slashed(file.path())), file.contents()))
-        })
+        dirs.flat_map(|(top, dir)| dir.files().map(move |file| format!("{top}/{}", slashed(file.path()))))
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::formats::{self, Package};
 use super::{Assets, Catalog, Group, Origin, Tool, aliases, assemble, registry, variables};
-use crate::host::{Platform, files};
+use crate::host::{Platform, files, tasks};
 use crate::text::yaml::Node;
 use crate::text::{Problem, decode, read_text};
 
@@ -55,10 +55,15 @@ impl Loader {
     pub fn add_base(&mut self, root: Option<&Path>) -> Result<(), Problem> {
         let Some(root) = root else {
             self.assets = Assets::built_in();
-            return registry::FILES.iter().try_for_each(|name| {
+            // Side by side, since parsing them is most of the start-up time.
+            let parsed = tasks::overlap(registry::FILES.len(), registry::FILES.to_vec(), |name| {
                 let file = format!("registry/{name}");
-                let text = decode(&file, &self.assets.read(&file)?.unwrap_or_default())?;
-                self.add_text(&file, &text, &Origin::default())
+                let text = decode(&file, &Assets::built_in().read(&file)?.unwrap_or_default())?;
+                formats::parse(&file, &text).map(|root| (file, root))
+            });
+            return parsed.into_iter().try_for_each(|parsed| {
+                let (file, root) = parsed?;
+                self.add_registry(&file, root, &Origin::default())
             });
         };
         let folder = root.join("registry");

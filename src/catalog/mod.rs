@@ -51,7 +51,7 @@ pub struct Catalog {
     /// Names that stand for another package: the file that says so, and the name or location.
     pub redirects: HashMap<String, (String, String)>,
     /// The first tool of each name.
-    by_name: HashMap<String, ToolId>,
+    by_name: foldhash::HashMap<String, ToolId>,
 }
 
 impl Catalog {

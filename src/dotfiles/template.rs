@@ -31,6 +31,10 @@ impl Templates {
     }
 
     pub fn render(&self, name: &str, source: &str, values: &Value) -> Result<String> {
+        // Most of the registry's fields are plain text, and compiling them all takes milliseconds.
+        if !source.contains('{') {
+            return Ok(source.to_owned());
+        }
         self.0.render_named_str(name, source, Serde(values)).map_err(|error| anyhow!("{error}"))
     }
 

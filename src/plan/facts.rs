@@ -12,7 +12,7 @@ pub struct Facts {
     pub root: RootAccess,
     /// The managers that cannot be used, with the reason.
     pub unusable: HashMap<Manager, String>,
-    pub presence: HashMap<ToolId, Presence>,
+    pub presence: foldhash::HashMap<ToolId, Presence>,
     /// The installed version of each package that was asked about.
     pub installed: HashMap<(Manager, String), Option<String>>,
     pub offers: HashMap<(Manager, String), Offer>,
@@ -34,7 +34,7 @@ impl Facts {
             unusable: absent
                 .map(|(manager, _)| (manager, format!("{} is not installed", manager.name())))
                 .collect(),
-            presence: HashMap::new(),
+            presence: foldhash::HashMap::default(),
             installed: HashMap::new(),
             offers: HashMap::new(),
             stored: HashSet::new(),

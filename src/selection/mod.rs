@@ -4,7 +4,9 @@ pub mod envfile;
 mod layers;
 pub mod saved;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
 
 pub use layers::Layer;
 

@@ -1,7 +1,9 @@
 //! The selection as it is being edited, with what follows from it on this machine.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashSet;
 
 use crate::catalog::{Catalog, Group, Select, Tool, ToolId, variables};
 use crate::plan::{Action, Facts, Intent, Resolver, Step};
@@ -53,7 +55,7 @@ impl Choices {
             facts,
             opened_on: selection.clone(),
             selection: Selection::default(),
-            chosen: HashSet::new(),
+            chosen: HashSet::default(),
             roots: Vec::new(),
             wanted: Vec::new(),
         };
