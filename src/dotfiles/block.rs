@@ -22,6 +22,7 @@ pub enum Position {
 pub struct Edited;
 
 /// `text` with `body` as its block. A block that is there stays where it is.
+/// Its lines end in LF whatever the file uses: bash needs that, and PowerShell takes either.
 pub fn add(text: &[u8], body: &str, position: Position) -> Result<Vec<u8>, Edited> {
     let mut file = File::read(text);
     let blocks = file.blocks();
