@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# The Windows binary under Wine. Wine's PowerShell runs nothing and exits 0, so no tool here has a
-# snippet or a verify: what is checked is files, the registry and real programs.
+# The Windows binary under Wine. Wine's PowerShell runs nothing and exits 0, so every verify passes
+# and proves nothing: what is checked is files, the registry and real programs.
 
 PROFILE=.wine/drive_c/users/dev
 POWERSHELL_PROFILE=$PROFILE/Documents/PowerShell/Microsoft.PowerShell_profile.ps1
