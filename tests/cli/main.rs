@@ -14,6 +14,8 @@ mod install;
 mod processes;
 mod project;
 mod registry;
+#[cfg(target_os = "linux")]
+mod released;
 mod selection;
 mod self_update;
 mod service;

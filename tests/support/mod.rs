@@ -2,8 +2,11 @@
 
 #![expect(clippy::disallowed_methods, reason = "tests start the binary themselves")]
 
+#[cfg(target_os = "linux")]
+pub mod brew;
 pub mod pty;
 pub mod server;
+pub mod tree;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
