@@ -1,9 +1,11 @@
 //! Sets up a developer's or a coding agent's machine. The command line is the interface.
 
+mod base;
 mod catalog;
 mod cli;
 mod dotfiles;
 mod export;
+mod formats;
 mod host;
 mod plan;
 mod project;
@@ -15,7 +17,6 @@ mod sources;
 mod team;
 #[cfg(test)]
 mod testing;
-mod text;
 mod ui;
 
 /// Runs botstrap with this process's arguments and environment.

@@ -2,7 +2,7 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::host::{Arch, Family, Os, Platform};
+use crate::base::{Arch, Family, Os, Platform};
 
 /// The same cases on every run, unless `PROPTEST_CASES` or `PROPTEST_RNG_SEED` ask for others.
 pub fn seeded(cases: u32) -> Config {

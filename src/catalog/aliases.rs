@@ -1,5 +1,5 @@
 use super::Assets;
-use crate::text::{Problem, decode, yaml};
+use crate::base::{Problem, decode, yaml};
 
 const FILE: &str = "configs/git/aliases.yaml";
 
@@ -11,6 +11,6 @@ pub struct GitAlias {
     pub description: String,
 }
 
-pub(super) fn read(assets: &Assets, warnings: &mut Vec<Problem>) -> Result<Vec<GitAlias>, Problem> {
+pub fn read(assets: &Assets, warnings: &mut Vec<Problem>) -> Result<Vec<GitAlias>, Problem> {
     yaml::from_str(FILE, &decode(FILE, &assets.read(FILE)?.unwrap_or_default())?, warnings)
 }

@@ -3,8 +3,8 @@ use std::path::{Component, Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
+use crate::base::Problem;
 use crate::host::files;
-use crate::text::Problem;
 
 static BUILT_IN: [(&str, Dir<'_>); 2] = [
     ("registry", include_dir!("$CARGO_MANIFEST_DIR/registry")),

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Manager, Sources};
-use crate::host::{Family, Os, Platform};
+use crate::base::{Family, Os, Platform};
 
 /// A platform key of an `install`, `update` or `uninstall` map.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

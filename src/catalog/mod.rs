@@ -1,23 +1,16 @@
-//! The model of tools and groups, and the readers that fill it.
+//! The model of tools and groups.
 
-mod aliases;
-mod assemble;
+pub mod aliases;
 mod assets;
 pub mod build;
 pub mod download;
-pub mod formats;
 mod group;
 mod key;
-mod load;
-pub mod registry;
 pub mod service;
 pub mod shell;
 mod source;
-mod stackie;
-mod startos;
 mod tool;
 pub mod variables;
-pub mod zoi;
 
 use std::collections::HashMap;
 
@@ -27,11 +20,10 @@ pub use build::Build;
 pub use download::Download;
 pub use group::{Group, Select};
 pub use key::{Key, Keyed};
-pub use load::Loader;
 pub use source::{Manager, Method, Packages, Repository, Source, Sources, Stored};
 pub use tool::{Choice, Origin, Tool};
 
-use crate::text::{bad_input, did_you_mean};
+use crate::base::{bad_input, did_you_mean};
 
 /// The origin label of a package file that was added by its path or URL.
 pub const ADDED: &str = "package";
@@ -51,7 +43,7 @@ pub struct Catalog {
     /// Names that stand for another package: the file that says so, and the name or location.
     pub redirects: HashMap<String, (String, String)>,
     /// The first tool of each name.
-    by_name: foldhash::HashMap<String, ToolId>,
+    pub by_name: foldhash::HashMap<String, ToolId>,
 }
 
 impl Catalog {
@@ -96,18 +88,15 @@ impl Catalog {
 impl Catalog {
     /// A catalogue from the texts of a core and an optional file.
     pub fn from_yaml(core: &str, optional: &str) -> Self {
-        let mut loader = Loader::for_platform(&crate::testing::debian());
+        let mut loader = crate::formats::Loader::for_platform(&crate::testing::debian());
         loader.add_text("core.yaml", core, &Origin::default()).unwrap();
         loader.add_text("optional.yaml", optional, &Origin::default()).unwrap();
         loader.finish().unwrap()
     }
 
     pub fn built_in() -> Self {
-        let mut loader = Loader::for_platform(&crate::testing::debian());
+        let mut loader = crate::formats::Loader::for_platform(&crate::testing::debian());
         loader.add_base(None).unwrap();
         loader.finish().unwrap()
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -8,9 +8,9 @@ use serde::Deserialize;
 use super::service::{Range, Service};
 use super::shell::Shell;
 use super::{Keyed, Select};
-use crate::host::{Command, Os};
-use crate::text::Problem;
-use crate::text::yaml::List;
+use crate::base::yaml::List;
+use crate::base::{Os, Problem};
+use crate::host::Command;
 
 const VERIFY_TIMEOUT: Duration = Duration::from_secs(20);
 

@@ -2,10 +2,10 @@ use anyhow::Result;
 
 use super::packages::{self, Request};
 use super::{App, Exit, Session, plan};
+use crate::base::bad_input;
 use crate::catalog::{Select, ToolId};
 use crate::plan::Intent;
 use crate::run::{self, Job};
-use crate::text::bad_input;
 
 #[derive(clap::Args)]
 pub struct Args {

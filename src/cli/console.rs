@@ -4,9 +4,9 @@ use std::io::{Write, stderr, stdin, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Options;
+use crate::base::{Problem, printable};
 use crate::host::Host;
 use crate::run::Status;
-use crate::text::{Problem, printable};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Tone {

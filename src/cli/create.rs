@@ -2,11 +2,11 @@ use anyhow::Result;
 
 use super::packages::{self, Request};
 use super::{App, Exit, add, run, summary};
+use crate::base::{bad_input, printable};
 use crate::catalog::build::refer_to_variable;
 use crate::plan::Intent;
 use crate::project::Step;
 use crate::run::Job;
-use crate::text::{bad_input, printable};
 
 const APP: &str = "BOTSTRAP_APP";
 

@@ -3,7 +3,6 @@ use anyhow::Result;
 use super::console::Tone;
 use super::{App, Exit, Session, summary};
 use crate::catalog::Key;
-use crate::host::Platform;
 use crate::plan::Intent;
 use crate::run::{self, Job, Outcome, Report, Status};
 use crate::service;
@@ -37,7 +36,7 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
 fn print(app: &App, session: &Session, report: &Report) {
     let console = &app.console;
     if app.options.verbose {
-        console.say(&console.paint(Tone::Strong, &Platform::describe_host()));
+        console.say(&console.paint(Tone::Strong, &crate::host::describe_system()));
     }
     for outcome in &report.outcomes {
         let line = summary::line(console, outcome);

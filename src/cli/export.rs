@@ -7,12 +7,12 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use super::{App, Exit, Session};
+use crate::base::{Os, bad_input};
 use crate::catalog::variables::REGISTRIES;
 use crate::export::{self, Bundle, FOLDER, Format};
-use crate::host::{Dirs, Env, Os, http};
+use crate::host::{Dirs, Env, http};
 use crate::release::{self, URL_VARIABLE};
 use crate::team::{Contents, Pin, Registry};
-use crate::text::bad_input;
 
 /// The most that an export carries of one registry or folder.
 const CARRIED_BYTES: usize = 256 << 10;

@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::console::Tone;
 use super::{App, Exit};
+use crate::base::{count, printable};
 use crate::run::Journal;
 use crate::run::journal::{Past, Record, Run};
-use crate::text::{count, printable};
 
 #[derive(Default, clap::Args)]
 pub struct Args {}

@@ -6,11 +6,12 @@ use anyhow::Result;
 
 use super::App;
 use super::packages::{self, PackageFile};
-use crate::catalog::{Catalog, Loader, Origin};
+use crate::base::{MAX_INPUT_BYTES, Problem, bad_input, decode, read_text};
+use crate::catalog::{Catalog, Origin};
+use crate::formats::Loader;
 use crate::host::{Log, http};
 use crate::selection::Layer;
 use crate::team::InUse;
-use crate::text::{MAX_INPUT_BYTES, Problem, bad_input, decode, read_text};
 
 /// The preset, then the environment.
 pub(super) fn given_layers(app: &App) -> Result<Vec<Layer>> {

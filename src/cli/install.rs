@@ -1,8 +1,8 @@
 use anyhow::Result;
 
 use super::{App, Exit, Session, screen};
+use crate::base::bad_input;
 use crate::run::Job;
-use crate::text::bad_input;
 
 pub(super) fn run(app: &App) -> Result<Exit> {
     let mut session = Session::open_to_install(app)?;

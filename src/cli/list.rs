@@ -5,10 +5,10 @@ use serde_json::json;
 
 use super::console::Tone;
 use super::{App, Exit, Session};
+use crate::base::printable;
 use crate::catalog::{Key, ToolId};
 use crate::plan::Intent;
 use crate::run::{Outcome, Survey};
-use crate::text::printable;
 
 pub(super) fn run(app: &App) -> Result<Exit> {
     let session = Session::open(app)?;

@@ -37,9 +37,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::Console;
 use self::session::Session;
+use crate::base::{BadInput, Problem};
 use crate::catalog::Key;
 use crate::host::{Env, Host, Interrupted};
-use crate::text::{BadInput, Problem};
 
 /// Sets up a developer's or a coding agent's machine.
 #[derive(Parser)]

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::{App, Session};
-use crate::catalog::formats::{self, Package};
-use crate::catalog::{ADDED, Loader, Origin, Tool, ToolId};
-use crate::host::{Dirs, Log, Platform, files, http};
-use crate::text::{MAX_INPUT_BYTES, Problem, bad_input, decode, read_text};
+use crate::base::{MAX_INPUT_BYTES, Platform, Problem, bad_input, decode, read_text};
+use crate::catalog::{ADDED, Origin, Tool, ToolId};
+use crate::formats::Loader;
+use crate::formats::{self, Package};
+use crate::host::{Dirs, Log, files, http};
 
 const MOST_REDIRECTS: usize = 10;
 const ORIGIN_FILE: &str = "origin";

@@ -4,11 +4,10 @@ use serde_json::json;
 use super::console::Tone;
 use super::packages::{self, Request};
 use super::{App, Exit, Session, add, summary};
+use crate::base::{Arch, Family, Os, Platform, RootAccess, bad_input, did_you_mean, printable};
 use crate::catalog::{Key, Method};
-use crate::host::{Arch, Family, Os, Platform, RootAccess};
 use crate::plan::{self, Action, Facts, Intent, Resolver, Step};
 use crate::run::{self, Job, Outcome, Preview, Report};
-use crate::text::{bad_input, did_you_mean, printable};
 
 #[derive(clap::Args)]
 pub struct Args {

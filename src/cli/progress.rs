@@ -8,10 +8,10 @@ use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 
 use super::console::Tone;
 use super::{App, summary};
+use crate::base::{Tail, printable};
 use crate::catalog::{Catalog, ToolId};
 use crate::host::{Activity, TerminalOwner, locked};
 use crate::run::{Event, Observer, Outcome, Phase, Status};
-use crate::text::{Tail, printable};
 
 const FOLDED_LINES: usize = 100;
 

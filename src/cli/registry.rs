@@ -5,9 +5,10 @@ use indexmap::IndexSet;
 use serde_json::json;
 
 use super::{App, Exit, inputs, team};
-use crate::catalog::{Loader, Origin, registry};
+use crate::base::{Problem, count};
+use crate::catalog::Origin;
+use crate::formats::{Loader, registry};
 use crate::team::InUse;
-use crate::text::{Problem, count};
 
 #[derive(clap::Args)]
 pub struct Args {

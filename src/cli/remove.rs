@@ -1,10 +1,10 @@
 use anyhow::Result;
 
 use super::{App, Exit, Session, packages};
+use crate::base::{bad_input, printable};
 use crate::catalog::{Source, ToolId};
 use crate::plan::{Action, Intent, Step};
 use crate::run::{self, Job, Setup, Survey};
-use crate::text::{bad_input, printable};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -5,9 +5,9 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::{App, Exit, screen};
+use crate::base::{bad_input, printable};
 use crate::host::{Activity, Log};
 use crate::project::{self, Found, Kind, Step};
-use crate::text::{bad_input, printable};
 
 #[derive(clap::Args)]
 pub struct Args {

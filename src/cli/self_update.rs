@@ -2,11 +2,11 @@ use anyhow::{Context, Result};
 use serde_json::json;
 
 use super::{App, Exit};
+use crate::base::bad_input;
 use crate::catalog::Key;
 use crate::host::RunLock;
 use crate::release::{self, Release, URL_VARIABLE, VERSION};
 use crate::run::Status;
-use crate::text::bad_input;
 
 #[derive(Default, clap::Args)]
 pub struct Args {

@@ -4,10 +4,10 @@ use serde_json::{Value, json};
 
 use super::console::{Console, Tone};
 use super::{App, Exit};
+use crate::base::{count, printable};
 use crate::catalog::Key;
 use crate::host::CommandError;
 use crate::run::{Outcome, Report, Status};
-use crate::text::{count, printable};
 
 const COMMAND_LINES: usize = 8;
 

@@ -1,10 +1,10 @@
 use anyhow::{Result, ensure};
 
 use super::{App, Exit, Session, plan, summary};
+use crate::base::printable;
 use crate::catalog::Key;
 use crate::run::Report;
 use crate::run::undo::Undo;
-use crate::text::printable;
 
 #[derive(Default, clap::Args)]
 pub struct Args {

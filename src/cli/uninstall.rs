@@ -2,12 +2,12 @@ use anyhow::{Context, Result};
 use serde_json::json;
 
 use super::{App, Exit, summary};
+use crate::base::{bad_input, count, printable};
 use crate::catalog::Key;
 use crate::host::RunLock;
 use crate::run::configure::FileChange;
 use crate::run::{Journal, Report, undo};
 use crate::service;
-use crate::text::{bad_input, count, printable};
 
 #[derive(Default, clap::Args)]
 pub struct Args {

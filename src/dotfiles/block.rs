@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::text::digest;
+use crate::base::digest;
 
 const BEGIN: &str = "# >>> botstrap >>>";
 const END: (&str, &str) = ("# <<< botstrap ", " <<<");

@@ -7,7 +7,7 @@ use minijinja::{AutoEscape, Environment};
 use serde_json::Value;
 
 use super::gitconfig;
-use crate::text::sh_quote;
+use crate::base::sh_quote;
 
 /// Only a file with this ending is a template, and it loses the ending when it is placed.
 pub const ENDING: &str = ".j2";

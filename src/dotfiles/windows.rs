@@ -1,21 +1,12 @@
 //! What should change in the Windows registry, worked out on any system.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
+use crate::base::SettingValue as Value;
 use crate::catalog::variables::{OS_TUNE, OS_TUNE_SKIP};
 use crate::selection::Selection;
 
 pub const USER_PATH: &str = r"HKCU\Environment\Path";
-
-/// A registry value with its type. The journal keeps these.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Value {
-    Text(String),
-    /// Text in which Windows fills in `%NAME%`.
-    Expanding(String),
-    Number(u32),
-}
 
 /// One entry of `configs/windows/tuning.yaml`.
 #[derive(Debug, Deserialize)]
@@ -28,19 +19,6 @@ pub struct Tuning {
     /// Other values that do as well.
     #[serde(default)]
     or: Vec<String>,
-}
-
-impl Value {
-    pub fn text(&self) -> String {
-        match self {
-            Self::Text(text) | Self::Expanding(text) => text.clone(),
-            Self::Number(number) => number.to_string(),
-        }
-    }
-
-    fn with_text(&self, text: String) -> Self {
-        if matches!(self, Self::Text(_)) { Self::Text(text) } else { Self::Expanding(text) }
-    }
 }
 
 impl Tuning {

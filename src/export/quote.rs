@@ -40,7 +40,7 @@ pub(super) fn printf(text: &str) -> String {
 
 /// A shell word that is `text`, with the same promises as [`printf`].
 pub(super) fn word(text: &str) -> String {
-    let (quoted, encoded) = (crate::text::sh_quote(text), printf(text));
+    let (quoted, encoded) = (crate::base::sh_quote(text), printf(text));
     if quoted == text || quoted == encoded { quoted } else { format!("\"$(printf %b {encoded})\"") }
 }
 
@@ -64,7 +64,7 @@ mod tests {
 
         #[test]
         fn any_text_survives_yaml(text in r#"(?s)(.|["\\\n\u{85}\u{2028}{}#:])*"#) {
-            let read = crate::text::yaml::parse("f", &format!("key: {}", yaml(&text))).unwrap();
+            let read = crate::base::yaml::parse("f", &format!("key: {}", yaml(&text))).unwrap();
             prop_assert_eq!(read.get("key").unwrap().text(), Some(text.as_str()));
         }
 

@@ -2,7 +2,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::text::sh_quote;
+use crate::base::sh_quote;
 
 /// A program or a script to run, described as data. [`super::Host::run`] carries it out.
 #[derive(Debug, Clone)]

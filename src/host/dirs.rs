@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Env;
-use crate::text::bad_input;
+use crate::base::bad_input;
 
 /// The user's folders, and botstrap's own within them.
 #[derive(Debug, Clone)]

@@ -10,7 +10,7 @@ use anyhow::{Result, anyhow, bail};
 use super::command::Program;
 use super::process::program;
 use super::{Command, Env, Host, locked, tree};
-use crate::text::{Tail, bad_input};
+use crate::base::{RootAccess, Tail, bad_input};
 
 /// Variables that sudo would drop, though a step under it needs them to reach the network.
 pub(super) const NETWORK_VARIABLES: [&str; 14] = [
@@ -30,16 +30,6 @@ pub(super) const NETWORK_VARIABLES: [&str; 14] = [
     "NODE_EXTRA_CA_CERTS",
 ];
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum RootAccess {
-    /// We are root, or have a way to ask.
-    Possible,
-    /// `--no-sudo`.
-    Declined,
-    /// Neither sudo nor doas is installed.
-    Impossible,
-}
 
 #[derive(Debug, Clone)]
 pub(super) enum Way {

@@ -26,14 +26,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use command::{Command, CommandError, Output};
 pub use dirs::Dirs;
-pub use elevate::RootAccess;
 pub use env::Env;
 pub use interrupt::{Interrupt, Interrupted};
 pub use lock::RunLock;
 pub use log::{Activity, Log};
-pub use platform::{Arch, Family, Os, Platform};
+pub use platform::describe_system;
 pub use shims::UNATTENDED_APT;
 pub use terminal::{Terminal, TerminalOwner};
+
+use crate::base::Platform;
 
 /// The machine that botstrap runs on.
 pub struct Host {
@@ -58,7 +59,7 @@ impl Host {
     pub fn detect(env: Env, no_sudo: bool) -> anyhow::Result<Arc<Self>> {
         Ok(Arc::new(Self {
             dirs: Dirs::from_env(&env)?,
-            platform: Platform::detect(&env),
+            platform: platform::detect(&env),
             terminal: Terminal::detect(&env),
             interrupt: Interrupt::default(),
             elevator: elevate::Elevator::detect(&env, no_sudo),

@@ -1,151 +1,22 @@
-use std::collections::HashMap;
-
 use super::Env;
+use crate::base::{Arch, Os, Platform};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Os {
-    Darwin,
-    Linux,
-    Windows,
-}
-
-impl Os {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Darwin => "darwin",
-            Self::Linux => "linux",
-            Self::Windows => "windows",
+pub fn detect(env: &Env) -> Platform {
+    let arch = Arch::from_name(std::env::consts::ARCH);
+    match std::env::consts::OS {
+        "macos" => Platform::generic(Os::Darwin, None, arch),
+        "windows" => Platform::generic(Os::Windows, None, arch),
+        _ => {
+            let release =
+                ["/etc/os-release", "/usr/lib/os-release"].iter().find_map(|path| std::fs::read(path).ok());
+            let has = |program: &str| which::which_in(program, env.get_os("PATH"), "/").is_ok();
+            Platform::linux(&String::from_utf8_lossy(&release.unwrap_or_default()), arch, has)
         }
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Arch {
-    X86_64,
-    Aarch64,
-    Other,
-}
-
-impl Arch {
-    pub fn from_name(name: &str) -> Self {
-        match name {
-            "x86_64" | "amd64" | "x64" => Self::X86_64,
-            "aarch64" | "arm64" => Self::Aarch64,
-            _ => Self::Other,
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::X86_64 => "x86_64",
-            Self::Aarch64 => "aarch64",
-            Self::Other => std::env::consts::ARCH,
-        }
-    }
-}
-
-/// Linux distributions, by their package manager.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Family {
-    Apt,
-    Dnf,
-    Pacman,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Platform {
-    pub os: Os,
-    pub arch: Arch,
-    pub family: Option<Family>,
-    /// `ID` from os-release, or the OS's name.
-    pub distro: String,
-    /// The distribution whose vendor repositories fit, and its release: `ubuntu` and `noble` on Mint 22.
-    pub upstream: String,
-    pub codename: String,
-}
-
-impl Platform {
-    pub fn detect(env: &Env) -> Self {
-        let arch = Arch::from_name(std::env::consts::ARCH);
-        match std::env::consts::OS {
-            "macos" => Self::generic(Os::Darwin, None, arch),
-            "windows" => Self::generic(Os::Windows, None, arch),
-            _ => {
-                let release = ["/etc/os-release", "/usr/lib/os-release"]
-                    .iter()
-                    .find_map(|path| std::fs::read(path).ok());
-                let has = |program: &str| which::which_in(program, env.get_os("PATH"), "/").is_ok();
-                Self::linux(&String::from_utf8_lossy(&release.unwrap_or_default()), arch, has)
-            }
-        }
-    }
-
-    /// A platform known only by its kind, as for `plan --platform`.
-    pub fn generic(os: Os, family: Option<Family>, arch: Arch) -> Self {
-        let name = os.name().to_owned();
-        Self { os, arch, family, distro: name.clone(), upstream: name, codename: String::new() }
-    }
-
-    fn linux(os_release: &str, arch: Arch, has: impl Fn(&str) -> bool) -> Self {
-        let fields: HashMap<&str, &str> = os_release
-            .lines()
-            .filter_map(|line| line.split_once('='))
-            .map(|(name, value)| (name.trim(), value.trim().trim_matches(['"', '\''])))
-            .filter(|(_, value)| !value.is_empty())
-            .collect();
-        let field = |name| fields.get(name).copied();
-        let ids: Vec<&str> =
-            field("ID").into_iter().chain(field("ID_LIKE").unwrap_or("").split_whitespace()).collect();
-        let by_id = ids.iter().find_map(|id| match *id {
-            "debian" | "ubuntu" => Some(Family::Apt),
-            "fedora" | "rhel" | "centos" => Some(Family::Dnf),
-            "arch" | "archlinux" => Some(Family::Pacman),
-            _ => None,
-        });
-        let managers = [("apt-get", Family::Apt), ("dnf", Family::Dnf), ("pacman", Family::Pacman)];
-        let family =
-            by_id.or_else(|| managers.iter().find(|(program, _)| has(program)).map(|(_, family)| *family));
-        let distro = field("ID").unwrap_or("unknown");
-        let upstream = ["ubuntu", "debian", "rhel", "fedora"].into_iter().find(|id| ids.contains(id));
-        let codename = ["UBUNTU_CODENAME", "DEBIAN_CODENAME", "VERSION_CODENAME"].into_iter().find_map(field);
-        Self {
-            distro: distro.to_owned(),
-            upstream: upstream.unwrap_or(distro).to_owned(),
-            codename: codename.unwrap_or_default().to_owned(),
-            ..Self::generic(Os::Linux, family, arch)
-        }
-    }
-
-    /// The system's name and release, for people. Slow, since it may start programs.
-    pub fn describe_host() -> String {
-        let info = os_info::get();
-        format!("{} {}", info.os_type(), info.version())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_family_comes_from_id_then_id_like_then_the_managers_present() {
-        let family = |release: &str, manager: &str| {
-            Platform::linux(release, Arch::X86_64, |name| name == manager).family
-        };
-        assert_eq!(family("ID=fedora", "apt-get"), Some(Family::Dnf));
-        assert_eq!(family("ID=pop\nID_LIKE=\"ubuntu debian\"", ""), Some(Family::Apt));
-        assert_eq!(family("ID=\"almalinux\"\nID_LIKE=\"rhel centos fedora\"", ""), Some(Family::Dnf));
-        assert_eq!(family("ID=manjaro\nID_LIKE=arch", ""), Some(Family::Pacman));
-        assert_eq!(family("ID=homemade", "pacman"), Some(Family::Pacman));
-        assert_eq!(family("ID=alpine", "apk"), None);
-    }
-
-    #[test]
-    fn a_derivative_uses_its_upstreams_repositories() {
-        let release =
-            "ID=linuxmint\nID_LIKE=\"ubuntu debian\"\nVERSION_CODENAME=wilma\nUBUNTU_CODENAME=noble";
-        let mint = Platform::linux(release, Arch::X86_64, |_| false);
-        assert_eq!([mint.distro, mint.upstream, mint.codename], ["linuxmint", "ubuntu", "noble"]);
-    }
+/// The system's name and release, for people. Slow, since it may start programs.
+pub fn describe_system() -> String {
+    let info = os_info::get();
+    format!("{} {}", info.os_type(), info.version())
 }

@@ -12,7 +12,7 @@ use anyhow::{Context, Result, anyhow};
 
 use super::command::Program;
 use super::{Command, CommandError, Host, Interrupted, Log, Output, locked, tree};
-use crate::text::Tail;
+use crate::base::Tail;
 
 /// Inherited by everything that a step starts, so that even an orphan can be traced to it.
 pub(super) const STEP_MARK: &str = "BOTSTRAP_STEP";

@@ -4,7 +4,8 @@
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
-use super::{Host, Os, locked};
+use super::{Host, locked};
+use crate::base::Os;
 
 /// Where installers usually put programs, and only tell later shells.
 const USER_DIRS: [&str; 5] =

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::elevate::{NETWORK_VARIABLES, Way};
-use super::{Family, Host, RootAccess, files, locked};
+use super::{Host, files, locked};
+use crate::base::{Family, RootAccess};
 
 const SUDO: &str = include_str!("sudo-shim.sh");
 const APT_CONF: &str =

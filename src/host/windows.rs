@@ -8,7 +8,7 @@ use winreg::enums::{HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE, KEY_WRITE, RegType};
 use winreg::types::{FromRegValue, ToRegValue};
 
 use super::Env;
-use crate::dotfiles::windows::Value;
+use crate::base::SettingValue as Value;
 
 /// The `PATH` that a new window would get, which installers change behind a running process.
 pub fn registry_path(env: &Env) -> Vec<PathBuf> {

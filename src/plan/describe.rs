@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Action, Step};
+use crate::base::Platform;
 use crate::catalog::{Catalog, Method, ToolId};
-use crate::host::Platform;
 
 /// How `step` would act: the packages, the URL or the exact snippet. It may have several lines.
 pub fn describe(step: &Step, platform: &Platform) -> String {

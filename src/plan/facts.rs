@@ -2,8 +2,8 @@ use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::{Platform, RootAccess};
 use crate::catalog::{Key, Manager, Method, Source, ToolId};
-use crate::host::{Platform, RootAccess};
 
 /// What is known of a machine. Whatever is missing here is assumed to go well.
 #[derive(Debug, Clone)]

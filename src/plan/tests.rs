@@ -3,8 +3,8 @@ use std::collections::HashMap;
 use proptest::prelude::*;
 
 use super::*;
+use crate::base::{Os, RootAccess};
 use crate::catalog::{Catalog, Manager, Method};
-use crate::host::{Os, RootAccess};
 use crate::selection::Selection;
 use crate::testing::{debian, seeded};
 

@@ -1,8 +1,8 @@
 use std::collections::HashSet;
 
 use super::{Action, Step};
+use crate::base::Os;
 use crate::catalog::{Catalog, Method, Source};
-use crate::host::Os;
 
 /// How many of the leading `steps` may run together: typed sources, none of which needs another.
 pub fn first_wave(catalog: &Catalog, os: Os, steps: &[Step]) -> usize {

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::catalog::zoi::project::{Check, Project, Task, platform_name};
-use crate::host::{Command, Host, Log, Os, Platform};
-use crate::text::{Problem, bad_input, did_you_mean, read_text, sh_quote, yaml};
+use crate::base::{Os, Platform, Problem, bad_input, did_you_mean, read_text, sh_quote, yaml};
+use crate::formats::zoi::project::{Check, Project, Task, platform_name};
+use crate::host::{Command, Host, Log};
 
 const FILES: [&str; 2] = ["zoi.yaml", "zoi.yml"];
 const CHECK_LIMIT: Duration = Duration::from_secs(30);

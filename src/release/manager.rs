@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::host::Family;
+use crate::base::Family;
 
 /// Parts of a path, in lowercase, that only this manager's copies have.
 const PLACES: [(&str, &str); 6] = [

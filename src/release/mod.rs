@@ -11,9 +11,9 @@ use anyhow::{Context, Result, ensure};
 
 pub use manager::how_to_update;
 
+use crate::base::{Arch, Os, Platform, read_text, version};
 use crate::host::http::{self, Checksum, Expected};
-use crate::host::{Arch, Command, Host, Log, Os, Platform, files};
-use crate::text::{read_text, version};
+use crate::host::{Command, Host, Log, files};
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 pub const URL_VARIABLE: &str = "BOTSTRAP_RELEASE_URL";

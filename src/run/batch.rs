@@ -8,11 +8,11 @@ use anyhow::{Context as _, Result, anyhow, bail};
 use super::Setup;
 use super::report::Failure;
 use super::survey::Refreshed;
+use crate::base::version;
 use crate::catalog::{Manager, Repository, ToolId};
 use crate::host::{CommandError, Log};
 use crate::plan::Action;
 use crate::sources::{self, Context, PackageManager};
-use crate::text::version;
 
 /// What one tool wants of a manager.
 #[derive(Debug, Clone)]

@@ -6,9 +6,9 @@ use anyhow::{Context, Result};
 
 use super::Setup;
 use super::report::Failure;
+use crate::base::{Os, version};
 use crate::catalog::{Key, Tool, ToolId};
-use crate::host::{Command, Log, Os, files};
-use crate::text::version;
+use crate::host::{Command, Log, files};
 
 const ROOT: &str = "BOTSTRAP_ROOT";
 

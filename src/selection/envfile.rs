@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
-use crate::text::{Problem, sh_quote};
+use crate::base::{Problem, sh_quote};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Assignment {

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::envfile::{self, Assignment};
 use super::{Selection, TEMPLATE_EDITOR, split_names};
+use crate::base::{Problem, did_you_mean, near_miss};
 use crate::catalog::variables::{self, PREFIX};
 use crate::catalog::{Catalog, Select};
 use crate::host::Env;
-use crate::text::{Problem, did_you_mean, near_miss};
 
 /// The shell Botstrap's names for what are now `BOTSTRAP_*` variables.
 const SHELL_NAMES: [&str; 7] =

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::{Layer, Selection, envfile};
+use crate::base::{Problem, read_text};
 use crate::catalog::variables::CORE_TOOLS;
 use crate::host::Dirs;
-use crate::text::{Problem, read_text};
 
 const CORE_FILE: &str = "core-tools.env";
 const OPTIONAL_FILE: &str = "optional-selections.env";

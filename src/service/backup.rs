@@ -14,9 +14,9 @@ use tempfile::TempDir;
 use super::data::{self, FILES, STATE_FILE, State};
 use super::fence::remove_tree;
 use super::instance::{Instance, Runner};
+use crate::base::bad_input;
 use crate::catalog::service::Procedure;
 use crate::host::{Log, files};
-use crate::text::bad_input;
 
 const LABEL_FILE: &str = "backup.json";
 const DUMP: &str = "dump";

@@ -7,10 +7,10 @@ use anyhow::{Context, Result, bail};
 
 use super::instance::Instance;
 use super::launch::Launch;
+use crate::base::{MAX_INPUT_BYTES, digest};
 use crate::catalog::service::{Container, Mount, Named, Procedure};
 use crate::host::daemon::{self, Account};
 use crate::host::{Command, Log, files, http};
-use crate::text::{MAX_INPUT_BYTES, digest};
 
 impl Instance<'_> {
     fn engine(&self) -> Result<&'static str> {

@@ -152,5 +152,5 @@ pub fn random_hex(bytes: usize) -> Result<String> {
     let mut random = vec![0; bytes];
     getrandom::fill(&mut random)
         .map_err(|error| anyhow::anyhow!("the system has no random numbers: {error}"))?;
-    Ok(crate::text::hex(&random))
+    Ok(crate::base::hex(&random))
 }

@@ -3,9 +3,9 @@
 use anyhow::{Context, Result, bail};
 
 use super::instance::{Instance, unknown};
+use crate::base::bad_input;
 use crate::catalog::ToolId;
 use crate::catalog::service::{Consumed, Dependency, Need, Version};
-use crate::text::bad_input;
 
 impl<'a> Instance<'a> {
     pub(super) fn needs(&self, dependency: &Dependency) -> bool {

@@ -98,7 +98,7 @@ impl Instance<'_> {
                     (61, true) => Grade::Loading,
                     _ => Grade::Failed,
                 };
-                let printed = output.stdout.lines().last().map(crate::text::printable);
+                let printed = output.stdout.lines().last().map(crate::base::printable);
                 let said = Some(output.tail.join(" ")).filter(|said| !said.is_empty()).or(printed);
                 return Ok((
                     grade,

@@ -9,9 +9,9 @@ use anyhow::{Context, Result, ensure};
 use super::fence::remove_tree;
 use super::instance::Instance;
 use super::setup::write;
+use crate::base::digest;
 use crate::catalog::service::{Handler, Hook, Moment, Procedure};
 use crate::host::{Command, files, http};
-use crate::text::digest;
 
 const DEFAULT_TIMEOUT: u32 = 300;
 const MAX_DOWNLOAD: u64 = 256 << 20;

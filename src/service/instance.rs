@@ -8,11 +8,11 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use super::data::{Data, Settings, State, random_hex};
 use super::post::Post;
+use crate::base::{bad_input, did_you_mean};
 use crate::catalog::service::template::{self, HARMLESS_VARIABLES, Reference, USUAL_PATHS};
 use crate::catalog::service::{Named, Service};
 use crate::catalog::{Catalog, ToolId};
 use crate::host::Host;
-use crate::text::{bad_input, did_you_mean};
 
 const MAX_NESTING: usize = 8;
 

@@ -29,9 +29,9 @@ pub use requests::{Assignment, assign, parse};
 pub use supervisor::supervise;
 pub use units::disable;
 
+use crate::base::bad_input;
 use crate::catalog::{Catalog, Tool, ToolId};
 use crate::host::{CommandError, Host};
-use crate::text::bad_input;
 
 /// The tool that a service's name stands for. A package's service comes first even if it is hidden,
 /// since two services of one name could not both run.

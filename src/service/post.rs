@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::data;
 use super::launch::Launch;
+use crate::base::printable;
 use crate::host::daemon::{Identity, Tree};
 use crate::host::{Host, Log, files};
-use crate::text::printable;
 
 pub const POLL: Duration = Duration::from_millis(50);
 const MAX_LOG_BYTES: u64 = 16 << 20;

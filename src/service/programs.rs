@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow};
 
 use super::instance::{Instance, unknown};
+use crate::base::version;
 use crate::catalog::Manager;
 use crate::catalog::service::Named;
 use crate::host::{Command, Log};
-use crate::text::version;
 
 impl Instance<'_> {
     /// The folder that botstrap itself put the program in.

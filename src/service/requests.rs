@@ -4,9 +4,9 @@ use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value, json};
 
 use super::instance::{Instance, unknown};
+use crate::base::{bad_input, yaml};
 use crate::catalog::service::{Action, Format, Need, Procedure, Status};
 use crate::host::Log;
-use crate::text::{bad_input, yaml};
 
 /// `KEY=VALUE`, where the dots of a key lead into nested maps.
 pub type Assignment = (String, String);

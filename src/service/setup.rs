@@ -32,7 +32,7 @@ impl Instance<'_> {
         self.run_hooks(Moment::BeforeInit)?;
         let steps = if contained { &[] } else { self.service.init.as_slice() };
         // A changed description may have other steps at the places that were counted.
-        let digest = crate::text::digest(format!("{steps:?}").as_bytes());
+        let digest = crate::base::digest(format!("{steps:?}").as_bytes());
         if self.state.steps_digest.replace(digest.clone()) != Some(digest) {
             self.state.steps_done = 0;
         }

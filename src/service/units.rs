@@ -8,7 +8,8 @@ use anyhow::{Context, Result};
 
 use super::fence::remove_tree;
 use super::instance::Instance;
-use crate::host::{Command, Host, Log, Os, daemon, files};
+use crate::base::Os;
+use crate::host::{Command, Host, Log, daemon, files};
 
 /// What a supervisor needs in order to find the same files and programs as this command.
 const KEPT_VARIABLES: [&str; 7] = [

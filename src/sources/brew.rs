@@ -7,10 +7,10 @@ use serde::Deserialize;
 
 use super::common::{absence, json_in, offer_each, versions_of, when_unlocked};
 use super::{Context, PackageManager};
+use crate::base::{RootAccess, version};
 use crate::catalog::Repository;
-use crate::host::{Command, Host, Output, RootAccess};
+use crate::host::{Command, Host, Output};
 use crate::plan::Offer;
-use crate::text::version;
 
 /// No questions, and no housekeeping that would touch other packages.
 const SWITCHES: [&str; 6] = [

@@ -5,8 +5,9 @@ use std::collections::{BTreeSet, HashMap};
 use anyhow::Result;
 
 use super::{Context, PackageManager};
+use crate::base::RootAccess;
 use crate::host::daemon::{ENGINES, engine};
-use crate::host::{Command, Host, Output, RootAccess};
+use crate::host::{Command, Host, Output};
 use crate::plan::Offer;
 
 const SHORT_ID: usize = 12;

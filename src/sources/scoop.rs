@@ -7,10 +7,10 @@ use serde::Deserialize;
 
 use super::common::{absence, json_in, offer_each, versions_of};
 use super::{Context, PackageManager};
+use crate::base::version;
 use crate::catalog::Repository;
 use crate::host::{Command, CommandError, Host, Output};
 use crate::plan::Offer;
-use crate::text::version;
 
 pub struct Scoop;
 

@@ -8,8 +8,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use similar::TextDiff;
 
+use crate::base::{decode, digest, printable};
 use crate::host::files;
-use crate::text::{decode, digest, printable};
 
 const MAX_BYTES: u64 = 128 << 20;
 

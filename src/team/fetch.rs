@@ -8,10 +8,10 @@ use url::Url;
 
 use super::source::is_web;
 use super::{Contents, NeedsGit, Pin, Wanted, git, public};
-use crate::catalog::formats;
+use crate::base::bad_input;
+use crate::formats;
 use crate::host::http::{self, Checksum, Expected};
 use crate::host::{Host, Log, archive};
-use crate::text::bad_input;
 
 pub(super) fn fetch(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {
     let fetched = any_kind(host, wanted, scratch).and_then(|(pin, contents)| {

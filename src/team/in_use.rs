@@ -3,8 +3,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{Fetched, Registry, Store, Wanted};
+use crate::base::bad_input;
 use crate::host::{Dirs, Host};
-use crate::text::bad_input;
 
 /// The registries that one command works with: the accepted ones, and fetched ones over them.
 pub struct InUse {

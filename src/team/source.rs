@@ -7,8 +7,8 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
+use crate::base::bad_input;
 use crate::host::Dirs;
-use crate::text::bad_input;
 
 /// The origins of tools that come from no team.
 const TAKEN_NAMES: [&str; 3] = ["local", "package", "none"];

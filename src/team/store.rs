@@ -7,8 +7,8 @@ use anyhow::{Context, Result};
 
 use super::source::check_name;
 use super::{Contents, Fetched, Registry};
+use crate::base::{Problem, read_text};
 use crate::host::{Dirs, files};
-use crate::text::{Problem, read_text};
 
 const INDEX: &str = "index.json";
 

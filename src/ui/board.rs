@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
+use crate::base::Tail;
 use crate::catalog::ToolId;
 use crate::host::Activity;
 use crate::run::{Event, Outcome, Phase};
-use crate::text::Tail;
 
 const MOST_WARNINGS: usize = 100;
 

@@ -8,7 +8,7 @@ use ratatui::widgets::{Block, BorderType, Widget};
 use unicode_width::UnicodeWidthStr;
 
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, TITLE};
-use crate::text::printable;
+use crate::base::printable;
 
 pub(super) type Spans = Vec<Span<'static>>;
 

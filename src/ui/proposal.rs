@@ -6,9 +6,9 @@ use unicode_width::UnicodeWidthStr;
 use super::choices::{Choices, Item, Tick};
 use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
+use crate::base::count;
 use crate::plan::{self, Action, Plan, Step};
 use crate::run::configure::FileChange;
-use crate::text::count;
 
 /// What a run would do. The files' paths are as people read them.
 #[derive(Debug, Clone)]

@@ -10,8 +10,8 @@ use serde::Deserialize;
 pub use template::refer_to_variable;
 
 use super::download::{Bins, Library, Release};
+use crate::base::yaml::List;
 use crate::host::http::without_credentials;
-use crate::text::yaml::List;
 
 /// A git repository to clone and build.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]

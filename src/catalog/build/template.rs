@@ -1,6 +1,6 @@
 //! Placeholders in commands. A value travels in a variable, so that a shell never reads it as code.
 
-use crate::host::Os;
+use crate::base::Os;
 
 /// `command` with each `placeholder` replaced by the environment variable `name`, as one word,
 /// whatever quotes it stands in.

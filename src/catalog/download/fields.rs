@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::host::Arch;
-use crate::text::yaml::List;
+use crate::base::Arch;
+use crate::base::yaml::List;
 
 /// One text for every processor, or one for each.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]

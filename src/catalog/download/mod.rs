@@ -9,9 +9,9 @@ use serde::Deserialize;
 pub use fields::{Bins, ByArch, ByFile, Library};
 pub use release::{Latest, Release, check_version};
 
-use crate::host::Platform;
+use crate::base::Platform;
+use crate::base::yaml::List;
 use crate::host::http::{Checksum, without_credentials};
-use crate::text::yaml::List;
 
 /// A file or an archive to fetch.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]

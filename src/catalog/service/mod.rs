@@ -18,8 +18,8 @@ pub use procedure::{Format, Mount, Procedure};
 pub use range::{Range, Version};
 
 use super::{Keyed, Method, Tool};
-use crate::text::sh_quote;
-use crate::text::yaml::List;
+use crate::base::sh_quote;
+use crate::base::yaml::List;
 
 /// Names with their values, in the order written.
 pub type Named<T> = IndexMap<String, T>;
@@ -247,7 +247,7 @@ pub struct Alerts {
 }
 
 /// Stands in for a dependency that the catalogue may lack, and then fails with `advice`.
-pub(super) fn absent_dependency(name: &str, advice: &str) -> Tool {
+pub fn absent_dependency(name: &str, advice: &str) -> Tool {
     let snippet = format!("echo {} >&2; exit 1", sh_quote(&format!("{name} is not installed: {advice}")));
     Tool {
         name: name.to_owned(),
@@ -260,7 +260,7 @@ pub(super) fn absent_dependency(name: &str, advice: &str) -> Tool {
 }
 
 /// Refuses a name that could not also name a folder, a unit and a container.
-pub(super) fn check_name(name: &str) -> Result<(), String> {
+pub fn check_name(name: &str) -> Result<(), String> {
     let allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_.".contains(c);
     let is_fine = name.starts_with(|c: char| c.is_ascii_alphanumeric())
         && name.len() <= 100

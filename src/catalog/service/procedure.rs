@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{Named, SchemaOf};
-use crate::text::yaml::List;
+use crate::base::yaml::List;
 
 /// Something to run for a service: a shell script, a program with its arguments, or the long form.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]

@@ -1,6 +1,6 @@
 //! `${…}` in a service's texts. Anything else in braces, such as a shell's `${HOME}`, is left alone.
 
-use crate::text::sh_quote;
+use crate::base::sh_quote;
 
 /// The user's variables that every service may read.
 pub const HARMLESS_VARIABLES: [&str; 24] = [

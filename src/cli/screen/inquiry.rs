@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use super::Session;
+use crate::base::{decode, yaml};
 use crate::catalog::{Catalog, Key, ToolId};
 use crate::host::{Command, Host, Log};
 use crate::plan::Facts;
-use crate::text::{decode, yaml};
 use crate::ui::{Choices, Identity, Palette};
 
 const THEMES: &str = "configs/themes";

@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use anyhow::Result;
 
 use super::{App, Session, inquiry};
+use crate::base::{did_you_mean, printable};
 use crate::catalog::Select;
 use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
 use crate::cli::plan;
 use crate::run::{self, Job};
-use crate::text::{did_you_mean, printable};
 use crate::ui::{Choices, Item, Tick};
 
 /// One line of a list that can be ticked.

@@ -6,11 +6,11 @@ use anyhow::{Result, anyhow};
 use serde_json::json;
 
 use super::{Services, document};
+use crate::base::{bad_input, did_you_mean};
 use crate::catalog::ToolId;
 use crate::cli::Exit;
 use crate::host::Interrupted;
 use crate::service::{self, Instance, Status};
-use crate::text::{bad_input, did_you_mean};
 
 impl<'a> Services<'a> {
     /// `wanted` and all that they need, each after what it needs.

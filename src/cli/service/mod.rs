@@ -11,10 +11,10 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::{App, Exit, Session};
+use crate::base::{bad_input, did_you_mean};
 use crate::catalog::ToolId;
 use crate::host::daemon;
 use crate::service::{self, Instance};
-use crate::text::{bad_input, did_you_mean};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -6,10 +6,10 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::{Services, document};
+use crate::base::{Problem, bad_input, printable, read_text, yaml};
 use crate::catalog::service::{Action, Format};
 use crate::cli::Exit;
 use crate::service::{self, Assignment, Instance};
-use crate::text::{Problem, bad_input, printable, read_text, yaml};
 
 #[derive(clap::Args)]
 pub(super) struct Input {

@@ -6,11 +6,11 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::{Services, document};
+use crate::base::{printable, sh_quote};
 use crate::catalog::service::Named;
 use crate::cli::Exit;
 use crate::cli::console::Tone;
 use crate::service::{self, Instance, Phase, Status};
-use crate::text::{printable, sh_quote};
 
 impl Services<'_> {
     pub(super) fn list(&self) -> Result<Exit> {
@@ -47,7 +47,7 @@ impl Services<'_> {
         let width = statuses.iter().map(|status| status.name.len()).max().unwrap_or(0);
         let describe = |status: &Status| {
             let restarts =
-                (status.restarts > 0).then(|| crate::text::count(status.restarts as usize, "restart"));
+                (status.restarts > 0).then(|| crate::base::count(status.restarts as usize, "restart"));
             let head = self.line(status, width, &[status.pid.map(|pid| format!("process {pid}")), restarts]);
             let reason = status
                 .reason

@@ -3,11 +3,11 @@
 use anyhow::Result;
 
 use super::App;
-use crate::catalog::formats;
-use crate::catalog::zoi::{self, Extension};
+use crate::base::{bad_input, decode, read_text};
+use crate::formats;
+use crate::formats::zoi::{self, Extension};
 use crate::host::files;
 use crate::team::{Base, Fetched, InUse, Wanted};
-use crate::text::{bad_input, decode, read_text};
 
 const ENDINGS: [&str; 2] = [".pkg.yaml", ".pkg.yml"];
 

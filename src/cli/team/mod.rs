@@ -7,11 +7,11 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::{App, Exit};
+use crate::base::{bad_input, did_you_mean, printable};
 use crate::catalog::variables::REGISTRIES;
 use crate::host::RunLock;
 use crate::selection::Layer;
 use crate::team::{self, Base, InUse, Registry, Store, Wanted};
-use crate::text::{bad_input, did_you_mean, printable};
 
 #[derive(clap::Subcommand)]
 pub enum Command {

@@ -6,9 +6,10 @@ use serde_json::json;
 use super::super::console::Tone;
 use super::super::inputs::load_catalog;
 use super::{App, Exit, document, entry, keep, lock};
-use crate::catalog::{Catalog, Loader, Origin};
+use crate::base::{bad_input, printable};
+use crate::catalog::{Catalog, Origin};
+use crate::formats::Loader;
 use crate::team::{Change, Fetched, InUse, Registry, Store, Wanted};
-use crate::text::{bad_input, printable};
 
 const NAMES_SHOWN: usize = 40;
 

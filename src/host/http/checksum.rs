@@ -77,7 +77,7 @@ fn hash<D: Digest>(path: &Path, interrupt: &Interrupt) -> Result<Checksum> {
         interrupt.check()?;
         hasher.update(&buffer[..length]);
     }
-    Ok(Checksum(crate::text::hex(&hasher.finalize())))
+    Ok(Checksum(crate::base::hex(&hasher.finalize())))
 }
 
 #[cfg(test)]

@@ -1,8 +1,8 @@
 //! The source that may upgrade or remove a tool that is there.
 
 use super::{Obstacle, Resolver};
+use crate::base::RootAccess;
 use crate::catalog::{Key, Method, Packages, Source, Tool, ToolId};
-use crate::host::RootAccess;
 use crate::plan::{Action, How, Intent, Receipt, Step};
 
 impl Resolver<'_> {

@@ -3,10 +3,9 @@
 use std::collections::HashMap;
 
 use super::{Obstacle, Resolver};
+use crate::base::{RootAccess, version};
 use crate::catalog::{Key, Method, Source, Stored, ToolId};
-use crate::host::RootAccess;
 use crate::plan::{Action, Step};
-use crate::text::version;
 
 impl Resolver<'_> {
     pub(super) fn install(&self, step: Step, earlier: &HashMap<ToolId, Action>) -> Step {

@@ -9,8 +9,8 @@ use std::collections::HashMap;
 pub use serving::says_sudo;
 
 use super::{Action, Facts, Intent, Receipt, Step};
+use crate::base::RootAccess;
 use crate::catalog::{Catalog, Key, Keyed, Manager, Method, Source, Tool, ToolId};
-use crate::host::RootAccess;
 use crate::selection::Selection;
 
 pub struct Resolver<'a> {

@@ -1,10 +1,9 @@
 //! Whether one source can serve here, and what it would take.
 
 use super::Resolver;
+use crate::base::{Os, version};
 use crate::catalog::{Manager, Method, Packages, Source, Tool};
-use crate::host::Os;
 use crate::plan::{Action, Offer};
-use crate::text::version;
 
 impl Resolver<'_> {
     /// Why `source` cannot serve here, root aside.

@@ -8,11 +8,11 @@ use serde::Deserialize;
 
 use super::decide::{Key, Wishes};
 use super::scene::{Scene, locate};
+use crate::base::yaml::List;
 use crate::catalog::Assets;
 use crate::dotfiles::{Syntax, settings, template};
 use crate::host::files;
 use crate::run::journal::Role;
-use crate::text::yaml::List;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]

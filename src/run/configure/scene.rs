@@ -7,13 +7,13 @@ use anyhow::Result;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use crate::base::{decode, yaml};
 use crate::catalog::{Assets, Tool, ToolId, variables};
 use crate::dotfiles::template::{self, Templates};
 use crate::host::Host;
 use crate::run::journal::Past;
 use crate::run::{Event, Setup};
 use crate::selection::Selection;
-use crate::text::{decode, yaml};
 
 pub(super) struct Scene<'a> {
     pub setup: &'a Setup,

@@ -10,12 +10,12 @@ use serde_json::{Value, json};
 
 use super::decide::Wishes;
 use super::scene::{Scene, locate};
+use crate::base::yaml::{self, List};
+use crate::base::{decode, digest};
 use crate::catalog::{Assets, Tool};
 use crate::dotfiles::block::Position;
 use crate::dotfiles::template;
 use crate::host::{Command, Dirs, Host, Log};
-use crate::text::yaml::{self, List};
-use crate::text::{decode, digest};
 
 const FILE: &str = "configs/shell/shells.yaml";
 

@@ -6,14 +6,15 @@ use anyhow::{Context, Result};
 
 use super::FileChange;
 use super::scene::Scene;
+use crate::base::SettingValue as Value;
+use crate::base::{Os, RootAccess, bad_input, decode, did_you_mean, yaml};
 use crate::catalog::variables::{self, OS_TUNE_SKIP};
 use crate::catalog::{Assets, Catalog, Tool};
-use crate::dotfiles::windows::{self, Tuning, USER_PATH, Value};
-use crate::host::{Command, Host, Log, Os, RootAccess};
+use crate::dotfiles::windows::{self, Tuning, USER_PATH};
+use crate::host::{Command, Host, Log};
 use crate::run::journal::{Journal, Record};
 use crate::run::{Report, Setup};
 use crate::selection::Selection;
-use crate::text::{bad_input, decode, did_you_mean, yaml};
 
 const LOGIN_SHELL: &str = "login shell";
 const TUNING: &str = "configs/windows/tuning.yaml";

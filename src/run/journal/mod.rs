@@ -17,9 +17,9 @@ pub use past::{FileHistory, Past, Run};
 pub use record::{FileRecord, KeyChange, Record, Role, State};
 pub use writes::obstacle;
 
+use crate::base::bad_input;
 use crate::host::{Dirs, files, locked};
 use crate::plan::Receipt;
-use crate::text::bad_input;
 
 pub struct Journal {
     dirs: Dirs,

@@ -51,7 +51,7 @@ impl Past {
     /// A warning, if any line could not be read.
     pub fn damage(&self) -> Option<String> {
         let first = self.damaged_lines.first()?;
-        let lines = crate::text::count(self.damaged_lines.len(), "line");
+        let lines = crate::base::count(self.damaged_lines.len(), "line");
         Some(format!(
             "{lines} of the journal cannot be read, from line {first}; those changes cannot be undone."
         ))

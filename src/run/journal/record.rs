@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::SettingValue as Value;
 use crate::dotfiles::Syntax;
-use crate::dotfiles::windows::Value;
 use crate::plan::Receipt;
 
 pub const VERSION: u32 = 1;
@@ -118,6 +118,6 @@ impl State {
     }
 
     pub fn of(bytes: Option<&[u8]>) -> Self {
-        bytes.map_or(Self::Absent, |bytes| Self::File { sha256: crate::text::digest(bytes), mode: None })
+        bytes.map_or(Self::Absent, |bytes| Self::File { sha256: crate::base::digest(bytes), mode: None })
     }
 }

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::{FileRecord, Journal, Record, Role, State};
+use crate::base::digest;
 use crate::host::{files, locked};
-use crate::text::digest;
 
 impl Journal {
     /// Writes a selection or package file, after a backup. Returns whether it changed.

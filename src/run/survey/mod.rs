@@ -153,7 +153,7 @@ impl Survey {
                 packages
                     .min_version
                     .as_ref()
-                    .is_none_or(|minimum| crate::text::version::at_least(&first, minimum))
+                    .is_none_or(|minimum| crate::base::version::at_least(&first, minimum))
                     .then_some(first)
             });
         found.map(Some).ok_or_else(|| Failure { reason: "not installed".to_owned(), command: None })

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::time::Duration;
 
 use super::Survey;
+use crate::base::RootAccess;
 use crate::catalog::{Manager, Source, ToolId};
-use crate::host::{Log, RootAccess};
+use crate::host::Log;
 use crate::plan::{Action, How, Intent, Offer, Step};
 use crate::run::Event;
 use crate::run::report::Failure;

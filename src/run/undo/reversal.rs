@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::dotfiles::windows::{self, USER_PATH, Value};
+use crate::base::SettingValue as Value;
+use crate::dotfiles::windows::{self, USER_PATH};
 use crate::host::{Host, files};
 use crate::run::Report;
 use crate::run::configure::{self, FileChange, system};

@@ -3,8 +3,9 @@
 use anyhow::{Context as _, Result, bail};
 
 use super::{SOURCE_PARTS, source_files, update};
+use crate::base::{Arch, Platform};
 use crate::catalog::Repository;
-use crate::host::{Arch, Command, Platform, http};
+use crate::host::{Command, http};
 use crate::sources::Context;
 use crate::sources::common::write_as_root;
 

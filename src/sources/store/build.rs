@@ -8,11 +8,11 @@ use anyhow::{Context as _, Result, bail, ensure};
 use super::layout::Layout;
 use super::shelf::{self, Record, Slot};
 use super::{Job, versions};
+use crate::base::digest;
 use crate::catalog::Build;
 use crate::catalog::build::refer_to_variable;
 use crate::host::{Command, http};
 use crate::sources::Context;
-use crate::text::digest;
 
 const STORE: &str = "BOTSTRAP_STORE";
 

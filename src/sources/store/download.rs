@@ -8,11 +8,11 @@ use anyhow::{Context as _, Result, bail};
 use super::layout::{self, Layout};
 use super::shelf::{Record, Slot};
 use super::{Job, build, installer, signature, versions};
+use crate::base::{decode, digest};
 use crate::catalog::Download;
 use crate::catalog::download::{ByFile, file_name, github_release};
 use crate::host::archive::{self, Unpacked};
 use crate::host::http::{self, Checksum, Expected};
-use crate::text::{decode, digest};
 
 const MAX_LISTING_BYTES: u64 = 4 << 20;
 const ARCHIVE_ENDINGS: [&str; 9] =

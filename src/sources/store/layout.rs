@@ -8,8 +8,9 @@ use anyhow::{Context, Result, bail, ensure};
 use super::Job;
 use super::export::Export;
 use super::shelf::Slot;
+use crate::base::Os;
 use crate::catalog::download::{Bins, Library};
-use crate::host::{Os, files};
+use crate::host::files;
 
 const LIBRARY_ENDINGS: [&str; 5] = ["so", "a", "dylib", "dll", "lib"];
 const HEADER_ENDINGS: [&str; 5] = ["h", "hh", "hpp", "hxx", "inl"];
@@ -80,7 +81,7 @@ fn find<'a>(root: &Path, found: &'a [PathBuf], name: &str) -> Option<&'a Path> {
 
 fn lacks(name: &str, root: &Path, found: &[PathBuf]) -> String {
     let some = found.iter().take(5).filter_map(|path| path.strip_prefix(root).ok()?.to_str());
-    let holds = crate::text::printable(&some.collect::<Vec<_>>().join(", "));
+    let holds = crate::base::printable(&some.collect::<Vec<_>>().join(", "));
     let more = if found.len() > 5 { ", …" } else { "" };
     format!("there is no file `{name}` among the tool's files ({holds}{more})")
 }

@@ -59,7 +59,7 @@ fn load(cx: &Context<'_>, key: &str) -> Result<Vec<SignedPublicKey>> {
     ensure!(!keys.is_empty(), "the key is not an OpenPGP public key");
     // The key server is only a place to look; the fingerprint is what is trusted.
     keys.retain(|key| {
-        !is_fingerprint || crate::text::hex(key.fingerprint().as_bytes()).eq_ignore_ascii_case(&fingerprint)
+        !is_fingerprint || crate::base::hex(key.fingerprint().as_bytes()).eq_ignore_ascii_case(&fingerprint)
     });
     ensure!(!keys.is_empty(), "the key server's key does not have the fingerprint {fingerprint}");
     Ok(keys)

@@ -4,11 +4,11 @@ use anyhow::{Context as _, Result, anyhow, bail};
 use serde_json::Value;
 
 use super::Job;
+use crate::base::version;
 use crate::catalog::download::{Latest, Release, check_version};
 use crate::host::http::{self, Checksum};
 use crate::host::{Interrupted, archive};
 use crate::sources::Context;
-use crate::text::version;
 
 const MAX_ANSWER_BYTES: u64 = 4 << 20;
 

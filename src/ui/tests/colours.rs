@@ -70,7 +70,7 @@ fn every_built_in_theme_has_a_palette_that_the_ui_can_use() {
     let themes = &catalog.groups.iter().find(|group| group.id == "theme").unwrap().members;
     for name in themes.iter().map(|&id| &catalog.tools[id].name) {
         let bytes = catalog.assets.read(&format!("configs/themes/{name}/palette.yaml")).unwrap().unwrap();
-        let file = crate::text::yaml::parse(name, &String::from_utf8(bytes).unwrap()).unwrap();
+        let file = crate::base::yaml::parse(name, &String::from_utf8(bytes).unwrap()).unwrap();
         assert!(Palette::from_names(|colour| file.get(colour)?.text()).is_some(), "{name}");
     }
 }

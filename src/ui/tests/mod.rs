@@ -14,8 +14,9 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::*;
+use crate::base::RootAccess;
 use crate::catalog::{self, Catalog, GitAlias};
-use crate::host::{Activity, RootAccess};
+use crate::host::Activity;
 use crate::plan::{Facts, Intent, Plan, Presence, Resolver};
 use crate::run::configure::FileChange;
 use crate::run::{self, Event, Outcome, Phase, Status};

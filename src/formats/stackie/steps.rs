@@ -4,12 +4,11 @@ use serde::Deserialize;
 
 use super::Reader;
 use super::block::{self, CheckKind, Command, HealthCheck, Hooks, Init, Run, SourceField, SourceKind, Step};
+use crate::base::yaml::{self, List, Located};
+use crate::base::{Os, Problem};
 use crate::catalog::service::{
     Branch, Check, Handler, Hook, HookSource, Moment, Operation, Probe, Procedure,
 };
-use crate::host::Os;
-use crate::text::Problem;
-use crate::text::yaml::{self, List, Located};
 
 fn procedure(run: &Run) -> Procedure {
     let words = [std::slice::from_ref(&run.binary), &run.args].concat();

@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 
 use super::file::{Checksums, File, Kind, Method, MethodKind};
 use super::target;
+use crate::base::yaml::{List, Located};
+use crate::base::{Os, Platform, Problem};
 use crate::catalog::download::{Bins, ByArch, ByFile, Installer, Latest, Library, Release};
 use crate::catalog::{Build, Download, Stored};
 use crate::host::http::Checksum;
-use crate::host::{Os, Platform};
-use crate::text::Problem;
-use crate::text::yaml::{List, Located};
 
 const FORGES: [(&str, &str); 3] =
     [("github.com", "github"), ("gitlab.com", "gitlab"), ("codeberg.org", "codeberg")];

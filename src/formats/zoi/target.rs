@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::host::{Arch, Os, Platform};
+use crate::base::{Arch, Os, Platform};
 
 const SYSTEMS: [&str; 6] = ["linux", "macos", "darwin", "windows", "freebsd", "openbsd"];
 
@@ -20,7 +20,7 @@ impl TryFrom<String> for Target {
         if ["all", "default"].contains(&&*text) || (SYSTEMS.contains(&system) && arch != Some("")) {
             return Ok(Self(text));
         }
-        let hint = crate::text::did_you_mean(system, SYSTEMS.into_iter().chain(["all"]));
+        let hint = crate::base::did_you_mean(system, SYSTEMS.into_iter().chain(["all"]));
         Err(format!("unknown platform `{text}`{hint}"))
     }
 }

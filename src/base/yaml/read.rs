@@ -7,7 +7,7 @@ use serde::de::value::{MapDeserializer, SeqDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, IntoDeserializer, Visitor};
 
 use super::{Node, Value};
-use crate::text::{Problem, did_you_mean};
+use crate::base::{Problem, did_you_mean};
 
 /// The name under which [`super::Located`] asks for a value's line.
 pub(super) const LOCATED: &str = "$located";

@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Group, Origin, Select, Tool, variables};
-use crate::text::Problem;
-use crate::text::yaml::{Located, Node, Value};
+use crate::base::Problem;
+use crate::base::yaml::{Located, Node, Value};
+use crate::catalog::{Group, Origin, Select, Tool, variables};
 
 pub const FILES: [&str; 3] = ["prerequisites.yaml", "core.yaml", "optional.yaml"];
 const SCHEMA_VERSION: u32 = 1;

@@ -4,12 +4,11 @@ use std::path::PathBuf;
 
 use super::block::{self, Block, Runtime, os_name};
 use super::{Reader, builds};
+use crate::base::yaml::{List, Located};
+use crate::base::{Family, Problem, sh_quote};
 use crate::catalog::download::{Bins, ByArch};
 use crate::catalog::service::absent_dependency;
 use crate::catalog::{Download, Keyed, Manager, Method, Packages, Repository, Source, Stored, Tool};
-use crate::host::Family;
-use crate::text::yaml::{List, Located};
-use crate::text::{Problem, sh_quote};
 
 /// Where systems keep a server's programs off `PATH`. `{}` stands for the start of a package's name.
 const SERVER_FOLDERS: [&str; 5] = [
@@ -157,7 +156,7 @@ impl Reader<'_> {
         }
         let is_here =
             if manager == "system" { "true".to_owned() } else { format!("command -v {manager} >/dev/null") };
-        let mark = &crate::text::digest(commands.join("\n").as_bytes())[..8];
+        let mark = &crate::base::digest(commands.join("\n").as_bytes())[..8];
         Some(format!(
             "{}set -e\nfolder={}\nif [ ! -e \"$folder/{mark}\" ] && {is_here}; then\n\
              mkdir -p \"$folder\"; cd \"$folder\"\n{}\ntouch \"$folder/{mark}\"\nfi\n",

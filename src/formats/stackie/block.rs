@@ -3,9 +3,9 @@
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use crate::base::yaml::{List, Located};
+use crate::base::{Arch, Os, Platform};
 use crate::catalog::service::{FromTo, Handler, Named, PathContent, Replacement};
-use crate::host::{Arch, Os, Platform};
-use crate::text::yaml::{List, Located};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]

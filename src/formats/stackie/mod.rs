@@ -9,13 +9,14 @@ use std::collections::HashSet;
 
 use self::block::{AllowMode, Block, Consumes, Image, Platforms, Served, os_name};
 use self::sources::Installation;
-use super::formats::{self, Input, Package};
-use super::service::template::{self, HARMLESS_VARIABLES, Reference};
-use super::service::{Consumed, Dependency, Named, Port, Sandbox, Service, absent_dependency, check_name};
-use super::{Keyed, Method, Origin, Tool};
-use crate::host::Os;
-use crate::text::yaml::{List, Located, Node, Value};
-use crate::text::{Problem, did_you_mean, read_text, sh_quote};
+use crate::base::yaml::{List, Located, Node, Value};
+use crate::base::{Os, Problem, did_you_mean, read_text, sh_quote};
+use crate::catalog::service::template::{self, HARMLESS_VARIABLES, Reference};
+use crate::catalog::service::{
+    Consumed, Dependency, Named, Port, Sandbox, Service, absent_dependency, check_name,
+};
+use crate::catalog::{Keyed, Method, Origin, Tool};
+use crate::formats::{self, Input, Package};
 
 const NAMESPACE: &str = "stackie.";
 const MOST_BLOCKS: usize = 200;

@@ -1,9 +1,9 @@
 //! Getting a package's image into the container engine.
 
-use crate::catalog::formats::Input;
+use crate::base::sh_quote;
 use crate::catalog::{Keyed, Method, Sources, Tool};
+use crate::formats::Input;
 use crate::host::daemon::ENGINES;
-use crate::text::sh_quote;
 
 /// The names that an image may have: the one that a package's build gives it, then the one written.
 pub fn names(package: &str, image: &str, version: &str) -> Result<Vec<String>, String> {

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::formats::{self, Package};
-use super::{Assets, Catalog, Group, Origin, Tool, aliases, assemble, registry, variables};
-use crate::host::{Platform, files, tasks};
-use crate::text::yaml::Node;
-use crate::text::{Problem, decode, read_text};
+use super::{assemble, registry};
+use crate::base::yaml::Node;
+use crate::base::{Platform, Problem, decode, read_text};
+use crate::catalog::{Assets, Catalog, Group, Origin, Tool, aliases, variables};
+use crate::formats::{self, Package};
+use crate::host::{files, tasks};
 
 /// The group that package files in foreign formats are listed in.
 const PACKAGES: &str = "packages";

@@ -11,7 +11,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::{Node, Value};
-use crate::text::{MAX_INPUT_BYTES, Problem};
+use crate::base::{MAX_INPUT_BYTES, Problem};
 
 const MAX_DEPTH: usize = 128;
 const MAX_NODES: usize = 1_000_000;

@@ -6,9 +6,8 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use super::dependency::{Dependency, SCRIPT, ZOI};
+use crate::base::{Os, Platform, yaml};
 use crate::catalog::{Key, Keyed, Manager, Method, Packages, Source, Tool};
-use crate::host::{Os, Platform};
-use crate::text::yaml;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]

@@ -7,9 +7,8 @@ use serde::Deserialize;
 use super::file::line_of;
 use super::target::Target;
 pub use super::target::name as platform_name;
-use crate::host::Platform;
-use crate::text::Problem;
-use crate::text::yaml::{List, Located, Node};
+use crate::base::yaml::{List, Located, Node};
+use crate::base::{Platform, Problem};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]

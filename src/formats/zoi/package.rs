@@ -7,14 +7,13 @@ use super::method::Context;
 use super::requirements::{self, Requirements};
 use super::target::includes;
 use super::tool_name;
+use crate::base::yaml::List;
+use crate::base::{Os, Problem};
 use crate::catalog::build::refer_to_variable;
 use crate::catalog::download::{Bins, Release};
-use crate::catalog::formats::{Input, Package};
 use crate::catalog::service::Service;
 use crate::catalog::{Build, Keyed, Method, Origin, Source, Stored, Tool};
-use crate::host::Os;
-use crate::text::Problem;
-use crate::text::yaml::List;
+use crate::formats::{Input, Package};
 
 pub(super) struct Read {
     pub package: Package,

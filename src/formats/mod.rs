@@ -1,11 +1,19 @@
 //! Package files in other projects' formats, each read into the same [`Tool`].
 
+mod assemble;
+mod load;
+pub mod registry;
+mod stackie;
+mod startos;
+pub mod zoi;
+
 use std::path::Path;
 
-use super::{Tool, stackie, startos, zoi};
-use crate::host::Platform;
-use crate::text::yaml::{self, Node};
-use crate::text::{Problem, toml};
+pub use load::Loader;
+
+use crate::base::yaml::{self, Node};
+use crate::base::{Platform, Problem, toml};
+use crate::catalog::Tool;
 
 /// A file to read, and what it is read for.
 pub struct Input<'a> {
@@ -44,3 +52,6 @@ pub fn parse(file: &str, text: &str) -> Result<Node, Problem> {
 pub fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
     [startos::read, stackie::read, zoi::read].iter().find_map(|read| read(input, warnings))
 }
+
+#[cfg(test)]
+mod tests;

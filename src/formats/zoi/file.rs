@@ -7,8 +7,8 @@ use serde::Deserialize;
 
 use super::dependency::Dependency;
 use super::target::Target;
-use crate::text::Problem;
-use crate::text::yaml::{List, Located, Node, Value};
+use crate::base::Problem;
+use crate::base::yaml::{List, Located, Node, Value};
 
 #[derive(Deserialize)]
 pub(super) struct File {

@@ -1,16 +1,20 @@
-//! Text from outside: decoding it, parsing it, and saying what is wrong with it.
+//! What every layer uses: platform types, versions, and text from outside.
 
 mod decode;
+mod platform;
 mod printable;
 mod problem;
+mod setting;
 mod suggest;
 pub mod toml;
 pub mod version;
 pub mod yaml;
 
 pub use decode::{MAX_INPUT_BYTES, decode, read_text};
+pub use platform::{Arch, Family, Os, Platform, RootAccess};
 pub use printable::{Tail, printable};
 pub use problem::{BadInput, Problem, bad_input};
+pub use setting::SettingValue;
 pub use suggest::{did_you_mean, near_miss};
 
 /// Quotes `text` so that `sh` reads it back as one word, unchanged.

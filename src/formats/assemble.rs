@@ -2,8 +2,9 @@
 
 use std::mem::take;
 
-use super::{Catalog, GitAlias, Group, Loader, Tool, ToolId, variables};
-use crate::text::{Problem, did_you_mean};
+use super::Loader;
+use crate::base::{Problem, did_you_mean};
+use crate::catalog::{Catalog, GitAlias, Group, Tool, ToolId, variables};
 
 pub(super) fn catalog(loader: &mut Loader, aliases: Vec<GitAlias>) -> Result<Catalog, Problem> {
     let mut catalog = Catalog {

@@ -5,8 +5,8 @@
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use crate::base::yaml::Located;
 use crate::catalog::service::{Format, Named, Need, Range, Status};
-use crate::text::yaml::Located;
 
 type Described = Option<IgnoredAny>;
 

@@ -5,10 +5,10 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
+use crate::base::Platform;
+use crate::base::yaml::{self, Node, Value};
 use crate::catalog::service::Service;
 use crate::catalog::{Key, Keyed, Source};
-use crate::host::Platform;
-use crate::text::yaml::{self, Node, Value};
 
 #[derive(Deserialize)]
 struct Build {
@@ -50,9 +50,9 @@ fn mentions(node: &Node, part: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use crate::base::yaml;
     use crate::catalog::Tool;
-    use crate::catalog::formats::Input;
-    use crate::text::yaml;
+    use crate::formats::Input;
 
     const MAY_WRITE: &str = "allow: {permissions: [{path: /tmp, mode: rw}]}";
 

@@ -6,12 +6,11 @@ use super::dependency::{Dependency, SCRIPT, ZOI};
 use super::file::{File, Groups};
 use super::method::script_ending;
 use super::{managers, tool_name};
+use crate::base::yaml::{List, Located};
+use crate::base::{Os, Platform, Problem, did_you_mean};
 use crate::catalog::download::{ByArch, Installer, file_name};
 use crate::catalog::service::Range;
 use crate::catalog::{Choice, Download, Keyed, Method, Select, Stored, Tool};
-use crate::host::{Os, Platform};
-use crate::text::yaml::{List, Located};
-use crate::text::{Problem, did_you_mean};
 
 pub(super) struct Requirements<'a> {
     owner: String,

@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::catalog::*;
 use crate::testing::{debian, seeded};
 
 const SAMPLE: &str = "schema_version: 1
@@ -28,7 +29,7 @@ const PACKAGES: [&str; 3] = [
     "id: p\ntitle: P\nversion: 1.0.0\nmain: {type: docker, image: main, entrypoint: e, args: [], mounts: {}}\nvolumes: {}\ninterfaces: {}\ndependencies:\n  q: {version: '^1.2 || <0.5', requirement: {type: required}}\n",
 ];
 
-fn load(text: &str) -> Result<Catalog, crate::text::Problem> {
+fn load(text: &str) -> Result<Catalog, crate::base::Problem> {
     let mut loader = Loader::for_platform(&debian());
     loader.add_text("team.yaml", text, &Origin::default())?;
     loader.finish()
@@ -102,7 +103,7 @@ fn windows_verifies_with_its_own_command_or_without_bash() {
     let verify = |fields: &str| {
         let catalog =
             load(&format!("tools: [{{name: t, description: d, install: {{}}, {fields}}}]")).unwrap();
-        catalog.tools[0].verify_on(crate::host::Os::Windows)
+        catalog.tools[0].verify_on(crate::base::Os::Windows)
     };
     assert_eq!(verify("verify: a, verify_windows: b").as_deref(), Some("b"));
     assert_eq!(verify("verify: bash -c 't --version'").as_deref(), Some("t --version"));

@@ -2,9 +2,9 @@ use proptest::prelude::*;
 
 use super::dependency::Dependency;
 use super::*;
+use crate::base::{Arch, Family, Os, Platform};
 use crate::catalog::download::Installer;
 use crate::catalog::{Method, Stored};
-use crate::host::{Arch, Family, Os, Platform};
 use crate::testing::seeded;
 
 fn read_on(os: Os, fields: &str) -> (Result<Package, Problem>, Vec<String>) {

@@ -6,14 +6,14 @@ mod manifest;
 use std::path::Path;
 
 use self::manifest::{Implementation, Kind, Manifest, Requirement, VolumeKind};
-use super::formats::{Input, Package};
-use super::service::{
+use crate::base::Problem;
+use crate::base::yaml::{List, Located};
+use crate::catalog::service::{
     Action, Alerts, Check, Container, Dependency, Mount, Named, Need, Port, Probe, Procedure, Service,
     Version, absent_dependency, check_name,
 };
-use super::{Origin, Tool};
-use crate::text::Problem;
-use crate::text::yaml::{List, Located};
+use crate::catalog::{Origin, Tool};
+use crate::formats::{Input, Package};
 
 const CHECK_TIMEOUT: u32 = 30;
 const STOP_TIMEOUT: u32 = 30;

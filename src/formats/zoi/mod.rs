@@ -14,10 +14,10 @@ use std::path::Path;
 
 use file::{ChangeKind, File, Kind};
 
-use super::formats::{self, Input, Package};
-use super::{Keyed, Method, Tool};
-use crate::text::yaml::{self, Node};
-use crate::text::{Problem, read_text};
+use crate::base::yaml::{self, Node};
+use crate::base::{Problem, read_text};
+use crate::catalog::{Keyed, Method, Tool};
+use crate::formats::{self, Input, Package};
 
 const MAX_NEIGHBOURS: usize = 64;
 
