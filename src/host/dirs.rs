@@ -79,3 +79,8 @@ impl Dirs {
             .to_string()
     }
 }
+
+/// The Documents folder of Windows, which may have been moved, as OneDrive does.
+pub fn documents_dir() -> Option<PathBuf> {
+    if cfg!(windows) { Some(directories::UserDirs::new()?.document_dir()?.to_owned()) } else { None }
+}

@@ -1,18 +1,21 @@
 use super::Env;
 use crate::base::{Arch, Os, Platform};
 
+/// The system that this binary runs on, for code that has no [`super::Host`] at hand.
+pub const OS: Os = cfg_select! {
+    windows => Os::Windows,
+    target_os = "macos" => Os::Darwin,
+    _ => Os::Linux,
+};
+
 pub fn detect(env: &Env) -> Platform {
     let arch = Arch::from_name(std::env::consts::ARCH);
-    match std::env::consts::OS {
-        "macos" => Platform::generic(Os::Darwin, None, arch),
-        "windows" => Platform::generic(Os::Windows, None, arch),
-        _ => {
-            let release =
-                ["/etc/os-release", "/usr/lib/os-release"].iter().find_map(|path| std::fs::read(path).ok());
-            let has = |program: &str| which::which_in(program, env.get_os("PATH"), "/").is_ok();
-            Platform::linux(&String::from_utf8_lossy(&release.unwrap_or_default()), arch, has)
-        }
+    if OS != Os::Linux {
+        return Platform::generic(OS, None, arch);
     }
+    let release = ["/etc/os-release", "/usr/lib/os-release"].iter().find_map(|path| std::fs::read(path).ok());
+    let has = |program: &str| which::which_in(program, env.get_os("PATH"), "/").is_ok();
+    Platform::linux(&String::from_utf8_lossy(&release.unwrap_or_default()), arch, has)
 }
 
 /// The system's name and release, for people. Slow, since it may start programs.

@@ -3,12 +3,37 @@
 use std::io;
 use std::path::PathBuf;
 
+use anyhow::{Context, Result};
 use winreg::RegKey;
 use winreg::enums::{HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE, KEY_WRITE, RegType};
 use winreg::types::{FromRegValue, ToRegValue};
 
-use super::Env;
+use super::{Command, Env, Host, Log, Settings};
 use crate::base::SettingValue as Value;
+
+impl Settings for Host {
+    fn read_setting(&self, place: &str) -> Result<Option<Value>> {
+        read(place).with_context(|| format!("cannot read {place}"))
+    }
+
+    fn write_setting(&self, place: &str, value: Option<&Value>) -> Result<()> {
+        write(place, value)?;
+        if place.starts_with(r"HKCU\Environment\") {
+            // Clearing any variable this way tells Explorer to read them all again.
+            let announce = "[Environment]::SetEnvironmentVariable('BOTSTRAP_STEP', $null, 'User')";
+            let _ = self.run(&Command::script(announce), &Log::default());
+        }
+        Ok(())
+    }
+
+    fn may_write_setting(&self, place: &str) -> bool {
+        may_write(place)
+    }
+
+    fn expand_setting(&self, text: &str) -> String {
+        expand(text, &self.env)
+    }
+}
 
 /// The `PATH` that a new window would get, which installers change behind a running process.
 pub fn registry_path(env: &Env) -> Vec<PathBuf> {
@@ -66,10 +91,7 @@ pub fn may_write(place: &str) -> bool {
     split(place).is_ok_and(|(hive, ..)| hive.open_subkey_with_flags("SOFTWARE", KEY_WRITE).is_ok())
 }
 
-/// It may have been moved, as OneDrive does.
-pub fn documents() -> Option<PathBuf> {
-    Some(directories::UserDirs::new()?.document_dir()?.to_owned())
-}
+pub use super::documents_dir as documents;
 
 fn split(place: &str) -> io::Result<(RegKey, &str, &str)> {
     match place.split_once('\\').and_then(|(hive, rest)| Some((hive, rest.rsplit_once('\\')?))) {
