@@ -1,24 +1,8 @@
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
-
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Problem;
 
 pub const MAX_INPUT_BYTES: u64 = 16 << 20;
-
-/// Reads an input file as text. A file that does not exist is `None`.
-pub fn read_text(path: &Path) -> Result<Option<String>, Problem> {
-    let name = path.display().to_string();
-    let mut bytes = Vec::new();
-    // Bounded, since a pipe or a device has no size to check first.
-    match File::open(path).and_then(|file| file.take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes)) {
-        Ok(_) => decode(&name, &bytes).map(Some),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-        Err(error) => Err(Problem::in_file(&name, format!("cannot be read: {error}"))),
-    }
-}
 
 /// Turns bytes as editors save them into text with `\n` line ends.
 pub fn decode(file: &str, bytes: &[u8]) -> Result<String, Problem> {

@@ -1,21 +1,28 @@
 //! What every layer uses: platform types, versions, and text from outside.
 
+mod checksum;
 mod decode;
+pub mod placeholder;
 mod platform;
 mod printable;
 mod problem;
+mod read;
 mod setting;
 mod suggest;
 pub mod toml;
+mod url;
 pub mod version;
 pub mod yaml;
 
-pub use decode::{MAX_INPUT_BYTES, decode, read_text};
+pub use checksum::Checksum;
+pub use decode::{MAX_INPUT_BYTES, decode};
 pub use platform::{Arch, Family, Os, Platform, RootAccess};
 pub use printable::{Tail, printable};
 pub use problem::{BadInput, Problem, bad_input};
+pub use read::{read_if_present, read_text, walk};
 pub use setting::SettingValue;
 pub use suggest::{did_you_mean, near_miss};
+pub use url::{Url, scrub_urls};
 
 /// Quotes `text` so that `sh` reads it back as one word, unchanged.
 pub fn sh_quote(text: &str) -> String {

@@ -2,31 +2,50 @@
 
 use std::cmp::Ordering;
 
-/// Compares the upstream numbers: `1:2.10.0-3` is above `v2.9`.
-pub fn compare(left: &str, right: &str) -> Ordering {
-    numbers(left).cmp(&numbers(right))
+/// Ordered by its numbers, then by what follows them: `1.0-rc.2`, `1.0`, `1.0-3`. An epoch (`1:`),
+/// a leading `v`, trailing zeros and build data (`+b2`) do not count.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Version {
+    numbers: Vec<u64>,
+    /// False for a pre-release.
+    released: bool,
+    /// The numbers and words after the version proper. A number comes before a word.
+    label: Vec<Result<u64, String>>,
 }
 
-pub fn at_least(version: &str, minimum: &str) -> bool {
-    compare(version, minimum).is_ge()
-}
-
-fn numbers(version: &str) -> Vec<u64> {
-    let without_epoch = version.split_once(':').map_or(version, |(_, rest)| rest);
-    let mut numbers: Vec<u64> =
-        leading_number(without_epoch.trim_start_matches(|c: char| !c.is_ascii_digit()))
-            .split('.')
-            .map_while(|part| part.parse().ok())
-            .collect();
-    while numbers.last() == Some(&0) {
-        numbers.pop();
+impl Version {
+    pub fn of(text: &str) -> Self {
+        let without_epoch = text.split_once(':').map_or(text, |(_, rest)| rest);
+        let text = without_epoch.trim_start_matches(|c: char| !c.is_ascii_digit());
+        let label = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+        let numbers = text[..text.len() - label.len()].split('.').map_while(|part| part.parse().ok());
+        let label = label.split('+').next().unwrap_or(label);
+        // A packager's revision (`-3`) and a patch letter (`3.3a`) come after the release.
+        let is_early = label.strip_prefix('-').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+            || ["~", "alpha", "beta", "rc", "pre", "dev"].iter().any(|start| label.starts_with(start));
+        let runs = label.as_bytes().chunk_by(|a, b| {
+            a.is_ascii_digit() && b.is_ascii_digit() || a.is_ascii_alphabetic() && b.is_ascii_alphabetic()
+        });
+        let words = runs.filter(|run| run[0].is_ascii_alphanumeric()).map(String::from_utf8_lossy);
+        let label = words.map(|word| word.parse().map_err(|_| word.into_owned())).collect();
+        Self { released: !is_early, label, ..Self::from_numbers(numbers.collect()) }
     }
-    numbers
+
+    pub fn from_numbers(mut numbers: Vec<u64>) -> Self {
+        while numbers.last() == Some(&0) {
+            numbers.pop();
+        }
+        Self { numbers, released: true, label: Vec::new() }
+    }
 }
 
-fn leading_number(text: &str) -> &str {
-    let end = text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
-    text[..end].trim_end_matches('.')
+pub fn compare(left: &str, right: &str) -> Ordering {
+    Version::of(left).cmp(&Version::of(right))
+}
+
+/// Only the numbers count, so a development build of `minimum` will do.
+pub fn at_least(version: &str, minimum: &str) -> bool {
+    Version::of(version).numbers >= Version::of(minimum).numbers
 }
 
 /// The first dotted number in a program's output. A `version=` field is preferred, since some
@@ -48,6 +67,17 @@ mod tests {
         assert!(at_least("1.10.0-1+b2", "1.9"));
         assert!(at_least("v0.9", "0.9.0"));
         assert!(!at_least("1:0.7.2-7", "0.11"));
+        assert!(at_least("0.11.0-dev", "0.11"));
+    }
+
+    #[test]
+    fn a_pre_release_comes_before_its_release_and_a_revision_after() {
+        let rising =
+            "0.9.0 0.10.0-alpha 0.10~beta 0.10.0-rc.2 0.10.0rc10 v0.10 0.10-2 0.10-10 0.10a 1:0.10.1";
+        for pair in rising.split(' ').collect::<Vec<_>>().windows(2) {
+            assert!(compare(pair[0], pair[1]).is_lt(), "{pair:?}");
+        }
+        assert!(compare("v1.2.0+a-b", "1.2").is_eq());
     }
 
     #[test]
