@@ -2,15 +2,15 @@
 
 mod confine;
 pub mod loopback;
-mod tree;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 pub use confine::{Account, Confinement, can_hold_writes, run_confined};
-pub use tree::{Identity, Tree, adopt_orphans};
 
-use super::{Command, Host, Log, files, process};
+use super::spawn::{self, Isolation};
+pub use super::tree::{Identity, Tree, adopt_orphans};
+use super::{Command, Host, Log, files, tree};
 
 /// The programs that run containers.
 pub const ENGINES: [&str; 2] = ["docker", "podman"];
@@ -22,12 +22,9 @@ impl Daemon {
     pub fn start(host: &Host, command: &Command, log: &Path) -> Result<Self> {
         let file =
             files::open_private_append(log).with_context(|| format!("cannot open {}", log.display()))?;
-        let expression = host.expression(command, None)?.env_remove(process::STEP_MARK).unchecked();
+        let expression = host.expression(command, None)?.env_remove(tree::STEP_MARK);
         let expression = expression.stdin_null().stderr_file(file.try_clone()?).stdout_file(file);
-        let detached = expression.before_spawn(|child| {
-            detach(child);
-            Ok(())
-        });
+        let detached = spawn::isolate(&expression, Isolation::Daemon);
         detached.start().map(Self).with_context(|| format!("cannot start `{command}`"))
     }
 
@@ -39,33 +36,8 @@ impl Daemon {
     pub fn status(&self) -> Option<i32> {
         let status = self.0.try_wait().ok().flatten().map(|output| output.status);
         tree::collect_orphans(status.is_none().then(|| self.pid()));
-        #[cfg(unix)]
-        if let Some(signal) = status.as_ref().and_then(std::os::unix::process::ExitStatusExt::signal) {
-            return Some(128 + signal);
-        }
-        status.map(|status| status.code().unwrap_or(1))
+        status.map(spawn::code_of)
     }
-}
-
-#[cfg(unix)]
-fn detach(child: &mut std::process::Command) {
-    use nix::libc;
-    // SAFETY: both calls are async-signal-safe. A pipe or a lock of our caller's must not be held for good.
-    unsafe {
-        std::os::unix::process::CommandExt::pre_exec(child, || {
-            nix::unistd::setsid()?;
-            for descriptor in 3..1024 {
-                libc::fcntl(descriptor, libc::F_SETFD, libc::FD_CLOEXEC);
-            }
-            Ok(())
-        });
-    }
-}
-
-#[cfg(windows)]
-fn detach(child: &mut std::process::Command) {
-    const NEW_GROUP_WITHOUT_WINDOW: u32 = 0x0800_0200;
-    std::os::windows::process::CommandExt::creation_flags(child, NEW_GROUP_WITHOUT_WINDOW);
 }
 
 /// Refuses where no service can be run, or where it would leave root's files in another's home.

@@ -1,15 +1,18 @@
 //! Getting root: asking once, keeping the ticket alive, and saying why when it cannot be had.
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::path::PathBuf;
-use std::sync::{Mutex, Once, OnceLock};
+use std::sync::{Arc, Mutex, Once, OnceLock};
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 use super::command::Program;
-use super::process::program;
-use super::{Command, Env, Host, locked, tree};
+use super::spawn::{Isolation, isolate, program};
+use super::tasks::{RUNTIME, background};
+use super::tree::Tree;
+use super::{Command, Env, Host, files, locked};
 use crate::base::{RootAccess, Tail, bad_input};
 
 /// Variables that sudo would drop, though a step under it needs them to reach the network.
@@ -29,6 +32,9 @@ pub(super) const NETWORK_VARIABLES: [&str; 14] = [
     "GIT_SSL_CAINFO",
     "NODE_EXTRA_CA_CERTS",
 ];
+/// A script that takes `NAME=VALUE` lines from the file `$0`, removes it, and runs its arguments.
+pub(super) const IMPORT_VARIABLES: &str =
+    r#"while IFS= read -r line; do export "$line"; done <"$0" && rm -f "$0" && exec "$@""#;
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
 
 #[derive(Debug, Clone)]
@@ -115,10 +121,14 @@ impl Host {
     }
 
     fn authenticate(&self, way: &Way) -> Result<(), String> {
-        if *self.elevator.works_detached.get_or_init(|| try_without_password(way, false).is_ok()) {
+        if *self
+            .elevator
+            .works_detached
+            .get_or_init(|| try_without_password(way, Isolation::NoTerminal).is_ok())
+        {
             return Ok(());
         }
-        if let Err(said) = try_without_password(way, true) {
+        if let Err(said) = try_without_password(way, Isolation::Background) {
             let name = way.program().file_name().unwrap_or_default().to_string_lossy();
             if !self.terminal.stdin {
                 return Err(format!(
@@ -132,33 +142,31 @@ impl Host {
                 }
                 Way::Doas(_) => &["true"],
             };
-            self.terminal
-                .borrow(|| self.prompt(program(way.program(), args).stdout_to_stderr()))
-                .ok_or_else(|| format!("{name} did not grant it"))?;
-            try_without_password(way, true)
+            if self.terminal.borrow(|| self.prompt(&program(way.program(), args))) != Some(true) {
+                return Err(format!("{name} did not grant it"));
+            }
+            try_without_password(way, Isolation::Background)
                 .map_err(|said| format!("{name} does not remember the password ({said})"))?;
         }
         self.elevator.keep_alive.call_once(|| {
             let way = way.clone();
-            std::thread::spawn(move || {
+            RUNTIME.spawn(async move {
                 loop {
-                    std::thread::sleep(KEEP_ALIVE);
-                    let _ = try_without_password(&way, true);
+                    tokio::time::sleep(KEEP_ALIVE).await;
+                    let way = way.clone();
+                    let _ = background(move || try_without_password(&way, Isolation::Background)).await;
                 }
             });
         });
         Ok(())
     }
 
-    fn prompt(&self, asking: duct::Expression) -> Option<()> {
-        let child = asking.start().ok()?;
-        while child.wait_timeout(Duration::from_millis(50)).ok()?.is_none() {
-            if self.interrupt.is_raised() {
-                tree::end(self, &child, "");
-                return None;
-            }
-        }
-        Some(())
+    /// Whether the password was accepted; `None` if asking failed or was interrupted.
+    fn prompt(&self, asking: &duct::Expression) -> Option<bool> {
+        let child = Arc::new(asking.stdout_to_stderr().start().ok()?);
+        let waited = Arc::clone(&child);
+        let accepted = self.interrupt.wait_for(move || waited.wait().is_ok_and(|it| it.status.success()));
+        accepted.inspect_err(|_| Tree::end_step(self, &child, "")).ok()
     }
 
     /// sudo ties its ticket to the terminal, so a step that may need it has to stay attached.
@@ -170,25 +178,38 @@ impl Host {
         may_elevate && self.elevator.way_up().is_some() && self.elevator.works_detached.get() != Some(&true)
     }
 
-    pub(super) fn as_root(&self, words: Vec<OsString>, own: &[(String, OsString)]) -> Vec<OsString> {
-        let Some(way) = self.elevator.way_up() else { return words };
+    pub(super) fn as_root(&self, words: Vec<OsString>, own: &[(String, OsString)]) -> Result<Vec<OsString>> {
+        let Some(way) = self.elevator.way_up() else { return Ok(words) };
         let network = NETWORK_VARIABLES.iter().filter_map(|name| Some((*name, self.env.get_os(name)?)));
         let variables = network.chain(own.iter().map(|(name, value)| (name.as_str(), value.as_os_str())));
-        let settings = variables.map(|(name, value)| [name.as_ref(), value].join("=".as_ref()));
-        [way.program().into(), "-n".into(), "env".into()].into_iter().chain(settings).chain(words).collect()
+        let mut line: Vec<OsString> = vec![way.program().into(), "-n".into(), "env".into()];
+        // Anyone can read a command line, so a proxy's password goes through a private file.
+        let mut secrets = String::new();
+        for (name, value) in variables {
+            match value.to_str() {
+                Some(text) if text.contains('@') && !text.contains('\n') => {
+                    secrets += &format!("{name}={text}\n")
+                }
+                _ => line.push([name.as_ref(), value].join("=".as_ref())),
+            }
+        }
+        if !secrets.is_empty() {
+            let mut file = files::temp_file(&std::env::temp_dir()).context("cannot make a temporary file")?;
+            file.write_all(secrets.as_bytes())?;
+            line.extend(["sh".into(), "-c".into(), IMPORT_VARIABLES.into(), file.keep()?.1.into()]);
+        }
+        Ok([line, words].concat())
     }
 
     /// Signals processes that a step started under sudo.
-    #[cfg(unix)]
-    pub(super) fn signal_as_root(&self, signal: i32, pids: &[i32]) {
-        if let Some(way) = self.elevator.way_up().filter(|_| !pids.is_empty()) {
-            let pids: Vec<String> = pids.iter().filter(|pid| **pid > 0).map(i32::to_string).collect();
-            let script = format!("kill -{signal} {}", pids.join(" "));
-            let _ = program(way.program(), ["-n", "sh", "-c", &script])
-                .stdin_null()
-                .stdout_null()
-                .stderr_null()
-                .run();
+    pub(super) fn signal_as_root(&self, signal: &str, pids: &[i32]) {
+        if let Some(way) = self.elevator.way_up()
+            && !pids.is_empty()
+        {
+            let pids: Vec<String> = pids.iter().map(i32::to_string).collect();
+            let kill =
+                program(way.program(), ["-n", "sh", "-c", &format!("kill -{signal} {}", pids.join(" "))]);
+            let _ = kill.stdin_null().stdout_null().stderr_null().run();
         }
     }
 
@@ -217,14 +238,9 @@ impl Host {
 }
 
 /// The error is what sudo or doas said.
-fn try_without_password(way: &Way, keep_terminal: bool) -> Result<(), String> {
-    let attempt =
-        program(way.program(), ["-n", "true"]).stdin_null().stdout_null().stderr_capture().unchecked();
-    let attempt = attempt.before_spawn(move |child| {
-        tree::isolate(child, keep_terminal);
-        Ok(())
-    });
-    let output = attempt.run().map_err(|error| error.to_string())?;
+fn try_without_password(way: &Way, isolation: Isolation) -> Result<(), String> {
+    let attempt = program(way.program(), ["-n", "true"]).stdin_null().stdout_null().stderr_capture();
+    let output = isolate(&attempt, isolation).run().map_err(|error| error.to_string())?;
     let mut said = Tail::default();
     said.push(&output.stderr);
     if output.status.success() { Ok(()) } else { Err(said.lines(1).concat()) }

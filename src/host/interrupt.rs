@@ -1,6 +1,10 @@
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
+//! Requests to stop, and waits that they cut short.
+
+use std::time::Duration;
+
+use tokio::sync::watch;
+
+use super::tasks::{Listener, RUNTIME, background};
 
 #[derive(Debug, thiserror::Error)]
 #[error("interrupted")]
@@ -8,77 +12,102 @@ pub struct Interrupted;
 
 /// Counts requests to stop: Ctrl-C, SIGTERM, a closed terminal.
 #[derive(Debug, Clone, Default)]
-pub struct Interrupt(Arc<Requests>);
-
-#[derive(Debug, Default)]
-struct Requests {
-    count: AtomicUsize,
-    listening: AtomicBool,
+pub struct Interrupt {
+    count: watch::Sender<usize>,
+    listening: std::sync::Arc<std::sync::atomic::AtomicBool>,
 }
 
 impl Interrupt {
-    /// From now on a signal only raises this flag, so whatever waits must look at it.
+    /// From now on a signal only raises this, so whatever waits must wait for it too.
     pub fn listen(&self) -> std::io::Result<()> {
-        if self.0.listening.swap(true, Ordering::SeqCst) {
+        if self.listening.swap(true, std::sync::atomic::Ordering::SeqCst) {
             return Ok(());
         }
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
-        let entered = runtime.enter();
+        let _entered = RUNTIME.enter();
+        // Windows has a type for each signal.
         macro_rules! count {
-            ($signals:expr) => {{
-                let (mut signals, interrupt) = ($signals, self.clone());
-                runtime.spawn(async move {
+            ($($signals:expr),+) => {$(
+                let (mut signals, interrupt) = ($signals?, self.clone());
+                RUNTIME.spawn(async move {
                     while signals.recv().await.is_some() {
                         interrupt.raise();
                     }
                 });
-            }};
+            )+};
         }
-        #[cfg(unix)]
-        {
-            use tokio::signal::unix::{SignalKind, signal};
-            count!(signal(SignalKind::interrupt())?);
-            count!(signal(SignalKind::terminate())?);
-            count!(signal(SignalKind::quit())?);
-            if !hangups_are_ignored() {
-                count!(signal(SignalKind::hangup())?);
+        cfg_select! {
+            unix => {
+                use tokio::signal::unix::{SignalKind as Kind, signal};
+                count!(signal(Kind::interrupt()), signal(Kind::terminate()), signal(Kind::quit()));
+                if !hangups_are_ignored() {
+                    count!(signal(Kind::hangup()));
+                }
+            }
+            _ => {
+                use tokio::signal::windows::{ctrl_break, ctrl_c, ctrl_close};
+                count!(ctrl_c(), ctrl_break(), ctrl_close());
             }
         }
-        #[cfg(windows)]
-        {
-            count!(tokio::signal::windows::ctrl_c()?);
-            count!(tokio::signal::windows::ctrl_break()?);
-            count!(tokio::signal::windows::ctrl_close()?);
-        }
-        drop(entered);
-        std::thread::spawn(move || runtime.block_on(std::future::pending::<()>()));
         Ok(())
     }
 
     pub fn raise(&self) {
-        self.0.count.fetch_add(1, Ordering::SeqCst);
+        self.count.send_modify(|count| *count += 1);
     }
 
     pub fn is_raised(&self) -> bool {
-        self.0.count.load(Ordering::SeqCst) > 0
+        *self.count.borrow() > 0
     }
 
     /// Asked more than once: the user will not wait for a transaction.
     pub fn is_insistent(&self) -> bool {
-        self.0.count.load(Ordering::SeqCst) > 1
+        *self.count.borrow() > 1
     }
 
     pub fn check(&self) -> Result<(), Interrupted> {
         if self.is_raised() { Err(Interrupted) } else { Ok(()) }
     }
 
+    /// Calls `wake`, which must not block, after each later request.
+    pub fn on_raise(&self, wake: impl Fn() + Send + 'static) -> Listener {
+        let mut count = self.count.subscribe();
+        Listener(RUNTIME.spawn(async move {
+            while count.changed().await.is_ok() {
+                wake();
+            }
+        }))
+    }
+
     pub fn sleep(&self, duration: Duration) -> Result<(), Interrupted> {
-        let end = Instant::now() + duration;
-        while let Some(left) = end.checked_duration_since(Instant::now()) {
-            self.check()?;
-            std::thread::sleep(left.min(Duration::from_millis(50)));
-        }
-        self.check()
+        self.wait_within(duration, std::future::pending::<()>()).map(drop)
+    }
+
+    /// The result of `blocking`, unless an interrupt comes first. It then goes on unheard.
+    pub fn wait_for<T: Send + 'static>(
+        &self,
+        blocking: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Interrupted> {
+        self.check()?;
+        self.wait_within(Duration::MAX, background(blocking))?.ok_or(Interrupted)
+    }
+
+    /// What `event` gives, or `None` once `limit` has passed.
+    pub(super) fn wait_within<T>(
+        &self,
+        limit: Duration,
+        event: impl Future<Output = T>,
+    ) -> Result<Option<T>, Interrupted> {
+        RUNTIME.block_on(async {
+            tokio::select! {
+                biased;
+                () = self.raised(1) => Err(Interrupted),
+                result = tokio::time::timeout(limit, event) => Ok(result.ok()),
+            }
+        })
+    }
+
+    pub(super) async fn raised(&self, times: usize) {
+        let _ = self.count.subscribe().wait_for(|count| *count >= times).await;
     }
 }
 

@@ -1,16 +1,22 @@
 use std::fs::{self, File, TryLockError};
-use std::time::{Duration, Instant};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow};
 
+use super::tasks::background;
+use super::tree::STEP_MARK;
 use super::{Host, files};
 
+/// Enough for a new holder to write its id, and for a brief one to finish unannounced.
+const SILENT_WAIT: Duration = Duration::from_millis(100);
 const LONGEST_WAIT: Duration = Duration::from_secs(600);
 
 /// Held by the one botstrap that may change this user's machine. The OS frees it when its holder dies.
 pub struct RunLock {
     _file: File,
-    holder_path: std::path::PathBuf,
+    holder_path: PathBuf,
 }
 
 impl RunLock {
@@ -20,32 +26,37 @@ impl RunLock {
         let (path, holder_path) = (host.dirs.state.join("lock"), host.dirs.state.join("lock-holder"));
         let file =
             files::open_private_append(&path).with_context(|| format!("cannot create {}", path.display()))?;
-        let (started, mut announce) = (Instant::now(), Some(announce));
-        loop {
-            match file.try_lock() {
-                Ok(()) => break,
-                Err(TryLockError::WouldBlock) => {}
-                Err(TryLockError::Error(error)) => bail!("cannot lock {}: {error}", path.display()),
-            }
-            host.interrupt.sleep(Duration::from_millis(100))?;
-            let process = fs::read_to_string(&holder_path).unwrap_or_default();
-            let holder = format!("another botstrap (process {process}) holds the lock");
-            // Waiting for the run that started us would never end.
-            let is_our_parent = host
-                .env
-                .get(super::process::STEP_MARK)
-                .is_some_and(|mark| mark.split('-').next() == Some(&process));
-            if is_our_parent || started.elapsed() > LONGEST_WAIT {
-                bail!("{holder}\nhelp: run this again once it has finished");
-            }
-            if let Some(announce) = announce.take() {
-                announce(&format!("{holder}; waiting for it to finish"));
-            }
-        }
+        let locked = match file.try_lock() {
+            Ok(()) => Ok(file),
+            Err(TryLockError::Error(error)) => Err(error),
+            Err(TryLockError::WouldBlock) => wait(host, file, &holder_path, announce)?,
+        };
+        let file = locked.with_context(|| format!("cannot lock {}", path.display()))?;
         // Only a courtesy to whoever waits, and apart from the lock since Windows cannot read a locked file.
         let _ = fs::write(&holder_path, std::process::id().to_string());
         Ok(Self { _file: file, holder_path })
     }
+}
+
+fn wait(
+    host: &Host,
+    file: File,
+    holder_path: &Path,
+    announce: impl FnOnce(&str),
+) -> Result<io::Result<File>> {
+    let mut locking = std::pin::pin!(background(move || file.lock().map(|()| file)));
+    if let Some(locked) = host.interrupt.wait_within(SILENT_WAIT, &mut locking)? {
+        return Ok(locked);
+    }
+    let process = fs::read_to_string(holder_path).unwrap_or_default();
+    let holder = format!("another botstrap (process {process}) holds the lock");
+    let give_up = || anyhow!("{holder}\nhelp: run this again once it has finished");
+    // Waiting for the run that started us would never end.
+    if host.env.get(STEP_MARK).is_some_and(|mark| mark.split('-').next() == Some(&process)) {
+        return Err(give_up());
+    }
+    announce(&format!("{holder}; waiting for it to finish"));
+    host.interrupt.wait_within(LONGEST_WAIT, locking)?.ok_or_else(give_up)
 }
 
 impl Drop for RunLock {

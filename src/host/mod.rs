@@ -17,6 +17,7 @@ mod process;
 mod search_path;
 mod settings;
 mod shims;
+mod spawn;
 pub mod tasks;
 mod terminal;
 mod tree;

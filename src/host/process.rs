@@ -1,22 +1,24 @@
 //! Runs commands: no hang, flat memory, and no process left behind by a stopped step.
 
 use std::ffi::OsString;
-use std::io::{PipeReader, Read};
+use std::io::Read;
 use std::path::Path;
 use std::process::ExitStatus;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
+use tokio::time::timeout;
 
 use super::command::Program;
-use super::{Command, CommandError, Host, Interrupted, Log, Output, locked, tree};
+use super::shims::PasswordPipes;
+use super::spawn::{self, Isolation};
+use super::tasks::{RUNTIME, background};
+use super::tree::{STEP_MARK, Tree};
+use super::{Command, CommandError, Host, Interrupted, Log, Output, locked};
 use crate::base::Tail;
 
-/// Inherited by everything that a step starts, so that even an orphan can be traced to it.
-pub(super) const STEP_MARK: &str = "BOTSTRAP_STEP";
-const POLL: Duration = Duration::from_millis(40);
 /// How long output may trail the exit. A daemon that the step started holds the pipe for good.
 const DRAIN: Duration = Duration::from_millis(500);
 const TRANSACTION_GRACE: Duration = Duration::from_secs(120);
@@ -29,6 +31,30 @@ struct Seen {
     tail: Mutex<Tail>,
     stdout: Mutex<Vec<u8>>,
     in_transaction: AtomicBool,
+}
+
+impl Seen {
+    fn capture(&self, bytes: &[u8]) {
+        let mut stdout = locked(&self.stdout);
+        let room = MAX_CAPTURE - stdout.len();
+        stdout.extend_from_slice(&bytes[..bytes.len().min(room)]);
+    }
+
+    fn note(&self, bytes: &[u8], markers: &[&str]) {
+        locked(&self.tail).push(bytes);
+        if markers.iter().any(|marker| String::from_utf8_lossy(bytes).contains(marker)) {
+            self.in_transaction.store(true, Ordering::SeqCst);
+        }
+    }
+
+    fn is_in_transaction(&self, command: &Command) -> bool {
+        command.transaction == Some(&[]) || self.in_transaction.load(Ordering::SeqCst)
+    }
+}
+
+enum Event {
+    Exited(std::io::Result<ExitStatus>),
+    PasswordWanted,
 }
 
 enum Ending {
@@ -51,23 +77,20 @@ impl Host {
         if command.root {
             self.acquire_root()?;
         }
-        let mark = next_mark();
         let seen = Arc::new(Seen::default());
         let ending = if command.attached || (command.interactive && self.terminal.stdin) {
-            let expression = self.expression(command, None)?.env(STEP_MARK, &mark).unchecked();
+            let expression = self.expression(command, None)?;
             let expression = if command.attached { expression } else { expression.stdout_to_stderr() };
-            self.terminal.borrow(|| {
-                let child = expression.start().with_context(|| format!("cannot start `{command}`"))?;
-                self.watch(&child, command, &mark, &seen, log)
-            })
+            self.terminal.borrow(|| self.watch(expression, command, &seen, None, log))
         } else {
-            self.run_logged(command, &mark, &seen, log)
+            self.run_logged(command, &seen, log)
         }?;
         let tail = locked(&seen.tail).lines(TAIL_LINES);
         match ending {
             Ending::Exited(status) => {
                 let stdout = String::from_utf8_lossy(&locked(&seen.stdout)).into_owned();
-                let output = Output { command: command.to_string(), code: code_of(status), stdout, tail };
+                let output =
+                    Output { command: command.to_string(), code: spawn::code_of(status), stdout, tail };
                 if !output.success() {
                     log.line(&format!("[exit status {}]", output.code));
                 }
@@ -82,95 +105,113 @@ impl Host {
         }
     }
 
-    fn run_logged(&self, command: &Command, mark: &str, seen: &Arc<Seen>, log: &Log) -> Result<Ending> {
-        let keep_terminal = self.needs_terminal_for_root(command);
+    fn run_logged(&self, command: &Command, seen: &Arc<Seen>, log: &Log) -> Result<Ending> {
         let is_script = matches!(command.program, Program::Script(_));
-        let detacher = (is_script && !keep_terminal).then(tree::detacher).flatten();
-        let expression = self.expression(command, detacher)?.env(STEP_MARK, mark).unchecked();
-        let (still_reading, drained) = mpsc::channel::<()>();
+        let mut expression;
+        let mut pipes = None;
+        if self.needs_terminal_for_root(command) {
+            expression = spawn::isolate(&self.expression(command, None)?, Isolation::Background);
+            if is_script {
+                // Without them, only a sudo that wants a password fails.
+                pipes = PasswordPipes::open(self).ok();
+            }
+        } else if is_script && let Some(detacher) = spawn::detacher() {
+            expression = self.expression(command, Some(detacher))?;
+        } else {
+            expression = spawn::isolate(&self.expression(command, None)?, Isolation::NoTerminal);
+        }
+        if let Some(pipes) = &pipes {
+            expression = expression.env(PasswordPipes::VARIABLE, pipes.folder.path());
+        }
+        expression = match &command.input {
+            Some(bytes) => expression.stdin_bytes(bytes.clone()),
+            None => expression.stdin_null(),
+        };
         let (logged, to_log) = std::io::pipe()?;
+        let mut capturing = None;
         let to_stdout = if command.capture {
-            let (captured, to_capture) = std::io::pipe()?;
-            let seen = Arc::clone(seen);
-            read_in_background(captured, still_reading.clone(), move |bytes| {
-                let mut stdout = locked(&seen.stdout);
-                let room = MAX_CAPTURE - stdout.len();
-                stdout.extend_from_slice(&bytes[..bytes.len().min(room)]);
-            });
+            let (seen, (captured, to_capture)) = (Arc::clone(seen), std::io::pipe()?);
+            capturing = Some(background(move || read_chunks(captured, |bytes| seen.capture(bytes))));
             to_capture
         } else {
             to_log.try_clone()?
         };
         let (shared, sink, markers) =
             (Arc::clone(seen), log.clone(), command.transaction.unwrap_or_default());
-        read_in_background(logged, still_reading, move |bytes| {
-            locked(&shared.tail).push(bytes);
-            if markers.iter().any(|marker| String::from_utf8_lossy(bytes).contains(marker)) {
-                shared.in_transaction.store(true, Ordering::SeqCst);
-            }
-            sink.output(bytes);
+        let logging = background(move || {
+            read_chunks(logged, |bytes| {
+                shared.note(bytes, markers);
+                sink.output(bytes);
+            })
         });
-        // The expression owns our ends of the pipes, and must be gone before they can close.
-        let child = match &command.input {
-            Some(bytes) => expression.stdin_bytes(bytes.clone()),
-            None => expression.stdin_null(),
-        }
-        .stdout_file(to_stdout)
-        .stderr_file(to_log)
-        .before_spawn(move |child| {
-            if detacher.is_none() {
-                tree::isolate(child, keep_terminal);
+        expression = expression.stdout_file(to_stdout).stderr_file(to_log);
+        let ending = self.watch(expression, command, seen, pipes, log);
+        let drained = async {
+            logging.await;
+            if let Some(capturing) = capturing {
+                capturing.await;
             }
-            Ok(())
-        })
-        .start()
-        .with_context(|| format!("cannot start `{command}`"))?;
-        let ending = self.watch(&child, command, mark, seen, log);
-        drop(child);
-        let _ = drained.recv_timeout(DRAIN);
+        };
+        let _ = RUNTIME.block_on(async { timeout(DRAIN, drained).await });
         ending
     }
 
+    /// Starts `expression`, and waits until it ends or has to be ended.
     fn watch(
         &self,
-        child: &duct::Handle,
+        expression: duct::Expression,
         command: &Command,
-        mark: &str,
         seen: &Seen,
+        mut pipes: Option<PasswordPipes>,
         log: &Log,
     ) -> Result<Ending> {
-        let mut started = Instant::now();
-        let mut interrupted_at = None;
+        let mark = next_mark();
+        let child = expression.env(STEP_MARK, &mark).start();
+        let child = Arc::new(child.with_context(|| format!("cannot start `{command}`"))?);
+        // It owns our ends of the pipes, which cannot close until it is gone.
+        drop(expression);
+        let waited = Arc::clone(&child);
+        let mut exit = std::pin::pin!(background(move || waited.wait().map(|output| output.status)));
+        let mut left = command.timeout;
         let ending = loop {
-            if let Some(output) = child.wait_timeout(POLL)? {
-                // Ctrl-C reaches a child that has the terminal too, and may be why it ended.
-                let stopped = command.interactive && !output.status.success() && self.interrupt.is_raised();
-                return Ok(if stopped { Ending::Interrupted } else { Ending::Exited(output.status) });
-            }
-            if started.elapsed() > command.timeout {
-                break Ending::TimedOut;
-            }
-            if self.interrupt.is_raised() {
-                let committed = command.transaction.is_some_and(|markers| markers.is_empty())
-                    || seen.in_transaction.load(Ordering::SeqCst);
-                if !committed || self.interrupt.is_insistent() {
-                    break Ending::Interrupted;
+            let started = Instant::now();
+            let event = self.interrupt.wait_within(left, async {
+                tokio::select! {
+                    status = &mut exit => Event::Exited(status),
+                    Some(()) = async { pipes.as_mut()?.requests.recv().await } => Event::PasswordWanted,
                 }
-                let since: &mut Instant = interrupted_at.get_or_insert_with(|| {
+            });
+            // Time spent typing a password is not the step's.
+            left = left.saturating_sub(started.elapsed());
+            let status = match event {
+                Ok(Some(Event::Exited(status))) => status?,
+                Ok(Some(Event::PasswordWanted)) => {
+                    // On a refusal the snippet's own sudo fails next, with the reason.
+                    let _ = self.acquire_root();
+                    if let Some(pipes) = &mut pipes {
+                        pipes.answer();
+                    }
+                    continue;
+                }
+                Ok(None) => break Ending::TimedOut,
+                Err(Interrupted) if seen.is_in_transaction(command) && !self.interrupt.is_insistent() => {
                     log.notice("letting the package transaction finish; Ctrl-C again stops it at once");
-                    Instant::now()
-                });
-                if since.elapsed() > TRANSACTION_GRACE {
-                    break Ending::Interrupted;
+                    let finished = RUNTIME.block_on(async {
+                        tokio::select! {
+                            status = timeout(left.min(TRANSACTION_GRACE), &mut exit) => status.ok(),
+                            () = self.interrupt.raised(2) => None,
+                        }
+                    });
+                    let Some(status) = finished else { break Ending::Interrupted };
+                    status?
                 }
-            } else if matches!(command.program, Program::Script(_)) && !command.interactive {
-                // Time spent typing a password is not the step's.
-                let asked = Instant::now();
-                self.answer_root_request();
-                started += asked.elapsed();
-            }
+                Err(Interrupted) => break Ending::Interrupted,
+            };
+            // Ctrl-C reaches a child that has the terminal too, and may be why it ended.
+            let was_stopped = command.interactive && !status.success() && self.interrupt.is_raised();
+            return Ok(if was_stopped { Ending::Interrupted } else { Ending::Exited(status) });
         };
-        tree::end(self, child, mark);
+        Tree::end_step(self, &child, &mark);
         Ok(ending)
     }
 
@@ -185,15 +226,18 @@ impl Host {
         };
         words.extend(command.args.iter().cloned());
         if command.root {
-            words = self.as_root(words, &command.env);
+            words = self.as_root(words, &command.env)?;
         }
         words.splice(..0, launcher.map(Into::into));
-        let mut expression = program(words.remove(0), words);
+        let mut expression = spawn::program(words.remove(0), words);
         // The innermost setting wins, so the command's own come first.
         for (name, value) in command.env.iter().cloned().chain(self.step_variables(command)) {
             expression = expression.env(name, value);
         }
-        Ok(command.dir.iter().fold(expression, |expression, dir| expression.dir(dir)))
+        if let Some(dir) = &command.dir {
+            expression = expression.dir(dir);
+        }
+        Ok(expression)
     }
 
     fn step_variables(&self, command: &Command) -> Vec<(String, OsString)> {
@@ -225,42 +269,19 @@ impl Host {
     }
 }
 
-#[expect(clippy::disallowed_methods, reason = "every process starts here")]
-pub(super) fn program(
-    path: impl Into<OsString>,
-    args: impl IntoIterator<Item = impl Into<OsString>>,
-) -> duct::Expression {
-    duct::cmd(path.into(), args)
-}
-
 fn next_mark() -> String {
     static STEPS: AtomicU64 = AtomicU64::new(0);
     let since_epoch = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
     format!("{}-{since_epoch}-{}", std::process::id(), STEPS.fetch_add(1, Ordering::Relaxed))
 }
 
-fn read_in_background(
-    mut pipe: PipeReader,
-    alive: mpsc::Sender<()>,
-    mut take: impl FnMut(&[u8]) + Send + 'static,
-) {
-    std::thread::spawn(move || {
-        let _alive = alive;
-        let mut buffer = vec![0; 64 << 10];
-        loop {
-            match pipe.read(&mut buffer) {
-                Ok(length @ 1..) => take(&buffer[..length]),
-                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
-                _ => break,
-            }
+fn read_chunks(mut pipe: impl Read, mut take: impl FnMut(&[u8])) {
+    let mut buffer = vec![0; 64 << 10];
+    loop {
+        match pipe.read(&mut buffer) {
+            Ok(length @ 1..) => take(&buffer[..length]),
+            Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+            _ => break,
         }
-    });
-}
-
-fn code_of(status: ExitStatus) -> i32 {
-    #[cfg(unix)]
-    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
-        return 128 + signal;
     }
-    status.code().unwrap_or(1)
 }

@@ -1,15 +1,20 @@
 //! What a snippet gets so that it runs unattended: a `sudo` of our own, and quiet package managers.
 
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use tokio::sync::mpsc;
 
-use super::elevate::{NETWORK_VARIABLES, Way};
+use super::elevate::{IMPORT_VARIABLES, NETWORK_VARIABLES, Way};
+use super::tasks::RUNTIME;
 use super::{Host, files, locked};
 use crate::base::{Family, RootAccess};
 
 const SUDO: &str = include_str!("sudo-shim.sh");
+const PIPES: &str = "shims/pipes";
 const APT_CONF: &str =
     "Dpkg::Options { \"--force-confdef\"; \"--force-confold\"; };\nDPkg::Lock::Timeout \"300\";\n";
 
@@ -42,7 +47,7 @@ impl Host {
                     .with_context(|| format!("cannot write {}", path.display()))?;
             }
         }
-        let _ = std::fs::remove_file(dir.join(REQUEST));
+        let _ = files::remove_tree(&self.dirs.state.join(PIPES));
         let mut variables: Vec<(String, OsString)> = Vec::new();
         if self.platform.family == Some(Family::Apt) {
             variables.extend(UNATTENDED_APT.map(|(name, value)| (name.to_owned(), value.into())));
@@ -53,7 +58,7 @@ impl Host {
         }
         let keep: Vec<&str> =
             variables.iter().map(|(name, _)| name.as_str()).chain(NETWORK_VARIABLES).collect();
-        let keep = format!("{},{}", keep.join(","), super::process::STEP_MARK);
+        let keep = format!("{},{}", keep.join(","), super::tree::STEP_MARK);
         let (way, program) = match &self.elevator.way {
             _ if self.root_access() == RootAccess::Declined => ("declined", PathBuf::new()),
             Some(Way::Sudo(path)) => ("sudo", path.clone()),
@@ -63,19 +68,46 @@ impl Host {
         variables.push(("BOTSTRAP_SHIM_WAY".into(), way.into()));
         variables.push(("BOTSTRAP_SHIM_PROGRAM".into(), program.into()));
         variables.push(("BOTSTRAP_SHIM_KEEP".into(), keep.into()));
+        variables.push(("BOTSTRAP_SHIM_IMPORT".into(), IMPORT_VARIABLES.into()));
         locked(&self.steps).shims = Some(Shims { dir, variables });
         Ok(())
     }
-
-    /// Asks for the password if a snippet's `sudo` is waiting for one.
-    pub(super) fn answer_root_request(&self) {
-        let request = locked(&self.steps).shims.as_ref().map(|shims| shims.dir.join(REQUEST));
-        if let Some(request) = request.filter(|request| request.exists()) {
-            // On a refusal the snippet's own sudo fails next, with the reason.
-            let _ = self.acquire_root();
-            let _ = std::fs::remove_file(request);
-        }
-    }
 }
 
-const REQUEST: &str = "password-wanted";
+/// Two named pipes of one snippet. Its `sudo` writes a line to `request` when it needs a password, and
+/// then waits for a line on `answer`.
+pub(super) struct PasswordPipes {
+    pub folder: files::TempDir,
+    pub requests: mpsc::UnboundedReceiver<()>,
+    /// Held open for writing, so that their readers see an end only once we let go.
+    _request: File,
+    answer: File,
+}
+
+impl PasswordPipes {
+    pub const VARIABLE: &str = "BOTSTRAP_SHIM_PIPES";
+
+    pub fn open(host: &Host) -> io::Result<Self> {
+        let parent = host.dirs.state.join(PIPES);
+        files::create_dir_all(&parent)?;
+        let folder = files::temp_dir(Some(&parent), "step-")?;
+        let create = |name: &str| -> io::Result<File> {
+            #[cfg(unix)]
+            nix::unistd::mkfifo(&folder.path().join(name), nix::sys::stat::Mode::S_IRWXU)?;
+            File::options().read(true).write(true).open(folder.path().join(name))
+        };
+        let (_request, answer) = (create("request")?, create("answer")?);
+        let (lines, (sender, requests)) =
+            (File::open(folder.path().join("request"))?, mpsc::unbounded_channel());
+        RUNTIME.spawn_blocking(move || {
+            for _ in BufReader::new(lines).lines().map_while(Result::ok) {
+                let _ = sender.send(());
+            }
+        });
+        Ok(Self { folder, requests, _request, answer })
+    }
+
+    pub fn answer(&mut self) {
+        let _ = self.answer.write_all(b"\n");
+    }
+}

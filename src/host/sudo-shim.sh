@@ -29,10 +29,12 @@ if [ "$way" = declined ]; then
 fi
 
 if [ "$(id -u)" != 0 ] && ! "$program" -n true 2>/dev/null; then
-  # botstrap asks for the password, then removes the request.
-  request=${0%/*}/password-wanted
-  : >"$request"
-  while [ -e "$request" ] && kill -0 "${BOTSTRAP_STEP%%-*}" 2>/dev/null; do sleep 0.1; done
+  # botstrap asks for the password, then answers. Opened like this, neither pipe blocks if it is gone.
+  pipes=$BOTSTRAP_SHIM_PIPES
+  if [ -p "$pipes/answer" ]; then
+    # shellcheck disable=SC2094
+    { echo 1<>"$pipes/request"; read -r _; } 3<>"$pipes/answer" <"$pipes/answer" 3>&-
+  fi
   "$program" -n true || exit 1
 fi
 
@@ -46,7 +48,15 @@ shift "$options"
 if [ "$way" = doas ]; then
   IFS=,
   for name in $keep; do
-    if value=$(printenv "$name"); then set -- "$name=$value" "$@"; fi
+    value=$(printenv "$name") || continue
+    case ${user:-root}:$value in
+      # Anyone can read a command line, so a proxy's password goes through a private file.
+      root:*@*)
+        file=$(mktemp) && printf '%s\n' "$name=$value" >"$file" || exit 1
+        set -- sh -c "$BOTSTRAP_SHIM_IMPORT" "$file" env "$@"
+        ;;
+      *) set -- "$name=$value" "$@" ;;
+    esac
   done
   exec "$program" -n -u "${user:-root}" env "$@"
 fi

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::host::{Env, Host};
+use crate::host::{Env, Host, tree};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Confinement {
@@ -94,7 +94,7 @@ pub fn run_confined(env: &Env, words: &[OsString]) -> Result<std::convert::Infal
     let mut command = std::process::Command::new(program);
     command.args(args).env_remove(Confinement::VARIABLE);
     if let Some(kept) = &confinement.variables {
-        let traces = [crate::host::process::STEP_MARK, "BOTSTRAP_SERVICE"];
+        let traces = [tree::STEP_MARK, tree::SERVICE_MARK];
         let is_dropped =
             |name: &OsString| !kept.iter().map(String::as_str).chain(traces).any(|kept| name == kept);
         for name in std::env::vars_os().map(|(name, _)| name).filter(is_dropped) {
@@ -103,12 +103,12 @@ pub fn run_confined(env: &Env, words: &[OsString]) -> Result<std::convert::Infal
     }
     #[cfg(target_os = "linux")]
     {
-        confinement
-            .writable
-            .as_deref()
-            .map_or(Ok(()), linux::hold_writes)
-            .context("cannot set up the sandbox")?;
-        confinement.account.map_or(Ok(()), linux::leave_root).context("cannot leave the root account")?;
+        if let Some(writable) = &confinement.writable {
+            linux::hold_writes(writable).context("cannot set up the sandbox")?;
+        }
+        if let Some(account) = confinement.account {
+            linux::leave_root(account).context("cannot leave the root account")?;
+        }
     }
     #[cfg(unix)]
     let error = std::os::unix::process::CommandExt::exec(&mut command);

@@ -1,21 +1,21 @@
 //! One request and its answer. The socket is read on a thread of its own, so that the caller can
-//! heed an interrupt at once, even while a name is being resolved.
+//! act on an interrupt at once, even while a name is being resolved.
 
 use std::io::Read;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow};
+use tokio::sync::mpsc::{self, Receiver, Sender};
 use ureq::http::{HeaderMap, StatusCode};
 use url::Url;
 
 use super::retry::Failure;
 use super::route;
+use crate::host::tasks::RUNTIME;
 use crate::host::{Host, Interrupt};
 
 const MAX_REDIRECTS: usize = 10;
 const CHUNK_BYTES: usize = 64 << 10;
-const POLL: Duration = Duration::from_millis(40);
 /// A server that sends less than this within the stall limit has stalled.
 const LEAST_PROGRESS: usize = 1024;
 
@@ -84,11 +84,13 @@ impl<'a> Request<'a> {
         let mut request = agent.get(url.as_str());
         if let Some((offset, etag)) = &self.resume {
             request = request.header("Range", format!("bytes={offset}-"));
-            request = etag.iter().fold(request, |request, etag| request.header("If-Range", etag));
+            if let Some(etag) = etag {
+                request = request.header("If-Range", etag);
+            }
         }
-        let (sender, events) = mpsc::sync_channel(4);
-        std::thread::spawn(move || {
-            let _ = sender.send(request.call().and_then(|response| relay(response, &sender)));
+        let (sender, events) = mpsc::channel(4);
+        RUNTIME.spawn_blocking(move || {
+            let _ = sender.blocking_send(request.call().and_then(|response| relay(response, &sender)));
         });
         let interrupt = host.interrupt.clone();
         let mut stream = Stream { events, interrupt, stall_limit, progress: (Instant::now(), 0), peer };
@@ -96,13 +98,14 @@ impl<'a> Request<'a> {
             return Err(Failure::passing("the server sent no answer"));
         };
         let header = |name: &str| headers.get(name).and_then(|value| value.to_str().ok());
+        let is_redirect = (300..400).contains(&status);
         let range_start = || header("content-range")?.strip_prefix("bytes ")?.split('-').next()?.parse().ok();
         Ok(Response {
             status,
             offset: if status == 206 { range_start().unwrap_or(u64::MAX) } else { 0 },
             length: header("content-length").and_then(|length| length.parse().ok()),
             etag: header("etag").filter(|etag| !etag.starts_with("W/")).map(str::to_owned),
-            location: header("location").filter(|_| (300..400).contains(&status)).map(str::to_owned),
+            location: if is_redirect { header("location").map(str::to_owned) } else { None },
             retry_after: header("retry-after").and_then(parse_retry_after),
             stream,
         })
@@ -112,12 +115,12 @@ impl<'a> Request<'a> {
 /// Ends early, and closes the connection, once nobody listens.
 fn relay(
     response: ureq::http::Response<ureq::Body>,
-    sender: &SyncSender<Result<Event, ureq::Error>>,
+    sender: &Sender<Result<Event, ureq::Error>>,
 ) -> Result<Event, ureq::Error> {
     let (head, body) = response.into_parts();
     let (mut body, mut event) = (body.into_reader(), Event::Head(head.status.as_u16(), head.headers));
     let mut buffer = vec![0; CHUNK_BYTES];
-    while sender.send(Ok(event)).is_ok() {
+    while sender.blocking_send(Ok(event)).is_ok() {
         event = match body.read(&mut buffer)? {
             0 => break,
             length => Event::Chunk(buffer[..length].to_vec()),
@@ -158,27 +161,15 @@ impl Response {
 
 impl Stream {
     fn next(&mut self) -> Result<Event, Failure> {
-        loop {
-            self.interrupt.check().map_err(anyhow::Error::from)?;
-            let event = match self.events.recv_timeout(POLL) {
-                Ok(event) => Some(event.map_err(|error| self.explain(error))?),
-                Err(RecvTimeoutError::Timeout) => None,
-                Err(RecvTimeoutError::Disconnected) => return Err(self.cut()),
-            };
-            self.progress.1 += match &event {
-                Some(Event::Chunk(bytes)) => bytes.len(),
-                Some(_) => LEAST_PROGRESS,
-                None => 0,
-            };
-            if self.progress.1 >= LEAST_PROGRESS {
-                self.progress = (Instant::now(), 0);
-            } else if self.progress.0.elapsed() > self.stall_limit {
-                return Err(self.stalled());
-            }
-            if let Some(event) = event {
-                return Ok(event);
-            }
+        let left = self.stall_limit.saturating_sub(self.progress.0.elapsed());
+        let event = self.interrupt.wait_within(left, self.events.recv()).map_err(anyhow::Error::from)?;
+        let event = event.ok_or_else(|| self.stalled())?.ok_or_else(|| self.cut())?;
+        let event = event.map_err(|error| self.explain(error))?;
+        self.progress.1 += if let Event::Chunk(bytes) = &event { bytes.len() } else { LEAST_PROGRESS };
+        if self.progress.1 >= LEAST_PROGRESS {
+            self.progress = (Instant::now(), 0);
         }
+        Ok(event)
     }
 
     fn stalled(&self) -> Failure {
