@@ -11,6 +11,8 @@ mod downloads;
 mod export;
 mod input;
 mod install;
+#[cfg(target_os = "linux")]
+mod model;
 mod processes;
 mod project;
 mod registry;

@@ -1,7 +1,7 @@
 # shellcheck shell=sh
 # The state of a stand-in package manager, in $SHELF: offered/NAME and installed/NAME hold a
 # version, broken/NAME makes changes to it fail, locked makes the next change meet a lock, and calls
-# lists the invocations.
+# lists the invocations. For brew, stuck/NAME makes its removal fail, and offline a refresh.
 cd "${SHELF:?}" || exit
 mkdir -p offered installed repositories
 echo "$*" >>calls
