@@ -9,6 +9,8 @@ mod support;
 mod dotfiles;
 mod downloads;
 mod export;
+#[cfg(target_os = "linux")]
+mod faults;
 mod input;
 mod install;
 #[cfg(target_os = "linux")]
@@ -18,6 +20,8 @@ mod project;
 mod registry;
 #[cfg(target_os = "linux")]
 mod released;
+#[cfg(target_os = "linux")]
+mod secrets;
 mod selection;
 mod self_update;
 mod service;

@@ -303,6 +303,14 @@ fn service_data_outlives_undo_remove_and_purge() {
 }
 
 #[test]
+fn undoing_the_second_of_two_namesakes_leaves_the_first() {
+    let home = Home::open("namesakes");
+    let undone = home.ok("undo --yes --json").statuses();
+    assert!(home.has("core-twin.installed"));
+    assert_eq!(undone.contains("removed"), !home.has("extra-twin.installed"));
+}
+
+#[test]
 fn a_killed_run_can_be_finished_and_then_undone() {
     let home = Home::open("killed");
     assert_eq!(home.ok("install --yes --json").statuses(), "first:present second:present third:installed");

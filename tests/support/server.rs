@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use sha2::{Digest, Sha256};
 
 /// A route is a path, or an `https://` URL as it is asked of [`Server::mirror`]. Any other is 404.
+/// A query is ignored unless a route has it.
 /// The server is also an HTTP proxy, which answers every request from its own routes.
 pub struct Server {
     address: SocketAddr,
@@ -199,10 +200,14 @@ impl Shared {
             stream.peek(&mut first)?;
             return if first == [0x16] { Ok(()) } else { self.serve(stream) };
         }
-        let reply = match self.routes.lock().unwrap().get_mut(&request.path) {
+        let mut routes = self.routes.lock().unwrap();
+        let without_query = request.path.split('?').next().unwrap_or_default();
+        let route = if routes.contains_key(&request.path) { &request.path } else { without_query };
+        let reply = match routes.get_mut(route) {
             Some(replies) if replies.len() > 1 => replies.pop_front(),
             replies => replies.and_then(|replies| replies.front().cloned()),
         };
+        drop(routes);
         reply.unwrap_or(Reply::status(404)).send(&request, stream)
     }
 }
