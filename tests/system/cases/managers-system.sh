@@ -102,6 +102,42 @@ test_dnf_adds_a_vendor_repository_once_and_checks_its_signatures() {
   assert_equal "$(inside ls /etc/yum.repos.d | xargs)" 'local.repo vendor.repo'
 }
 
+test_dnf_fails_a_package_when_its_list_cannot_be_had() {
+  fedora
+  offer alpha 1.0
+  printf '[down]\nname=down\nbaseurl=%s/down\ngpgcheck=0\nskip_if_unavailable=1\n' "$MIRROR" | put /etc/yum.repos.d/down.repo
+  entry elsewhere linux-dnf '{package: elsewhere}' | registry
+  expect 1 botstrap install --yes
+  assert_tools failed elsewhere
+}
+
+test_dnf_takes_back_the_repository_that_it_added() {
+  mkdir -p "$SERVED/rpm"
+  fedora --share "$SERVED/rpm:/srv/vendor"
+  offer alpha 1.0
+  as_root gpg --batch --quiet --passphrase '' --quick-generate-key vendor rsa2048 sign
+  as_root gpg --export --armor vendor | publish https://vendor.example/key.asc
+  build_rpm /srv/vendor signed 1.0
+  as_root rpmsign --define '_gpg_name vendor' --addsign /srv/vendor/noarch/signed-1.0-1.noarch.rpm
+  as_root createrepo_c --quiet /srv/vendor
+  local repository="{name: vendor, url: '$MIRROR/rpm', key: 'https://vendor.example/key.asc'}"
+  entry signed linux-dnf "{package: signed, repository: $repository}" | registry
+  expect 0 botstrap install --yes
+  expect 0 botstrap undo --yes
+  assert_tools removed signed
+  assert_equal "$(inside ls /etc/yum.repos.d)" local.repo
+}
+
+test_pacman_fails_a_package_when_its_list_cannot_be_had() {
+  arch
+  offer alpha 1.0
+  as_root pacman -Syu --noconfirm
+  as_root sh -c "printf '[down]\\nServer = %s/down\\n' '$MIRROR' >>/etc/pacman.conf"
+  entry elsewhere linux-pacman '{package: elsewhere}' | registry
+  expect 1 botstrap install --yes
+  assert_tools failed elsewhere
+}
+
 test_pacman() {
   arch
   install_upgrade_and_remove linux-pacman
