@@ -7,6 +7,7 @@ mod dotfiles;
 mod export;
 mod formats;
 mod host;
+mod ops;
 mod plan;
 mod project;
 mod release;

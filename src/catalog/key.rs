@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Manager, Sources};
-use crate::base::{Family, Os, Platform};
+use crate::base::{Arch, Family, Os, Platform};
 
 /// A platform key of an `install`, `update` or `uninstall` map.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,6 +55,20 @@ impl Key {
             (Os::Linux, Some(Family::Pacman)) => Self::LinuxPacman,
             (Os::Linux, None) => Self::Linux,
         }
+    }
+
+    /// A platform that this key names most exactly.
+    pub fn platform(self, arch: Arch) -> Option<Platform> {
+        let (os, family) = match self {
+            Self::Darwin => (Os::Darwin, None),
+            Self::Windows | Self::WindowsScoop => (Os::Windows, None),
+            Self::LinuxApt => (Os::Linux, Some(Family::Apt)),
+            Self::LinuxDnf => (Os::Linux, Some(Family::Dnf)),
+            Self::LinuxPacman => (Os::Linux, Some(Family::Pacman)),
+            Self::Linux | Self::LinuxBrew => (Os::Linux, None),
+            Self::All => return None,
+        };
+        Some(Platform::generic(os, family, arch))
     }
 
     /// The keys that apply to `platform`, best first. `has` tells whether a manager is present.

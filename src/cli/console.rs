@@ -115,6 +115,16 @@ impl Console {
         if self.colour && !text.is_empty() { format!("\x1b[{code}m{text}\x1b[0m") } else { text }
     }
 
+    /// `text` with its added and removed lines in colour. Each line ends in a newline.
+    pub fn paint_diff(&self, text: &str) -> String {
+        let painted = |line: &str| match line.as_bytes().first() {
+            Some(b'+') => self.paint(Tone::Good, line),
+            Some(b'-') => self.paint(Tone::Bad, line),
+            _ => printable(line),
+        };
+        text.lines().map(|line| painted(line) + "\n").collect()
+    }
+
     /// A mark and a word, always of the same width.
     pub fn badge(&self, status: Status) -> String {
         let (tone, marks) = match status {

@@ -1,9 +1,10 @@
 use anyhow::Result;
 
-use super::packages::{self, Request};
-use super::{App, Exit, add, run, summary};
+use super::show::{ShowPlan, ShowReport};
+use super::{App, Exit, run, summary};
 use crate::base::{bad_input, printable};
 use crate::catalog::build::refer_to_variable;
+use crate::ops::{self, Ending, Fixed, add, packages};
 use crate::plan::Intent;
 use crate::project::Step;
 use crate::run::Job;
@@ -28,8 +29,7 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     if target.exists() && !target.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
         return Err(bad_input(format!("{} exists and is not an empty folder", target.display())));
     }
-    let Request { mut session, tools, .. } =
-        packages::request(app, &app.host.platform, std::slice::from_ref(&args.template))?;
+    let (mut session, tools) = packages::find(&app.context(), std::slice::from_ref(&args.template))?;
     let catalog = session.catalog.clone();
     let Some(&template) = tools.first().filter(|&&id| !catalog.tools[id].create.is_empty()) else {
         return Err(bad_input(format!("{} is no app template for this platform", args.template)));
@@ -43,24 +43,26 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     if !app.options.dry_run && !app.options.unattended() && app.host.terminal.interactive() {
         let commands = catalog.tools[template].create.join("\n  ").replace("{app}", &args.app);
         app.console.err(&printable(&format!("The template runs:\n  {commands}\n")));
-        if !add::agreed(&mut session, &Job::new(Intent::Install, vec![template]), true)? {
+        add::ask_choices(&mut session, &[template])?;
+        app.console.err(&session.preview(&Job::new(Intent::Install, vec![template]))?.text(app, false));
+        if !app.console.confirm(&app.host, "Go on?") {
             app.console.say("Nothing was changed.");
             return Ok(Exit::Interrupted);
         }
     }
     let job = Job::new(Intent::Install, session.selection.requirements(&catalog, template));
     if app.options.dry_run && !app.options.json {
-        session.carry_out(&job)?;
+        app.carry_out(Fixed(session, job))?;
     } else if !app.options.dry_run && !job.wanted.is_empty() {
-        let report = session.run(&job)?;
+        let Ending::Done(report) = ops::gate(&app.context(), Fixed(session, job), |_| {})? else {
+            return Ok(app.declined());
+        };
         if !report.outcomes.iter().all(|outcome| outcome.status.is_working()) {
-            let exit = session.conclude(&report);
+            let exit = report.show(app);
             app.console.error(&format!("{} was not created, as the template lacks what it needs", args.app));
             return Ok(if exit == Exit::Ok { Exit::Failed } else { exit });
         }
         summary::print(app, &report);
     }
-    // The template's commands may take long, or call botstrap, so the lock is given up first.
-    drop(session);
     run::run_steps(app, &steps, &folder)
 }

@@ -43,7 +43,7 @@ fn plain_word(text: &str) -> Result<String, &'static str> {
 }
 
 pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
-    let (session, format) = (Session::open(app)?, args.format);
+    let (session, format) = (Session::open(&app.context())?, args.format);
     let (mut selection, dropped) = export::portable(&session.catalog, &session.selection, args.git_identity);
     let mut luggage = Luggage { can_carry: format != Format::Preset, ..Luggage::default() };
     if !dropped.is_empty() {

@@ -1,32 +1,25 @@
-//! Arguments and wiring, one file a command.
+//! Arguments in, text and JSON out. What a command does is decided in [`crate::ops`].
 
-mod add;
 mod completions;
 mod console;
 mod create;
-mod doctor;
 mod env;
 mod export;
 mod history;
-mod inputs;
-mod install;
-mod list;
 mod menu;
-mod packages;
 mod plan;
 mod progress;
 mod registry;
 mod remove;
 mod run;
 mod screen;
-mod self_update;
 mod service;
-mod session;
+mod show;
 mod summary;
 mod team;
+mod tools;
 mod undo;
 mod uninstall;
-mod update;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -36,10 +29,11 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::Console;
-use self::session::Session;
 use crate::base::{BadInput, Problem};
-use crate::catalog::Key;
+use crate::catalog::{Catalog, Key};
 use crate::host::{Env, Host, Interrupted};
+use crate::ops::{self, Context, Mode, Session, User};
+use crate::run::Observer;
 
 /// Sets up a developer's or a coding agent's machine.
 #[derive(Parser)]
@@ -100,17 +94,29 @@ enum Command {
     /// Open the picker on the saved selection; unticking never uninstalls
     Reconfigure,
     /// Add tools or package files to the selection, and install them
-    Add(add::Args),
+    Add {
+        /// Names from the catalogue, or package files and their URLs
+        #[arg(required = true, value_name = "NAME|FILE|URL")]
+        names: Vec<String>,
+    },
     /// Take tools out of the selection, and uninstall them
     Remove(remove::Args),
     /// Show what install would do
-    Plan(plan::Args),
+    Plan(tools::PlanArgs),
     /// Upgrade the selected tools, botstrap itself, or both
-    Update(update::Args),
+    Update(tools::UpdateArgs),
     /// Upgrade botstrap itself
-    SelfUpdate(self_update::Args),
+    SelfUpdate {
+        /// Install the release even if it is older than this copy
+        #[arg(long)]
+        allow_downgrade: bool,
+    },
     /// Verify the prerequisites and every selected tool
-    Doctor(doctor::Args),
+    Doctor {
+        /// Install what is missing, and put configuration back
+        #[arg(long)]
+        fix: bool,
+    },
     /// Show the catalogue, with what is selected and what is present
     List,
     /// List past runs
@@ -206,14 +212,14 @@ pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
 fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
     let Some(command) = command else { return without_a_command(app) };
     match command {
-        Command::Install | Command::Reconfigure => install::run(app),
-        Command::Add(args) => add::run(app, args),
+        Command::Install | Command::Reconfigure => tools::install(app),
+        Command::Add { names } => app.carry_out(ops::add::request(&app.context(), &names)?),
         Command::Remove(args) => remove::run(app, args),
-        Command::Plan(args) => plan::run(app, args),
-        Command::Update(args) => update::run(app, args),
-        Command::SelfUpdate(args) => self_update::run_with(app, &args),
-        Command::Doctor(args) => doctor::run(app, args),
-        Command::List => list::run(app),
+        Command::Plan(args) => tools::plan(app, args),
+        Command::Update(args) => tools::update(app, args),
+        Command::SelfUpdate { allow_downgrade } => tools::self_update(app, allow_downgrade),
+        Command::Doctor { fix } => tools::doctor(app, fix),
+        Command::List => tools::list(app),
         Command::History(args) => history::run(app, args),
         Command::Undo(args) => undo::run(app, args),
         Command::Uninstall(args) => uninstall::run(app, args),
@@ -238,18 +244,65 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
 
 fn without_a_command(app: &App) -> Result<Exit> {
     if app.options.unattended() {
-        install::run(app)
+        tools::install(app)
     } else if !app.host.terminal.interactive() {
         app.console.err(Cli::command().render_help().to_string().trim_end());
         Ok(Exit::BadInput)
     } else if crate::selection::saved::load(&app.host.dirs)?.is_empty() {
-        install::run(app)
+        tools::install(app)
     } else {
         menu::run(app)
     }
 }
 
+impl User for App {
+    fn say(&self, text: &str) {
+        self.console.say(&crate::base::printable(text));
+    }
+
+    fn warn(&self, text: &str) {
+        self.console.warn(text);
+    }
+
+    fn show(&self, text: &str) {
+        self.console.err(self.console.paint_diff(text).trim_end());
+    }
+
+    fn confirm(&self, question: &str) -> bool {
+        self.console.confirm(&self.host, question)
+    }
+
+    fn choose(&self, title: &str, options: &[(String, String)]) -> Result<Option<usize>> {
+        screen::choose(self, title, options)
+    }
+
+    fn observer(&self, catalog: &Arc<Catalog>) -> Arc<dyn Observer> {
+        progress::Progress::start(self, catalog)
+    }
+}
+
 impl App {
+    fn context(&self) -> Context {
+        let options = &self.options;
+        let mode = match (options.dry_run, options.unattended()) {
+            (true, _) => Mode::DryRun,
+            (_, true) => Mode::Unattended,
+            _ => Mode::Attended,
+        };
+        Context {
+            host: self.host.clone(),
+            user: Arc::new(self.clone()),
+            mode,
+            command_line: self.command_line.clone(),
+            preset: options.preset.clone(),
+            root: options.root.clone(),
+            jobs: options.jobs.into(),
+            no_sudo: options.no_sudo,
+            replace_files: options.replace_files,
+            other_platform: None,
+        }
+    }
+
     /// Reports `error`, and gives the status that it stands for.
     fn fail(&self, error: &anyhow::Error) -> Exit {
         let message = format!("{error:#}");

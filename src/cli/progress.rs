@@ -39,11 +39,6 @@ impl Progress {
         progress
     }
 
-    pub fn finish(&self) {
-        self.app.host.terminal.set_owner(None);
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
-    }
-
     fn above_the_bar(&self, print: impl FnOnce()) {
         match &self.bar {
             Some(bar) => bar.suspend(print),
@@ -115,6 +110,11 @@ impl Progress {
 }
 
 impl Observer for Progress {
+    fn finish(&self) {
+        self.app.host.terminal.set_owner(None);
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+
     fn event(&self, event: Event<'_>) {
         let console = &self.app.console;
         match event {

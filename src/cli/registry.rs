@@ -4,10 +4,11 @@ use anyhow::Result;
 use indexmap::IndexSet;
 use serde_json::json;
 
-use super::{App, Exit, inputs, team};
+use super::{App, Exit, team};
 use crate::base::{Problem, count};
 use crate::catalog::Origin;
 use crate::formats::{Loader, registry};
+use crate::ops::inputs;
 use crate::team::InUse;
 
 #[derive(clap::Args)]
@@ -42,12 +43,12 @@ fn check(app: &App, paths: &[PathBuf]) -> Result<Exit> {
     let mut errors = Vec::new();
     if paths.is_empty() {
         let teams = InUse::accepted(&app.host.dirs)?;
-        if let Err(error) = inputs::load_catalog(app, &mut loader, &teams, &[]) {
+        if let Err(error) = inputs::load_catalog(&app.context(), &mut loader, &teams, &[]) {
             errors.push(error.downcast::<Problem>()?);
         }
     } else {
         // The files may require tools of the registry that they will be laid over.
-        inputs::load_base(app, &mut loader)?;
+        loader.add_base(inputs::base_root(&app.context())?.as_deref())?;
         loader.forget_history();
         errors.extend(paths.iter().flat_map(|path| check_path(&mut loader, path)));
         if errors.is_empty() {

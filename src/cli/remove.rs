@@ -1,8 +1,9 @@
 use anyhow::Result;
 
-use super::{App, Exit, Session, packages};
+use super::{App, Exit, Session};
 use crate::base::{bad_input, printable};
 use crate::catalog::{Source, ToolId};
+use crate::ops::{Fixed, packages};
 use crate::plan::{Action, Intent, Step};
 use crate::run::{self, Job, Setup, Survey};
 
@@ -13,7 +14,7 @@ pub struct Args {
 }
 
 pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
-    let mut session = Session::open(app)?;
+    let mut session = Session::open(&app.context())?;
     // Refusals come before the lock, which is the first trace that a run leaves.
     let job = prepare(&mut session, &args.names)?;
     refuse_harm(&session, &job.wanted)?;
@@ -21,7 +22,7 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     services
         .filter_map(|service| service.alerts.uninstall.as_ref())
         .for_each(|alert| app.console.warn(alert));
-    if !app.options.dry_run && !agreed_to_hooks(&session, &job.wanted) {
+    if !app.options.dry_run && !agreed_to_hooks(app, &session, &job.wanted) {
         app.console.say("Nothing was changed.");
         return Ok(Exit::Interrupted);
     }
@@ -30,14 +31,12 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
             "{dropped} is no longer in the registry, so it only leaves the selection."
         )));
     }
-    session.lock()?;
-    let job = prepare(&mut session, &args.names)?;
-    session.carry_out(&job)
+    app.carry_out(Fixed(session, job))
 }
 
 /// Shows the uninstall hooks of package files, and asks where someone can answer.
-fn agreed_to_hooks(session: &Session, leaving: &[ToolId]) -> bool {
-    let App { host, console, options, .. } = &session.app;
+fn agreed_to_hooks(app: &App, session: &Session, leaving: &[ToolId]) -> bool {
+    let App { host, console, options, .. } = app;
     let packages = leaving.iter().map(|&id| &session.catalog.tools[id]).filter(|tool| tool.origin.is_package);
     let hooks: Vec<_> =
         packages.filter_map(|tool| Some((&tool.name, tool.pre_uninstall_on(host.platform.os)?))).collect();
@@ -75,7 +74,8 @@ fn prepare(session: &mut Session, names: &[String]) -> Result<Job> {
     }
     let package_files = tools
         .iter()
-        .flat_map(|&id| packages::kept_files(&session.app.host.dirs, &catalog.tools[id]))
+        .filter(|&&id| catalog.tools[id].origin.is_package)
+        .flat_map(|&id| packages::kept_files(&session.cx.host.dirs, &catalog.tools[id].name))
         .map(|path| (path, None));
     let package_files = package_files.collect();
     tools.extend(orphans(&session.setup()?, &tools));

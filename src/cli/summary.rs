@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::console::{Console, Tone};
+use super::show::ShowReport;
 use super::{App, Exit};
 use crate::base::{count, printable};
 use crate::catalog::Key;
@@ -64,6 +65,14 @@ pub(super) fn command_details(error: &CommandError) -> Vec<String> {
     lines.push(format!("  ended:   {}", error.ending));
     lines.extend(error.tail.iter().map(|line| format!("  | {line}")));
     lines
+}
+
+impl ShowReport for Report {
+    fn show(&self, app: &App) -> Exit {
+        print(app, self);
+        app.console.json(|| document(Key::of(&app.host.platform), self));
+        exit(self)
+    }
 }
 
 pub(super) fn print(app: &App, report: &Report) {

@@ -1,6 +1,7 @@
 use anyhow::{Result, ensure};
 
-use super::{App, Exit, Session, plan, summary};
+use super::show::{ShowPlan, ShowReport};
+use super::{App, Exit, Session, summary};
 use crate::base::printable;
 use crate::catalog::Key;
 use crate::run::Report;
@@ -14,7 +15,7 @@ pub struct Args {
 }
 
 pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
-    let (mut session, console) = (Session::open(app)?, &app.console);
+    let (mut session, console) = (Session::open(&app.context())?, &app.console);
     let setup = session.setup()?;
     let Some(undo) = Undo::of_last_run(&setup, args.keep_tools) else {
         console.say("There is nothing to undo.");
@@ -23,24 +24,26 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     };
     console.say(&printable(&format!("Undoing run {}: botstrap {}", undo.run, undo.command)));
     if app.options.dry_run {
-        return plan::show(&session, &undo.preview(&setup)?);
+        let plan = undo.preview(&setup)?;
+        console.result(|| plan.json(app), || plan.text(app, true));
+        return Ok(plan.exit());
     }
     if !app.options.unattended() && app.host.terminal.interactive() {
         let mut preview = undo.preview(&setup)?;
         preview.files.iter_mut().filter(|_| !app.options.verbose).for_each(|file| file.diff.clear());
-        console.err(&plan::text(&session, &preview));
+        console.err(&preview.text(app, false));
         if !console.confirm(&app.host, "Undo this run?") {
             console.say("Nothing was changed.");
             return Ok(Exit::Interrupted);
         }
     }
-    session.lock()?;
-    let setup = session.setup()?;
+    let _lock = crate::host::RunLock::acquire(&app.host, |it| console.warn(it))?;
+    let setup = session.accept()?;
     let is_still_last = setup.journal.past().last_standing_run().is_some_and(|run| run.id == undo.run);
     ensure!(
         is_still_last,
         "another botstrap ran meanwhile\nhelp: look at `botstrap history`, then undo again"
     );
     let report = undo.carry_out(&setup, |job| session.run_on(setup.clone(), job))?;
-    Ok(session.conclude(&report))
+    Ok(report.show(app))
 }

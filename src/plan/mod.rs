@@ -44,6 +44,15 @@ pub enum Action {
 }
 
 impl Action {
+    /// For an action that changes the machine.
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Update => "update",
+            Self::Remove => "remove",
+            _ => "install",
+        }
+    }
+
     pub fn changes_the_machine(self) -> bool {
         matches!(self, Self::Install | Self::Update | Self::Remove)
     }

@@ -47,6 +47,9 @@ pub trait Observer: Send + Sync {
     fn after_failure(&self, _outcome: &Outcome) -> Recovery {
         Recovery::GoOn
     }
+
+    /// The run is over.
+    fn finish(&self) {}
 }
 
 pub struct Silent;

@@ -14,9 +14,17 @@ use crate::selection::{Selection, saved};
 
 /// What a job would do.
 pub struct Preview {
+    pub catalog: std::sync::Arc<crate::catalog::Catalog>,
+    pub key: crate::catalog::Key,
     pub plan: Plan,
     pub facts: Facts,
     pub files: Vec<FileChange>,
+}
+
+impl Preview {
+    pub fn outcomes(&self) -> Vec<Outcome> {
+        self.plan.steps.iter().map(|step| Outcome::of(&self.catalog, &self.facts, step)).collect()
+    }
 }
 
 /// Changes nothing and never asks for a password.
@@ -39,7 +47,13 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
         let working = working_tools(setup, &mut survey, &wanted);
         files = configure::preview(setup, &selection, &working)?;
     }
-    Ok(Preview { plan, facts: survey.facts, files })
+    Ok(Preview {
+        catalog: setup.catalog.clone(),
+        key: crate::catalog::Key::of(&setup.host.platform),
+        plan,
+        facts: survey.facts,
+        files,
+    })
 }
 
 /// Carries out `job`. The caller holds the run lock.

@@ -14,7 +14,7 @@ const THEMES: &str = "configs/themes";
 
 /// The session's selection, with nothing known yet of what is installed.
 pub(super) fn choices(session: &Session) -> Choices {
-    let host = &session.app.host;
+    let host = &session.cx.host;
     let facts = Facts::blank(host.platform.clone(), host.root_access(), Key::of(&host.platform));
     let mut choices = Choices::new(session.catalog.clone(), session.selection.clone(), facts);
     choices.shells = shells(host, &session.catalog);

@@ -13,29 +13,29 @@ mod watch;
 use anyhow::Result;
 
 use self::display::Display;
+use super::show::ShowReport;
 use super::{App, Exit, Session, summary};
-use crate::catalog::Key;
-use crate::run::{Job, Report, Status};
+use crate::ops::install::Install;
+use crate::run::Status;
 use crate::ui::{Chooser, Chosen};
 
 /// The picker, then the run of what was confirmed.
-pub(super) fn pick_and_install(mut session: Session) -> Result<Exit> {
-    let app = session.app.clone();
+pub(super) fn pick_and_install(app: &App, mut session: Session) -> Result<Exit> {
     app.host.interrupt.listen()?;
     if app.host.terminal.dumb {
-        return match prompts::pick(&mut session)? {
-            true => session.carry_out(&Job::install(&session.catalog, &session.selection)),
-            false => Ok(given_up(&app)),
+        return match prompts::pick(app, &mut session)? {
+            true => app.carry_out(Install { session, is_picked: true }),
+            false => Ok(app.declined()),
         };
     }
     let display = Display::open(&app.host)?;
-    let mut background = probe::Background::new(&app);
+    let mut background = probe::Background::new(app);
     let Some(confirmed) = pick::run(&mut session, &display, &mut background)? else {
         drop(display);
         background.end();
-        return Ok(given_up(&app));
+        return Ok(app.declined());
     };
-    let (report, warnings) = watch::run(&mut session, &display, confirmed.theme, &background);
+    let (report, warnings) = watch::run(session, &display, confirmed.theme, &background);
     drop(display);
     warnings.iter().for_each(|warning| app.console.warn(warning));
     let report = report?;
@@ -43,14 +43,7 @@ pub(super) fn pick_and_install(mut session: Session) -> Result<Exit> {
     for outcome in report.outcomes.iter().filter(|outcome| outcome.status != Status::Present) {
         app.console.say(&summary::line(&app.console, outcome));
     }
-    Ok(session.conclude(&report))
-}
-
-fn given_up(app: &App) -> Exit {
-    let report = Report { interrupted: true, ..Report::default() };
-    app.console.say("Nothing was changed.");
-    app.console.json(|| summary::document(Key::of(&app.host.platform), &report));
-    Exit::Interrupted
+    Ok(report.show(app))
 }
 
 /// Asks for one of `options`, each a name and a description. `None` if the user backs out.

@@ -40,7 +40,7 @@ pub(super) fn run(
     let mut picker = Picker::new(inquiry::choices(session), inquiry::themes(&session.catalog));
     display.draw(picker.theme().copied(), |frame| picker.draw(frame));
 
-    let (host, setup) = (session.app.host.clone(), session.setup()?);
+    let (host, setup) = (session.cx.host.clone(), session.setup()?);
     let ((found, findings), (wish, wishes), waker) = (mpsc::channel(), mpsc::channel(), display.waker());
     let tell = move |finding| {
         let _ = found.send(finding);
@@ -107,7 +107,7 @@ fn propose(setup: &Setup) -> Result<Proposal> {
 }
 
 fn save_preset(session: &Session, picker: &mut Picker, typed: &str, replace: bool) {
-    let dirs = &session.app.host.dirs;
+    let dirs = &session.cx.host.dirs;
     let path = dirs.expand(typed);
     let path = std::path::absolute(&path).unwrap_or(path);
     if path.is_file() && !replace {

@@ -8,7 +8,7 @@ use super::{App, Session, inquiry};
 use crate::base::{did_you_mean, printable};
 use crate::catalog::Select;
 use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
-use crate::cli::plan;
+use crate::cli::show::ShowPlan;
 use crate::run::{self, Job};
 use crate::ui::{Choices, Item, Tick};
 
@@ -27,17 +27,17 @@ enum Edit {
 }
 
 /// Leaves the selection in `session`, and returns whether it was confirmed.
-pub(super) fn pick(session: &mut Session) -> Result<bool> {
-    let (app, mut choices) = (session.app.clone(), inquiry::choices(session));
+pub(super) fn pick(app: &App, session: &mut Session) -> Result<bool> {
+    let mut choices = inquiry::choices(session);
     choices.identity = inquiry::identity(&app.host);
     app.console.err("Type numbers or names to tick and untick, `all` or `none`. Enter goes on, and q quits.");
-    if tools(&app, &mut choices).and_then(|()| settings(&app, &mut choices)).is_none() {
+    if tools(app, &mut choices).and_then(|()| settings(app, &mut choices)).is_none() {
         return Ok(false);
     }
     session.selection = choices.selection().clone();
     let preview = run::preview(&session.setup()?, &Job::install(&session.catalog, &session.selection))?;
-    app.console.err(&format!("\n{}", plan::text(session, &preview)));
-    Ok(yes_or_no(&app, "Install?", true) == Some(true))
+    app.console.err(&format!("\n{}", preview.text(app, true)));
+    Ok(yes_or_no(app, "Install?", true) == Some(true))
 }
 
 fn tools(app: &App, choices: &mut Choices) -> Option<()> {

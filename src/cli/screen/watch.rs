@@ -13,9 +13,11 @@ use super::Session;
 use super::display::{Display, Waker};
 
 use super::probe::Background;
-use crate::catalog::ToolId;
-use crate::host::locked;
-use crate::run::{self, Event, Job, Observer, Outcome, Recovery, Report};
+use crate::catalog::{Catalog, ToolId};
+use crate::host::{Interrupted, locked};
+use crate::ops::install::Install;
+use crate::ops::{self, Context, Ending, User};
+use crate::run::{Event, Observer, Outcome, Recovery, Report};
 use crate::ui::{Board, Order, Palette, Watch};
 
 const FRAME: Duration = Duration::from_millis(80);
@@ -48,23 +50,55 @@ impl Observer for Recorder {
     }
 }
 
+/// The user while the full screen shows a run. The picker has asked every question.
+struct OnScreen(Arc<Recorder>);
+
+impl User for OnScreen {
+    fn say(&self, text: &str) {
+        self.warn(text);
+    }
+
+    fn warn(&self, text: &str) {
+        self.0.event(Event::Warning(text));
+    }
+
+    fn show(&self, text: &str) {
+        self.warn(text);
+    }
+
+    fn confirm(&self, _: &str) -> bool {
+        false
+    }
+
+    fn choose(&self, _: &str, _: &[(String, String)]) -> Result<Option<usize>> {
+        Ok(None)
+    }
+
+    fn observer(&self, _: &Arc<Catalog>) -> Arc<dyn Observer> {
+        self.0.clone()
+    }
+}
+
 /// Installs the session's selection. The warnings are for the scrollback.
 pub(super) fn run(
-    session: &mut Session,
+    mut session: Session,
     display: &Display,
     theme: Option<Palette>,
     background: &Background,
 ) -> (Result<Report>, Vec<String>) {
-    let (host, turns, (questions, asked)) = (session.app.host.clone(), &background.turns, mpsc::channel());
+    let (host, turns, (questions, asked)) = (session.cx.host.clone(), &background.turns, mpsc::channel());
     let mut watch = Watch::new(session.catalog.clone());
     let (board, never_ask) = Default::default();
     let recorder =
         Arc::new(Recorder { board, started: Instant::now(), questions, never_ask, waker: display.waker() });
     let install = || {
         let _turn = turns.take();
-        session.lock_announcing(|waiting| recorder.event(Event::Warning(waiting)))?;
-        let job = Job::install(&session.catalog, &session.selection);
-        run::run(&session.setup()?.observed_by(recorder.clone()), &job)
+        let cx = Context { user: Arc::new(OnScreen(recorder.clone())), ..session.cx.clone() };
+        session.cx = cx.clone();
+        match ops::gate(&cx, Install { session, is_picked: true }, |_| {})? {
+            Ending::Done(report) => Ok(report),
+            Ending::Planned(_) | Ending::Declined => Err(Interrupted.into()),
+        }
     };
     let report = std::thread::scope(|scope| {
         // Both are dropped by a panic here, which frees a run that waits for an answer.

@@ -104,7 +104,7 @@ pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
     if let Command::Confined { words } = &command {
         match daemon::run_confined(&app.host.env, words)? {}
     }
-    let session = Session::open(app)?;
+    let session = Session::open(&app.context())?;
     // This gives later commands the folders that tools add to `PATH`.
     session.setup()?;
     let services = Services { app, session: &session };

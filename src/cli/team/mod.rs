@@ -8,10 +8,8 @@ use serde_json::{Value, json};
 
 use super::{App, Exit};
 use crate::base::{bad_input, did_you_mean, printable};
-use crate::catalog::variables::REGISTRIES;
 use crate::host::RunLock;
-use crate::selection::Layer;
-use crate::team::{self, Base, InUse, Registry, Store, Wanted};
+use crate::team::{Base, InUse, Registry, Store, Wanted};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -121,30 +119,4 @@ fn document(ok: bool, registries: impl Iterator<Item = Value>) -> Value {
 
 fn lock(app: &App) -> Result<RunLock> {
     RunLock::acquire(&app.host, |waiting| app.console.warn(waiting))
-}
-
-/// The accepted registries, and those that `given`, the preset and then the environment, names.
-pub(super) fn in_use(app: &App, given: &[Layer]) -> Result<InUse> {
-    let host = &app.host;
-    let mut teams = InUse::accepted(&host.dirs)?;
-    let Some(list) = given.iter().rev().find_map(|layer| layer.get(REGISTRIES)) else { return Ok(teams) };
-    let preset = app.options.preset.as_deref().filter(|_| host.env.get(REGISTRIES).is_none());
-    let wanted = team::parse_list(&host.dirs, &preset.map_or_else(Base::current_folder, Base::beside), list)
-        .map_err(|error| bad_input(format!("{REGISTRIES}: {error:#}")))?;
-    host.interrupt.listen()?;
-    wanted.iter().try_for_each(|wanted| teams.require(host, wanted))?;
-    for fetched in teams.pending.iter().filter(|it| teams.store.find(&it.registry.name).is_some()) {
-        let changes = fetched.contents.changes_since(&teams.store.contents_of(&fetched.registry.name)?);
-        app.console.err(&review::describe(app, &teams.store, &fetched.registry, &changes));
-    }
-    Ok(teams)
-}
-
-/// Adds what [`in_use`] fetched to the machine, under the run lock. Returns their names.
-pub(super) fn keep(app: &App, teams: &mut InUse) -> Result<Vec<String>> {
-    let kept = teams.keep(&app.host.dirs)?;
-    for Registry { name, pin, .. } in kept.iter().map(|fetched| &fetched.registry) {
-        app.console.say(&format!("The registry {name} is pinned to {pin}."));
-    }
-    Ok(kept.into_iter().map(|fetched| fetched.registry.name).collect())
 }

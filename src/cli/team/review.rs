@@ -3,13 +3,12 @@
 use anyhow::Result;
 use serde_json::json;
 
-use super::super::console::Tone;
-use super::super::inputs::load_catalog;
-use super::{App, Exit, document, entry, keep, lock};
+use super::{App, Exit, document, entry, lock};
 use crate::base::{bad_input, printable};
 use crate::catalog::{Catalog, Origin};
 use crate::formats::Loader;
-use crate::team::{Change, Fetched, InUse, Registry, Store, Wanted};
+use crate::ops::inputs::{describe_team, keep_teams, load_catalog};
+use crate::team::{Fetched, InUse, Registry, Wanted};
 
 const NAMES_SHOWN: usize = 40;
 
@@ -40,8 +39,8 @@ pub(super) fn offer(app: &App, mut teams: InUse, wanted: &[Wanted]) -> Result<Ex
         let is_known = teams.store.find(&registry.name).is_some();
         let changes = contents.changes_since(&teams.store.contents_of(&registry.name)?);
         let shown = if is_known || options.verbose || options.dry_run { &changes[..] } else { &[] };
-        let text =
-            describe(app, &teams.store, registry, shown) + &tools_of(registry, before.as_ref(), &after);
+        let text = console.paint_diff(&describe_team(&teams.store, registry, shown)).trim_end().to_owned()
+            + &tools_of(registry, before.as_ref(), &after);
         // Beside the question, wherever standard output goes.
         if is_asked && (host.terminal.interactive() || options.quiet) {
             console.err(&text)
@@ -66,7 +65,7 @@ pub(super) fn offer(app: &App, mut teams: InUse, wanted: &[Wanted]) -> Result<Ex
     let is_accepted = exit == Exit::Ok && !options.dry_run;
     if is_accepted {
         let _lock = lock(app)?;
-        keep(app, &mut teams)?;
+        keep_teams(&app.context(), &mut teams)?;
     } else {
         console.say("Nothing was changed.");
     }
@@ -86,7 +85,7 @@ pub(super) fn offer(app: &App, mut teams: InUse, wanted: &[Wanted]) -> Result<Ex
 
 /// Reading a catalogue runs nothing of it.
 fn catalog(app: &App, teams: &InUse) -> Result<Catalog> {
-    load_catalog(app, &mut Loader::for_platform(&app.host.platform), teams, &[])
+    load_catalog(&app.context(), &mut Loader::for_platform(&app.host.platform), teams, &[])
 }
 
 fn check_alone(app: &App, fetched: &Fetched) -> Result<()> {
@@ -103,24 +102,6 @@ fn check_alone(app: &App, fetched: &Fetched) -> Result<()> {
         }
         None => Ok(()),
     }
-}
-
-pub(super) fn describe(app: &App, store: &Store, registry: &Registry, changes: &[Change]) -> String {
-    let console = &app.console;
-    let mut lines = vec![console.paint(Tone::Strong, &format!("Registry {}", registry.name))];
-    let place = |registry: &Registry| printable(&format!("{} at {}", registry.public_source(), registry.pin));
-    lines.extend(store.find(&registry.name).map(|old| format!("  was   {}", place(old))));
-    lines.push(format!("  from  {}", place(registry)));
-    for Change { path, summary, diff } in changes {
-        lines.push(format!("\n{} ({summary})", console.paint(Tone::Strong, path)));
-        lines.extend(diff.lines().map(|line| match line.as_bytes().first() {
-            Some(b'+') => console.paint(Tone::Good, line),
-            Some(b'-') => console.paint(Tone::Bad, line),
-            _ => console.paint(Tone::Faint, line),
-        }));
-    }
-    lines.extend(changes.first().map(|_| String::new()));
-    lines.join("\n")
 }
 
 /// The tools that `registry` brings, apart from those whose known recipe it replaces.

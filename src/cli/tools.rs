@@ -1,0 +1,171 @@
+//! The commands that install, plan, update, check and list tools.
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::console::Tone;
+use super::show::{ShowPlan, ShowReport};
+use super::{App, Exit, screen, summary};
+use crate::base::{bad_input, printable};
+use crate::catalog::Key;
+use crate::ops::doctor::{self, Diagnosis, Fix};
+use crate::ops::install::{self, Install};
+use crate::ops::self_update::{self, Request, Verdict};
+use crate::ops::{self, Mode, Session};
+use crate::release::VERSION;
+use crate::run::Status;
+
+#[derive(clap::Args)]
+pub struct PlanArgs {
+    /// Plan `add` for these tools or package files, in place of `install`
+    #[arg(value_name = "NAME|FILE|URL")]
+    names: Vec<String>,
+    /// Resolve for another platform, running nothing and taking every tool as absent
+    #[arg(long, value_name = "KEY")]
+    platform: Option<String>,
+    /// The processor for --platform [default: this machine's]
+    #[arg(long, requires = "platform", value_parser = ["x86_64", "aarch64", "amd64", "arm64"])]
+    arch: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub struct UpdateArgs {
+    /// Upgrade the selected tools, or only those named
+    #[arg(long)]
+    tools: bool,
+    /// Upgrade botstrap itself
+    #[arg(long = "self")]
+    itself: bool,
+    /// Upgrade the tools, then botstrap
+    #[arg(long)]
+    all: bool,
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+}
+
+pub(super) fn install(app: &App) -> Result<Exit> {
+    let cx = app.context();
+    if cx.mode != Mode::Attended {
+        return app.carry_out(Install { session: install::open(&cx)?, is_picked: false });
+    }
+    if !cx.can_ask() {
+        return Err(bad_input(
+            "there is no terminal for the picker\n\
+             help: pass --yes for the saved or default selection, or --preset FILE",
+        ));
+    }
+    screen::pick_and_install(app, install::open(&cx)?)
+}
+
+pub(super) fn plan(app: &App, args: PlanArgs) -> Result<Exit> {
+    let mut app = app.clone();
+    app.options.dry_run = true;
+    let cx = ops::plan::on_platform(app.context(), args.platform.as_deref(), args.arch.as_deref())?;
+    if args.names.is_empty() {
+        app.carry_out(Install { session: install::open(&cx)?, is_picked: false })
+    } else {
+        app.carry_out(ops::add::request(&cx, &args.names)?)
+    }
+}
+
+pub(super) fn update(app: &App, args: UpdateArgs) -> Result<Exit> {
+    let (mut tools, mut itself) = (args.tools || args.all || !args.names.is_empty(), args.itself || args.all);
+    if !tools && !itself && app.host.terminal.interactive() && !app.options.unattended() {
+        let options = [
+            ("tools", "the selected tools"),
+            ("self", "botstrap itself"),
+            ("all", "the tools, then botstrap"),
+        ];
+        let options = options.map(|(name, what)| (name.to_owned(), what.to_owned()));
+        let Some(choice) = screen::choose(app, "Update", &options)? else { return Ok(Exit::Interrupted) };
+        (tools, itself) = (choice != 1, choice != 0);
+    }
+    if tools {
+        app.carry_out(ops::update::request(&app.context(), &args.names, itself)?)
+    } else {
+        self_update(app, false)
+    }
+}
+
+pub(super) fn self_update(app: &App, allow_downgrade: bool) -> Result<Exit> {
+    match self_update::request(&app.context(), allow_downgrade)? {
+        Request::Stay(verdict) => Ok(verdict.show(app)),
+        Request::Replace(update) => app.carry_out(update),
+    }
+}
+
+impl ShowPlan for Verdict {
+    fn text(&self, _: &App, _: bool) -> String {
+        self.message.clone()
+    }
+
+    fn json(&self, app: &App) -> Value {
+        let tool = json!({
+            "name": "botstrap", "status": self.status, "key": null,
+            "version": self.version, "previous_version": VERSION, "reason": self.message,
+        });
+        json!({"schema": 1, "ok": true, "platform": Key::of(&app.host.platform), "tools": [tool]})
+    }
+}
+
+impl ShowReport for Verdict {
+    fn show(&self, app: &App) -> Exit {
+        app.console.say(&self.message);
+        app.console.json(|| self.json(app));
+        Exit::Ok
+    }
+}
+
+pub(super) fn doctor(app: &App, fix: bool) -> Result<Exit> {
+    let console = &app.console;
+    if fix {
+        return app.carry_out(Fix(Session::open(&app.context())?));
+    }
+    let Diagnosis { report, has_selection } = doctor::check(&app.context())?;
+    if app.options.verbose {
+        console.say(&console.paint(Tone::Strong, &crate::host::describe_system()));
+    }
+    for outcome in &report.outcomes {
+        let line = summary::line(console, outcome);
+        if app.options.quiet && outcome.status.is_failure() { console.err(&line) } else { console.say(&line) }
+    }
+    console.say(&format!("\n{}.", summary::tally(&report.outcomes)));
+    if report.outcomes.iter().any(|outcome| outcome.status == Status::Missing) {
+        console.say(if has_selection {
+            "`botstrap doctor --fix` installs what is missing."
+        } else {
+            "Nothing is saved on this machine yet; `botstrap install` sets it up."
+        });
+    }
+    console.json(|| summary::document(Key::of(&app.host.platform), &report));
+    Ok(summary::exit(&report))
+}
+
+pub(super) fn list(app: &App) -> Result<Exit> {
+    let (console, tools) = (&app.console, ops::list::tools(&app.context())?);
+    let text = || {
+        let mut lines = Vec::new();
+        for group in tools.chunk_by(|one, next| one.heading == next.heading) {
+            lines.push(console.paint(Tone::Strong, &group[0].heading));
+            for tool in group {
+                let state = if tool.present {
+                    console
+                        .paint(Tone::Good, &format!("present {:10}", tool.version.as_deref().unwrap_or("")))
+                } else {
+                    format!("{:18}", "-")
+                };
+                let origin = tool.origin.as_ref().map(|label| format!(" [{label}]")).unwrap_or_default();
+                let about = format!("{}{origin}", tool.description.lines().next().unwrap_or_default());
+                let (tick, name) = (if tool.selected { 'x' } else { ' ' }, printable(&tool.name));
+                lines.push(format!("  [{tick}] {name:20} {state} {}", console.paint(Tone::Faint, &about)));
+            }
+        }
+        lines.push("[x] is selected.".to_owned());
+        lines.join("\n")
+    };
+    console.result(
+        || json!({"schema": 1, "ok": true, "platform": Key::of(&app.host.platform), "tools": tools}),
+        text,
+    );
+    Ok(Exit::Ok)
+}

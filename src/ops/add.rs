@@ -1,0 +1,110 @@
+//! `add`, and `plan NAME`.
+
+use anyhow::Result;
+
+use super::{Consent, Context, Operation, Session, packages};
+use crate::base::bad_input;
+use crate::catalog::{Catalog, Group, Select, ToolId};
+use crate::host::Interrupted;
+use crate::plan::Intent;
+use crate::run::{Job, Preview, Report};
+
+pub struct Add {
+    session: Session,
+    job: Job,
+}
+
+pub fn request(cx: &Context, names: &[String]) -> Result<Add> {
+    let (mut session, tools) = packages::find(cx, names)?;
+    for &tool in &tools {
+        if let Some(reason) = &session.catalog.tools[tool].not_installable {
+            return Err(bad_input(reason));
+        }
+        crate::service::check_versions(&cx.host, &session.catalog, tool)?;
+    }
+    refuse_rivals(&session.catalog, &tools)?;
+    select(&mut session, &tools)?;
+    ask_choices(&mut session, &tools)?;
+    let package_files = session.new_packages.iter().flat_map(|file| file.kept_as(&cx.host.dirs)).collect();
+    let job =
+        Job { save_selection: true, configure: true, package_files, ..Job::new(Intent::Install, tools) };
+    Ok(Add { session, job })
+}
+
+impl Operation for Add {
+    type Plan = Preview;
+    type Report = Report;
+
+    fn plan(&self) -> Result<Preview> {
+        self.session.preview(&self.job)
+    }
+
+    fn consent(&self) -> Consent {
+        let needs_a_look = self.job.wanted.iter().map(|&id| &self.session.catalog.tools[id]).any(|tool| {
+            tool.origin.is_package
+                || !(tool.notices.is_empty() && tool.conflicts.is_empty() && tool.choices.is_empty())
+        });
+        if needs_a_look { Consent::Informed("Go on?") } else { Consent::Implied }
+    }
+
+    fn apply(self) -> Result<Report> {
+        let Self { mut session, job } = self;
+        let answers = session.selection.clone();
+        select(&mut session, &job.wanted)?;
+        for group in session.catalog.groups.iter().filter(|group| group.asked_by.is_some()) {
+            if let Some(answer) = answers.get(&group.variable) {
+                session.selection.set(&group.variable, answer);
+            }
+        }
+        session.run(&job)
+    }
+}
+
+/// Makes the session's selection the saved one with `tools` added.
+fn select(session: &mut Session, tools: &[ToolId]) -> Result<()> {
+    session.selection = session.saved_selection()?;
+    for &tool in tools {
+        session.selection.add(&session.catalog, tool);
+    }
+    Ok(())
+}
+
+fn refuse_rivals(catalog: &Catalog, tools: &[ToolId]) -> Result<()> {
+    let takes_one = |group: &&Group| group.select == Select::Single && group.asked_by.is_none();
+    for group in catalog.groups.iter().filter(takes_one) {
+        let named = group.members.iter().filter(|id| tools.contains(id));
+        let named: Vec<&str> = named.map(|&id| catalog.tools[id].name.as_str()).collect();
+        if named.len() > 1 {
+            let (group, named) = (&group.name, named.join(", "));
+            return Err(bad_input(format!("{group} takes one tool, so {named} cannot all be added")));
+        }
+    }
+    Ok(())
+}
+
+/// Asks the questions of `tools` that have no answer yet, where someone can answer.
+pub fn ask_choices(session: &mut Session, tools: &[ToolId]) -> Result<()> {
+    let Session { cx, catalog, selection, .. } = session;
+    for group in catalog.groups.iter().filter(|group| group.asked_by.is_some_and(|it| tools.contains(&it))) {
+        if !cx.can_ask() || selection.get(&group.variable).is_some() {
+            continue;
+        }
+        let label = |id: ToolId| (catalog.tools[id].name.clone(), catalog.tools[id].description.clone());
+        let mut chosen = group.members.clone();
+        if group.select == Select::Single {
+            let labels: Vec<_> = chosen.iter().copied().map(label).collect();
+            chosen = match cx.user.choose(&group.name, &labels)? {
+                Some(index) => vec![chosen[index]],
+                None if group.required => return Err(Interrupted.into()),
+                None => Vec::new(),
+            };
+        } else {
+            chosen.retain(|&id| {
+                let (name, description) = label(id);
+                cx.user.confirm(&format!("{}: add {name} ({description})?", group.name))
+            });
+        }
+        selection.set_chosen(catalog, group, &chosen);
+    }
+    Ok(())
+}

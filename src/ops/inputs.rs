@@ -1,0 +1,104 @@
+//! Gathers what a session is made from: the preset, the environment and the registries.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::Context;
+use super::packages::{self, PackageFile};
+use crate::base::{MAX_INPUT_BYTES, Problem, Url, bad_input, decode, read_text};
+use crate::catalog::variables::REGISTRIES;
+use crate::catalog::{Catalog, Origin};
+use crate::formats::Loader;
+use crate::host::{Log, http};
+use crate::selection::Layer;
+use crate::team::{self, Base, Change, InUse, Registry, Store};
+
+/// The preset, then the environment.
+pub fn given_layers(cx: &Context) -> Result<Vec<Layer>> {
+    let preset = cx.preset.iter().map(|preset| read_preset(cx, preset));
+    preset.chain([Ok(Layer::environment(&cx.host.env))]).collect()
+}
+
+fn read_preset(cx: &Context, preset: &Path) -> Result<Layer> {
+    let place = Url::new(preset.to_string_lossy());
+    let name = place.to_string();
+    let text = if packages::is_url(&name) {
+        let bytes = http::get(&cx.host, place.expose(), MAX_INPUT_BYTES, &Log::default());
+        decode(&name, &bytes.map_err(|error| bad_input(format!("cannot fetch the preset: {error:#}")))?)?
+    } else {
+        read_text(preset)?.ok_or_else(|| Problem::in_file(&name, "no such preset file"))?
+    };
+    let layer = Layer::preset(&name, &text)?;
+    if layer.is_empty() {
+        cx.user.warn(&format!("{name} sets nothing, so the saved or default selection is used"));
+    }
+    Ok(layer)
+}
+
+/// The accepted registries, and those that `given`, the preset and then the environment, names.
+pub(super) fn teams(cx: &Context, given: &[Layer]) -> Result<InUse> {
+    let host = &cx.host;
+    let mut teams = InUse::accepted(&host.dirs)?;
+    let Some(list) = given.iter().rev().find_map(|layer| layer.get(REGISTRIES)) else { return Ok(teams) };
+    let base = match &cx.preset {
+        Some(preset) if host.env.get(REGISTRIES).is_none() => Base::beside(preset),
+        _ => Base::current_folder(),
+    };
+    let wanted = team::parse_list(&host.dirs, &base, list)
+        .map_err(|error| bad_input(format!("{REGISTRIES}: {error:#}")))?;
+    host.interrupt.listen()?;
+    for wanted in &wanted {
+        teams.require(host, wanted)?;
+    }
+    for fetched in teams.pending.iter().filter(|it| teams.store.find(&it.registry.name).is_some()) {
+        let changes = fetched.contents.changes_since(&teams.store.contents_of(&fetched.registry.name)?);
+        cx.user.show(&describe_team(&teams.store, &fetched.registry, &changes));
+    }
+    Ok(teams)
+}
+
+/// Where `registry` comes from, and how it differs from the accepted copy.
+pub fn describe_team(store: &Store, registry: &Registry, changes: &[Change]) -> String {
+    let place = |registry: &Registry| format!("{} at {}", registry.public_source(), registry.pin);
+    let was = store.find(&registry.name).map(|old| format!("\n  was   {}", place(old))).unwrap_or_default();
+    let diffs =
+        changes.iter().map(|Change { path, summary, diff }| format!("\n\n{path} ({summary})\n{diff}"));
+    format!("Registry {}{was}\n  from  {}{}", registry.name, place(registry), diffs.collect::<String>())
+}
+
+/// Adds the fetched registries to the machine, under the run lock. Returns their names.
+pub fn keep_teams(cx: &Context, teams: &mut InUse) -> Result<Vec<String>> {
+    let kept = teams.keep(&cx.host.dirs)?;
+    for Registry { name, pin, .. } in kept.iter().map(|fetched| &fetched.registry) {
+        cx.user.say(&format!("The registry {name} is pinned to {pin}."));
+    }
+    Ok(kept.into_iter().map(|fetched| fetched.registry.name).collect())
+}
+
+/// The base registry, then team registries, kept packages, and the user's own files.
+pub fn load_catalog(
+    cx: &Context,
+    loader: &mut Loader,
+    teams: &InUse,
+    extra: &[PackageFile],
+) -> Result<Catalog> {
+    loader.add_base(base_root(cx)?.as_deref())?;
+    for (registry, folder) in teams.folders()? {
+        let origin =
+            Origin { label: Some(registry.name.clone()), root: Some(folder.clone()), ..Origin::default() };
+        loader.add_team(&folder, &origin)?;
+    }
+    packages::load(&cx.host.dirs, loader, extra)?;
+    loader.add_overlay(&cx.host.dirs.config)?;
+    Ok(loader.finish()?)
+}
+
+/// The folder that stands in for the compiled-in registry, if one does.
+pub fn base_root(cx: &Context) -> Result<Option<PathBuf>> {
+    let host = &cx.host;
+    // A snippet that calls botstrap passes on the stand-in for the compiled-in files.
+    let from_env =
+        host.env.get_os("BOTSTRAP_ROOT").map(Path::new).filter(|root| !root.starts_with(&host.dirs.cache));
+    cx.root.as_deref().or(from_env).map(std::path::absolute).transpose().map_err(bad_input)
+}
