@@ -2,7 +2,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::base::sh_quote;
+use crate::base::{scrub_urls, sh_quote};
 
 /// A program or a script to run, described as data. [`super::Host::run`] carries it out.
 #[derive(Debug, Clone)]
@@ -109,13 +109,15 @@ impl Command {
     }
 }
 
+/// For logs and errors, so without the secrets of URLs.
 impl std::fmt::Display for Command {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match &self.program {
-            Program::Script(text) => f.write_str(text.trim_end()),
+            Program::Script(text) => f.write_str(&scrub_urls(text.trim_end())),
             Program::Named(name) => {
-                let words =
-                    std::iter::once(name).chain(&self.args).map(|word| sh_quote(&word.to_string_lossy()));
+                let words = std::iter::once(name)
+                    .chain(&self.args)
+                    .map(|word| sh_quote(&scrub_urls(&word.to_string_lossy())));
                 f.write_str(&words.collect::<Vec<_>>().join(" "))
             }
         }

@@ -80,8 +80,8 @@ impl Elevator {
     }
 
     /// The program to go through, unless we are root already.
-    fn way_up(&self) -> Option<&Way> {
-        self.way.as_ref().filter(|_| !self.is_root && !self.declined)
+    fn needed_way(&self) -> Option<&Way> {
+        if self.is_root || self.declined { None } else { self.way.as_ref() }
     }
 }
 
@@ -101,7 +101,7 @@ impl Host {
 
     /// Makes sure that the next command can run as root, asking for a password if it must and can.
     pub fn acquire_root(&self) -> Result<()> {
-        let way = match (self.root_access(), self.elevator.way_up()) {
+        let way = match (self.root_access(), self.elevator.needed_way()) {
             (RootAccess::Declined, _) => bail!("needs root, and --no-sudo is set"),
             (RootAccess::Impossible, _) => bail!("needs root, and neither sudo nor doas is installed"),
             (RootAccess::Possible, None) => return Ok(()),
@@ -175,11 +175,13 @@ impl Host {
             Program::Script(_) => locked(&self.steps).shims.is_some(),
             Program::Named(_) => true,
         };
-        may_elevate && self.elevator.way_up().is_some() && self.elevator.works_detached.get() != Some(&true)
+        may_elevate
+            && self.elevator.needed_way().is_some()
+            && self.elevator.works_detached.get() != Some(&true)
     }
 
     pub(super) fn as_root(&self, words: Vec<OsString>, own: &[(String, OsString)]) -> Result<Vec<OsString>> {
-        let Some(way) = self.elevator.way_up() else { return Ok(words) };
+        let Some(way) = self.elevator.needed_way() else { return Ok(words) };
         let network = NETWORK_VARIABLES.iter().filter_map(|name| Some((*name, self.env.get_os(name)?)));
         let variables = network.chain(own.iter().map(|(name, value)| (name.as_str(), value.as_os_str())));
         let mut line: Vec<OsString> = vec![way.program().into(), "-n".into(), "env".into()];
@@ -203,7 +205,7 @@ impl Host {
 
     /// Signals processes that a step started under sudo.
     pub(super) fn signal_as_root(&self, signal: &str, pids: &[i32]) {
-        if let Some(way) = self.elevator.way_up()
+        if let Some(way) = self.elevator.needed_way()
             && !pids.is_empty()
         {
             let pids: Vec<String> = pids.iter().map(i32::to_string).collect();

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 pub use fs::{copy, create_dir, create_dir_all, rename};
 pub use tempfile::{NamedTempFile, TempDir};
 
+pub use crate::base::{read_if_present, walk};
+
 /// What a program's name may end in, besides nothing.
 pub const PROGRAM_ENDINGS: &[&str] = if cfg!(windows) { &["exe", "cmd", "bat"] } else { &[] };
 const MAX_LINK_HOPS: usize = 40;
@@ -20,14 +22,6 @@ pub fn follow_links(path: &Path) -> PathBuf {
         path = path.parent().map_or(target.clone(), |folder| folder.join(&target));
     }
     path
-}
-
-/// The contents of `path`, or `None` if there is no such file.
-pub fn read_if_present(path: &Path) -> io::Result<Option<Vec<u8>>> {
-    match fs::read(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-        other => other.map(Some),
-    }
 }
 
 /// Replaces the contents of `path` in one step, making its folder if needed. A link stays a link.
@@ -96,6 +90,12 @@ pub fn copy_atomic(from: &Path, to: &Path) -> io::Result<()> {
     let retire_first = |_| fs::rename(to, retired_path(to)).and_then(|()| fs::rename(&staged, to));
     let copied = fs::copy(from, &staged).and_then(|_| fs::rename(&staged, to).or_else(retire_first));
     copied.inspect_err(|_| drop(fs::remove_file(&staged)))
+}
+
+/// Moves `new` to the place of `running`, this process's own program.
+pub fn replace_running_program(new: &Path, running: &Path) -> io::Result<()> {
+    // Windows lets a running program be moved aside, but not replaced.
+    if cfg!(windows) { self_replace::self_replace(new) } else { fs::rename(new, running) }
 }
 
 fn retired_path(path: &Path) -> PathBuf {
@@ -210,22 +210,4 @@ pub fn open_private_append(path: &Path) -> io::Result<File> {
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     options.read(true).append(true).create(true).open(path)
-}
-
-/// Every file below `folder`, sorted, without `.git`. Links to folders are not followed.
-pub fn walk(folder: &Path) -> Vec<PathBuf> {
-    let (mut pending, mut found) = (vec![folder.to_owned()], Vec::new());
-    while let Some(folder) = pending.pop() {
-        for entry in
-            fs::read_dir(folder).into_iter().flatten().flatten().filter(|entry| entry.file_name() != ".git")
-        {
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                pending.push(entry.path());
-            } else if entry.path().is_file() {
-                found.push(entry.path());
-            }
-        }
-    }
-    found.sort();
-    found
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::{files, locked};
+use crate::base::scrub_urls;
 
 /// Keeps a step that prints without end from filling the disk.
 const MAX_LOG_BYTES: u64 = 4 << 30;
@@ -56,12 +57,13 @@ impl Log {
     }
 
     pub fn line(&self, text: &str) {
-        self.output(format!("{text}\n").as_bytes());
+        self.output(format!("{}\n", scrub_urls(text)).as_bytes());
     }
 
     pub fn notice(&self, text: &str) {
+        let text = scrub_urls(text);
         self.write(format!("{text}\n").as_bytes());
-        self.tell(Activity::Notice(text));
+        self.tell(Activity::Notice(&text));
     }
 
     pub fn download(&self, done: u64, total: Option<u64>) {

@@ -12,6 +12,7 @@ pub mod http;
 mod interrupt;
 mod lock;
 mod log;
+mod output;
 mod platform;
 mod process;
 mod search_path;

@@ -1,56 +1,27 @@
 //! Runs commands: no hang, flat memory, and no process left behind by a stopped step.
 
 use std::ffi::OsString;
-use std::io::Read;
 use std::path::Path;
 use std::process::ExitStatus;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 use tokio::time::timeout;
 
 use super::command::Program;
+use super::output::Seen;
 use super::shims::PasswordPipes;
 use super::spawn::{self, Isolation};
 use super::tasks::{RUNTIME, background};
 use super::tree::{STEP_MARK, Tree};
 use super::{Command, CommandError, Host, Interrupted, Log, Output, locked};
-use crate::base::Tail;
 
 /// How long output may trail the exit. A daemon that the step started holds the pipe for good.
 const DRAIN: Duration = Duration::from_millis(500);
 const TRANSACTION_GRACE: Duration = Duration::from_secs(120);
-const MAX_CAPTURE: usize = 16 << 20;
 const TAIL_LINES: usize = 15;
-
-/// What the reading threads have seen of a command's output.
-#[derive(Default)]
-struct Seen {
-    tail: Mutex<Tail>,
-    stdout: Mutex<Vec<u8>>,
-    in_transaction: AtomicBool,
-}
-
-impl Seen {
-    fn capture(&self, bytes: &[u8]) {
-        let mut stdout = locked(&self.stdout);
-        let room = MAX_CAPTURE - stdout.len();
-        stdout.extend_from_slice(&bytes[..bytes.len().min(room)]);
-    }
-
-    fn note(&self, bytes: &[u8], markers: &[&str]) {
-        locked(&self.tail).push(bytes);
-        if markers.iter().any(|marker| String::from_utf8_lossy(bytes).contains(marker)) {
-            self.in_transaction.store(true, Ordering::SeqCst);
-        }
-    }
-
-    fn is_in_transaction(&self, command: &Command) -> bool {
-        command.transaction == Some(&[]) || self.in_transaction.load(Ordering::SeqCst)
-    }
-}
 
 enum Event {
     Exited(std::io::Result<ExitStatus>),
@@ -131,19 +102,14 @@ impl Host {
         let mut capturing = None;
         let to_stdout = if command.capture {
             let (seen, (captured, to_capture)) = (Arc::clone(seen), std::io::pipe()?);
-            capturing = Some(background(move || read_chunks(captured, |bytes| seen.capture(bytes))));
+            capturing = Some(background(move || seen.capture(captured)));
             to_capture
         } else {
             to_log.try_clone()?
         };
         let (shared, sink, markers) =
             (Arc::clone(seen), log.clone(), command.transaction.unwrap_or_default());
-        let logging = background(move || {
-            read_chunks(logged, |bytes| {
-                shared.note(bytes, markers);
-                sink.output(bytes);
-            })
-        });
+        let logging = background(move || shared.log(logged, markers, &sink));
         expression = expression.stdout_file(to_stdout).stderr_file(to_log);
         let ending = self.watch(expression, command, seen, pipes, log);
         let drained = async {
@@ -172,6 +138,8 @@ impl Host {
         drop(expression);
         let waited = Arc::clone(&child);
         let mut exit = std::pin::pin!(background(move || waited.wait().map(|output| output.status)));
+        let in_transaction =
+            || command.transaction == Some(&[]) || seen.in_transaction.load(Ordering::SeqCst);
         let mut left = command.timeout;
         let ending = loop {
             let started = Instant::now();
@@ -194,7 +162,7 @@ impl Host {
                     continue;
                 }
                 Ok(None) => break Ending::TimedOut,
-                Err(Interrupted) if seen.is_in_transaction(command) && !self.interrupt.is_insistent() => {
+                Err(Interrupted) if in_transaction() && !self.interrupt.is_insistent() => {
                     log.notice("letting the package transaction finish; Ctrl-C again stops it at once");
                     let finished = RUNTIME.block_on(async {
                         tokio::select! {
@@ -273,15 +241,4 @@ fn next_mark() -> String {
     static STEPS: AtomicU64 = AtomicU64::new(0);
     let since_epoch = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
     format!("{}-{since_epoch}-{}", std::process::id(), STEPS.fetch_add(1, Ordering::Relaxed))
-}
-
-fn read_chunks(mut pipe: impl Read, mut take: impl FnMut(&[u8])) {
-    let mut buffer = vec![0; 64 << 10];
-    loop {
-        match pipe.read(&mut buffer) {
-            Ok(length @ 1..) => take(&buffer[..length]),
-            Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
-            _ => break,
-        }
-    }
 }

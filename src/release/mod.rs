@@ -2,8 +2,6 @@
 
 mod manager;
 
-use std::cmp::Ordering;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -11,8 +9,9 @@ use anyhow::{Context, Result, ensure};
 
 pub use manager::how_to_update;
 
-use crate::base::{Arch, Os, Platform, read_text, version};
-use crate::host::http::{self, Checksum, Expected};
+pub use crate::base::version::compare;
+use crate::base::{Arch, Checksum, Os, Platform, Url, read_text};
+use crate::host::http::{self, Expected};
 use crate::host::{Command, Host, Log, files};
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -21,11 +20,11 @@ const MAX_LISTING_BYTES: u64 = 1 << 20;
 const START_LIMIT: Duration = Duration::from_secs(30);
 
 /// Where releases are: by the environment, by the boot script's record, or by the build's.
-pub fn url(host: &Host) -> Option<String> {
+pub fn url(host: &Host) -> Option<Url> {
     let recorded = read_text(&host.dirs.state.join("release-url")).ok().flatten();
     let known = [host.env.get(URL_VARIABLE), recorded.as_deref(), option_env!("BOTSTRAP_BUILT_FOR_URL")];
     let mut urls = known.into_iter().flatten().map(|url| url.trim().trim_end_matches('/'));
-    urls.find(|url| !url.is_empty()).map(str::to_owned)
+    urls.find(|url| !url.is_empty()).map(Url::new)
 }
 
 pub fn running_program() -> Result<PathBuf> {
@@ -43,16 +42,6 @@ pub fn build_name(platform: &Platform) -> String {
     format!("botstrap-{}-{arch}{ending}", platform.os.name())
 }
 
-/// Orders semantic versions: a pre-release comes before its release.
-pub fn compare(left: &str, right: &str) -> Ordering {
-    let pre_release = |version: &str| {
-        let label = version.split('+').next().and_then(|version| version.split_once('-'));
-        let part = |part: &str| part.parse::<u64>().map_err(|_| part.to_owned());
-        (label.is_none(), label.map(|(_, label)| label.split('.').map(part).collect::<Vec<_>>()))
-    };
-    version::compare(left, right).then_with(|| pre_release(left).cmp(&pre_release(right)))
-}
-
 fn is_version(text: &str) -> bool {
     text.len() < 64
         && text.starts_with(|c: char| c.is_ascii_digit())
@@ -62,21 +51,21 @@ fn is_version(text: &str) -> bool {
 /// What a release offers this machine.
 pub struct Release {
     pub version: String,
-    binary: String,
+    binary: Url,
     checksum: Checksum,
 }
 
 impl Release {
-    pub fn at(host: &Host, url: &str) -> Result<Self> {
+    pub fn at(host: &Host, url: &Url) -> Result<Self> {
         let get = |file: &str| -> Result<String> {
-            let bytes = http::get(host, &format!("{url}/{file}"), MAX_LISTING_BYTES, &Log::default())?;
+            let bytes = http::get(host, url.join(file).expose(), MAX_LISTING_BYTES, &Log::default())?;
             Ok(String::from_utf8_lossy(&bytes).trim().to_owned())
         };
         let (version, build) = (get("VERSION")?, build_name(&host.platform));
         ensure!(is_version(&version), "the release's VERSION file holds no version");
         let checksum = Checksum::listed(&get("SHA256SUMS")?, &build)
             .with_context(|| format!("the release's SHA256SUMS does not list {build}"))?;
-        Ok(Self { version, binary: format!("{url}/{build}"), checksum })
+        Ok(Self { version, binary: url.join(&build), checksum })
     }
 
     /// Puts this release in place of the running `program`, once it is verified and has been seen
@@ -84,24 +73,25 @@ impl Release {
     pub fn install(&self, host: &Host, program: &Path) -> Result<String> {
         // Beside the program: /tmp may be noexec, and a rename is atomic only within a file system.
         let staging = files::staging_path(program);
-        let _ = fs::remove_dir_all(&staging);
-        fs::create_dir(&staging).with_context(|| {
+        let _ = files::remove_tree(&staging);
+        files::create_dir(&staging).with_context(|| {
             format!("cannot write beside {}, so its owner must update it", program.display())
         })?;
         let staged = staging.join(program.file_name().unwrap_or_default());
         let installed = self.stage(host, &staged, program).and_then(|version| {
-            swap(&staged, program).with_context(|| format!("cannot replace {}", program.display()))?;
+            files::replace_running_program(&staged, program)
+                .with_context(|| format!("cannot replace {}", program.display()))?;
             Ok(version)
         });
-        let _ = fs::remove_dir_all(&staging);
+        let _ = files::remove_tree(&staging);
         installed
     }
 
     fn stage(&self, host: &Host, staged: &Path, program: &Path) -> Result<String> {
         let expected = Expected { checksum: self.checksum.clone(), pinned: false };
-        http::download(host, &self.binary, staged, Some(&expected), &Log::default())?;
-        fs::OpenOptions::new().write(true).open(staged)?.sync_all()?;
-        fs::set_permissions(staged, program.metadata()?.permissions())?;
+        http::download(host, self.binary.expose(), staged, Some(&expected), &Log::default())?;
+        files::sync(staged)?;
+        files::set_mode(staged, files::mode_of(program).unwrap_or(0o755))?;
         let ask = Command::new(staged).arg("version").capture().timeout(START_LIMIT);
         let answer = host.run(&ask, &Log::default()).context("the new binary does not start")?.stdout;
         let version = answer.trim().strip_prefix("botstrap ").filter(|version| is_version(version));
@@ -113,23 +103,5 @@ impl Release {
             self.version
         );
         Ok(version.to_owned())
-    }
-}
-
-fn swap(staged: &Path, program: &Path) -> std::io::Result<()> {
-    // Windows lets a running program be moved aside, but not replaced.
-    if cfg!(windows) { self_replace::self_replace(staged) } else { fs::rename(staged, program) }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_pre_release_comes_before_its_release() {
-        let rising = ["0.9.0", "0.10.0-alpha", "0.10.0-rc.2", "0.10.0-rc.10", "0.10.0", "0.10.1+a-b"];
-        for pair in rising.windows(2) {
-            assert!(compare(pair[0], pair[1]).is_lt(), "{pair:?}");
-        }
     }
 }

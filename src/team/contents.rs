@@ -8,7 +8,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use similar::TextDiff;
 
-use crate::base::{decode, digest, printable};
+use crate::base::{decode, digest, printable, walk};
 use crate::host::files;
 
 const MAX_BYTES: u64 = 128 << 20;
@@ -42,14 +42,16 @@ impl Contents {
         })
     }
 
-    /// Every file of the user's own folder, wherever its links lead.
+    /// The files of a folder of the user's own, wherever its links lead. Hidden files such as `.env` are
+    /// no part of a registry, but in `configs/` they are dotfiles.
     pub fn read_all(folder: &Path) -> Result<Self> {
-        Self::read_where(folder, |_, _| Ok(true))
+        let is_hidden = |name: &str| name.split('/').any(|part| part.starts_with('.'));
+        Self::read_where(folder, |name, _| Ok(folder.ends_with("configs") || !is_hidden(name)))
     }
 
     fn read_where(folder: &Path, is_wanted: impl Fn(&str, &Path) -> Result<bool>) -> Result<Self> {
         let (mut contents, mut room) = (Self::default(), MAX_BYTES);
-        for path in files::walk(folder) {
+        for path in walk(folder) {
             let parts: Vec<_> =
                 path.strip_prefix(folder)?.iter().map(|part| part.to_string_lossy()).collect();
             let name = parts.join("/");
@@ -61,13 +63,14 @@ impl Contents {
             let length = read.with_context(|| format!("cannot read {}", path.display()))?;
             room = (room.checked_sub(length as u64))
                 .with_context(|| format!("it holds more than {} MiB", MAX_BYTES >> 20))?;
-            contents.0.insert(name, File { executable: is_executable(&path, &bytes), bytes });
+            let executable = files::mode_of(&path).map_or(bytes.starts_with(b"#!"), |mode| mode & 0o100 != 0);
+            contents.0.insert(name, File { executable, bytes });
         }
         Ok(contents)
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        fs::create_dir_all(folder)?;
+        files::create_dir_all(folder)?;
         self.0.iter().try_for_each(|(name, file)| {
             let path = folder.join(name);
             files::write_atomic(&path, &file.bytes, file.executable.then_some(0o755))
@@ -118,17 +121,6 @@ fn visible(text: &str) -> String {
         }
     }
     shown
-}
-
-#[cfg(unix)]
-fn is_executable(path: &Path, _bytes: &[u8]) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    path.metadata().is_ok_and(|file| file.mode() & 0o100 != 0)
-}
-
-#[cfg(not(unix))]
-fn is_executable(_path: &Path, bytes: &[u8]) -> bool {
-    bytes.starts_with(b"#!")
 }
 
 #[cfg(test)]

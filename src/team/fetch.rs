@@ -2,16 +2,18 @@
 
 use std::fs;
 use std::path::Path;
+use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
-use url::Url;
+use anyhow::{Context, Result, anyhow, ensure};
 
 use super::source::is_web;
-use super::{Contents, NeedsGit, Pin, Wanted, git, public};
-use crate::base::bad_input;
+use super::{Contents, NeedsGit, Pin, Wanted};
+use crate::base::{Checksum, bad_input};
 use crate::formats;
-use crate::host::http::{self, Checksum, Expected};
-use crate::host::{Host, Log, archive};
+use crate::host::http::{self, Expected};
+use crate::host::{CommandError, Host, Log, archive, git};
+
+const GIT_TIME_LIMIT: Duration = Duration::from_secs(600);
 
 pub(super) fn fetch(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {
     let fetched = any_kind(host, wanted, scratch).and_then(|(pin, contents)| {
@@ -21,18 +23,18 @@ pub(super) fn fetch(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin
     });
     host.interrupt.check()?;
     fetched.map_err(|error| {
-        let what = format!("cannot get the registry `{}` from {}", wanted.name, public(&wanted.source));
+        let what = format!("cannot get the registry `{}` from {}", wanted.name, wanted.source);
         let failure = bad_input(format!("{what}: {error:#}"));
         if error.is::<NeedsGit>() { failure.context(NeedsGit) } else { failure }
     })
 }
 
 fn any_kind(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {
-    let path = Path::new(&wanted.source);
+    let path = Path::new(wanted.source.expose());
     let is_bare_repository = path.join("HEAD").is_file() && path.join("objects").is_dir();
     if wanted.is_git || is_bare_repository || matches!(wanted.pin, Some(Pin::Commit(_))) {
-        git::fetch(host, wanted, scratch)
-    } else if is_web(&wanted.source) {
+        from_git(host, wanted, scratch)
+    } else if is_web(wanted.source.expose()) {
         from_the_web(host, wanted, scratch)
     } else if path.is_dir() {
         let contents = Contents::read(path)?;
@@ -43,20 +45,41 @@ fn any_kind(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Conten
     }
 }
 
+fn from_git(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {
+    let mut url = wanted.source.expose().to_owned();
+    ensure!(
+        wanted.pin.is_some() || !git::is_unencrypted(&url),
+        "an unencrypted connection is refused without a pinned commit; use https or ssh"
+    );
+    if url.starts_with("https://") {
+        url = http::mirrored(&host.env, url.parse().context("it is not a URL")?)?.into();
+    }
+    let reference = wanted.pin.as_ref().map(Pin::to_string).or(wanted.branch.clone());
+    let (tar, tree, log) = (scratch.join("tree.tar"), scratch.join("tree"), Log::default());
+    let remote = git::Remote::new(host, &url, &log).time_limit(GIT_TIME_LIMIT).may_ask();
+    let commit = remote.archive(reference.as_deref().unwrap_or("HEAD"), &scratch.join("git"), &tar);
+    let commit = commit.map_err(|error| match error.downcast_ref::<CommandError>() {
+        Some(failed) => anyhow!("git failed: {failed}\n  {}", failed.tail.join("\n  ")),
+        None => error,
+    })?;
+    archive::unpack(&tar, &tree, "tree", &host.interrupt)?;
+    Ok((Pin::try_from(commit).map_err(anyhow::Error::msg)?, Contents::read(&tree)?))
+}
+
 fn from_the_web(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {
-    let url = Url::parse(&wanted.source).context("it is not a URL")?;
+    let url = url::Url::parse(wanted.source.expose()).context("it is not a URL")?;
     let name = url.path().rsplit('/').next().unwrap_or_default();
     let checksum = wanted.pin.as_ref().and_then(|pin| Checksum::parse(&pin.to_string()));
     let expected = checksum.map(|checksum| Expected { checksum, pinned: true });
     let file = scratch.join("download");
-    let downloaded = http::download(host, &wanted.source, &file, expected.as_ref(), &Log::default())
+    let downloaded = http::download(host, wanted.source.expose(), &file, expected.as_ref(), &Log::default())
         .and_then(|_| from_file(host, &file, name, scratch));
     let is_archive = [".tar", ".tgz", ".zip"].iter().any(|ending| name.contains(ending));
     let is_surely_a_file = wanted.pin.is_some() || is_archive || formats::has_known_ending(Path::new(name));
     match downloaded {
         // A forge answers a repository's address with a web page, or with 404 if it is private.
         Err(no_file) if !is_surely_a_file => {
-            git::fetch(host, wanted, scratch).with_context(|| format!("{no_file:#}; and as a git repository"))
+            from_git(host, wanted, scratch).with_context(|| format!("{no_file:#}; and as a git repository"))
         }
         other => other,
     }

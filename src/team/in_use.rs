@@ -23,16 +23,16 @@ impl InUse {
         let mut wanted = wanted.clone();
         if let Some(known) = self.store.find(&wanted.name) {
             let is_same_source =
-                known.public_source() == super::public(&wanted.source) && known.branch == wanted.branch;
+                known.source.to_string() == wanted.source.to_string() && known.branch == wanted.branch;
             if wanted.pin.is_none() && !is_same_source {
                 return Err(bad_input(format!(
                     "this machine has the registry `{name}` from another source, {}\n\
                      help: pin the new one, or run `botstrap registry remove {name}`",
-                    known.public_source(),
+                    known.source,
                     name = known.name,
                 )));
             }
-            if is_same_source {
+            if is_same_source && !wanted.source.has_secret() {
                 // With the credentials that it was added with.
                 wanted.source.clone_from(&known.source);
             }

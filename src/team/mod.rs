@@ -2,7 +2,6 @@
 
 mod contents;
 mod fetch;
-mod git;
 mod in_use;
 mod source;
 mod store;
@@ -13,19 +12,21 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 pub use contents::{Change, Contents};
-pub use git::NeedsGit;
 pub use in_use::InUse;
 pub use source::{Base, Pin, Wanted, parse_list};
 pub use store::Store;
 
-use crate::host::{Host, http};
+use crate::base::Url;
+pub use crate::host::git::NeedsGit;
+use crate::host::{Host, files};
 
 /// One registry at the commit or hash that was accepted.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Registry {
     pub name: String,
     /// A URL or an absolute path.
-    pub source: String,
+    #[serde(serialize_with = "Url::serialize_exposed")]
+    pub source: Url,
     /// The branch or tag that a refresh follows, in place of the default branch.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub branch: Option<String>,
@@ -38,18 +39,18 @@ pub struct Registry {
 impl Registry {
     /// The source without a password or a token, as it may be shown or exported.
     pub fn public_source(&self) -> String {
-        public(&self.source)
+        self.source.to_string()
     }
 
     /// Whether the source means nothing on another machine.
     pub fn is_local(&self) -> bool {
-        Path::new(&self.source).is_absolute() || self.source.starts_with("file://")
+        Path::new(self.source.expose()).is_absolute() || self.source.expose().starts_with("file://")
     }
 
     /// Its entry in `BOTSTRAP_REGISTRIES`.
     pub fn entry(&self) -> String {
         let branch = self.branch.as_ref().map(|branch| format!("#{branch}")).unwrap_or_default();
-        format!("{}={}{branch}#{}", self.name, self.public_source(), self.pin)
+        format!("{}={}{branch}#{}", self.name, self.source, self.pin)
     }
 
     /// A request for whatever the source holds now.
@@ -65,22 +66,17 @@ impl Registry {
     }
 }
 
-/// The user of an ssh URL is part of the address, and no secret.
-fn public(source: &str) -> String {
-    if source::is_web(source) { http::without_credentials(source) } else { source.to_owned() }
-}
-
 /// A registry in a temporary folder, which goes away unless a [`Store`] keeps it.
 pub struct Fetched {
     pub registry: Registry,
     pub contents: Contents,
-    scratch: tempfile::TempDir,
+    scratch: files::TempDir,
 }
 
 impl Fetched {
     /// Any failure but an interruption or [`NeedsGit`] is bad input.
     pub fn get(host: &Host, wanted: &Wanted) -> Result<Self> {
-        let scratch = tempfile::Builder::new().prefix("botstrap-registry.").tempdir()?;
+        let scratch = files::temp_dir(None, "botstrap-registry.")?;
         let (pin, contents) = fetch::fetch(host, wanted, scratch.path())?;
         let Wanted { name, source, branch, extension, .. } = wanted.clone();
         let fetched = Self { registry: Registry { name, source, branch, pin, extension }, contents, scratch };

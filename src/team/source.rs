@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
-use url::Url;
 
-use crate::base::bad_input;
+use crate::base::{Url, bad_input};
 use crate::host::Dirs;
 
 /// The origins of tools that come from no team.
@@ -63,7 +62,7 @@ impl From<Pin> for String {
 /// What a relative source is relative to.
 pub enum Base {
     Folder(PathBuf),
-    Url(Url),
+    Url(url::Url),
 }
 
 impl Base {
@@ -73,7 +72,7 @@ impl Base {
 
     /// The place of the file at `location`, a path or a URL.
     pub fn beside(location: &Path) -> Self {
-        match location.to_str().filter(|text| is_web(text)).and_then(|text| Url::parse(text).ok()) {
+        match location.to_str().filter(|text| is_web(text)).and_then(|text| url::Url::parse(text).ok()) {
             Some(url) => Self::Url(url),
             None => Self::Folder(Path::new(".").join(location.parent().unwrap_or(Path::new("")))),
         }
@@ -96,7 +95,7 @@ impl Base {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Wanted {
     pub name: String,
-    pub source: String,
+    pub source: Url,
     /// Known to be a git repository. Otherwise that shows when it is fetched.
     pub is_git: bool,
     pub branch: Option<String>,
@@ -120,7 +119,7 @@ impl Wanted {
         {
             let is_plain = last.chars().all(|c| c.is_alphanumeric() || "._/-".contains(c));
             if !is_plain || !last.starts_with(char::is_alphanumeric) {
-                return refuse(&format!("ends in `#{last}`, which is no branch, tag or pin"));
+                return refuse("has a `#` with no branch, tag or pin after it");
             }
             (source, branch) = (rest, Some(last.to_owned()));
         }
@@ -130,15 +129,15 @@ impl Wanted {
         }
         let source = base.resolve(dirs, source)?;
         let is_path = Path::new(&source).is_absolute();
-        let scheme = source.split_once("://").filter(|_| !is_path).map(|(scheme, _)| scheme);
-        if scheme.is_some_and(|scheme| !["https", "http", "ssh", "git", "file"].contains(&scheme)) {
+        let is_known = |scheme| ["https", "http", "ssh", "git", "file"].contains(&scheme);
+        if !is_path && source.split_once("://").is_some_and(|(scheme, _)| !is_known(scheme)) {
             return refuse("must use https, ssh, git or file");
         }
         let is_git = marked
             || branch.is_some()
             || source.trim_end_matches('/').ends_with(".git")
             || !(is_path || is_web(&source));
-        Ok(Self { name: name.to_owned(), source, is_git, branch, pin, extension: None })
+        Ok(Self { name: name.to_owned(), source: source.into(), is_git, branch, pin, extension: None })
     }
 }
 
@@ -146,7 +145,7 @@ pub(super) fn check_name(name: &str) -> Result<()> {
     let allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '-' || c == '_';
     if name.is_empty() || name.len() > 64 || name.starts_with('-') || !name.chars().all(allowed) {
         let rule = "lowercase letters, digits, hyphens and underscores, at most 64";
-        Err(bad_input(format!("the registry name `{name}` must be {rule}")))
+        Err(bad_input(format!("the registry name `{}` must be {rule}", Url::new(name))))
     } else if TAKEN_NAMES.contains(&name) {
         Err(bad_input(format!("the registry name `{name}` is taken by botstrap itself")))
     } else {
@@ -175,7 +174,7 @@ pub fn parse_list(dirs: &Dirs, base: &Base, list: &str) -> Result<Vec<Wanted>> {
             (None, Some((_, source))) => *source += &format!(",{piece}"),
             (None, None) if piece.trim().eq_ignore_ascii_case("none") => {}
             (None, None) => {
-                let found = super::public(piece.trim());
+                let found = Url::new(piece.trim());
                 return Err(bad_input(format!("expected NAME=SOURCE, found `{found}`")));
             }
         }
@@ -207,10 +206,10 @@ mod tests {
             "a=git@team.example:tools#stable#{commit}, b=../x,y.yaml?k=v,\nc=git+https://c.example/c"
         );
         let [a, b, c] = <[Wanted; 3]>::try_from(list(&text).unwrap()).unwrap();
-        assert_eq!((&*a.source, a.branch.as_deref()), ("git@team.example:tools", Some("stable")));
+        assert_eq!((a.source.expose(), a.branch.as_deref()), ("git@team.example:tools", Some("stable")));
         assert_eq!(a.pin, Some(Pin::Commit(commit)));
-        assert_eq!((&*b.source, b.is_git), ("https://team.example/x,y.yaml?k=v", false));
-        assert_eq!((&*c.source, c.is_git), ("https://c.example/c", true));
+        assert_eq!((b.source.expose(), b.is_git), ("https://team.example/x,y.yaml?k=v", false));
+        assert_eq!((c.source.expose(), c.is_git), ("https://c.example/c", true));
         assert_eq!(list("none").unwrap(), []);
     }
 

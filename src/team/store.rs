@@ -1,6 +1,5 @@
 //! The accepted copies, in botstrap's config folder.
 
-use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -60,10 +59,11 @@ impl Store {
             let folder = self.folder_of(registry);
             if Contents::read(&folder).ok().as_ref() != Some(contents) {
                 let staged = files::staging_path(&folder);
-                let _ = fs::remove_dir_all(&staged);
+                let _ = files::remove_tree(&staged);
                 contents.write(&staged)?;
-                let _ = fs::remove_dir_all(&folder);
-                fs::rename(&staged, &folder).with_context(|| format!("cannot write {}", folder.display()))?;
+                let _ = files::remove_tree(&folder);
+                files::rename(&staged, &folder)
+                    .with_context(|| format!("cannot write {}", folder.display()))?;
             }
             match registries.iter_mut().find(|known| known.name == registry.name) {
                 Some(known) => known.clone_from(registry),
@@ -81,12 +81,12 @@ impl Store {
     fn switch_to(&mut self, registries: Vec<Registry>) -> Result<()> {
         let index = self.folder.join(INDEX);
         let text = serde_json::to_string_pretty(&registries)? + "\n";
-        files::write_atomic(&index, text.as_bytes(), None)
+        files::write_atomic(&index, text.as_bytes(), Some(0o600))
             .with_context(|| format!("cannot write {}", index.display()))?;
         let before = std::mem::replace(&mut self.registries, registries);
         for old in before.iter().map(|registry| self.folder_of(registry)) {
             if !self.registries.iter().any(|registry| self.folder_of(registry) == old) {
-                let _ = fs::remove_dir_all(old);
+                let _ = files::remove_tree(&old);
             }
         }
         Ok(())

@@ -37,7 +37,10 @@ impl Account {
 
     /// Who runs a service in root's place. A user namespace may have no one but root.
     pub fn unprivileged(host: &Host) -> Option<Self> {
-        let map = std::fs::read_to_string("/proc/self/uid_map").ok().filter(|_| host.is_root())?;
+        if !host.is_root() {
+            return None;
+        }
+        let map = std::fs::read_to_string("/proc/self/uid_map").ok()?;
         let user = nix::unistd::User::from_name("nobody").ok()??;
         let is_mapped = |line: &str| {
             let numbers: Vec<u64> = line.split_whitespace().filter_map(|word| word.parse().ok()).collect();

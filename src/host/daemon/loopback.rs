@@ -1,10 +1,12 @@
 //! Asking this machine's own ports, never through a proxy or a mirror.
 
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io;
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener, TcpStream};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+
+use crate::base::Url;
 
 const AT_ONCE: Duration = Duration::from_millis(300);
 
@@ -39,19 +41,20 @@ pub fn is_exposed(port: u16) -> bool {
 
 /// The status that a GET of `url` is answered with.
 pub fn http_status(url: &str, timeout: Duration) -> Result<u16> {
-    let parsed = url::Url::parse(url).with_context(|| format!("`{url}` is not a URL"))?;
+    let url = Url::new(url);
+    let parsed = url::Url::parse(url.expose()).with_context(|| format!("`{url}` is not a URL"))?;
     let host = parsed.host_str().unwrap_or_default();
     let is_here = ["localhost", "127.0.0.1", "0.0.0.0", "[::1]"].contains(&host);
     ensure!(parsed.scheme() == "http" && is_here, "only http://localhost can be checked, not {url}");
     let port = parsed.port().unwrap_or(80);
-    let mut stream = connect(port, timeout)?;
-    stream.set_read_timeout(Some(timeout))?;
     let target = &parsed[url::Position::BeforePath..url::Position::AfterQuery];
-    stream.write_all(
-        format!("GET {target} HTTP/1.1\r\nHost: {host}:{port}\r\nConnection: close\r\n\r\n").as_bytes(),
-    )?;
-    let mut line = String::new();
-    BufReader::new(stream.take(4096)).read_line(&mut line).context("no answer")?;
-    let status = line.strip_prefix("HTTP/").and_then(|rest| rest.split_whitespace().nth(1)?.parse().ok());
-    status.context("the answer is not HTTP")
+    let config = ureq::Agent::config_builder().proxy(None).max_redirects(0).http_status_as_error(false);
+    let agent = config.timeout_global(Some(timeout)).build().new_agent();
+    let get = |ip: &str| {
+        agent.get(format!("http://{ip}:{port}{target}")).header("Host", format!("{host}:{port}")).call()
+    };
+    match get("127.0.0.1") {
+        Err(ureq::Error::Io(error)) => Ok(get("[::1]").or(Err(error))?.status().as_u16()),
+        answer => Ok(answer.context("no HTTP answer")?.status().as_u16()),
+    }
 }

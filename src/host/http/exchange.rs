@@ -142,7 +142,7 @@ impl Response {
         let cause = format!("the server answered {} {}", self.status, name.unwrap_or("(an unknown status)"));
         let failure = match self.status {
             200 | 203 | 206 => return Ok(self),
-            403 => Failure::stubborn(format!("{cause}, which may be a rate limit")),
+            403 => Failure::lasting(format!("{cause}, which may be a rate limit")),
             429 => Failure::passing(format!("{cause}, a rate limit")),
             408 | 500..600 => Failure::passing(cause),
             _ => return Err(anyhow!(cause).into()),
@@ -174,7 +174,7 @@ impl Stream {
 
     fn stalled(&self) -> Failure {
         let seconds = self.stall_limit.as_secs();
-        Failure::stubborn(format!("the connection to {} stalled and timed out after {seconds} s", self.peer))
+        Failure::lasting(format!("the connection to {} stalled and timed out after {seconds} s", self.peer))
     }
 
     fn cut(&self) -> Failure {
@@ -202,7 +202,7 @@ impl Stream {
                 self.cut()
             }
             (_, ureq::Error::Io(io)) => Failure::passing(format!("cannot reach {peer}: {io}")),
-            _ => Failure::stubborn(format!("cannot reach {peer}: {error}")),
+            _ => Failure::lasting(format!("cannot reach {peer}: {error}")),
         }
     }
 }

@@ -12,12 +12,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 
-pub use checksum::Checksum;
 use exchange::{Request, Response};
 use retry::{Failure, with_retries};
-pub use route::{is_loopback, without_credentials};
+pub use route::{is_loopback, mirrored};
 
 use super::{Host, Log};
+pub use crate::base::Checksum;
+use crate::base::Url;
 
 const MAX_DOWNLOAD_BYTES: u64 = 16 << 30;
 const PROGRESS_EVERY: Duration = Duration::from_millis(50);
@@ -71,7 +72,7 @@ pub fn download(
     log: &Log,
 ) -> Result<Option<String>> {
     if expected.is_some_and(|expected| expected.checksum.check(path, &host.interrupt).is_ok()) {
-        log.line(&format!("{} is in the cache", without_credentials(url)));
+        log.line(&format!("{} is in the cache", Url::new(url)));
         return Ok(None);
     }
     let folder = path.parent().unwrap_or(Path::new("."));
@@ -108,6 +109,10 @@ pub fn download(
     Ok(etag)
 }
 
+pub fn without_credentials(url: &(impl std::fmt::Display + ?Sized)) -> String {
+    Url::new(url.to_string()).to_string()
+}
+
 fn too_large(limit: u64) -> Failure {
     anyhow!("it is larger than the limit of {}", indicatif::HumanBytes(limit)).into()
 }
@@ -142,7 +147,9 @@ impl Partial {
         };
         if response.offset == 0 {
             self.discard();
-            response.etag.iter().try_for_each(|etag| fs::write(&self.etag, etag)).map_err(cannot_write)?;
+            if let Some(etag) = &response.etag {
+                fs::write(&self.etag, etag).map_err(cannot_write)?;
+            }
         }
         let mut file = OpenOptions::new().append(true).create(true).open(&self.body).map_err(cannot_write)?;
         let total = response.length.map(|length| length.saturating_add(response.offset));

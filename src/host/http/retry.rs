@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 
-use super::without_credentials;
+use crate::base::{Url, scrub_urls};
 use crate::host::{Host, Interrupted, Log};
 
 /// Failures in a row, after which a request is given up. Some count for two.
-const PATIENCE: u32 = 4;
+const FAILURE_BUDGET: u32 = 4;
 /// Also for a download that gets further each time.
 const MAX_TRIES: u32 = 20;
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
@@ -16,7 +16,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 pub(super) struct Failure {
     error: anyhow::Error,
-    /// How much of [`PATIENCE`] it uses up.
+    /// How much of [`FAILURE_BUDGET`] it uses up.
     weight: u32,
     retry_after: Option<Duration>,
     /// The length of the file so far.
@@ -30,8 +30,8 @@ impl Failure {
     }
 
     /// One that is slow to find or likely to stay, and gets a single further try.
-    pub fn stubborn(cause: impl Into<String>) -> Self {
-        Self { weight: PATIENCE / 2, ..Self::passing(cause) }
+    pub fn lasting(cause: impl Into<String>) -> Self {
+        Self { weight: FAILURE_BUDGET / 2, ..Self::passing(cause) }
     }
 
     pub fn retry_after(self, retry_after: Option<Duration>) -> Self {
@@ -45,7 +45,7 @@ impl Failure {
 
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
-        Self { error, weight: PATIENCE, retry_after: None, received: 0 }
+        Self { error, weight: FAILURE_BUDGET, retry_after: None, received: 0 }
     }
 }
 
@@ -55,7 +55,7 @@ pub(super) fn with_retries<T>(
     log: &Log,
     mut attempt: impl FnMut() -> Result<T, Failure>,
 ) -> Result<T> {
-    let url = without_credentials(url);
+    let url = Url::new(url);
     log.line(&format!("GET {url}"));
     let (mut tries, mut used, mut furthest) = (0, 0, 0);
     loop {
@@ -69,13 +69,13 @@ pub(super) fn with_retries<T>(
         used = weight + if received > furthest && furthest > 0 { 0 } else { used };
         furthest = furthest.max(received);
         let pause = retry_after.unwrap_or(FIRST_PAUSE * (1 << (used - 1)));
-        if used >= PATIENCE || tries >= MAX_TRIES || pause > LONGEST_PAUSE {
+        if used >= FAILURE_BUDGET || tries >= MAX_TRIES || pause > LONGEST_PAUSE {
             let detail = match tries {
                 _ if pause > LONGEST_PAUSE => format!("; it asks to wait {} s", pause.as_secs()),
                 1 => String::new(),
                 _ => format!(" ({tries} tries)"),
             };
-            return Err(anyhow!("cannot fetch {url}: {error:#}{detail}"));
+            return Err(anyhow!("cannot fetch {url}: {}{detail}", scrub_urls(&format!("{error:#}"))));
         }
         let message = format!("{error:#}; trying again in {:.1} s", pause.as_secs_f32());
         if pause > Duration::from_secs(1) {

@@ -20,8 +20,8 @@ pub(super) fn stall_limit(env: &Env) -> Result<Duration> {
     Ok(Duration::from_secs(seconds.into()))
 }
 
-pub(super) fn mirrored(env: &Env, url: Url) -> Result<Url> {
-    let Some(mirror) = env.get("BOTSTRAP_MIRROR").filter(|_| url.scheme() == "https") else { return Ok(url) };
+pub fn mirrored(env: &Env, url: Url) -> Result<Url> {
+    let (Some(mirror), "https") = (env.get("BOTSTRAP_MIRROR"), url.scheme()) else { return Ok(url) };
     let mirror = Url::parse(mirror.trim()).context("BOTSTRAP_MIRROR is not a URL")?;
     if mirror.origin() == url.origin() && url.path().starts_with(mirror.path()) {
         return Ok(url);
@@ -48,16 +48,6 @@ pub fn is_loopback(url: &Url) -> bool {
 
 fn address(url: &Url) -> Option<IpAddr> {
     url.host_str()?.trim_matches(['[', ']']).parse().ok()
-}
-
-/// `url` as it may be shown or logged.
-pub fn without_credentials(url: &str) -> String {
-    match Url::parse(url) {
-        Ok(parsed) if parsed.password().is_some() || !parsed.username().is_empty() => {
-            format!("{}://{}", parsed.scheme(), &parsed[Position::BeforeHost..])
-        }
-        _ => url.to_owned(),
-    }
 }
 
 pub(super) fn agent(env: &Env, url: &Url, stall_limit: Duration) -> Result<Agent> {
