@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# shellcheck disable=SC2088 # the snippets expand the tildes
+# shellcheck disable=SC2016,SC2088 # dpkg expands its fields, and the snippets their tildes
 # With the real apt and sudo: botstrap takes back what it added and nothing else, and says what is so.
 
 # shellcheck source=tests/system/helpers/apt-repository.sh
