@@ -2,6 +2,7 @@
 
 use std::process::{Child, Stdio};
 
+use crate::support::server::{Reply, Server};
 use crate::support::{Machine, Ran, eventually, tool};
 
 const INSTALL: &[&str] = &["install", "--yes", "--json"];
@@ -150,4 +151,31 @@ fn a_closed_pipe_does_not_cut_the_run_short() {
     drop((child.stdout.take(), child.stderr.take()));
     assert_eq!(child.wait().unwrap().code(), Some(0));
     assert_eq!(machine.read("order"), "a\nb\n");
+}
+
+#[test]
+fn a_url_that_a_step_prints_loses_its_secrets() {
+    let step = r#"install: {all: 'echo "via $https_proxy" http://127.0.0.1:9/a?key=SECRET; exit 1'}"#;
+    let mut machine = Machine::with_core(&[tool("loud", &[step])]);
+    let ran = machine.set("https_proxy", "http://me:SECRET@127.0.0.1:9").run(INSTALL).exits(1);
+    let log = std::fs::read_to_string(ran.tool("loud")["log"].as_str().unwrap()).unwrap();
+    for text in [&log, &ran.stderr] {
+        assert!(
+            text.contains("via http://127.0.0.1:9 http://127.0.0.1:9/a") && !text.contains("SECRET"),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn git_gets_a_password_but_not_in_its_arguments() {
+    let (machine, server) = (Machine::new(), Server::start());
+    machine.stand_in("git", r#"echo "$@" >>~/arguments; exec /usr/bin/git "$@""#);
+    let challenge = Reply::status(401).header("WWW-Authenticate", "Basic realm=\"team\"");
+    server.route("/team.git/info/refs?service=git-upload-pack", [challenge]);
+    let url = server.url("/team.git").replace("://", "://me:SECRET%40@");
+    let ran = machine.run(&["registry", "add", "team", &url, "--yes"]).exits(2).says("Authentication failed");
+    let has_password = |it: &String| it == "Basic bWU6U0VDUkVUQA==";
+    assert!(server.requests().iter().any(|it| it.headers.get("authorization").is_some_and(has_password)));
+    assert!(!machine.read("arguments").contains("SECRET") && !ran.stderr.contains("SECRET"));
 }
