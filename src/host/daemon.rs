@@ -35,7 +35,7 @@ impl Daemon {
     /// Its exit status, once it has one. Adopted orphans that have ended are collected too.
     pub fn status(&self) -> Option<i32> {
         let status = self.0.try_wait().ok().flatten().map(|output| output.status);
-        tree::collect_orphans(status.is_none().then(|| self.pid()));
+        tree::collect_orphans(if status.is_none() { Some(self.pid()) } else { None });
         status.map(spawn::code_of)
     }
 }
@@ -62,13 +62,11 @@ pub fn own_program(host: &Host) -> Result<PathBuf> {
 /// Of two engines, the first that answers: docker's client is often there without its daemon.
 pub fn engine(host: &Host) -> Result<&'static str> {
     let present: Vec<_> = ENGINES.into_iter().filter(|engine| host.which(engine).is_some()).collect();
-    let answers = |engine: &&&str| {
-        present.len() > 1 && host.run(&Command::new(engine).arg("info").capture(), &Log::default()).is_ok()
-    };
-    present
-        .iter()
-        .find(answers)
-        .or(present.first())
-        .copied()
-        .context("neither docker nor podman is installed")
+    let answers =
+        |engine: &&str| host.run(&Command::new(engine).arg("info").capture(), &Log::default()).is_ok();
+    match present[..] {
+        [] => anyhow::bail!("neither docker nor podman is installed"),
+        [only] => Ok(only),
+        [first, ..] => Ok(present.into_iter().find(answers).unwrap_or(first)),
+    }
 }

@@ -12,7 +12,7 @@ pub use crate::base::{read_if_present, walk};
 
 /// What a program's name may end in, besides nothing.
 pub const PROGRAM_ENDINGS: &[&str] = if cfg!(windows) { &["exe", "cmd", "bat"] } else { &[] };
-const MAX_LINK_HOPS: usize = 40;
+pub(super) const MAX_LINK_HOPS: usize = 40;
 
 /// The file that `path` stands for once links are followed, whether or not it exists.
 pub fn follow_links(path: &Path) -> PathBuf {

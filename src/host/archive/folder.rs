@@ -8,8 +8,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::{DAMAGED, Limits, MAX_LINK_BYTES};
 use crate::host::Interrupt;
+use crate::host::files::MAX_LINK_HOPS;
 
-const MAX_LINK_HOPS: usize = 40;
 const MAX_DEPTH: usize = 64;
 
 pub(super) struct Folder<'a> {

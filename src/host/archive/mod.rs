@@ -96,7 +96,7 @@ fn starts_like_tar(head: &[u8]) -> bool {
 
 fn untar(input: impl Read, folder: &mut Folder<'_>) -> Result<()> {
     let allowance = Cell::new(MAX_HEADER_BYTES);
-    let mut archive = tar::Archive::new(Rationed { input, allowance: &allowance });
+    let mut archive = tar::Archive::new(LimitedReader { input, allowance: &allowance });
     for entry in archive.entries()? {
         let mut entry = entry.context(DAMAGED)?;
         let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
@@ -142,12 +142,12 @@ fn unzip(file: File, folder: &mut Folder<'_>) -> Result<()> {
 }
 
 /// Fails once more is read than its owner has allowed.
-struct Rationed<'a, R> {
+struct LimitedReader<'a, R> {
     input: R,
     allowance: &'a Cell<u64>,
 }
 
-impl<R: Read> Read for Rationed<'_, R> {
+impl<R: Read> Read for LimitedReader<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.input.read(buffer)?;
         let left = self.allowance.get().checked_sub(length as u64);

@@ -1,17 +1,18 @@
 //! One request and its answer. The socket is read on a thread of its own, so that the caller can
 //! act on an interrupt at once, even while a name is being resolved.
 
+use std::io::ErrorKind::{ConnectionAborted, ConnectionReset, UnexpectedEof};
 use std::io::Read;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow};
 use tokio::sync::mpsc::{self, Receiver, Sender};
-use ureq::http::{HeaderMap, StatusCode};
+use ureq::http::StatusCode;
 use url::Url;
 
 use super::retry::Failure;
 use super::route;
-use crate::host::tasks::RUNTIME;
+use crate::host::tasks::{RUNTIME, background};
 use crate::host::{Host, Interrupt};
 
 const MAX_REDIRECTS: usize = 10;
@@ -36,17 +37,12 @@ pub(super) struct Response {
     pub etag: Option<String>,
     pub location: Option<String>,
     retry_after: Option<Duration>,
-    stream: Stream,
+    connection: Connection,
+    /// Ends with an empty chunk.
+    chunks: Receiver<Result<Vec<u8>, ureq::Error>>,
 }
 
-enum Event {
-    Head(u16, HeaderMap),
-    Chunk(Vec<u8>),
-    End,
-}
-
-struct Stream {
-    events: Receiver<Result<Event, ureq::Error>>,
+struct Connection {
     interrupt: Interrupt,
     stall_limit: Duration,
     /// When progress was last made, and the bytes since.
@@ -88,15 +84,13 @@ impl<'a> Request<'a> {
                 request = request.header("If-Range", etag);
             }
         }
-        let (sender, events) = mpsc::channel(4);
-        RUNTIME.spawn_blocking(move || {
-            let _ = sender.blocking_send(request.call().and_then(|response| relay(response, &sender)));
-        });
         let interrupt = host.interrupt.clone();
-        let mut stream = Stream { events, interrupt, stall_limit, progress: (Instant::now(), 0), peer };
-        let Event::Head(status, headers) = stream.next()? else {
-            return Err(Failure::passing("the server sent no answer"));
-        };
+        let mut connection = Connection { interrupt, stall_limit, progress: (Instant::now(), 0), peer };
+        let (head, body) = connection.wait(background(|| request.call()))?.into_parts();
+        connection.progress.0 = Instant::now();
+        let (sender, chunks) = mpsc::channel(4);
+        RUNTIME.spawn_blocking(move || relay(body.into_reader(), &sender));
+        let (status, headers) = (head.status.as_u16(), head.headers);
         let header = |name: &str| headers.get(name).and_then(|value| value.to_str().ok());
         let is_redirect = (300..400).contains(&status);
         let range_start = || header("content-range")?.strip_prefix("bytes ")?.split('-').next()?.parse().ok();
@@ -107,26 +101,22 @@ impl<'a> Request<'a> {
             etag: header("etag").filter(|etag| !etag.starts_with("W/")).map(str::to_owned),
             location: if is_redirect { header("location").map(str::to_owned) } else { None },
             retry_after: header("retry-after").and_then(parse_retry_after),
-            stream,
+            connection,
+            chunks,
         })
     }
 }
 
 /// Ends early, and closes the connection, once nobody listens.
-fn relay(
-    response: ureq::http::Response<ureq::Body>,
-    sender: &Sender<Result<Event, ureq::Error>>,
-) -> Result<Event, ureq::Error> {
-    let (head, body) = response.into_parts();
-    let (mut body, mut event) = (body.into_reader(), Event::Head(head.status.as_u16(), head.headers));
+fn relay(mut body: impl Read, sender: &Sender<Result<Vec<u8>, ureq::Error>>) {
     let mut buffer = vec![0; CHUNK_BYTES];
-    while sender.blocking_send(Ok(event)).is_ok() {
-        event = match body.read(&mut buffer)? {
-            0 => break,
-            length => Event::Chunk(buffer[..length].to_vec()),
-        };
+    loop {
+        let chunk = body.read(&mut buffer).map(|length| buffer[..length].to_vec());
+        let is_last = chunk.as_ref().map_or(true, Vec::is_empty);
+        if sender.blocking_send(chunk.map_err(Into::into)).is_err() || is_last {
+            return;
+        }
     }
-    Ok(Event::End)
 }
 
 fn parse_retry_after(value: &str) -> Option<Duration> {
@@ -152,24 +142,22 @@ impl Response {
 
     /// The next piece of the body, or `None` at its end.
     pub fn chunk(&mut self) -> Result<Option<Vec<u8>>, Failure> {
-        Ok(match self.stream.next()? {
-            Event::Chunk(bytes) => Some(bytes),
-            Event::Head(..) | Event::End => None,
-        })
+        let next = async { self.chunks.recv().await.unwrap_or(Err(ureq::Error::Io(UnexpectedEof.into()))) };
+        let chunk = self.connection.wait(next)?;
+        let progress = &mut self.connection.progress;
+        progress.1 += chunk.len();
+        if progress.1 >= LEAST_PROGRESS {
+            *progress = (Instant::now(), 0);
+        }
+        Ok(if chunk.is_empty() { None } else { Some(chunk) })
     }
 }
 
-impl Stream {
-    fn next(&mut self) -> Result<Event, Failure> {
+impl Connection {
+    fn wait<T>(&self, event: impl Future<Output = Result<T, ureq::Error>>) -> Result<T, Failure> {
         let left = self.stall_limit.saturating_sub(self.progress.0.elapsed());
-        let event = self.interrupt.wait_within(left, self.events.recv()).map_err(anyhow::Error::from)?;
-        let event = event.ok_or_else(|| self.stalled())?.ok_or_else(|| self.cut())?;
-        let event = event.map_err(|error| self.explain(error))?;
-        self.progress.1 += if let Event::Chunk(bytes) = &event { bytes.len() } else { LEAST_PROGRESS };
-        if self.progress.1 >= LEAST_PROGRESS {
-            self.progress = (Instant::now(), 0);
-        }
-        Ok(event)
+        let result = self.interrupt.wait_within(left, event).map_err(anyhow::Error::from)?;
+        result.ok_or_else(|| self.stalled())?.map_err(|error| self.explain(error))
     }
 
     fn stalled(&self) -> Failure {
@@ -177,12 +165,7 @@ impl Stream {
         Failure::lasting(format!("the connection to {} stalled and timed out after {seconds} s", self.peer))
     }
 
-    fn cut(&self) -> Failure {
-        Failure::passing(format!("the connection to {} was cut short", self.peer))
-    }
-
     fn explain(&self, error: ureq::Error) -> Failure {
-        use std::io::ErrorKind::{ConnectionAborted, ConnectionReset, UnexpectedEof};
         let peer = &self.peer;
         let tls = match &error {
             ureq::Error::Rustls(error) => Some(error),
@@ -199,7 +182,7 @@ impl Stream {
             (_, ureq::Error::Io(io))
                 if [UnexpectedEof, ConnectionReset, ConnectionAborted].contains(&io.kind()) =>
             {
-                self.cut()
+                Failure::passing(format!("the connection to {peer} was cut short"))
             }
             (_, ureq::Error::Io(io)) => Failure::passing(format!("cannot reach {peer}: {io}")),
             _ => Failure::lasting(format!("cannot reach {peer}: {error}")),

@@ -80,11 +80,10 @@ pub fn download(
     let partial = Partial::of(path);
     let etag = with_retries(host, url, log, || {
         let offset = partial.resumable_length(expected.is_some());
-        let request = Request {
-            pinned: expected.is_some_and(|expected| expected.pinned),
-            resume: (offset > 0).then(|| (offset, fs::read_to_string(&partial.etag).ok())),
-            ..Request::new(url)
-        };
+        let mut request = Request { pinned: expected.is_some_and(|it| it.pinned), ..Request::new(url) };
+        if offset > 0 {
+            request.resume = Some((offset, fs::read_to_string(&partial.etag).ok()));
+        }
         let response = request.send(host)?;
         if offset > 0 && (response.status == 416 || ![0, offset].contains(&response.offset)) {
             partial.discard();
