@@ -1,4 +1,4 @@
-//! What every layer uses: platform types, versions, and text from outside.
+//! What every layer uses: platform types, versions, URLs, placeholders, and text from outside.
 
 mod checksum;
 mod decode;
@@ -32,6 +32,12 @@ pub fn sh_quote(text: &str) -> String {
     } else {
         format!("'{}'", text.replace('\'', r"'\''"))
     }
+}
+
+/// The same for PowerShell, which ends a quoted text at a curly quote too.
+pub fn powershell_quote(text: &str) -> String {
+    let doubled = |c: char| std::iter::repeat_n(c, if "'‘’‚‛".contains(c) { 2 } else { 1 });
+    format!("'{}'", text.chars().flat_map(doubled).collect::<String>())
 }
 
 /// The SHA-256 of `bytes`, in hex.

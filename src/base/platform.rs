@@ -16,6 +16,11 @@ impl Os {
             Self::Windows => "windows",
         }
     }
+
+    /// The name in Zoi's and Stackie's files.
+    pub fn common_name(self) -> &'static str {
+        if self == Self::Darwin { "macos" } else { self.name() }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

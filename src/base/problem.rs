@@ -1,5 +1,7 @@
 use std::fmt;
 
+use super::scrub_urls;
+
 /// Something wrong at a place in an input file.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Problem {
@@ -20,9 +22,10 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (file, message) = (scrub_urls(&self.file), scrub_urls(&self.message));
         match self.line {
-            Some(line) => write!(f, "{}:{line}: {}", self.file, self.message),
-            None => write!(f, "{}: {}", self.file, self.message),
+            Some(line) => write!(f, "{file}:{line}: {message}"),
+            None => write!(f, "{file}: {message}"),
         }
     }
 }
@@ -35,5 +38,5 @@ impl std::error::Error for Problem {}
 pub struct BadInput(pub String);
 
 pub fn bad_input(message: impl fmt::Display) -> anyhow::Error {
-    BadInput(message.to_string()).into()
+    BadInput(scrub_urls(&message.to_string())).into()
 }

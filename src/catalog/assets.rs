@@ -3,8 +3,7 @@ use std::path::{Component, Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
-use crate::base::Problem;
-use crate::host::files;
+use crate::base::{Problem, read_if_present, walk};
 
 static BUILT_IN: [(&str, Dir<'_>); 2] = [
     ("registry", include_dir!("$CARGO_MANIFEST_DIR/registry")),
@@ -32,7 +31,7 @@ impl Assets {
 
     /// The folder that stands in for the compiled-in files, under `--root`.
     pub fn root(&self) -> Option<&Path> {
-        self.folders.last().filter(|_| !self.built_in).map(PathBuf::as_path)
+        if self.built_in { None } else { self.folders.last().map(PathBuf::as_path) }
     }
 
     pub fn read(&self, path: &str) -> Result<Option<Vec<u8>>, Problem> {
@@ -42,7 +41,7 @@ impl Assets {
         for file in self.folders.iter().map(|folder| folder.join(path)).filter(|file| !file.is_dir()) {
             let unreadable =
                 |error| Problem::in_file(&file.display().to_string(), format!("cannot be read: {error}"));
-            if let Some(bytes) = files::read_if_present(&file).map_err(unreadable)? {
+            if let Some(bytes) = read_if_present(&file).map_err(unreadable)? {
                 return Ok(Some(bytes));
             }
         }
@@ -53,28 +52,26 @@ impl Assets {
 
     /// The path of every file below `folder`, sorted.
     pub fn files_in(&self, folder: &str) -> Vec<String> {
+        let mut found = BTreeSet::new();
+        for (top, dir) in &BUILT_IN {
+            if self.built_in {
+                add_compiled(top, dir, &mut found);
+            }
+        }
         let prefix = format!("{}/", folder.trim_end_matches('/'));
-        let mut found: BTreeSet<String> = self.compiled().filter(|name| name.starts_with(&prefix)).collect();
+        found.retain(|name| name.starts_with(&prefix));
         for root in &self.folders {
-            found.extend(
-                files::walk(&root.join(folder))
-                    .iter()
-                    .filter_map(|file| file.strip_prefix(root).ok())
-                    .map(slashed),
-            );
+            let files = walk(&root.join(folder));
+            found.extend(files.iter().filter_map(|file| file.strip_prefix(root).ok()).map(slashed));
         }
         found.into_iter().collect()
     }
+}
 
-    fn compiled(&self) -> impl Iterator<Item = String> {
-        let mut pending: Vec<_> =
-            BUILT_IN.iter().filter(|_| self.built_in).map(|(top, dir)| (*top, dir)).collect();
-        let dirs = std::iter::from_fn(move || {
-            let (top, dir) = pending.pop()?;
-            pending.extend(dir.dirs().map(|inner| (top, inner)));
-            Some((top, dir))
-        });
-        dirs.flat_map(|(top, dir)| dir.files().map(move |file| format!("{top}/{}", slashed(file.path()))))
+fn add_compiled(top: &str, dir: &Dir<'_>, found: &mut BTreeSet<String>) {
+    found.extend(dir.files().map(|file| format!("{top}/{}", slashed(file.path()))));
+    for inner in dir.dirs() {
+        add_compiled(top, inner, found);
     }
 }
 

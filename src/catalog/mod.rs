@@ -1,6 +1,5 @@
 //! The model of tools and groups.
 
-pub mod aliases;
 mod assets;
 pub mod build;
 pub mod download;
@@ -14,7 +13,6 @@ pub mod variables;
 
 use std::collections::HashMap;
 
-pub use aliases::GitAlias;
 pub use assets::Assets;
 pub use build::Build;
 pub use download::Download;
@@ -30,6 +28,14 @@ pub const ADDED: &str = "package";
 
 /// A position in [`Catalog::tools`], so ids sort in file order.
 pub type ToolId = usize;
+
+/// One entry of the git alias catalogue.
+#[derive(Debug, Clone, serde::Deserialize)]
+pub struct GitAlias {
+    pub name: String,
+    pub command: String,
+    pub description: String,
+}
 
 #[derive(Debug, Default)]
 pub struct Catalog {
@@ -80,23 +86,9 @@ impl Catalog {
 
     /// Where the `configs/` files that `tool` names are found.
     pub fn assets_of(&self, tool: ToolId) -> Assets {
-        self.tools[tool].origin.root.iter().fold(self.assets.clone(), |assets, root| assets.under(root))
-    }
-}
-
-#[cfg(test)]
-impl Catalog {
-    /// A catalogue from the texts of a core and an optional file.
-    pub fn from_yaml(core: &str, optional: &str) -> Self {
-        let mut loader = crate::formats::Loader::for_platform(&crate::testing::debian());
-        loader.add_text("core.yaml", core, &Origin::default()).unwrap();
-        loader.add_text("optional.yaml", optional, &Origin::default()).unwrap();
-        loader.finish().unwrap()
-    }
-
-    pub fn built_in() -> Self {
-        let mut loader = crate::formats::Loader::for_platform(&crate::testing::debian());
-        loader.add_base(None).unwrap();
-        loader.finish().unwrap()
+        match &self.tools[tool].origin.root {
+            Some(root) => self.assets.clone().under(root),
+            None => self.assets.clone(),
+        }
     }
 }

@@ -10,8 +10,8 @@ use super::shell::Shell;
 use super::{Keyed, Select};
 use crate::base::yaml::List;
 use crate::base::{Os, Problem};
-use crate::host::Command;
 
+const TIMEOUT: Duration = Duration::from_secs(3600);
 const VERIFY_TIMEOUT: Duration = Duration::from_secs(20);
 
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -192,7 +192,7 @@ impl Tool {
     }
 
     pub fn time_limit(&self) -> Duration {
-        self.timeout.map_or(Command::DEFAULT_TIMEOUT, |seconds| Duration::from_secs(seconds.into()))
+        self.timeout.map_or(TIMEOUT, |seconds| Duration::from_secs(seconds.into()))
     }
 
     pub fn verify_time_limit(&self) -> Duration {

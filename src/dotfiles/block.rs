@@ -70,7 +70,9 @@ pub fn remove(text: &[u8]) -> Vec<u8> {
 /// `text` without its block, whatever is in it.
 pub fn cut(text: &[u8]) -> Vec<u8> {
     let mut file = File::read(text);
-    file.blocks().into_iter().rev().for_each(|block| drop(file.units.drain(block.whole)));
+    for block in file.blocks().into_iter().rev() {
+        file.units.drain(block.whole);
+    }
     file.write()
 }
 
@@ -159,13 +161,8 @@ impl<'a> File<'a> {
                 && let Some((begin, lines)) = open.take()
             {
                 let is_intact = checksum(&self.text(&(begin.end..line.start))) == sum;
-                blocks.push(Block {
-                    whole: begin.start..line.end,
-                    lines,
-                    checksum: sum.to_owned(),
-                    padding,
-                    is_intact,
-                });
+                let (whole, checksum) = (begin.start..line.end, sum.to_owned());
+                blocks.push(Block { whole, lines, checksum, padding, is_intact });
             } else if let Some((_, lines)) = &mut open {
                 lines.push(line);
             }

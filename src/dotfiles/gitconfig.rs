@@ -62,7 +62,9 @@ fn find(text: &[u8], key: &str) -> Found {
         let (code_end, end) = line_ends(text, start);
         let mut whole = start..end;
         let mut code = text[start..code_end].trim_ascii_start();
-        if let Some(close) = code.iter().position(|&byte| byte == b']').filter(|_| code[0] == b'[') {
+        if code.starts_with(b"[")
+            && let Some(close) = code.iter().position(|&byte| byte == b']')
+        {
             let header = code[1..close].to_ascii_lowercase();
             inside = header == section.as_bytes();
             if header.starts_with(b"includeif") {

@@ -10,10 +10,8 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 /// The value as compact JSON, so that reformatting the file does not count as changing it.
 pub fn get(text: &[u8], key: &str) -> Result<Option<String>> {
     let (_root, object) = parse(text)?;
-    let Some(value) = last(&object, key).and_then(|property| property.value()) else { return Ok(None) };
-    let spelt = value.to_string();
-    let parsed = jsonc_parser::parse_to_value(&spelt, &ParseOptions::default())?;
-    Ok(parsed.map(|value| plain(value).to_string()))
+    let value = last(&object, key).and_then(|property| property.value()?.to_serde_value());
+    Ok(value.map(|value| sorted(value).to_string()))
 }
 
 pub fn set(text: &[u8], key: &str, value: Option<&str>) -> Result<Vec<u8>> {
@@ -50,20 +48,6 @@ fn last(object: &CstObject, key: &str) -> Option<CstObjectProp> {
 fn sorted(mut value: Value) -> Value {
     value.sort_all_objects();
     value
-}
-
-fn plain(value: jsonc_parser::JsonValue<'_>) -> Value {
-    use jsonc_parser::JsonValue as Parsed;
-    match value {
-        Parsed::Null => Value::Null,
-        Parsed::Boolean(truth) => truth.into(),
-        Parsed::Number(number) => serde_json::from_str(number).unwrap_or_else(|_| number.into()),
-        Parsed::String(text) => text.into(),
-        Parsed::Array(items) => items.into_iter().map(plain).collect(),
-        Parsed::Object(entries) => {
-            sorted(entries.into_iter().map(|(key, value)| (key, plain(value))).collect())
-        }
-    }
 }
 
 fn input(value: Value) -> CstInputValue {

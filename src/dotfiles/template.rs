@@ -7,7 +7,7 @@ use minijinja::{AutoEscape, Environment};
 use serde_json::Value;
 
 use super::gitconfig;
-use crate::base::sh_quote;
+use crate::base::{powershell_quote, sh_quote};
 
 /// Only a file with this ending is a template, and it loses the ending when it is placed.
 pub const ENDING: &str = ".j2";
@@ -42,12 +42,6 @@ impl Templates {
     pub fn holds(&self, condition: &str, values: &Value) -> Result<bool> {
         Ok(self.0.compile_expression(condition)?.eval(Serde(values))?.is_true())
     }
-}
-
-/// PowerShell ends a quoted text at a curly quote too.
-fn powershell_quote(text: &str) -> String {
-    let doubled = |c: char| std::iter::repeat_n(c, if "'‘’‚‛".contains(c) { 2 } else { 1 });
-    format!("'{}'", text.chars().flat_map(doubled).collect::<String>())
 }
 
 /// `percent` of one `#rrggbb` colour over another.

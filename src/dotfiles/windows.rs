@@ -44,7 +44,10 @@ pub fn path_with(path: Option<&Value>, folders: &[String], expand: impl Fn(&str)
         (|entry: &str| expand(entry).replace('/', "\\"), path.map(Value::text).unwrap_or_default());
     let same = |entry: &str| plain(entry).trim_end_matches('\\').to_lowercase();
     let missing = folders.iter().filter(|folder| !old.split(';').any(|entry| same(entry) == same(folder)));
-    let entries: Vec<&str> = missing.chain((!old.is_empty()).then_some(&old)).map(String::as_str).collect();
+    let mut entries: Vec<&str> = missing.map(String::as_str).collect();
+    if !old.is_empty() {
+        entries.push(&old);
+    }
     path.unwrap_or(&Value::Expanding(String::new())).with_text(entries.join(";"))
 }
 

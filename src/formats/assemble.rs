@@ -4,7 +4,7 @@ use std::mem::take;
 
 use super::Loader;
 use crate::base::{Problem, did_you_mean};
-use crate::catalog::{Catalog, GitAlias, Group, Tool, ToolId, variables};
+use crate::catalog::{Catalog, GitAlias, Group, ToolId, variables};
 
 pub(super) fn catalog(loader: &mut Loader, aliases: Vec<GitAlias>) -> Result<Catalog, Problem> {
     let mut catalog = Catalog {
@@ -23,10 +23,12 @@ pub(super) fn catalog(loader: &mut Loader, aliases: Vec<GitAlias>) -> Result<Cat
     };
     for (mut group, tools) in [(core, take(&mut loader.core))].into_iter().chain(take(&mut loader.optional)) {
         catalog.tools.reserve_exact(tools.len());
-        for tool in tools {
-            let is_offered = !tool.hidden && tool.not_installable.is_none();
-            group.members.extend(is_offered.then_some(catalog.tools.len()));
-            catalog.tools.push(Tool { group: is_offered.then_some(catalog.groups.len()), ..tool });
+        for mut tool in tools {
+            if !tool.hidden && tool.not_installable.is_none() {
+                group.members.push(catalog.tools.len());
+                tool.group = Some(catalog.groups.len());
+            }
+            catalog.tools.push(tool);
         }
         catalog.groups.push(group);
     }

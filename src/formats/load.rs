@@ -2,16 +2,17 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::thread::Builder;
 
 use super::{assemble, registry};
 use crate::base::yaml::Node;
-use crate::base::{Platform, Problem, decode, read_text};
-use crate::catalog::{Assets, Catalog, Group, Origin, Tool, aliases, variables};
+use crate::base::{Platform, Problem, decode, read_text, walk, yaml};
+use crate::catalog::{Assets, Catalog, Group, Origin, Tool, variables};
 use crate::formats::{self, Package};
-use crate::host::{files, tasks};
 
 /// The group that package files in foreign formats are listed in.
 const PACKAGES: &str = "packages";
+const GIT_ALIASES: &str = "configs/git/aliases.yaml";
 
 /// Gathers tools file by file. A known name replaces its tool in place; a new name is added last.
 pub struct Loader {
@@ -57,14 +58,20 @@ impl Loader {
         let Some(root) = root else {
             self.assets = Assets::built_in();
             // Side by side, since parsing them is most of the start-up time.
-            let parsed = tasks::overlap(registry::FILES.len(), registry::FILES.to_vec(), |name| {
+            let parse = |name| {
                 let file = format!("registry/{name}");
                 let text = decode(&file, &Assets::built_in().read(&file)?.unwrap_or_default())?;
                 formats::parse(&file, &text).map(|root| (file, root))
-            });
-            return parsed.into_iter().try_for_each(|parsed| {
-                let (file, root) = parsed?;
-                self.add_registry(&file, root, &Origin::default())
+            };
+            return std::thread::scope(|scope| {
+                // Where no thread can be had, the file is parsed here.
+                let threads = registry::FILES
+                    .map(|name| (name, Builder::new().spawn_scoped(scope, move || parse(name))));
+                threads.into_iter().try_for_each(|(name, thread)| {
+                    let (file, root) =
+                        thread.ok().and_then(|it| it.join().ok()).unwrap_or_else(|| parse(name))?;
+                    self.add_registry(&file, root, &Origin::default())
+                })
             });
         };
         let folder = root.join("registry");
@@ -104,7 +111,8 @@ impl Loader {
                 Ok(root) => {
                     problems.extend(self.add_recognised(&file, root, origin).ok().and_then(Result::err))
                 }
-                Err(problem) => problems.extend(is_ours.then_some(problem)),
+                Err(problem) if is_ours => problems.push(problem),
+                Err(_) => {}
             }
         }
         problems
@@ -161,7 +169,9 @@ impl Loader {
         let contents = registry::read(file, root, origin, &mut self.warnings)?;
         let is_prerequisites = registry::is_named(file, registry::FILES[0]);
         lay_over(if is_prerequisites { &mut self.prerequisites } else { &mut self.core }, contents.tools);
-        contents.groups.into_iter().for_each(|(group, tools)| self.add_group(group, tools));
+        for (group, tools) in contents.groups {
+            self.add_group(group, tools);
+        }
         Ok(())
     }
 
@@ -178,17 +188,17 @@ impl Loader {
     }
 
     pub fn finish(&mut self) -> Result<Catalog, Problem> {
-        let aliases = aliases::read(&self.assets, &mut self.warnings)?;
+        let aliases = decode(GIT_ALIASES, &self.assets.read(GIT_ALIASES)?.unwrap_or_default())?;
+        let aliases = yaml::from_str(GIT_ALIASES, &aliases, &mut self.warnings)?;
         let packages = std::mem::take(&mut self.packages);
         match self.optional.iter_mut().find(|(group, _)| group.id == PACKAGES) {
             Some((_, tools)) => lay_over(tools, packages),
             None if packages.is_empty() => {}
             None => {
                 let variable = variables::for_group(PACKAGES);
-                self.optional.push((
-                    Group { id: PACKAGES.into(), name: "Packages".into(), variable, ..Group::default() },
-                    packages,
-                ));
+                let group =
+                    Group { id: PACKAGES.into(), name: "Packages".into(), variable, ..Group::default() };
+                self.optional.push((group, packages));
             }
         }
         assemble::catalog(self, aliases)
@@ -201,7 +211,7 @@ fn candidates(folder: &Path) -> Vec<PathBuf> {
         path.strip_prefix(folder)
             .is_ok_and(|inside| inside.iter().any(|part| part.as_encoded_bytes().starts_with(b".")))
     };
-    let mut paths = files::walk(folder);
+    let mut paths = walk(folder);
     paths.retain(|path| !is_hidden(path) && formats::has_known_ending(path));
     paths.sort_by_key(|path| {
         registry::FILES.iter().position(|name| path.ends_with(name)).unwrap_or(usize::MAX)

@@ -1,10 +1,11 @@
-//! Package files in other projects' formats, each read into the same [`Tool`].
+//! Readers of botstrap's own registries and of other projects' package files. All yield the same [`Tool`].
 
 mod assemble;
 mod load;
 pub mod registry;
 mod stackie;
 mod startos;
+mod tools;
 pub mod zoi;
 
 use std::path::Path;
@@ -25,6 +26,12 @@ pub struct Input<'a> {
     pub platform: &'a Platform,
     /// The folder that the file came from, for the files beside it. A URL has none.
     pub folder: Option<&'a Path>,
+}
+
+impl Input<'_> {
+    fn problem(&self, line: u32, message: impl Into<String>) -> Problem {
+        Problem::at(self.file, line, message)
+    }
 }
 
 #[derive(Default)]

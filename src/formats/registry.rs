@@ -70,38 +70,32 @@ pub(super) fn read(
     drop(root);
 
     let mut lines_by_name = HashMap::new();
-    let mut place = |tools: Vec<Located<Tool>>| -> Result<Vec<Tool>, Problem> {
-        let one =
-            |Located { line, value }: Located<Tool>| {
-                let tool = Tool { origin: Origin { file: file.to_owned(), line, ..origin.clone() }, ..value };
-                check_tool(&tool)?;
-                match lines_by_name.insert(tool.name.clone(), line) {
-                    Some(first) => Err(tool
-                        .problem(format!("duplicate tool `{}`, first defined on line {first}", tool.name))),
-                    None => Ok(tool),
-                }
-            };
-        tools.into_iter().map(one).collect()
+    let mut place = |Located { line, value }: Located<Tool>| {
+        let tool = Tool { origin: Origin { file: file.to_owned(), line, ..origin.clone() }, ..value };
+        check_tool(&tool)?;
+        if let Some(first) = lines_by_name.insert(tool.name.clone(), line) {
+            return Err(
+                tool.problem(format!("duplicate tool `{}`, first defined on line {first}", tool.name))
+            );
+        }
+        Ok(tool)
     };
+    let mut place = |tools: Vec<_>| tools.into_iter().map(&mut place).collect::<Result<Vec<_>, _>>();
     let mut contents = Contents { tools: place(written.tools)?, groups: Vec::new() };
     for Located { line, value: written } in written.groups {
         let id = variables::snake_case(written.id.as_ref().unwrap_or(&written.name));
         let variable = variables::for_group(&id);
+        let refuse = |why: &str| Err(Problem::at(file, line, why));
         if id.is_empty() {
-            return Err(Problem::at(file, line, "this group needs an `id` of ASCII letters and digits"));
+            return refuse("this group needs an `id` of ASCII letters and digits");
         } else if variables::is_reserved(&variable) {
-            return Err(Problem::at(
-                file,
-                line,
-                format!("the group id `{id}` collides with the setting {variable}"),
-            ));
+            return refuse(&format!("the group id `{id}` collides with the setting {variable}"));
         } else if contents.groups.iter().any(|(group, _)| group.id == id) {
-            return Err(Problem::at(file, line, format!("duplicate group id `{id}`")));
+            return refuse(&format!("duplicate group id `{id}`"));
         }
         let (name, select, origin) = (written.name, written.select, origin.label.clone());
-        contents
-            .groups
-            .push((Group { id, name, variable, select, origin, ..Group::default() }, place(written.items)?));
+        let group = Group { id, name, variable, select, origin, ..Group::default() };
+        contents.groups.push((group, place(written.items)?));
     }
     let uncategorised = contents.tools.iter().find(|tool| tool.category.is_none() && !tool.hidden);
     warnings.extend(uncategorised.map(|tool| tool.problem(format!("`{}` has no `category`", tool.name))));

@@ -29,6 +29,22 @@ const PACKAGES: [&str; 3] = [
     "id: p\ntitle: P\nversion: 1.0.0\nmain: {type: docker, image: main, entrypoint: e, args: [], mounts: {}}\nvolumes: {}\ninterfaces: {}\ndependencies:\n  q: {version: '^1.2 || <0.5', requirement: {type: required}}\n",
 ];
 
+impl Catalog {
+    /// A catalogue from the texts of a core and an optional file.
+    pub fn from_yaml(core: &str, optional: &str) -> Self {
+        let mut loader = Loader::for_platform(&debian());
+        loader.add_text("core.yaml", core, &Origin::default()).unwrap();
+        loader.add_text("optional.yaml", optional, &Origin::default()).unwrap();
+        loader.finish().unwrap()
+    }
+
+    pub fn built_in() -> Self {
+        let mut loader = Loader::for_platform(&debian());
+        loader.add_base(None).unwrap();
+        loader.finish().unwrap()
+    }
+}
+
 fn load(text: &str) -> Result<Catalog, crate::base::Problem> {
     let mut loader = Loader::for_platform(&debian());
     loader.add_text("team.yaml", text, &Origin::default())?;

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::base::{Os, Platform, Problem, bad_input, did_you_mean, read_text, sh_quote, yaml};
+use crate::base::{
+    Os, Platform, Problem, bad_input, did_you_mean, powershell_quote, read_text, sh_quote, yaml,
+};
 use crate::formats::zoi::project::{Check, Project, Task, platform_name};
 use crate::host::{Command, Host, Log};
 
@@ -29,32 +31,26 @@ impl Kind {
     }
 }
 
-pub struct Found {
+pub struct ProjectFile {
     pub file: PathBuf,
     pub project: Project,
 }
 
+/// The older names.
+pub use {ProjectFile as Found, ShellCommand as Step};
+
 /// One shell command with its variables.
 #[derive(Clone)]
-pub struct Step {
+pub struct ShellCommand {
     pub text: String,
     pub variables: Vec<(String, String)>,
 }
 
-impl Step {
+impl ShellCommand {
     /// Adds `arguments` at the end, each as one word.
     pub fn append(&mut self, arguments: &[String], os: Os) {
         for argument in arguments {
-            let word = match os {
-                // PowerShell takes the typographic single quotes for quotes too.
-                Os::Windows => format!(
-                    "'{}'",
-                    ['\'', '‘', '’', '‚', '‛']
-                        .iter()
-                        .fold(argument.clone(), |text, it| text.replace(*it, &format!("{it}{it}")))
-                ),
-                _ => sh_quote(argument),
-            };
+            let word = if os == Os::Windows { powershell_quote(argument) } else { sh_quote(argument) };
             self.text = format!("{} {word}", self.text.trim_end());
         }
     }
@@ -66,17 +62,20 @@ impl Step {
 }
 
 /// The project that `folder` is in.
-pub fn find(folder: &Path, warnings: &mut Vec<Problem>) -> Result<Found> {
+pub fn find(folder: &Path, warnings: &mut Vec<Problem>) -> Result<ProjectFile> {
     for file in folder.ancestors().flat_map(|folder| FILES.map(|name| folder.join(name))) {
         if let Some(text) = read_text(&file)? {
             let name = file.display().to_string();
-            return Ok(Found { project: Project::read(&name, &yaml::parse(&name, &text)?, warnings)?, file });
+            return Ok(ProjectFile {
+                project: Project::read(&name, &yaml::parse(&name, &text)?, warnings)?,
+                file,
+            });
         }
     }
     Err(bad_input(format!("there is no zoi.yaml in {} or above it", folder.display())))
 }
 
-impl Found {
+impl ProjectFile {
     pub fn folder(&self) -> &Path {
         self.file.parent().unwrap_or(Path::new("."))
     }
@@ -87,7 +86,7 @@ impl Found {
     }
 
     /// The steps of a task. One that only says `zoi run NAME` or `zoi env NAME` stands for that task's.
-    pub fn steps(&self, kind: Kind, name: &str, platform: &Platform) -> Result<Vec<Step>> {
+    pub fn steps(&self, kind: Kind, name: &str, platform: &Platform) -> Result<Vec<ShellCommand>> {
         let mut steps = Vec::new();
         self.gather(&[(kind, name)], &[], platform, &mut steps)?;
         Ok(steps.into_iter().flatten().collect())
@@ -99,7 +98,7 @@ impl Found {
         trail: &[(Kind, &str)],
         inherited: &[(String, String)],
         platform: &Platform,
-        steps: &mut Vec<Option<Step>>,
+        steps: &mut Vec<Option<ShellCommand>>,
     ) -> Result<()> {
         let Some((&(kind, name), callers)) = trail.split_last() else { return Ok(()) };
         let noun = kind.noun();
@@ -129,7 +128,7 @@ impl Found {
                 ["zoi" | "botstrap", "run", name] => (Kind::Command, name),
                 ["zoi" | "botstrap", "env", name] => (Kind::Environment, name),
                 _ => {
-                    steps.push(Some(Step { text: text.clone(), variables: variables.clone() }));
+                    steps.push(Some(ShellCommand { text: text.clone(), variables: variables.clone() }));
                     continue;
                 }
             };
@@ -141,13 +140,8 @@ impl Found {
 
     /// The `packages` whose check fails.
     pub fn missing(&self, host: &Host) -> Result<Vec<&Check>> {
-        let fails = |package: &&Check| {
-            host.run(
-                &Command::script(&package.check).dir(self.folder()).timeout(CHECK_LIMIT),
-                &Log::default(),
-            )
-            .is_err()
-        };
+        let check = |package: &Check| Command::script(&package.check).dir(self.folder()).timeout(CHECK_LIMIT);
+        let fails = |package: &&Check| host.run(&check(package), &Log::default()).is_err();
         let missing = self.project.packages.iter().filter(fails).collect();
         host.interrupt.check()?;
         Ok(missing)

@@ -39,8 +39,13 @@ impl Layer {
         Self::parse(Kind::Saved, file, text)
     }
 
+    /// The older form of [`Self::of_environment`].
     pub fn environment(env: &Env) -> Self {
-        let ours = env.variables().filter(|(name, _)| name.starts_with(PREFIX));
+        Self::of_environment(env.variables())
+    }
+
+    pub fn of_environment(variables: impl Iterator<Item = (String, String)>) -> Self {
+        let ours = variables.filter(|(name, _)| name.starts_with(PREFIX));
         let assignments = ours.map(|(name, value)| Assignment { name, value, line: 0 }).collect();
         Self { kind: Kind::Environment, file: "the environment".to_owned(), assignments }
     }
@@ -101,7 +106,9 @@ impl Layer {
             None if variables::SETTINGS.contains(&name) => return Ok(Some(one.value.clone())),
             None => return self.unknown_variable(catalog, one, warnings),
         };
-        known.extend((name == variables::EDITOR).then_some(TEMPLATE_EDITOR));
+        if name == variables::EDITOR {
+            known.push(TEMPLATE_EDITOR);
+        }
         let spelling: HashMap<String, &str> =
             known.iter().map(|known| (known.to_lowercase(), *known)).collect();
         let (mut names, mut seen) = (Vec::new(), HashSet::new());
@@ -117,10 +124,8 @@ impl Layer {
                 };
                 return Err(self.problem(one, format!("unknown name `{written}` in {name}{hint}")));
             } else if found.is_none() {
-                warnings.push(self.problem(
-                    one,
-                    format!("`{written}` in {name} is no longer in the registry; it stays saved"),
-                ));
+                let message = format!("`{written}` in {name} is no longer in the registry; it stays saved");
+                warnings.push(self.problem(one, message));
             }
             names.push(found.unwrap_or(written));
         }
@@ -146,32 +151,27 @@ impl Layer {
         let near = near_miss(name, known().chain(variables::RUNTIME)).filter(|near| *near != name);
         let is_ours = name.starts_with(PREFIX);
         let selects_something = split_names(&one.value).next().is_some();
+        let is_runtime = variables::RUNTIME.contains(&name);
         let unknown = || {
-            self.problem(
-                one,
-                format!("unknown variable {name}{}", did_you_mean(name, near.into_iter().chain(known()))),
-            )
+            let hint = did_you_mean(name, near.into_iter().chain(known()));
+            self.problem(one, format!("unknown variable {name}{hint}"))
         };
+        let mut warn = |message| warnings.push(self.problem(one, message));
         match self.kind {
-            Kind::Environment => {
-                warnings.extend(near.filter(|_| !variables::RUNTIME.contains(&name)).map(|_| unknown()))
+            Kind::Environment if near.is_some() && !is_runtime => warn(unknown().message),
+            Kind::Environment => {}
+            _ if is_runtime => {
+                warn(format!("{name} is read only from the environment, and has no effect here"))
             }
-            Kind::Saved if is_ours && !variables::RUNTIME.contains(&name) => {
-                let message = format!("the registry no longer has a group for {name}; it stays saved");
-                warnings.extend(selects_something.then(|| self.problem(one, message)));
+            Kind::Saved if is_ours => {
+                if selects_something {
+                    warn(format!("the registry no longer has a group for {name}; it stays saved"));
+                }
                 return Ok(Some(one.value.clone()));
-            }
-            _ if variables::RUNTIME.contains(&name) => {
-                warnings.push(self.problem(
-                    one,
-                    format!("{name} is read only from the environment, and has no effect here"),
-                ));
             }
             Kind::Preset if near.is_some() || (is_ours && selects_something) => return Err(unknown()),
             Kind::Preset if known().any(|known| known[PREFIX.len()..] == *name) => return Err(unknown()),
-            Kind::Preset | Kind::Saved => {
-                warnings.push(self.problem(one, format!("{name} means nothing to botstrap, and is ignored")))
-            }
+            Kind::Preset | Kind::Saved => warn(format!("{name} means nothing to botstrap, and is ignored")),
         }
         Ok(None)
     }
@@ -193,7 +193,9 @@ impl Selection {
                 if overridden && layer.kind == Kind::Saved {
                     continue;
                 }
-                if let Some(value) = layer.checked(catalog, one, warnings)?.filter(|_| !overridden) {
+                if let Some(value) = layer.checked(catalog, one, warnings)?
+                    && !overridden
+                {
                     self.set(&one.name, value);
                     decided.insert(&one.name);
                 }

@@ -1,6 +1,6 @@
 //! The selection files in botstrap's config folder.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Layer, Selection, envfile};
 use crate::base::{Problem, read_text};
@@ -13,13 +13,13 @@ const OPTIONAL_FILE: &str = "optional-selections.env";
 const SHELL_FILES: [&str; 3] = ["editor.env", "theme.env", "git-aliases.env"];
 
 /// What is saved, weakest first. Empty on a machine that was never set up.
-pub fn load(dirs: &Dirs) -> Result<Vec<Layer>, Problem> {
+pub fn read(home: &Path, config: &Path) -> Result<Vec<Layer>, Problem> {
     // The shell Botstrap knew nothing of XDG_CONFIG_HOME, so its files may be in the default folder.
-    let shell_dir = dirs.home.join(".config").join("botstrap");
+    let shell_dir = home.join(".config").join("botstrap");
     let is_shell_era = || {
         read_text(&shell_dir.join(CORE_FILE)).ok().flatten().is_some_and(|text| !text.contains(CORE_TOOLS))
     };
-    let dir = if !dirs.config.join(CORE_FILE).exists() && is_shell_era() { &shell_dir } else { &dirs.config };
+    let dir = if !config.join(CORE_FILE).exists() && is_shell_era() { &shell_dir } else { config };
     let mut layers = Vec::new();
     for path in SHELL_FILES.iter().chain(&[OPTIONAL_FILE, CORE_FILE]).map(|name| dir.join(name)) {
         if let Some(text) = read_text(&path)? {
@@ -30,8 +30,18 @@ pub fn load(dirs: &Dirs) -> Result<Vec<Layer>, Problem> {
 }
 
 /// The files that hold `selection`, with their contents.
-pub fn files(dirs: &Dirs, selection: &Selection) -> [(PathBuf, String); 2] {
+pub fn render(config: &Path, selection: &Selection) -> [(PathBuf, String); 2] {
     let part =
         |core: bool| envfile::render(selection.variables().filter(|(name, _)| (*name == CORE_TOOLS) == core));
-    [(dirs.config.join(OPTIONAL_FILE), part(false)), (dirs.config.join(CORE_FILE), part(true))]
+    [(config.join(OPTIONAL_FILE), part(false)), (config.join(CORE_FILE), part(true))]
+}
+
+/// The older form of [`read`].
+pub fn load(dirs: &Dirs) -> Result<Vec<Layer>, Problem> {
+    read(&dirs.home, &dirs.config)
+}
+
+/// The older form of [`render`].
+pub fn files(dirs: &Dirs, selection: &Selection) -> [(PathBuf, String); 2] {
+    render(&dirs.config, selection)
 }

@@ -1,7 +1,7 @@
 //! Backups: a `.tar.gz` with `backup.json`, `state.json`, and either `files/` or the service's own `dump/`.
 
-use std::fs::{self, File};
-use std::io::Write;
+use std::fs::File;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -9,12 +9,12 @@ use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 use serde::{Deserialize, Serialize};
-use tempfile::TempDir;
+use walkdir::WalkDir;
 
-use super::data::{self, FILES, STATE_FILE, State};
-use super::fence::remove_tree;
+use super::data::{self, FILES, STATE_FILE, State, remove_tree};
+
 use super::instance::{Instance, Runner};
-use crate::base::bad_input;
+use crate::base::{bad_input, walk};
 use crate::catalog::service::Procedure;
 use crate::host::{Log, files};
 
@@ -33,9 +33,9 @@ impl Instance<'_> {
         self.data.root.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    fn workspace(&self) -> Result<TempDir> {
+    fn workspace(&self) -> Result<files::TempDir> {
         self.data.create()?;
-        Ok(tempfile::Builder::new().prefix(".work-").tempdir_in(&self.data.root)?)
+        Ok(files::temp_dir(Some(&self.data.root), ".work-")?)
     }
 
     /// Stops the service for as long as the copy takes.
@@ -61,7 +61,7 @@ impl Instance<'_> {
         };
         let path = std::path::absolute(path)?;
         let cannot = || format!("cannot write {}", path.display());
-        let archive = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path)).with_context(cannot)?;
+        let archive = files::temp_file(path.parent().unwrap_or(&path)).with_context(cannot)?;
         self.while_stopped(options, |instance| {
             instance.save()?;
             let workspace = instance.workspace()?;
@@ -80,7 +80,7 @@ impl Instance<'_> {
 
     fn run_on_dump(&mut self, procedure: &Procedure, workspace: &Path) -> Result<PathBuf> {
         let dump = workspace.join(DUMP);
-        fs::create_dir_all(&dump)?;
+        files::create_dir_all(&dump)?;
         self.make_folders()?;
         self.hand_over()?;
         self.backup_folder = Some(dump.clone());
@@ -98,29 +98,22 @@ impl Instance<'_> {
         tar.follow_symlinks(false);
         tar.append_path_with_name(&label, LABEL_FILE)?;
         tar.append_path_with_name(current.join(STATE_FILE), STATE_FILE)?;
-        self.append(&mut tar, folder, Path::new(name))?;
+        for entry in WalkDir::new(folder).follow_root_links(false) {
+            self.host.interrupt.check()?;
+            let entry = entry?;
+            let (path, kind) = (entry.path(), entry.file_type());
+            // Sockets and pipes are left out.
+            if kind.is_dir() || kind.is_file() || kind.is_symlink() {
+                let inside: PathBuf = Path::new(name).iter().chain(path.strip_prefix(folder)?).collect();
+                tar.append_path_with_name(path, inside)
+                    .with_context(|| format!("cannot read {}", path.display()))?;
+            }
+        }
         Ok(tar.into_inner()?.finish()?.sync_all()?)
     }
 
-    /// Sockets and pipes are left out.
-    fn append(&self, tar: &mut tar::Builder<impl Write>, path: &Path, name: &Path) -> Result<()> {
-        self.host.interrupt.check()?;
-        let cannot = || format!("cannot read {}", path.display());
-        let kind = path.symlink_metadata().with_context(cannot)?.file_type();
-        if kind.is_dir() || kind.is_file() || kind.is_symlink() {
-            tar.append_path_with_name(path, name).with_context(cannot)?;
-        }
-        if kind.is_dir() {
-            for entry in path.read_dir().with_context(cannot)? {
-                let entry = entry?;
-                self.append(tar, &entry.path(), &name.join(entry.file_name()))?;
-            }
-        }
-        Ok(())
-    }
-
     pub fn latest_backup(&self) -> Result<PathBuf> {
-        let backups = files::walk(&self.data.root.join("backups"));
+        let backups = walk(&self.data.root.join("backups"));
         let latest = backups.into_iter().rfind(|path| path.to_string_lossy().ends_with(ENDING));
         latest
             .ok_or_else(|| bad_input(format!("{} has no backup\nhelp: name the file to restore", self.name)))
@@ -130,27 +123,28 @@ impl Instance<'_> {
     pub fn restore(&mut self, from: &Path, options: &[String]) -> Result<Option<PathBuf>> {
         let workspace = self.workspace()?;
         let restored = workspace.path().join("restored");
-        self.unpack(from, &restored).map_err(|error| match self.host.interrupt.is_raised() {
-            true => error,
-            false => bad_input(format!("cannot restore {} from {}: {error:#}", self.name, from.display())),
-        })?;
-        let procedure = match (restored.join(DUMP).exists(), &self.service.restore) {
-            (true, None) => {
-                return Err(bad_input(format!("{} has no procedure that reads this backup", self.name)));
-            }
-            (true, Some(procedure)) => {
-                fs::rename(restored.join(DUMP), workspace.path().join(DUMP)).map(|()| Some(procedure))?
-            }
-            (false, _) => None,
-        };
+        if let Err(error) = self.unpack(from, &restored) {
+            self.host.interrupt.check()?;
+            return Err(bad_input(format!(
+                "cannot restore {} from {}: {error:#}",
+                self.name,
+                from.display()
+            )));
+        }
+        let mut procedure = None;
+        if restored.join(DUMP).exists() {
+            let missing = || bad_input(format!("{} has no procedure that reads this backup", self.name));
+            procedure = Some(self.service.restore.as_ref().ok_or_else(missing)?);
+            files::rename(restored.join(DUMP), workspace.path().join(DUMP))?;
+        }
         let mut kept = None;
         let outcome = self.while_stopped(options, |instance| {
             let (current, incoming) = (instance.data.current(), instance.data.incoming());
             remove_tree(&incoming)?;
-            fs::rename(&restored, &incoming)?;
+            files::rename(&restored, &incoming)?;
             if current.exists() {
                 let aside = instance.data.dated("replaced", "")?;
-                fs::rename(&current, &aside)?;
+                files::rename(&current, &aside)?;
                 kept = Some(aside);
             }
             instance.state = instance.data.state()?;
@@ -159,8 +153,8 @@ impl Instance<'_> {
             else {
                 return Ok(());
             };
-            fs::rename(&current, workspace.path().join("failed"))?;
-            kept.take().map_or(Ok(()), |aside| fs::rename(aside, &current))?;
+            files::rename(&current, workspace.path().join("failed"))?;
+            kept.take().map_or(Ok(()), |aside| files::rename(aside, &current))?;
             Err(error.context("nothing was restored, and the data is as it was"))
         });
         match (outcome, kept) {
@@ -173,10 +167,9 @@ impl Instance<'_> {
 
     fn unpack(&self, from: &Path, to: &Path) -> Result<()> {
         let file = if from.is_dir() {
-            let mut packed = tempfile::tempfile_in(&self.data.root)?;
-            self.pack(&packed, from, FILES, &from.join(FILES))?;
-            std::io::Seek::rewind(&mut packed)?;
-            packed
+            let packed = files::temp_file(&self.data.root)?;
+            self.pack(packed.as_file(), from, FILES, &from.join(FILES))?;
+            packed.reopen()?
         } else {
             File::open(from)?
         };
@@ -199,11 +192,6 @@ impl Instance<'_> {
 }
 
 fn is_readable(path: &Path) -> bool {
-    match path.symlink_metadata().map(|found| found.file_type()) {
-        Ok(kind) if kind.is_dir() => {
-            path.read_dir().is_ok_and(|entries| entries.flatten().all(|entry| is_readable(&entry.path())))
-        }
-        Ok(kind) => !kind.is_file() || File::open(path).is_ok(),
-        Err(_) => false,
-    }
+    let mut entries = WalkDir::new(path).follow_root_links(false).into_iter();
+    entries.all(|entry| entry.is_ok_and(|it| !it.file_type().is_file() || File::open(it.path()).is_ok()))
 }

@@ -1,6 +1,5 @@
 //! Services that run in docker or podman.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -8,7 +7,7 @@ use anyhow::{Context, Result, bail};
 use super::instance::Instance;
 use super::launch::Launch;
 use crate::base::{MAX_INPUT_BYTES, digest};
-use crate::catalog::service::{Container, Mount, Named, Procedure};
+use crate::catalog::service::{Container, ENGINES, Mount, Named, Procedure};
 use crate::host::daemon::{self, Account};
 use crate::host::{Command, Log, files, http};
 
@@ -32,13 +31,8 @@ impl Instance<'_> {
     }
 
     pub(super) fn container_is_running(&self) -> bool {
-        let state = self.ask_engine(&[
-            "container",
-            "inspect",
-            "--format",
-            "{{.State.Running}}",
-            &self.container_name(),
-        ]);
+        let name = self.container_name();
+        let state = self.ask_engine(&["container", "inspect", "--format", "{{.State.Running}}", &name]);
         state.is_ok_and(|running| running == "true")
     }
 
@@ -67,24 +61,19 @@ impl Instance<'_> {
                     None => continue,
                 },
             };
-            if !fs::exists(&from)? {
-                fs::create_dir_all(&from).with_context(|| format!("cannot create {from}"))?;
+            if !std::fs::exists(&from)? {
+                files::create_dir_all(&from).with_context(|| format!("cannot create {from}"))?;
             }
             // `z` lets the container in where SELinux is enforced.
-            words.push(format!(
-                "--volume={from}:{}:{}",
-                mount.to,
-                if mount.read_only { "ro,z" } else { "z" }
-            ));
+            let options = if mount.read_only { "ro,z" } else { "z" };
+            words.push(format!("--volume={from}:{}:{options}", mount.to));
         }
         let as_user = self.service.container.as_ref().is_some_and(|container| container.as_user);
-        if let Some(Account { user, group }) =
-            Account::current().filter(|account| as_user && account.user != 0)
-        {
+        if as_user && let Some(Account { user: user @ 1.., group }) = Account::current() {
             let is_rootless = self.ask_engine(&["info"]).is_ok_and(|info| {
                 info.lines().any(|line| ["rootless: true", "rootless"].contains(&line.trim()))
             });
-            words.extend(match (is_rootless, self.engine()? == daemon::ENGINES[0]) {
+            words.extend(match (is_rootless, self.engine()? == ENGINES[0]) {
                 (false, _) => vec![format!("--user={user}:{group}")],
                 (true, false) => vec!["--userns=keep-id".to_owned(), format!("--user={user}:{group}")],
                 (true, true) => Vec::new(),
@@ -100,11 +89,8 @@ impl Instance<'_> {
         let mut words = self.run_words(&container.mounts, &environment)?;
         words.push(format!("--name={name}"));
         for (port, written) in &self.service.ports {
-            words.push(format!(
-                "--publish=127.0.0.1:{}:{}",
-                self.port(port)?,
-                written.inside.unwrap_or(written.port)
-            ));
+            let inside = written.inside.unwrap_or(written.port);
+            words.push(format!("--publish=127.0.0.1:{}:{inside}", self.port(port)?));
         }
         words.extend(container.shared_memory_mb.map(|size| format!("--shm-size={size}m")));
         words.extend(container.entrypoint.as_ref().map(|entrypoint| format!("--entrypoint={entrypoint}")));
@@ -126,14 +112,8 @@ impl Instance<'_> {
         let (name, copy) = (self.container_name(), folder.join("copy"));
         let volume = format!("--volume={}:/botstrap-files:ro,z", self.data.files().display());
         self.remove_container();
-        self.ask_engine(&[
-            "create",
-            "--name",
-            &name,
-            "--entrypoint=never-run",
-            &volume,
-            self.image(images)?,
-        ])?;
+        let image = self.image(images)?;
+        self.ask_engine(&["create", "--name", &name, "--entrypoint=never-run", &volume, image])?;
         let copied = self.ask_engine(&["cp", &format!("{name}:/botstrap-files"), &copy.to_string_lossy()]);
         self.remove_container();
         copied.map(|_| copy)
@@ -170,11 +150,8 @@ impl Instance<'_> {
         if source.contains("://") {
             file = self.data.files().join(format!("compose-{}.yaml", &digest(source.as_bytes())[..8]));
             if !file.exists() {
-                files::write_atomic(
-                    &file,
-                    &http::get(self.host, source, MAX_INPUT_BYTES, &self.post.log())?,
-                    None,
-                )?;
+                let text = http::get(self.host, source, MAX_INPUT_BYTES, &self.run_dir.log())?;
+                files::write_atomic(&file, &text, None)?;
             }
         }
         let engine = self.engine()?;

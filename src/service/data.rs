@@ -9,13 +9,14 @@
 //! ```
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::base::read_if_present;
 use crate::host::{Host, files};
 
 /// Of every file that [`write`] writes, and of the layout above.
@@ -99,7 +100,7 @@ impl Data {
 
     pub fn state(&self) -> Result<State> {
         if !self.current().exists() && self.incoming().exists() {
-            fs::rename(self.incoming(), self.current()).context("cannot finish the last restore")?;
+            files::rename(self.incoming(), self.current()).context("cannot finish the last restore")?;
         }
         Ok(read(&self.current().join(STATE_FILE))?.unwrap_or_default())
     }
@@ -121,18 +122,26 @@ impl Data {
 
 /// The name of every folder that holds a service's data, whether or not its tool is still known.
 pub fn kept_data(host: &Host) -> Vec<String> {
-    let entries = fs::read_dir(Data::of(host, "").root).into_iter().flatten().flatten();
+    names_in(&Data::of(host, "").root)
+}
+
+pub fn names_in(folder: &Path) -> Vec<String> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
     entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
 }
 
 /// The one way in which botstrap deletes a service's data, backups included.
 pub fn delete_data(host: &Host, name: &str) -> Result<()> {
-    super::fence::remove_tree(&Data::of(host, name).root)
+    remove_tree(&Data::of(host, name).root)
+}
+
+pub fn remove_tree(path: &Path) -> Result<()> {
+    files::remove_tree(path).with_context(|| format!("cannot remove {}", path.display()))
 }
 
 pub fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
     let cannot = || format!("cannot read {}", path.display());
-    let Some(bytes) = files::read_if_present(path).with_context(cannot)? else { return Ok(None) };
+    let Some(bytes) = read_if_present(path).with_context(cannot)? else { return Ok(None) };
     let document: serde_json::Value = serde_json::from_slice(&bytes).with_context(cannot)?;
     match document["format"].as_u64() {
         Some(..=FORMAT) => serde_json::from_value(document).map(Some).with_context(cannot),

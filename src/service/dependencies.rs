@@ -5,7 +5,7 @@ use anyhow::{Context, Result, bail};
 use super::instance::{Instance, unknown};
 use crate::base::bad_input;
 use crate::catalog::ToolId;
-use crate::catalog::service::{Consumed, Dependency, Need, Version};
+use crate::catalog::service::{Consumed, Dependency, Need};
 
 impl<'a> Instance<'a> {
     pub(super) fn needs(&self, dependency: &Dependency) -> bool {
@@ -17,8 +17,8 @@ impl<'a> Instance<'a> {
     pub(super) fn version_conflict(&self, dependency: &Dependency) -> Option<String> {
         let (range, name) = (dependency.version.as_ref()?, &dependency.name);
         let found = self.catalog.tools[super::find(self.catalog, name)?].service.as_ref()?.version.as_deref();
-        let is_met = range.allows_all()
-            || found.and_then(|it| it.parse::<Version>().ok()).is_some_and(|it| range.allows(it));
+        let is_met =
+            range.allows_all() || found.and_then(|it| it.parse().ok()).is_some_and(|it| range.allows(it));
         let found = found.map_or("has no known version".to_owned(), |version| format!("is {version}"));
         (!is_met).then(|| format!("{} needs {name} {range}, but {name} {found}", self.name))
     }
@@ -61,11 +61,8 @@ impl<'a> Instance<'a> {
 
     fn visit(&self, path: &mut Vec<&'a str>, order: &mut Vec<ToolId>) -> Result<()> {
         if path.contains(&self.name) {
-            return Err(bad_input(format!(
-                "the services form a cycle: {} -> {}",
-                path.join(" -> "),
-                self.name
-            )));
+            let cycle = format!("{} -> {}", path.join(" -> "), self.name);
+            return Err(bad_input(format!("the services form a cycle: {cycle}")));
         } else if !order.contains(&self.id) {
             path.push(self.name);
             self.direct_dependencies()?.iter().try_for_each(|other| other.visit(path, order))?;
@@ -77,14 +74,18 @@ impl<'a> Instance<'a> {
 
     /// The running services that need this one, each with whether it cannot go on without it.
     pub fn dependents(&self) -> Vec<(Self, bool)> {
-        let others = super::all(self.catalog).filter_map(|id| Self::open(self.host, self.catalog, id).ok());
         let dependent = |other: Self| {
             other.direct_dependencies().ok()?.iter().find(|needed| needed.id == self.id)?;
             let is_us = |it: &Dependency| super::find(self.catalog, &it.name) == Some(self.id);
             let is_critical = other.service.depends_on.iter().any(|it| it.critical && is_us(it));
             Some((other, is_critical))
         };
-        others.filter(|other| other.id != self.id && other.post.is_occupied()).filter_map(dependent).collect()
+        self.others().filter(|other| other.run_dir.is_supervised()).filter_map(dependent).collect()
+    }
+
+    fn others(&self) -> impl Iterator<Item = Self> {
+        let ids = super::all(self.catalog).filter(|&id| id != self.id);
+        ids.filter_map(|id| Self::open(self.host, self.catalog, id).ok())
     }
 
     /// By name; or by the type of its port, among the dependencies and then among what the user has.
@@ -102,9 +103,7 @@ impl<'a> Instance<'a> {
         let declared = self.service.depends_on.iter().filter_map(|it| self.other(&it.name).ok()?);
         let mut candidates: Vec<Self> = declared.filter(serves).collect();
         if candidates.is_empty() {
-            let everyone =
-                super::all(self.catalog).filter_map(|id| Self::open(self.host, self.catalog, id).ok());
-            candidates = everyone.filter(serves).collect();
+            candidates = self.others().filter(serves).collect();
             let is_added = |other: &Self| self.catalog.tools[other.id].origin.label.is_some();
             if candidates.iter().any(is_added) {
                 candidates.retain(is_added);

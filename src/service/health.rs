@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use serde::Serialize;
 
 use super::instance::{Instance, Runner};
@@ -38,16 +38,18 @@ impl Finding {
 impl std::fmt::Display for Finding {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}: {}", self.name, format!("{:?}", self.result).to_lowercase())?;
-        self.message.iter().try_for_each(|message| write!(f, " ({message})"))
+        self.message.as_ref().map_or(Ok(()), |message| write!(f, " ({message})"))
     }
 }
 
 impl Instance<'_> {
-    pub(super) fn checks(&self) -> Vec<Check> {
-        let runner = self.runner();
-        let own = self.service.container.iter().map(|container| &container.health);
-        let mut written = own.filter(|_| runner == Runner::Container).chain([&self.service.health]);
-        written.find(|checks| !checks.is_empty()).cloned().unwrap_or_default()
+    pub(super) fn checks(&self) -> &[Check] {
+        match &self.service.container {
+            Some(container) if !container.health.is_empty() && self.runner() == Runner::Container => {
+                &container.health
+            }
+            _ => &self.service.health,
+        }
     }
 
     pub(super) fn patience(&self) -> Duration {
@@ -58,9 +60,9 @@ impl Instance<'_> {
     /// Runs every check now.
     pub(super) fn examine(&self, tree: &Tree) -> Vec<Finding> {
         let absence = match self.runner() {
-            Runner::Container => (!self.container_is_running()).then(|| "it is not running".to_owned()),
+            Runner::Container if !self.container_is_running() => Some("it is not running".to_owned()),
             Runner::Compose => self.compose_has_containers().err().map(|error| format!("{error:#}")),
-            Runner::Command | Runner::Scripts => None,
+            _ => None,
         };
         if absence.is_some() {
             return vec![Finding { name: "container".to_owned(), result: Grade::Failed, message: absence }];
@@ -80,17 +82,17 @@ impl Instance<'_> {
     }
 
     fn compose_has_containers(&self) -> Result<()> {
-        self.host.run(&self.compose(&["ps", "-q"])?.command().capture(), &Log::default()).and_then(|listed| {
-            ensure!(!listed.stdout.trim().is_empty(), "none of its containers is running");
-            Ok(())
-        })
+        let listed = self.host.run(&self.compose(&["ps", "-q"])?.command().capture(), &Log::default())?;
+        ensure!(!listed.stdout.trim().is_empty(), "none of its containers is running");
+        Ok(())
     }
 
     fn probe(&self, check: &Check, tree: &Tree) -> Result<(Grade, Option<String>)> {
         match &check.probe {
             Probe::Command(procedure) => {
                 let command = self.launch(procedure)?.command().timeout(check.timeout).capture();
-                let output = self.host.run_unchecked(&command, &Log::default())?;
+                let output =
+                    self.host.run_unchecked(&command, &Log::default()).map_err(super::without_arguments)?;
                 let grade = match (output.code, check.graded) {
                     (0, _) | (143, true) => return Ok((Grade::Healthy, check.success.clone())),
                     (59, true) => Grade::Disabled,
@@ -99,16 +101,17 @@ impl Instance<'_> {
                     _ => Grade::Failed,
                 };
                 let printed = output.stdout.lines().last().map(crate::base::printable);
-                let said = Some(output.tail.join(" ")).filter(|said| !said.is_empty()).or(printed);
-                return Ok((
-                    grade,
-                    said.or((grade == Grade::Failed).then(|| format!("exit status {}", output.code))),
-                ));
+                let mut said = Some(output.tail.join(" ")).filter(|said| !said.is_empty()).or(printed);
+                if grade == Grade::Failed && said.is_none() {
+                    said = Some(format!("exit status {}", output.code));
+                }
+                return Ok((grade, said));
             }
             Probe::Http(url) => {
-                let url = self.fill(url)?;
-                let status = loopback::http_status(&url, check.timeout).with_context(|| url.clone())?;
-                ensure!(status < 400, "{url} answers {status}");
+                let (shown, url) = (self.fill_public(url)?, self.fill(url)?);
+                let status = loopback::http_status(&url, check.timeout)
+                    .map_err(|error| anyhow!("{shown}: {}", format!("{error:#}").replace(&url, &shown)))?;
+                ensure!(status < 400, "{shown} answers {status}");
             }
             Probe::Tcp(port) => {
                 let port = self.fill(port)?;
@@ -130,7 +133,7 @@ impl Instance<'_> {
 }
 
 /// What is wrong, if anything is.
-pub fn complaint(findings: &[Finding]) -> Option<String> {
+pub fn problem_in(findings: &[Finding]) -> Option<String> {
     let wrong: Vec<String> =
         findings.iter().filter(|finding| !finding.passes()).map(Finding::to_string).collect();
     (!wrong.is_empty()).then(|| wrong.join("; "))

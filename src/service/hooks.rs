@@ -6,12 +6,14 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
-use super::fence::remove_tree;
 use super::instance::Instance;
 use super::setup::write;
-use crate::base::digest;
+use crate::base::{Url, digest, walk};
+use crate::catalog::download::file_name;
 use crate::catalog::service::{Handler, Hook, Moment, Procedure};
-use crate::host::{Command, files, http};
+use crate::host::{git, http};
+
+type Variables = Vec<(String, String)>;
 
 const DEFAULT_TIMEOUT: u32 = 300;
 const MAX_DOWNLOAD: u64 = 256 << 20;
@@ -26,7 +28,7 @@ impl Instance<'_> {
             }
             match self.run_hook(hook, once.then_some(&key)).context("a hook failed") {
                 Err(error) if hook.continue_on_error && !self.host.interrupt.is_raised() => {
-                    self.post.log().line(&format!("{error:#}; going on"));
+                    self.run_dir.log().line(&format!("{error:#}; going on"));
                 }
                 outcome => outcome?,
             }
@@ -42,21 +44,16 @@ impl Instance<'_> {
     fn run_hook(&mut self, hook: &Hook, key: Option<&String>) -> Result<()> {
         let limit = Duration::from_secs(hook.timeout.unwrap_or(DEFAULT_TIMEOUT).into());
         if hook.handler == Handler::WriteFile {
-            let path = self
-                .fence()?
-                .for_writing(&self.fill(hook.path.as_deref().context("`write_file` needs a `path`")?)?)?;
-            let bytes = match &hook.content {
-                Some(content) => self.fill(content)?.into_bytes(),
-                None => self
-                    .hook_files(hook, limit)?
-                    .iter()
-                    .map(fs::read)
-                    .collect::<Result<Vec<_>, _>>()?
-                    .concat(),
-            };
-            return write(&path, &bytes);
+            let path = self.fill(hook.path.as_deref().context("`write_file` needs a `path`")?)?;
+            let path = self.allowed_paths()?.for_writing(&path)?;
+            if let Some(content) = &hook.content {
+                return write(&path, self.content_for(&path, content)?.as_bytes());
+            }
+            let parts: Result<Vec<_>, _> = self.hook_files(hook, limit)?.0.iter().map(fs::read).collect();
+            return write(&path, &parts?.concat());
         }
-        for file in self.hook_files(hook, limit)? {
+        let (files, variables) = self.hook_files(hook, limit)?;
+        for file in files {
             let done = key.map(|key| format!("{key} {}", file.display()));
             if done.as_ref().is_some_and(|done| self.state.hooks_done.contains(done)) {
                 continue;
@@ -71,88 +68,81 @@ impl Instance<'_> {
                     environment: self.service.address_variables(self.name),
                     ..Procedure::of_words(vec![shell.to_owned()])
                 };
-                self.launch_with(&procedure, &[file.to_string_lossy().into_owned()])?.command()
+                self.launch_with(&procedure, &[file.to_string_lossy().into_owned()], variables.clone())?
+                    .command()
             };
-            self.run_logged(
-                &command.timeout(limit),
-                &file.file_name().unwrap_or_default().to_string_lossy(),
-            )?;
+            let title = file.file_name().unwrap_or_default().to_string_lossy();
+            self.run_logged(&command.timeout(limit), &title)?;
             self.state.hooks_done.extend(done);
             self.save()?;
         }
         Ok(())
     }
 
-    /// The files that the patterns match: pattern by pattern, and by name within each.
-    fn hook_files(&self, hook: &Hook, limit: Duration) -> Result<Vec<PathBuf>> {
+    /// The files to apply, and the variables that a script among them refers to.
+    fn hook_files(&self, hook: &Hook, limit: Duration) -> Result<(Vec<PathBuf>, Variables)> {
         let source = &hook.source;
         let cache = self.data.scratch().join(&digest(format!("{source:?}").as_bytes())[..12]);
-        let root = if let Some(url) = &source.git {
-            self.check_out(&self.fill(url)?, source.reference.as_deref().unwrap_or("HEAD"), &cache, limit)?;
-            cache
+        let mut variables = Vec::new();
+        let files = if let Some(url) = &source.git {
+            let (url, log) = (self.fill(url)?, self.run_dir.log());
+            let remote = git::Remote::new(self.host, &url, &log).time_limit(limit);
+            remote.check_out(source.reference.as_deref().unwrap_or("HEAD"), &cache).context("git failed")?;
+            matching_files(cache, &hook.files)?
         } else if let Some(url) = &source.web {
-            return self.download(&self.fill(url)?, &hook.files, &cache);
+            self.download(&Url::new(self.fill(url)?), &hook.files, &cache)?
         } else if let Some(path) = &source.local {
-            self.data.files().join(self.host.dirs.expand(&self.fill(path)?))
+            matching_files(self.place(path)?, &hook.files)?
         } else {
             let content = hook.content.as_deref().context("it has neither a source nor `content`")?;
-            let text =
-                if hook.handler == Handler::Shell { self.fill_script(content)? } else { self.fill(content)? };
-            let file = cache.join("content");
-            return write(&file, text.as_bytes()).map(|()| vec![file]);
-        };
-        ensure!(root.exists(), "{} does not exist", root.display());
-        if root.is_file() {
-            return Ok(vec![root]);
-        }
-        let (all, mut chosen) = (files::walk(&root), Vec::new());
-        let options = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
-        for written in hook.files.iter() {
-            let pattern = glob::Pattern::new(written.trim_start_matches("./"))
-                .with_context(|| format!("`{written}` is not a pattern"))?;
-            let matches = |file: &&PathBuf| {
-                file.strip_prefix(&root).is_ok_and(|inside| pattern.matches_path_with(inside, options))
+            let text = if hook.handler == Handler::Shell {
+                let script = self.fill_script(content)?;
+                variables = script.variables;
+                script.text
+            } else {
+                self.fill(content)?
             };
-            let found: Vec<&PathBuf> = all.iter().filter(matches).collect();
-            ensure!(!found.is_empty(), "no file matches `{written}`");
-            let new: Vec<PathBuf> =
-                found.into_iter().filter(|file| !chosen.contains(*file)).cloned().collect();
-            chosen.extend(new);
-        }
-        Ok(if hook.files.is_empty() { all } else { chosen })
-    }
-
-    fn check_out(&self, url: &str, reference: &str, folder: &Path, limit: Duration) -> Result<()> {
-        remove_tree(folder)?;
-        fs::create_dir_all(folder)?;
-        let steps: [&[&str]; 3] = [
-            &["init", "-q"],
-            &["fetch", "-q", "--depth=1", "--", url, reference],
-            &["checkout", "-q", "FETCH_HEAD"],
-        ];
-        steps.iter().try_for_each(|args| {
-            let command = Command::new("git").args(*args).env("GIT_TERMINAL_PROMPT", "0").dir(folder);
-            self.run_logged(&command.timeout(limit), &format!("git {}", args[0]))
-        })
+            write(&cache.join("content"), text.as_bytes())?;
+            vec![cache.join("content")]
+        };
+        Ok((files, variables))
     }
 
     /// The file at `url`; or the named files below it, if it is a folder.
-    fn download(&self, url: &str, names: &[String], folder: &Path) -> Result<Vec<PathBuf>> {
-        let last = url.split(['?', '#']).next().and_then(|path| path.rsplit('/').next()).unwrap_or_default();
-        let is_the_file = |name: &String| glob::Pattern::new(name).is_ok_and(|pattern| pattern.matches(last));
-        let urls = match names.is_empty() || names.iter().any(is_the_file) {
-            true => vec![url.to_owned()],
-            false => names.iter().map(|name| format!("{}/{name}", url.trim_end_matches('/'))).collect(),
-        };
-        let fetch = |url: &String| {
-            let name = url
-                .rsplit('/')
-                .next()
-                .unwrap_or_default()
-                .replace(|c: char| !c.is_alphanumeric() && c != '.', "-");
+    fn download(&self, url: &Url, names: &[String], folder: &Path) -> Result<Vec<PathBuf>> {
+        let fetch = |url: &Url| {
+            let url = url.expose();
+            let name = file_name(url).replace(|c: char| !c.is_alphanumeric() && c != '.', "-");
             let file = folder.join(format!("{}-{name}", &digest(url.as_bytes())[..6]));
-            write(&file, &http::get(self.host, url, MAX_DOWNLOAD, &self.post.log())?).map(|()| file)
+            write(&file, &http::get(self.host, url, MAX_DOWNLOAD, &self.run_dir.log())?).map(|()| file)
         };
-        urls.iter().map(fetch).collect()
+        let last = file_name(url.expose());
+        if names.is_empty()
+            || names.iter().any(|name| glob::Pattern::new(name).is_ok_and(|it| it.matches(last)))
+        {
+            return Ok(vec![fetch(url)?]);
+        }
+        names.iter().map(|name| fetch(&url.join(name))).collect()
     }
+}
+
+/// Pattern by pattern, and by name within each.
+fn matching_files(root: PathBuf, patterns: &[String]) -> Result<Vec<PathBuf>> {
+    ensure!(root.exists(), "{} does not exist", root.display());
+    if root.is_file() {
+        return Ok(vec![root]);
+    }
+    let (all, mut chosen) = (walk(&root), indexmap::IndexSet::new());
+    let options = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
+    for written in patterns {
+        let pattern = glob::Pattern::new(written.trim_start_matches("./"))
+            .with_context(|| format!("`{written}` is not a pattern"))?;
+        let matches = |file: &&PathBuf| {
+            file.strip_prefix(&root).is_ok_and(|inside| pattern.matches_path_with(inside, options))
+        };
+        let found: Vec<&PathBuf> = all.iter().filter(matches).collect();
+        ensure!(!found.is_empty(), "no file matches `{written}`");
+        chosen.extend(found.into_iter().cloned());
+    }
+    Ok(if patterns.is_empty() { all } else { chosen.into_iter().collect() })
 }

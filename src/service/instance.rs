@@ -7,9 +7,10 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::data::{Data, Settings, State, random_hex};
-use super::post::Post;
-use crate::base::{bad_input, did_you_mean};
-use crate::catalog::service::template::{self, HARMLESS_VARIABLES, Reference, USUAL_PATHS};
+use super::run_dir::RunDir;
+use crate::base::placeholder::{Script, Shell, Value};
+use crate::base::{bad_input, did_you_mean, scrub_urls};
+use crate::catalog::service::reference::{self, HARMLESS_VARIABLES, Reference, USUAL_PATHS};
 use crate::catalog::service::{Named, Service};
 use crate::catalog::{Catalog, ToolId};
 use crate::host::Host;
@@ -23,7 +24,9 @@ pub struct Instance<'a> {
     pub name: &'a str,
     pub service: &'a Service,
     pub data: Data,
-    pub post: Post,
+    pub run_dir: RunDir,
+    /// The older name.
+    pub post: RunDir,
     pub(super) state: State,
     pub(super) settings: Settings,
     /// What `${backup}` stands for, during a backup or a restore.
@@ -53,7 +56,8 @@ impl<'a> Instance<'a> {
             id,
             name: &tool.name,
             service,
-            post: Post::of(host, &tool.name),
+            run_dir: RunDir::of(host, &tool.name),
+            post: RunDir::of(host, &tool.name),
             state: data.state()?,
             settings: data.settings()?,
             data,
@@ -73,7 +77,7 @@ impl<'a> Instance<'a> {
         self.data.save_state(&self.state)
     }
 
-    /// Reads the state again and makes the secrets that it lacks. The caller has the service's turn.
+    /// Reads the state again and makes the secrets that it lacks. The caller holds the service's lock.
     pub(super) fn make_secrets(&mut self) -> Result<()> {
         self.state = self.data.state()?;
         for name in self.service.secrets.iter() {
@@ -141,14 +145,21 @@ impl<'a> Instance<'a> {
         if depth > MAX_NESTING {
             bail!("`{text}` refers to itself");
         }
-        template::fill(text, |reference, _| self.value(reference, depth))
+        reference::fill(text, |reference| self.value(reference, depth))
     }
 
-    /// Like [`Self::fill`], with each value quoted so that the shell takes it as text.
-    pub(super) fn fill_script(&self, script: &str) -> Result<String> {
-        template::fill(script, |reference, before| {
-            Ok(template::quote_after(before, &self.value(reference, 0)?, cfg!(windows)))
+    pub(super) fn fill_script(&self, script: &str) -> Result<Script> {
+        Script::try_fill(script, Shell::Posix, |found| {
+            let Some(reference) = Reference::parse(found) else { return Ok(None) };
+            let value = self.value(reference, 0)?;
+            Ok(Some(if reference.is_secret() { Value::Secret(value) } else { Value::Public(value) }))
         })
+    }
+
+    /// `text` filled in for a message: all but its secrets.
+    pub(super) fn fill_public(&self, text: &str) -> Result<String> {
+        let value = |it: Reference<'_>| if it.is_secret() { Ok("***".to_owned()) } else { self.value(it, 0) };
+        Ok(scrub_urls(&reference::fill(text, value)?))
     }
 
     pub(super) fn fill_all(&self, variables: &Named<String>) -> Result<Named<String>> {
@@ -204,7 +215,7 @@ impl<'a> Instance<'a> {
     /// The variables that a client needs in order to connect.
     pub fn connection(&mut self) -> Result<Named<String>> {
         if self.service.secrets.iter().any(|name| !self.state.secrets.contains_key(name)) {
-            let _turn = self.post.take_turn(self.host)?;
+            let _lock = self.run_dir.lock(self.host)?;
             self.make_secrets()?;
         }
         match &self.service.connection {

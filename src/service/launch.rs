@@ -1,6 +1,6 @@
 //! Turns a procedure into a command, within the service's sandbox or its container.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
@@ -28,20 +28,29 @@ impl Launch {
 
     pub fn command(&self) -> Command {
         let mut words = self.words.iter();
-        let command = Command::new(words.next().map_or("", String::as_str)).args(words);
-        let command =
-            self.environment.iter().fold(command, |command, (name, value)| command.env(name, value));
-        self.dir.iter().fold(command, |command, dir| command.dir(dir))
+        let mut command = Command::new(words.next().map_or("", String::as_str)).args(words);
+        for (name, value) in &self.environment {
+            command = command.env(name, value);
+        }
+        match &self.dir {
+            Some(dir) => command.dir(dir),
+            None => command,
+        }
     }
 }
 
 impl Instance<'_> {
     pub(super) fn launch(&self, procedure: &Procedure) -> Result<Launch> {
-        self.launch_with(procedure, &[])
+        self.launch_with(procedure, &[], Vec::new())
     }
 
-    /// With `extra` words after the procedure's own, which are taken as they are.
-    pub(super) fn launch_with(&self, procedure: &Procedure, extra: &[String]) -> Result<Launch> {
+    /// With further words and variables, which are taken as they are.
+    pub(super) fn launch_with(
+        &self,
+        procedure: &Procedure,
+        extra: &[String],
+        mut variables: Vec<(String, String)>,
+    ) -> Result<Launch> {
         if let Some(reason) = &procedure.unsupported {
             bail!("{reason}");
         }
@@ -49,7 +58,9 @@ impl Instance<'_> {
         let mut words = match &procedure.script {
             Some(script) => {
                 let shell = if !contained && self.host.which("bash").is_some() { "bash" } else { "sh" };
-                vec![shell.to_owned(), "-c".to_owned(), self.fill_script(script)?]
+                let script = self.fill_script(script)?;
+                variables.extend(script.variables);
+                vec![shell.to_owned(), "-c".to_owned(), script.text]
             }
             None => procedure.words.iter().map(|word| self.fill(word)).collect::<Result<_>>()?,
         };
@@ -60,14 +71,14 @@ impl Instance<'_> {
         }
         environment.extend(self.fill_all(&self.service.environment)?);
         environment.extend(self.fill_all(&procedure.environment)?);
+        environment.extend(variables);
         if contained {
             return self.launch_in_container(procedure, words, environment);
         }
-        let home = self.service.project.clone().unwrap_or_else(|| self.data.files());
-        let dir = procedure
-            .dir
-            .as_ref()
-            .map_or(Ok(home.clone()), |dir| self.fill(dir).map(|dir| home.join(dir)))?;
+        let mut dir = self.service.project.clone().unwrap_or_else(|| self.data.files());
+        if let Some(within) = &procedure.dir {
+            dir.push(self.fill(within)?);
+        }
         let program = words.first_mut().context("the command is empty")?;
         let found = self.find_program(program, &dir);
         let found = found.or_else(|error| {
@@ -80,11 +91,13 @@ impl Instance<'_> {
     fn confine(&self, mut launch: Launch) -> Result<Launch> {
         let mut confinement = Confinement { account: self.account(), ..Confinement::default() };
         if let Some(sandbox) = &self.service.sandbox {
-            let shared_memory = (!sandbox.strict).then_some("/dev/shm");
             let mut writable = self.writable()?;
-            writable.extend(DEVICES.into_iter().chain(shared_memory).map(PathBuf::from));
+            writable.extend(DEVICES.map(PathBuf::from));
+            if !sandbox.strict {
+                writable.push("/dev/shm".into());
+            }
             // Opening /dev/stdout opens the log anew.
-            writable.push(self.post.log_path());
+            writable.push(self.run_dir.log_path());
             let own = launch.environment.keys().map(String::as_str);
             confinement.variables = Some(self.allowed_variables().chain(own).map(str::to_owned).collect());
             confinement.writable = Some(writable);
@@ -102,29 +115,35 @@ impl Instance<'_> {
         let mut folders = vec![self.data.files(), self.data.scratch()];
         folders.extend(self.backup_folder.clone());
         if let Some(sandbox) = &self.service.sandbox {
-            folders.extend(self.own_install().filter(|_| !sandbox.strict));
+            if !sandbox.strict {
+                folders.extend(self.own_install());
+            }
             folders.extend(self.places(&sandbox.write)?);
         }
         Ok(folders)
     }
 
+    pub(super) fn place(&self, written: &str) -> Result<PathBuf> {
+        Ok(self.data.files().join(self.host.dirs.expand(&self.fill(written)?)))
+    }
+
     pub(super) fn places(&self, written: &[String]) -> Result<Vec<PathBuf>> {
-        let place = |text: &String| Ok(self.data.files().join(self.host.dirs.expand(&self.fill(text)?)));
-        written.iter().map(place).collect()
+        written.iter().map(|text| self.place(text)).collect()
     }
 
     fn account(&self) -> Option<Account> {
-        Account::unprivileged(self.host).filter(|_| self.service.unprivileged)
+        if self.service.unprivileged { Account::unprivileged(self.host) } else { None }
     }
 
     /// Gives the service's folders to the account that it runs under, where that is not the user's.
     pub(super) fn hand_over(&self) -> Result<()> {
-        let Some(account) = self.account().filter(|_| self.runner() != Runner::Container) else {
-            return Ok(());
-        };
-        let give = |folder: &Path| {
-            account.take(folder).with_context(|| format!("cannot hand over {}", folder.display()))
-        };
-        [self.data.files(), self.data.scratch()].iter().try_for_each(|folder| give(folder))
+        if let Some(account) = self.account()
+            && self.runner() != Runner::Container
+        {
+            for folder in [self.data.files(), self.data.scratch()] {
+                account.take(&folder).with_context(|| format!("cannot hand over {}", folder.display()))?;
+            }
+        }
+        Ok(())
     }
 }

@@ -1,21 +1,21 @@
 //! Starts, watches, stops and backs up local services.
 //!
 //! Each running service has a [`supervisor`] process of its own. Commands learn of it, and ask it to
-//! stop, through its [`post`].
+//! stop, through its [`run_dir`].
 
+mod allowed_paths;
 mod backup;
 mod container;
 mod control;
 mod data;
 mod dependencies;
-mod fence;
 mod health;
 mod hooks;
 mod instance;
 mod launch;
-mod post;
 mod programs;
 mod requests;
+mod run_dir;
 mod setup;
 mod supervisor;
 mod units;
@@ -24,8 +24,8 @@ use anyhow::{Context, Result, anyhow};
 pub use control::{Status, stop};
 pub use data::{delete_data, kept_data};
 pub use instance::Instance;
-pub use post::{Phase, last_lines};
 pub use requests::{Assignment, assign, parse};
+pub use run_dir::{Phase, last_lines};
 pub use supervisor::supervise;
 pub use units::disable;
 
@@ -48,7 +48,9 @@ pub fn all(catalog: &Catalog) -> impl Iterator<Item = ToolId> {
 
 /// What is wrong with the service of `tool`. Having none, or a stopped one, is nothing wrong.
 pub fn trouble(host: &Host, catalog: &Catalog, tool: ToolId) -> Option<String> {
-    catalog.tools[tool].service.as_ref().filter(|_| all(catalog).any(|id| id == tool))?;
+    if catalog.tools[tool].service.is_none() || !all(catalog).any(|id| id == tool) {
+        return None;
+    }
     let status = match Instance::open(host, catalog, tool) {
         Ok(instance) => instance.examined_status(),
         Err(error) => return Some(format!("{error:#}")),
@@ -76,7 +78,7 @@ pub fn retire(host: &Host, tool: &str) -> Result<()> {
 }
 
 pub fn ever_started(host: &Host) -> Vec<String> {
-    post::Post::names(host)
+    run_dir::RunDir::names(host)
 }
 
 /// [`retire`], for every service that was ever started or enabled.
@@ -84,14 +86,19 @@ pub fn retire_all(host: &Host) -> Result<()> {
     ever_started(host).iter().try_for_each(|name| retire(host, name))
 }
 
-/// Puts the last output of a failed command into its error.
+/// Puts the last output of a failed command into its error, and keeps out its arguments, which may be secret.
 fn explain(error: anyhow::Error) -> anyhow::Error {
-    match error.downcast_ref::<CommandError>() {
-        Some(failed) => anyhow!(
-            "{}{}",
-            failed.ending,
-            failed.tail.iter().map(|line| format!("\n  | {line}")).collect::<String>()
-        ),
+    if let Some(failed) = error.downcast_ref::<CommandError>() {
+        let tail: String = failed.tail.iter().map(|line| format!("\n  | {line}")).collect();
+        anyhow!("{}{tail}", failed.ending)
+    } else {
+        without_arguments(error)
+    }
+}
+
+fn without_arguments(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref::<std::io::Error>() {
+        Some(cause) => anyhow!("it cannot be started: {cause}"),
         None => error,
     }
 }

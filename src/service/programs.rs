@@ -13,12 +13,8 @@ use crate::host::{Command, Log};
 impl Instance<'_> {
     /// The folder that botstrap itself put the program in.
     pub(super) fn own_install(&self) -> Option<PathBuf> {
-        let folder = self
-            .service
-            .installed_in
-            .iter()
-            .map(|folder| self.host.dirs.data.join(folder))
-            .find(|it| it.is_dir());
+        let mut folders = self.service.installed_in.iter().map(|folder| self.host.dirs.data.join(folder));
+        let folder = folders.find(|it| it.is_dir());
         folder.map(inside_lone_folder).or_else(|| self.service.project.clone())
     }
 

@@ -16,9 +16,10 @@ impl<'a> Instance<'a> {
     pub fn action(&self, name: &str, input: &Value) -> Result<&'a Action> {
         let actions = &self.service.actions;
         let action = actions.get(name).ok_or_else(|| bad_input(unknown("action", name, actions.keys())))?;
-        let (now, state, way) = match self.post.is_occupied() {
-            true => (Status::Running, "stopped", "stop"),
-            false => (Status::Stopped, "running", "start"),
+        let (now, state, way) = if self.run_dir.is_supervised() {
+            (Status::Running, "stopped", "stop")
+        } else {
+            (Status::Stopped, "running", "start")
         };
         if let Some(reason) = &action.run.unsupported {
             bail!("`{name}` cannot run: {reason}");
@@ -35,7 +36,7 @@ impl<'a> Instance<'a> {
 
     /// Runs `procedure` with `input` and reads what it prints, each in its format. Without one, output is text.
     pub fn exchange(&mut self, procedure: &Procedure, input: Option<&Value>) -> Result<Value> {
-        let _turn = self.post.take_turn(self.host)?;
+        let _lock = self.run_dir.lock(self.host)?;
         self.make_secrets()?;
         self.make_folders()?;
         let mut command = self.launch(procedure)?.command().capture();
@@ -92,10 +93,8 @@ impl<'a> Instance<'a> {
                     ["off", "on"].iter().position(|word| word == value).ok_or_else(|| wrong("on or off"))?;
                 settings.dependencies.insert(key.clone(), switch == 1);
             } else if service.secrets.contains(key) {
-                return Err(bad_input(format!(
-                    "{key} is generated; `botstrap service env {}` shows it",
-                    self.name
-                )));
+                let name = self.name;
+                return Err(bad_input(format!("{key} is generated; `botstrap service env {name}` shows it")));
             } else if service.config_set.is_some() {
                 foreign.push((key.clone(), value.clone()));
             } else {
@@ -135,8 +134,10 @@ pub fn assign(mut document: Value, assignments: &[Assignment]) -> Value {
             }
             &mut place[part]
         });
-        let typed = serde_json::from_str(value).ok().filter(|_| !place.is_string());
-        *place = typed.unwrap_or_else(|| json!(value));
+        *place = match serde_json::from_str(value) {
+            Ok(typed) if !place.is_string() => typed,
+            _ => json!(value),
+        };
     }
     document
 }

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::io::Write;
+
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 
-use super::data::Unfinished;
-use super::fence::{Fence, copy_tree, remove_tree};
+use super::allowed_paths::{AllowedPaths, copy_tree};
+use super::data::{Unfinished, remove_tree};
 use super::instance::{Instance, Runner};
-use crate::catalog::service::template::{self, USUAL_PATHS};
+use crate::catalog::service::reference::{self, USUAL_PATHS};
 use crate::catalog::service::{Branch, FromTo, Moment, Operation, PathContent, Replacement};
 use crate::host::{Activity, Command, Log, files};
 
@@ -70,12 +70,15 @@ impl Instance<'_> {
         // The sandbox can open only a place that exists.
         let allowed = self.places(self.service.sandbox.as_ref().map_or(&[], |sandbox| &sandbox.write))?;
         for folder in allowed.iter().filter(|place| place.extension().is_none()) {
-            let _ = fs::create_dir_all(folder);
+            let _ = files::create_dir_all(folder);
         }
         let mut claimed = Vec::new();
         paths_left_to(&self.service.init, &mut claimed);
-        let usual = USUAL_PATHS.into_iter().filter(|_| self.service.paths.is_empty());
-        for name in self.service.paths.keys().map(String::as_str).chain(usual) {
+        let mut names: Vec<&str> = self.service.paths.keys().map(String::as_str).collect();
+        if names.is_empty() {
+            names.extend(USUAL_PATHS);
+        }
+        for name in names {
             let path = self.path(name)?;
             let is_left = path.extension().is_some_and(|ending| ending != "d")
                 || claimed
@@ -86,7 +89,7 @@ impl Instance<'_> {
                 // A container's processes may run under any id, and the folders above are private.
                 let is_shared = self.runner() == Runner::Container;
                 let created =
-                    if is_shared { fs::create_dir_all(folder) } else { files::create_private_dir(folder) };
+                    if is_shared { files::create_dir_all(folder) } else { files::create_private_dir(folder) };
                 created.with_context(|| format!("cannot create {}", folder.display()))?;
             }
         }
@@ -100,77 +103,72 @@ impl Instance<'_> {
         let made: Vec<PathBuf> = names_in(&folder).difference(&held).cloned().collect();
         if !made.is_empty() {
             let aside = self.data.dated("replaced", "-unfinished")?;
-            fs::create_dir(&aside)?;
-            made.iter().try_for_each(|name| fs::rename(folder.join(name), aside.join(name)))?;
-            self.post
+            files::create_dir(&aside)?;
+            made.iter().try_for_each(|name| files::rename(folder.join(name), aside.join(name)))?;
+            self.run_dir
                 .log()
                 .line(&format!("the last set-up was cut short; what it left is in {}", aside.display()));
         }
         self.save()
     }
 
-    pub(super) fn fence(&self) -> Result<Fence> {
+    pub(super) fn allowed_paths(&self) -> Result<AllowedPaths> {
         let mut readable: Vec<PathBuf> = self.install_part("").into_iter().collect();
         readable.extend(self.places(self.service.sandbox.as_ref().map_or(&[], |sandbox| &sandbox.read))?);
-        Ok(Fence::new(self.data.files(), &self.writable()?, &readable))
+        Ok(AllowedPaths::new(self.data.files(), &self.writable()?, &readable))
     }
 
     fn perform(&mut self, operation: &Operation, mark: Mark<'_>) -> Result<()> {
-        let fence = self.fence()?;
-        let target = |text: &str| fence.for_writing(&self.fill(text)?);
+        let allowed = self.allowed_paths()?;
+        let escaped = |text, escape: fn(&str) -> String| {
+            reference::fill(text, |it| self.value(it, 0).map(|value| escape(&value)))
+        };
+        let target = |text: &str| allowed.for_writing(&self.fill(text)?);
         match operation {
             Operation::EnsureDir(path) => {
                 let path = target(path)?;
-                fs::create_dir_all(&path).with_context(|| format!("cannot create {}", path.display()))
+                files::create_dir_all(&path).with_context(|| format!("cannot create {}", path.display()))
             }
             Operation::Copy(FromTo { from, to }) => {
-                let (from, to) = (fence.for_reading(&self.fill(from)?)?, target(to)?);
+                let (from, to) = (allowed.for_reading(&self.fill(from)?)?, target(to)?);
                 let bytes = fs::read(&from).with_context(|| format!("cannot read {}", from.display()))?;
                 write(&to, &bytes)?;
-                Ok(fs::set_permissions(&to, from.metadata()?.permissions())?)
+                Ok(files::mode_of(&from).map_or(Ok(()), |mode| files::set_mode(&to, mode))?)
             }
             Operation::CopyDir(FromTo { from, to }) => {
-                copy_tree(&fence.for_reading(&self.fill(from)?)?, &target(to)?)
+                copy_tree(&allowed.for_reading(&self.fill(from)?)?, &target(to)?)
             }
             Operation::WriteFile(PathContent { path, content }) => {
-                write(&target(path)?, self.fill(content)?.as_bytes())
+                let path = target(path)?;
+                write(&path, self.content_for(&path, content)?.as_bytes())
             }
             Operation::AppendFile(PathContent { path, content }) => {
-                let (path, content) = (target(path)?, self.fill(content)?);
-                path.parent().map_or(Ok(()), fs::create_dir_all)?;
-                let file = fs::File::options().append(true).create(true).open(&path);
-                file.and_then(|mut file| file.write_all(content.as_bytes()))
+                let path = target(path)?;
+                files::append(&path, self.content_for(&path, content)?.as_bytes())
                     .with_context(|| format!("cannot write {}", path.display()))
             }
             Operation::ReplaceInFile(Replacement { path, pattern, replacement }) => {
                 let path = target(path)?;
-                let escaped = |text, escape: fn(&str) -> String| {
-                    template::fill(text, |it, _| self.value(it, 0).map(|value| escape(&value)))
-                };
+
                 let pattern = regex_lite::RegexBuilder::new(&escaped(pattern, regex_lite::escape)?)
                     .multi_line(true)
                     .build();
                 let pattern = pattern.context("`pattern` is not a regular expression")?;
                 let text =
                     fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
-                write(
-                    &path,
-                    pattern
-                        .replace_all(&text, escaped(replacement, |value| value.replace('$', "$$"))?)
-                        .as_bytes(),
-                )
+                let replacement = escaped(replacement, |value| value.replace('$', "$$"))?;
+                write(&path, pattern.replace_all(&text, replacement).as_bytes())
             }
             Operation::Remove(pattern) => {
-                let pattern = template::fill(pattern, |it, _| {
-                    self.value(it, 0).map(|value| glob::Pattern::escape(&value))
-                })?;
-                fence.for_removing(&pattern)?.iter().try_for_each(|path| remove_tree(path))
+                let pattern = escaped(pattern, glob::Pattern::escape)?;
+                allowed.for_removing(&pattern)?.iter().try_for_each(|path| remove_tree(path))
             }
             Operation::Run(procedure) => {
                 self.hand_over()?;
-                let command = mark
-                    .iter()
-                    .fold(self.launch(procedure)?.command(), |it, (name, value)| it.env(name, value));
+                let mut command = self.launch(procedure)?.command();
+                if let Some((name, value)) = mark {
+                    command = command.env(name, value);
+                }
                 self.run_logged(&command, &procedure.title())
             }
             Operation::If(branch) => self.branch(branch, mark),
@@ -185,9 +183,12 @@ impl Instance<'_> {
         let (present, absent) = (place(&branch.exists)?, place(&branch.not_exists)?);
         let holds =
             present.is_none_or(|path| path.exists()) && absent.as_ref().is_none_or(|path| !path.exists());
-        let guard = absent.filter(|_| holds && !self.state.initialised && self.state.unfinished.is_none());
-        let folder = guard.and_then(|guard| self.fence().ok()?.within_home(guard.parent()?));
-        if let Some(folder) = folder {
+        if holds
+            && !self.state.initialised
+            && self.state.unfinished.is_none()
+            && let Some(folder) =
+                absent.and_then(|guard| self.allowed_paths().ok()?.within_home(guard.parent()?))
+        {
             self.state.unfinished = Some(Unfinished { held: names_in(&files.join(&folder)), folder });
             self.save()?;
         }
@@ -197,7 +198,7 @@ impl Instance<'_> {
 
     /// Runs a step with its output in the service's log. Its arguments stay out, as they may hold secrets.
     pub(super) fn run_logged(&self, command: &Command, title: &str) -> Result<()> {
-        let file = self.post.log();
+        let file = self.run_dir.log();
         file.line(&format!("$ {title}"));
         let is_first = AtomicBool::new(true);
         let log = Log::default().with_listener(move |activity| match activity {
@@ -205,7 +206,22 @@ impl Instance<'_> {
             Activity::Output(bytes) => file.output(bytes),
             _ => {}
         });
-        self.host.run(command, &log).map(drop).with_context(|| format!("`{title}`"))
+        self.host
+            .run(command, &log)
+            .map(drop)
+            .map_err(super::without_arguments)
+            .with_context(|| format!("`{title}`"))
+    }
+
+    /// `content` filled in. If it holds a secret, a new file outside the service's private folder is made private first.
+    pub(super) fn content_for(&self, path: &Path, content: &str) -> Result<String> {
+        let has_secret =
+            reference::fill(content, |it| if it.is_secret() { Err(()) } else { Ok(String::new()) }).is_err();
+        if has_secret && !path.exists() && self.allowed_paths()?.within_home(path).is_none() {
+            files::write_atomic(path, b"", Some(0o600))
+                .with_context(|| format!("cannot write {}", path.display()))?;
+        }
+        self.fill(content)
     }
 }
 

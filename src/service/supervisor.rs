@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::data::random_hex;
-use super::health::{Grade, complaint};
+use super::health::{Grade, problem_in};
 use super::instance::{Instance, Runner};
 use super::launch::Launch;
-use super::post::{POLL, Phase, Record};
+use super::run_dir::{POLL, Phase, RunState};
 use crate::catalog::service::{Moment, Procedure};
 use crate::host::daemon::{self, Daemon, Identity, Tree, loopback};
 use crate::host::{Host, Log};
@@ -17,18 +17,19 @@ const FIRST_DELAY: Duration = Duration::from_millis(500);
 const LONGEST_DELAY: Duration = Duration::from_secs(60);
 /// After running this long, a crash counts as the first.
 const STABLE: Duration = Duration::from_secs(60);
-/// A server without checks counts as started once it has lived this long and opened its ports,
-/// or has lived the longer time.
-const SETTLE: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(5)];
+/// A server without checks counts as started after this long if its ports are open.
+const UPTIME_WITH_PORTS: Duration = Duration::from_millis(500);
+/// And after this long in any case.
+const UPTIME_WITHOUT_PORTS: Duration = Duration::from_secs(5);
 const WATCH: Duration = Duration::from_millis(200);
 const DEPENDENCY_WAIT: Duration = Duration::from_secs(300);
 
 /// Runs `instance` in the foreground until it is asked to stop. False if it never came up; its log says why.
 pub fn supervise(instance: Instance<'_>) -> Result<bool> {
-    let (host, post) = (instance.host, instance.post.clone());
-    let Some(_place) = post.occupy()? else { return Ok(true) };
-    post.withdraw_stop();
-    let (interrupt, watched) = (host.interrupt.clone(), post.clone());
+    let (host, run_dir) = (instance.host, instance.run_dir.clone());
+    let Some(_lock) = run_dir.lock_supervisor()? else { return Ok(true) };
+    run_dir.withdraw_stop();
+    let (interrupt, watched) = (host.interrupt.clone(), run_dir.clone());
     std::thread::spawn(move || {
         while !watched.stop_is_requested() && !watched.is_abandoned() {
             watched.trim_log();
@@ -36,21 +37,22 @@ pub fn supervise(instance: Instance<'_>) -> Result<bool> {
         }
         interrupt.raise();
     });
-    let log = post.log();
+    let log = run_dir.log();
     // Once interrupted, a host runs nothing more, and the stop commands are still to come.
-    let calm = Host::detect(host.env.clone(), true)?;
-    let _ = post.record().wind_down(&calm, &log);
-    let record = Record {
+    let uninterrupted = Host::detect(host.env.clone(), true)?;
+    let _ = run_dir.read_state().shut_down(&uninterrupted, &log);
+    let state = RunState {
         supervisor: Identity::of(std::process::id()),
         ports: instance.ports(),
         stop_signal: instance.service.stop_signal.clone().unwrap_or("TERM".to_owned()),
         stop_seconds: instance.stop_seconds(),
-        ..Record::default()
+        ..RunState::default()
     };
-    let mut supervisor = Supervisor { instance, calm: &calm, log, record, server: None, has_been_up: false };
+    let mut supervisor =
+        Supervisor { instance, uninterrupted: &uninterrupted, log, state, server: None, has_been_up: false };
     let outcome =
         supervisor.run().or_else(|error| if host.interrupt.is_raised() { Ok(()) } else { Err(error) });
-    let ended = supervisor.wind_down();
+    let ended = supervisor.shut_down();
     match &outcome {
         Ok(()) => supervisor.enter(Phase::Stopped, ended.err().map(|error| format!("{error:#}")))?,
         Err(error) => supervisor.enter(Phase::Failed, Some(format!("{error:#}")))?,
@@ -60,16 +62,16 @@ pub fn supervise(instance: Instance<'_>) -> Result<bool> {
 
 struct Supervisor<'a> {
     instance: Instance<'a>,
-    calm: &'a Host,
+    uninterrupted: &'a Host,
     log: Log,
-    record: Record,
+    state: RunState,
     server: Option<Daemon>,
     has_been_up: bool,
 }
 
 /// What has become of the server's process.
 #[derive(PartialEq)]
-enum Life {
+enum ServerState {
     Foreground,
     /// It has ended well, and left processes of its own.
     Background,
@@ -84,8 +86,8 @@ impl Supervisor<'_> {
         let first_line = reason.as_ref().and_then(|reason| reason.lines().next());
         let why = first_line.map(|reason| format!(": {reason}")).unwrap_or_default();
         self.log.line(&format!("[{now}] {}{why}", phase.name()));
-        (self.record.phase, self.record.reason) = (phase, reason);
-        self.instance.post.publish(&self.record)
+        (self.state.phase, self.state.reason) = (phase, reason);
+        self.instance.run_dir.write_state(&self.state)
     }
 
     fn run(&mut self) -> Result<()> {
@@ -93,12 +95,12 @@ impl Supervisor<'_> {
         // An engine's helper processes serve other containers too, so they are not ours to end.
         if matches!(runner, Runner::Command | Runner::Scripts) {
             daemon::adopt_orphans();
-            self.record.tree = Tree::marked(random_hex(8)?);
+            self.state.tree = Tree::marked(random_hex(8)?);
         }
         self.enter(Phase::Starting, None)?;
         self.await_dependencies()?;
         self.check_ports()?;
-        self.instance.set_up(self.record.tree.variable())?;
+        self.instance.set_up(self.state.tree.variable())?;
         let mut delay = FIRST_DELAY;
         loop {
             let started = Instant::now();
@@ -109,13 +111,13 @@ impl Supervisor<'_> {
             } else if started.elapsed() > STABLE {
                 delay = FIRST_DELAY;
             }
-            self.record.restarts += 1;
+            self.state.restarts += 1;
             // A full disk must not end the supervision.
             let _ = self.enter(
                 Phase::Restarting,
                 Some(format!("{error:#}; next try in {:.1} s", delay.as_secs_f32())),
             );
-            let _ = self.wind_down();
+            let _ = self.shut_down();
             self.instance.host.interrupt.sleep(delay)?;
             delay = (delay * 2).min(LONGEST_DELAY);
         }
@@ -125,7 +127,7 @@ impl Supervisor<'_> {
     fn await_dependencies(&self) -> Result<()> {
         let asked = Instant::now();
         for other in self.instance.direct_dependencies()? {
-            while !other.post.is_occupied() || other.post.record().phase != Phase::Running {
+            while !other.run_dir.is_supervised() || other.run_dir.read_state().phase != Phase::Running {
                 if asked.elapsed() > DEPENDENCY_WAIT {
                     bail!("it needs {}, which is not running", other.name);
                 }
@@ -136,7 +138,7 @@ impl Supervisor<'_> {
     }
 
     fn check_ports(&self) -> Result<()> {
-        let Some((name, port)) = self.record.ports.iter().find(|(_, port)| loopback::is_taken(**port)) else {
+        let Some((name, port)) = self.state.ports.iter().find(|(_, port)| loopback::is_taken(**port)) else {
             return Ok(());
         };
         bail!(
@@ -149,14 +151,17 @@ impl Supervisor<'_> {
     /// One life of the server. It is an error unless the server chose to end.
     fn serve(&mut self, runner: Runner) -> Result<()> {
         self.check_ports()?;
-        self.instance.prepare(self.record.tree.variable())?;
+        self.instance.prepare(self.state.tree.variable())?;
         let (launch, stop_commands) = self.launches(runner)?;
-        let mark = self.record.tree.variable();
-        let command = mark.iter().fold(launch.command(), |command, (name, value)| command.env(name, value));
-        let server = Daemon::start(self.instance.host, &command, &self.instance.post.log_path())?;
-        self.record.tree.leader = Identity::of(server.pid());
-        (self.server, self.record.stop_commands) = (Some(server), stop_commands);
-        self.instance.post.publish(&self.record)?;
+        let mut command = launch.command();
+        if let Some((name, value)) = self.state.tree.variable() {
+            command = command.env(name, value);
+        }
+        let server = Daemon::start(self.instance.host, &command, &self.instance.run_dir.log_path())
+            .map_err(super::without_arguments)?;
+        self.state.tree.leader = Identity::of(server.pid());
+        (self.server, self.state.stop_commands) = (Some(server), stop_commands);
+        self.instance.run_dir.write_state(&self.state)?;
 
         let loading = self.await_health(runner)?;
         self.instance.note_initialised()?;
@@ -165,7 +170,7 @@ impl Supervisor<'_> {
             self.instance.run_hooks(Moment::AfterStart)?;
         }
         self.has_been_up = true;
-        self.record.tree.survey();
+        self.state.tree.survey();
         self.enter(if loading.is_none() { Phase::Running } else { Phase::Unhealthy }, loading)?;
         self.watch(runner)
     }
@@ -189,17 +194,21 @@ impl Supervisor<'_> {
     }
 
     /// A crash is an error.
-    fn life(&mut self, runner: Runner, before: &Life) -> Result<Life> {
-        let tree = &mut self.record.tree;
+    fn server_state(&mut self, runner: Runner, before: &ServerState) -> Result<ServerState> {
+        let tree = &mut self.state.tree;
         match self.server.as_ref().context("it has no process")?.status() {
-            None => Ok(Life::Foreground),
-            Some(0) if *before == Life::Elsewhere || runner == Runner::Compose => Ok(Life::Elsewhere),
-            Some(0) if runner == Runner::Container => Ok(Life::Finished),
-            Some(0) if *before == Life::Background && tree.has_survivor() => Ok(Life::Background),
-            Some(0) if tree.survey() => Ok(Life::Background),
-            Some(0) if *before == Life::Background => bail!("its processes have ended"),
-            Some(0) if runner == Runner::Scripts => Ok(Life::Elsewhere),
-            Some(0) => Ok(Life::Finished),
+            None => Ok(ServerState::Foreground),
+            Some(0) if *before == ServerState::Elsewhere || runner == Runner::Compose => {
+                Ok(ServerState::Elsewhere)
+            }
+            Some(0) if runner == Runner::Container => Ok(ServerState::Finished),
+            Some(0) if *before == ServerState::Background && tree.has_survivor() => {
+                Ok(ServerState::Background)
+            }
+            Some(0) if tree.survey() => Ok(ServerState::Background),
+            Some(0) if *before == ServerState::Background => bail!("its processes have ended"),
+            Some(0) if runner == Runner::Scripts => Ok(ServerState::Elsewhere),
+            Some(0) => Ok(ServerState::Finished),
             Some(status @ 129..=159) => Err(anyhow!("it was ended by signal {}", status - 128)),
             Some(status) => Err(anyhow!("it exited with status {status}")),
         }
@@ -208,33 +217,36 @@ impl Supervisor<'_> {
     /// Returns what it is still busy with, if its checks say that it only needs more time.
     fn await_health(&mut self, runner: Runner) -> Result<Option<String>> {
         let (mut started, patience) = (Instant::now(), self.instance.patience());
-        let (mut life, has_checks) = (Life::Foreground, !self.instance.checks().is_empty());
+        let (mut state, has_checks) = (ServerState::Foreground, !self.instance.checks().is_empty());
         loop {
             self.instance
                 .host
                 .interrupt
                 .sleep((started.elapsed() / 10).clamp(POLL, Duration::from_secs(1)))?;
-            life = self.life(runner, &life)?;
-            if life == Life::Finished {
+            state = self.server_state(runner, &state)?;
+            if state == ServerState::Finished {
                 bail!("it exited at once, with status 0");
-            } else if runner == Runner::Compose && life == Life::Foreground {
+            } else if runner == Runner::Compose && state == ServerState::Foreground {
                 // It may be pulling images.
                 started = Instant::now();
                 continue;
             }
-            let findings = self.instance.examine(&self.record.tree);
-            let Some(complaint) = complaint(&findings) else {
+            let findings = self.instance.examine(&self.state.tree);
+            let Some(problem) = problem_in(&findings) else {
                 let lived = started.elapsed();
-                if has_checks || lived > SETTLE[1] || (lived > SETTLE[0] && self.instance.ports_are_open()) {
-                    return self.life(runner, &life).map(|_| None);
+                if has_checks
+                    || lived > UPTIME_WITHOUT_PORTS
+                    || (lived > UPTIME_WITH_PORTS && self.instance.ports_are_open())
+                {
+                    return self.server_state(runner, &state).map(|_| None);
                 }
                 continue;
             };
             if started.elapsed() > patience {
                 if findings.iter().all(|finding| finding.result != Grade::Failed) {
-                    return Ok(Some(complaint));
+                    return Ok(Some(problem));
                 }
-                bail!("it was not healthy within {} s: {complaint}", patience.as_secs());
+                bail!("it was not healthy within {} s: {problem}", patience.as_secs());
             }
         }
     }
@@ -243,35 +255,35 @@ impl Supervisor<'_> {
         let checks = self.instance.checks();
         let interval = checks.iter().map(|check| check.interval).min().unwrap_or(STABLE);
         let retries = checks.iter().map(|check| check.retries).min().unwrap_or(1);
-        let (mut life, mut examined, mut failures) = (Life::Foreground, Instant::now(), 0);
+        let (mut state, mut examined, mut failures) = (ServerState::Foreground, Instant::now(), 0);
         loop {
-            life = self.life(runner, &life)?;
-            if life == Life::Finished {
+            state = self.server_state(runner, &state)?;
+            if state == ServerState::Finished {
                 return Ok(());
             }
             self.instance.host.interrupt.sleep(WATCH)?;
             if examined.elapsed() < interval {
                 continue;
             }
-            let complaint = complaint(&self.instance.examine(&self.record.tree));
+            let problem = problem_in(&self.instance.examine(&self.state.tree));
             self.instance.host.interrupt.check()?;
-            (examined, failures) = (Instant::now(), if complaint.is_some() { failures + 1 } else { 0 });
-            let _ = match self.record.phase {
-                Phase::Running if failures >= retries => self.enter(Phase::Unhealthy, complaint),
+            (examined, failures) = (Instant::now(), if problem.is_some() { failures + 1 } else { 0 });
+            let _ = match self.state.phase {
+                Phase::Running if failures >= retries => self.enter(Phase::Unhealthy, problem),
                 Phase::Unhealthy if failures == 0 => self.enter(Phase::Running, None),
                 _ => Ok(()),
             };
         }
     }
 
-    fn wind_down(&mut self) -> Result<()> {
+    fn shut_down(&mut self) -> Result<()> {
         let instance = &self.instance;
         // The container outlives a client that was killed, so the client's end does not tell.
         let is_gone = instance.runner() == Runner::Container && !instance.container_is_running();
         if is_gone && !instance.host.interrupt.is_raised() {
-            self.record.stop_commands.clear();
+            self.state.stop_commands.clear();
         }
-        let outcome = self.record.wind_down(self.calm, &self.log);
+        let outcome = self.state.shut_down(self.uninterrupted, &self.log);
         // Asking for its status collects it.
         let _ = self.server.take().map(|server| server.status());
         outcome

@@ -1,12 +1,11 @@
 //! Starting a service at login: a systemd user unit, or a launchd agent.
 
-use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use super::fence::remove_tree;
+use super::data::remove_tree;
 use super::instance::Instance;
 use crate::base::Os;
 use crate::host::{Command, Host, Log, daemon, files};
@@ -54,7 +53,7 @@ impl Instance<'_> {
     /// Returns the file written, and whether a service manager is there to read it.
     pub fn enable(&mut self, options: &[String]) -> Result<(PathBuf, bool)> {
         let host = self.host;
-        let _turn = self.post.take_turn(host)?;
+        let _lock = self.run_dir.lock(host)?;
         self.make_secrets()?;
         let program = daemon::own_program(host)?.to_string_lossy().into_owned();
         let unit = Unit {
@@ -69,10 +68,12 @@ impl Instance<'_> {
         };
         let file = path(host, self.name);
         let text = if host.platform.os == Os::Darwin { unit.for_launchd() } else { unit.for_systemd() };
-        files::write_atomic(&file, text.as_bytes(), Some(0o644))
+        // Private, since a mirror's or a registry's address may hold a token.
+        files::write_atomic(&file, text.as_bytes(), Some(0o600))
             .with_context(|| format!("cannot write {}", file.display()))?;
-        #[cfg(target_os = "linux")]
-        files::link_atomic(&file, &link(host, self.name))?;
+        if host.platform.os == Os::Linux {
+            files::link_atomic(&file, &link(host, self.name))?;
+        }
         Ok((file, reload(host)))
     }
 }
@@ -84,7 +85,7 @@ pub fn disable(host: &Host, name: &str) -> Result<bool> {
         remove_tree(&link(host, name))?;
         remove_tree(&path(host, name))?;
         // They go only if they are empty.
-        let _ = link(host, name).ancestors().skip(1).take(3).try_for_each(fs::remove_dir);
+        let _ = link(host, name).ancestors().skip(1).take(3).try_for_each(files::remove_empty_dir);
         reload(host);
     }
     Ok(was_enabled)
@@ -111,16 +112,11 @@ impl Unit<'_> {
         let command: Vec<String> = words
             .map(|(place, word)| quote(&word.replace('$', if place == 0 { "$" } else { "$$" })))
             .collect();
-        let after: String = self
-            .after
-            .iter()
-            .map(|name| format!("Wants=botstrap-{name}.service\nAfter=botstrap-{name}.service\n"))
-            .collect();
-        let variables: String = self
-            .variables
-            .iter()
-            .map(|(name, value)| format!("Environment={}\n", quote(&format!("{name}={value}"))))
-            .collect();
+        let after = |name| format!("Wants=botstrap-{name}.service\nAfter=botstrap-{name}.service\n");
+        let after: String = self.after.iter().map(after).collect();
+        let variable =
+            |(name, value): &(&str, &str)| format!("Environment={}\n", quote(&format!("{name}={value}")));
+        let variables: String = self.variables.iter().map(variable).collect();
         format!(
             "# Written by `botstrap service enable`, and removed by `botstrap service disable`.\n\
              [Unit]\nDescription={} (botstrap)\n{after}\n\

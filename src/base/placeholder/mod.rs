@@ -6,7 +6,7 @@ mod tests;
 
 use std::convert::Infallible;
 
-pub use script::{Script, Shell, Value};
+pub use script::{Script, Shell, Value, refer_to_variable};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Placeholder<'a> {

@@ -6,7 +6,7 @@
 
 use std::convert::Infallible;
 
-use super::{Placeholder, look_up, try_fill};
+use super::{Placeholder, fill, look_up, try_fill};
 use crate::base::Os;
 
 /// Stands on both sides of a variable's name until the reference is written. No script can hold it.
@@ -68,6 +68,12 @@ impl Script {
         }
         Ok(Self { text: write_references(&marked, shell, Place::Code), variables })
     }
+}
+
+/// `script` with `{name}` standing for `variable`, which is set by other means when it runs.
+pub fn refer_to_variable(script: &str, shell: Shell, name: &str, variable: &str) -> String {
+    let marked = fill(script, &[(name, &format!("{MARK}{variable}{MARK}"))]);
+    if marked == script { marked } else { write_references(&marked, shell, Place::Code) }
 }
 
 fn is_inert(value: &str) -> bool {

@@ -34,6 +34,15 @@ impl Node {
         }
     }
 
+    /// Every scalar value in this node, in the order written.
+    pub fn scalars(&self) -> Box<dyn Iterator<Item = &Node> + '_> {
+        match &self.value {
+            Value::List(items) => Box::new(items.iter().flat_map(Self::scalars)),
+            Value::Map(entries) => Box::new(entries.iter().flat_map(|(_, value)| value.scalars())),
+            Value::Null | Value::Text(_) => Box::new(std::iter::once(self)),
+        }
+    }
+
     pub fn get(&self, key: &str) -> Option<&Node> {
         let Value::Map(entries) = &self.value else { return None };
         entries.iter().find(|(name, _)| name.text() == Some(key)).map(|(_, value)| value)

@@ -25,7 +25,7 @@ pub fn parse(file: &str, text: &str) -> Result<Node, Problem> {
     Spelling { node: &mut root, lines: &lines }
         .deserialize(serde_yaml::Deserializer::from_str(text))
         .map_err(explain)?;
-    settle(file, &mut root, 1)?;
+    normalise(file, &mut root, 1)?;
     Ok(root)
 }
 
@@ -61,6 +61,7 @@ fn too_deep() -> String {
     format!("nested too deeply: the limit is {MAX_DEPTH} levels")
 }
 
+const KEY_IS_NO_TEXT: &str = "a key must be text; quote a value that starts with `{`";
 const TOO_LARGE: &str = "too large once its aliases are expanded";
 
 fn explain(file: &str, text: &str, error: &serde_yaml::Error) -> Problem {
@@ -237,26 +238,20 @@ impl<'de> Visitor<'de> for Spelling<'_> {
 }
 
 /// Gives each node a line, refuses duplicate keys, and applies `<<` merges.
-fn settle(file: &str, node: &mut Node, parent_line: u32) -> Result<(), Problem> {
+fn normalise(file: &str, node: &mut Node, parent_line: u32) -> Result<(), Problem> {
     if node.line == 0 {
         node.line = parent_line;
     }
     match &mut node.value {
-        Value::List(items) => items.iter_mut().try_for_each(|item| settle(file, item, node.line)),
+        Value::List(items) => items.iter_mut().try_for_each(|item| normalise(file, item, node.line)),
         Value::Map(entries) => {
             let mut seen = HashSet::new();
             let mut merged = Vec::new();
             for (mut key, mut value) in std::mem::take(entries) {
-                settle(file, &mut key, node.line)?;
-                settle(file, &mut value, key.line)?;
+                normalise(file, &mut key, node.line)?;
+                normalise(file, &mut value, key.line)?;
                 match key.text() {
-                    None => {
-                        return Err(Problem::at(
-                            file,
-                            key.line,
-                            "a key must be text; quote a value that starts with `{`",
-                        ));
-                    }
+                    None => return Err(Problem::at(file, key.line, KEY_IS_NO_TEXT)),
                     Some("<<") => merged.extend(entries_to_merge(file, value)?),
                     Some(name) if seen.insert(name.to_owned()) => entries.push((key, value)),
                     Some(name) => return Err(Problem::at(file, key.line, format!("duplicate key `{name}`"))),

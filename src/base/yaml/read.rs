@@ -7,7 +7,7 @@ use serde::de::value::{MapDeserializer, SeqDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, IntoDeserializer, Visitor};
 
 use super::{Node, Value};
-use crate::base::{Problem, did_you_mean};
+use crate::base::{Problem, did_you_mean, scrub_urls};
 
 /// The name under which [`super::Located`] asks for a value's line.
 pub(super) const LOCATED: &str = "$located";
@@ -70,7 +70,9 @@ impl<'a> Reader<'a> {
     fn expected(self, wanted: &str) -> Error {
         let found = match &self.node.value {
             Value::Null => "nothing".to_owned(),
-            Value::Text(text) => format!("`{}`", text.chars().take(60).collect::<String>().trim_end()),
+            Value::Text(text) => {
+                format!("`{}`", scrub_urls(text).chars().take(60).collect::<String>().trim_end())
+            }
             Value::List(_) => "a list".to_owned(),
             Value::Map(_) => "a map".to_owned(),
         };
@@ -94,10 +96,8 @@ impl<'a> Reader<'a> {
         let mut unknown = self.unknown.borrow_mut();
         // `x-` keys are the usual place for anchors.
         if !name.starts_with("x-") && unknown.len() < MAX_WARNINGS {
-            unknown.push((
-                key.line,
-                format!("unknown field `{name}`{}", did_you_mean(name, known.iter().copied())),
-            ));
+            let hint = did_you_mean(name, known.iter().copied());
+            unknown.push((key.line, format!("unknown field `{name}`{hint}")));
         }
     }
 }
@@ -170,7 +170,9 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     ) -> Result<V::Value, Error> {
         let is_known = |key: &Node| key.text().is_some_and(|name| fields.contains(&name));
         let entries = self.entries()?;
-        entries.iter().filter(|(key, _)| !is_known(key)).for_each(|(key, _)| self.warn_unknown(key, fields));
+        for (key, _) in entries.iter().filter(|(key, _)| !is_known(key)) {
+            self.warn_unknown(key, fields);
+        }
         // A field left empty counts as left out.
         let rest = entries.iter().filter(|(key, value)| is_known(key) && value.value != Value::Null);
         visitor.visit_map(Entries { map: self, rest, value: None })

@@ -9,9 +9,9 @@ use serde::Deserialize;
 pub use fields::{Bins, ByArch, ByFile, Library};
 pub use release::{Latest, Release, check_version};
 
-use crate::base::Platform;
 use crate::base::yaml::List;
-use crate::host::http::{Checksum, without_credentials};
+use crate::base::{Platform, Url, placeholder, scrub_urls};
+use crate::host::http::Checksum;
 
 /// A file or an archive to fetch.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -81,9 +81,7 @@ impl Download {
             if !url.starts_with("https://") && !url.starts_with("http://") {
                 return Err(format!("`{url}` is not an https URL"));
             }
-            let rest =
-                ["{version}", "{arch}", "{os}"].iter().fold(url.to_owned(), |url, it| url.replace(it, ""));
-            if let Some((name, _)) = rest.split_once('{').and_then(|(_, after)| after.split_once('}')) {
+            if let Some(name) = placeholder::unknown(url, &["version", "arch", "os"]) {
                 return Err(format!("unknown placeholder `{{{name}}}` in `{url}`"));
             }
             let release = self.release(url);
@@ -92,7 +90,7 @@ impl Download {
                 return Err("the URL uses `{version}`, so `version` or `latest` is needed".to_owned());
             }
         }
-        self.bin.iter().try_for_each(Bins::validate)
+        self.bin.as_ref().map_or(Ok(()), Bins::validate)
     }
 
     pub fn obstacle(&self, platform: &Platform) -> Option<String> {
@@ -114,9 +112,8 @@ impl Download {
     pub fn describe(&self, platform: &Platform) -> String {
         let url = self.url.on(platform.arch).unwrap_or_default();
         let verb = if self.installer.is_some() { "download and run" } else { "download" };
-        let lines =
-            [format!("{verb} {}", without_credentials(url))].into_iter().chain(self.commands.0.clone());
-        self.fill(&lines.collect::<Vec<_>>().join("\n"), platform, self.version.as_deref())
+        let text = [&[format!("{verb} {}", Url::new(url))], &self.commands[..]].concat().join("\n");
+        scrub_urls(&self.fill(&text, platform, self.version.as_deref()))
     }
 
     /// The digest that the registry gives for `version`.
@@ -126,12 +123,16 @@ impl Download {
             .find_map(|it| Checksum::parse(it.as_ref()?.on(platform.arch)?))
     }
 
-    /// `template` with its placeholders filled in.
+    /// What its placeholders stand for. Commands take these through [`placeholder::Script`].
+    pub fn values<'a>(&'a self, platform: &Platform, version: Option<&'a str>) -> [(&'a str, &'a str); 3] {
+        let arch =
+            self.arch.as_ref().and_then(|names| names.on(platform.arch)).unwrap_or(platform.arch.name());
+        [("arch", arch), ("os", platform.os.name()), ("version", version.unwrap_or("{version}"))]
+    }
+
+    /// A URL or a file name with its placeholders filled in.
     pub fn fill(&self, template: &str, platform: &Platform, version: Option<&str>) -> String {
-        let arch = self.arch.as_ref().and_then(|names| names.on(platform.arch));
-        (template.replace("{arch}", arch.unwrap_or(platform.arch.name())))
-            .replace("{os}", platform.os.name())
-            .replace("{version}", version.unwrap_or("{version}"))
+        placeholder::fill(template, &self.values(platform, version))
     }
 
     /// How versions of `url` are found. A GitHub release's URL tells that by itself.

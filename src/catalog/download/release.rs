@@ -60,9 +60,11 @@ impl Release {
     /// This release as `channel` has it, if there is such a channel.
     pub fn in_channel(&self, channel: &str) -> Option<Self> {
         let value = self.channels.get(channel)?;
-        let is_announced = Latest::parse(value).is_some();
-        let (version, latest) = ((!is_announced).then(|| value.clone()), is_announced.then(|| value.clone()));
-        Some(Self { version, latest, ..self.clone() })
+        if Latest::parse(value).is_some() {
+            Some(Self { version: None, latest: Some(value.clone()), ..self.clone() })
+        } else {
+            Some(Self { version: Some(value.clone()), latest: None, ..self.clone() })
+        }
     }
 
     /// The version within a release's tag. A tag that is spelt otherwise is taken whole.

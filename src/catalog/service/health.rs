@@ -93,11 +93,7 @@ impl TryFrom<Written> for Check {
         let (Some(probe), None) = (given.next(), given.next()) else {
             return Err("a check needs exactly one of `command`, `http`, `tcp` and `process`");
         };
-        Ok(Self { name: it.name, ..Self::of(probe) }.timed([
-            it.interval,
-            it.timeout,
-            it.retries,
-            it.start_period,
-        ]))
+        let times = [it.interval, it.timeout, it.retries, it.start_period];
+        Ok(Self { name: it.name, ..Self::of(probe) }.timed(times))
     }
 }

@@ -1,10 +1,10 @@
-//! A tool's local service, whichever format described it. Texts may hold `${…}`: see [`template`].
+//! A tool's local service, whichever format described it. Texts may hold `${…}`: see [`reference`].
 
 mod health;
 mod operation;
 mod procedure;
 mod range;
-pub mod template;
+pub mod reference;
 
 use std::path::PathBuf;
 
@@ -15,11 +15,12 @@ use serde::Deserialize;
 pub use health::{Check, Probe};
 pub use operation::{Branch, FromTo, Handler, Hook, HookSource, Moment, Operation, PathContent, Replacement};
 pub use procedure::{Format, Mount, Procedure};
-pub use range::{Range, Version};
+pub use range::Range;
 
-use super::{Keyed, Method, Tool};
-use crate::base::sh_quote;
 use crate::base::yaml::List;
+
+/// The programs that run containers.
+pub const ENGINES: [&str; 2] = ["docker", "podman"];
 
 /// Names with their values, in the order written.
 pub type Named<T> = IndexMap<String, T>;
@@ -128,8 +129,10 @@ impl Service {
                 if port.to_uppercase().contains("PORT") { port.clone() } else { format!("{port}_PORT") };
             (variable(&part), format!("${{ports.{port}}}"))
         });
-        let host = (!self.ports.is_empty()).then(|| (variable("HOST"), "127.0.0.1".to_owned()));
-        host.into_iter().chain(ports).collect()
+        if self.ports.is_empty() {
+            return Named::new();
+        }
+        [(variable("HOST"), "127.0.0.1".to_owned())].into_iter().chain(ports).collect()
     }
 }
 
@@ -244,30 +247,4 @@ pub struct Alerts {
     pub stop: Option<String>,
     pub restore: Option<String>,
     pub uninstall: Option<String>,
-}
-
-/// Stands in for a dependency that the catalogue may lack, and then fails with `advice`.
-pub fn absent_dependency(name: &str, advice: &str) -> Tool {
-    let snippet = format!("echo {} >&2; exit 1", sh_quote(&format!("{name} is not installed: {advice}")));
-    Tool {
-        name: name.to_owned(),
-        description: format!("A dependency: {advice}"),
-        install: Keyed::everywhere(vec![Method::Snippet(snippet).into()]),
-        verify: Some("false".to_owned()),
-        hidden: true,
-        ..Tool::default()
-    }
-}
-
-/// Refuses a name that could not also name a folder, a unit and a container.
-pub fn check_name(name: &str) -> Result<(), String> {
-    let allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_.".contains(c);
-    let is_fine = name.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && name.len() <= 100
-        && name.chars().all(allowed);
-    if is_fine && name != "none" {
-        Ok(())
-    } else {
-        Err(format!("the name `{name}` must be lowercase letters, digits, hyphens, dots and underscores"))
-    }
 }

@@ -2,41 +2,28 @@
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::fmt;
-use std::str::FromStr;
 
 use serde::Deserialize;
 
+use crate::base::version::Version;
+
 const MAX_RANGE_BYTES: usize = 500;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Version([u64; 4]);
-
-impl Version {
-    /// With the count of the numbers that were written.
-    fn parse(text: &str) -> Result<(Self, usize), String> {
-        let parts: Option<Vec<u64>> =
-            text.split('.').map(|part| part.parse::<u32>().ok().map(u64::from)).collect();
-        let parts = (parts.filter(|parts| parts.len() <= 4))
-            .ok_or_else(|| format!("`{text}` is not a version of one to four numbers"))?;
-        Ok((Self(std::array::from_fn(|place| parts.get(place).copied().unwrap_or(0))), parts.len()))
-    }
-
-    /// The first version with a higher number at `place`.
-    fn next_at(self, place: usize) -> Self {
-        Self(std::array::from_fn(|index| match index.cmp(&place) {
-            Less => self.0[index],
-            Equal => self.0[index] + 1,
-            Greater => 0,
-        }))
-    }
-}
-
-impl FromStr for Version {
+/// Takes only what ranges are about: one to four numbers. [`Version::of`] takes any text.
+impl std::str::FromStr for Version {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        Self::parse(text.trim()).map(|(version, _)| version)
+        numbers(text.trim()).map(Self::from_numbers)
     }
+}
+
+fn numbers(text: &str) -> Result<Vec<u64>, String> {
+    let parts: Option<Vec<u64>> =
+        text.split('.').map(|part| part.parse::<u32>().ok().map(u64::from)).collect();
+    parts
+        .filter(|parts| parts.len() <= 4)
+        .ok_or_else(|| format!("`{text}` is not a version of one to four numbers"))
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -59,12 +46,12 @@ impl Range {
     }
 
     pub fn allows(&self, version: Version) -> bool {
-        self.rule.allows(version)
+        self.rule.allows(&version)
     }
 }
 
 impl Rule {
-    fn allows(&self, version: Version) -> bool {
+    fn allows(&self, version: &Version) -> bool {
         match self {
             Self::Compare(accepted, bound) => accepted.contains(&version.cmp(bound)),
             Self::All(rules) => rules.iter().all(|rule| rule.allows(version)),
@@ -72,8 +59,13 @@ impl Rule {
         }
     }
 
-    fn between(low: Version, accepted: &'static [Ordering], high: Version) -> Self {
-        Self::All(vec![Self::Compare(&[Greater, Equal], low), Self::Compare(accepted, high)])
+    /// From `low` up to where its number at `place` rises.
+    fn until_rise(low: Vec<u64>, place: usize) -> Self {
+        let high = Version::from_numbers([&low[..place], &[low[place] + 1]].concat());
+        Self::All(vec![
+            Self::Compare(&[Greater, Equal], Version::from_numbers(low)),
+            Self::Compare(&[Less], high),
+        ])
     }
 }
 
@@ -143,26 +135,26 @@ impl<'a> Parser<'a> {
         } else if let Some((_, accepted)) = SIGNS.iter().find(|(sign, _)| self.take(sign)) {
             return Ok(Rule::Compare(accepted, self.word()?.parse()?));
         } else if self.take("^") {
-            let (low, written) = Version::parse(self.word()?)?;
-            let leading = low.0.iter().position(|&number| number != 0).unwrap_or(written - 1);
-            return Ok(Rule::between(low, &[Less], low.next_at(leading)));
+            let low = numbers(self.word()?)?;
+            let leading = low.iter().position(|&number| number != 0).unwrap_or(low.len() - 1);
+            return Ok(Rule::until_rise(low, leading));
         } else if self.take("~") {
-            let (low, written) = Version::parse(self.word()?)?;
-            let place = if written == 4 { 2 } else { (written - 1).min(1) };
-            return Ok(Rule::between(low, &[Less], low.next_at(place)));
+            let low = numbers(self.word()?)?;
+            let place = if low.len() == 4 { 2 } else { (low.len() - 1).min(1) };
+            return Ok(Rule::until_rise(low, place));
         }
         let word = self.word()?;
         let fixed = word.trim_end_matches(['x', 'X', '*', '.']);
         if fixed.is_empty() {
             return Ok(Rule::All(Vec::new()));
         }
-        let (low, written) = Version::parse(fixed)?;
         Ok(if fixed != word {
-            Rule::between(low, &[Less], low.next_at(written - 1))
+            Rule::until_rise(numbers(fixed)?, fixed.matches('.').count())
         } else if self.take("-") {
-            Rule::between(low, &[Less, Equal], self.word()?.parse()?)
+            let low = Rule::Compare(&[Greater, Equal], fixed.parse()?);
+            Rule::All(vec![low, Rule::Compare(&[Less, Equal], self.word()?.parse()?)])
         } else {
-            Rule::Compare(&[Equal], low)
+            Rule::Compare(&[Equal], fixed.parse()?)
         })
     }
 }

@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use crate::base::yaml::{List, Located};
-use crate::base::{Arch, Os, Platform};
+use crate::base::{Arch, Platform};
 use crate::catalog::service::{FromTo, Handler, Named, PathContent, Replacement};
 
 #[derive(Default, Deserialize)]
@@ -68,7 +68,7 @@ pub enum ByPlatform {
 impl ByPlatform {
     pub fn on(&self, platform: &Platform) -> Option<&str> {
         let fits = |key: &str| {
-            key == os_name(platform.os)
+            key == platform.os.common_name()
                 || (platform.arch != Arch::Other && Arch::from_name(key) == platform.arch)
         };
         match self {
@@ -78,29 +78,26 @@ impl ByPlatform {
     }
 }
 
-pub fn os_name(os: Os) -> &'static str {
-    if os == Os::Darwin { "macos" } else { os.name() }
-}
-
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Command {
     Text(String),
     /// Words, or steps that end in `exec`.
-    List(Vec<Located<Step>>),
+    List(Vec<Located<Item>>),
     Map(Box<Operation>),
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Init {
-    List(Vec<Located<Step>>),
+    List(Vec<Located<Item>>),
     Map(Box<Located<Operation>>),
 }
 
+/// An item of `command` or `init`: a word or a script, or an operation.
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Step {
+pub enum Item {
     Text(String),
     Map(Box<Operation>),
 }
@@ -120,9 +117,9 @@ pub struct Operation {
     pub branch: Option<Branch>,
     /// These three are also found beside the key that they belong to.
     pub unless_exists: Option<String>,
-    pub then: Option<Vec<Located<Step>>>,
+    pub then: Option<Vec<Located<Item>>>,
     #[serde(rename = "else")]
-    pub otherwise: Option<Vec<Located<Step>>>,
+    pub otherwise: Option<Vec<Located<Item>>>,
     pub posix: Option<String>,
     pub windows: Option<String>,
 }
@@ -143,9 +140,9 @@ pub struct Run {
 pub struct Branch {
     pub exists: Option<String>,
     pub not_exists: Option<String>,
-    pub then: Option<Vec<Located<Step>>>,
+    pub then: Option<Vec<Located<Item>>>,
     #[serde(rename = "else")]
-    pub otherwise: Option<Vec<Located<Step>>>,
+    pub otherwise: Option<Vec<Located<Item>>>,
 }
 
 #[derive(Deserialize)]

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use crate::base::Platform;
-use crate::base::yaml::{self, Node, Value};
+use crate::base::yaml::{self, Node};
 use crate::catalog::service::Service;
 use crate::catalog::{Key, Keyed, Source};
 
@@ -34,17 +34,8 @@ pub(super) fn adapt_command(service: &mut Service, block: &Node) {
     let program = command.words.first().and_then(|word| word.rsplit('/').next());
     let Some(build) = program.and_then(|program| BUILDS.get(program)) else { return };
     let may_write = service.sandbox.iter().any(|sandbox| sandbox.write.contains(&build.writes));
-    if may_write && !mentions(block, &build.unless) {
+    if may_write && !block.scalars().filter_map(Node::text).any(|text| text.contains(&build.unless)) {
         command.words.splice(1..1, build.arguments.iter().cloned());
-    }
-}
-
-fn mentions(node: &Node, part: &str) -> bool {
-    match &node.value {
-        Value::Null => false,
-        Value::Text(text) => text.contains(part),
-        Value::List(items) => items.iter().any(|item| mentions(item, part)),
-        Value::Map(entries) => entries.iter().any(|(_, value)| mentions(value, part)),
     }
 }
 

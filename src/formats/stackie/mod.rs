@@ -7,15 +7,14 @@ mod steps;
 
 use std::collections::HashSet;
 
-use self::block::{AllowMode, Block, Consumes, Image, Platforms, Served, os_name};
+use self::block::{AllowMode, Block, Consumes, Image, Platforms, Served};
 use self::sources::Installation;
 use crate::base::yaml::{List, Located, Node, Value};
 use crate::base::{Os, Problem, did_you_mean, read_text, sh_quote};
-use crate::catalog::service::template::{self, HARMLESS_VARIABLES, Reference};
-use crate::catalog::service::{
-    Consumed, Dependency, Named, Port, Sandbox, Service, absent_dependency, check_name,
-};
+use crate::catalog::service::reference::{self, HARMLESS_VARIABLES, Reference};
+use crate::catalog::service::{Consumed, Dependency, Named, Port, Sandbox, Service};
 use crate::catalog::{Keyed, Method, Origin, Tool};
+use crate::formats::tools::{absent_dependency, check_name, drop_repeated, everywhere};
 use crate::formats::{self, Input, Package};
 
 const NAMESPACE: &str = "stackie.";
@@ -46,27 +45,25 @@ fn with_dependencies(
     warnings: &mut Vec<Problem>,
 ) -> Result<Vec<Tool>, Problem> {
     if let Some((key, _)) = blocks.get(1) {
-        return Err(Problem::at(input.file, key.line, "a block file holds one block, and nothing beside it"));
+        return Err(input.problem(key.line, "a block file holds one block, and nothing beside it"));
     }
     let mut tools = Reader { input, warnings }.tools(blocks[0])?;
     let (mut next, mut known) = (0, HashSet::new());
-    while let Some(tool) = tools.get(next).filter(|_| next < MOST_BLOCKS) {
+    while next < MOST_BLOCKS
+        && let Some(tool) = tools.get(next)
+    {
         known.extend(tools.iter().flat_map(|tool| tool.also_named.iter().chain([&tool.name])).cloned());
         let needed: Vec<String> =
             tool.requires.iter().filter(|name| known.insert((*name).clone())).cloned().collect();
         for name in needed {
-            let found = sibling(input, &name, warnings)?.unwrap_or_else(|| {
-                vec![absent_dependency(
-                    &name,
-                    &format!("add its block first, or put {name}.yml beside this one"),
-                )]
-            });
+            let advice = format!("add its block first, or put {name}.yml beside this one");
+            let found =
+                sibling(input, &name, warnings)?.unwrap_or_else(|| vec![absent_dependency(&name, &advice)]);
             tools.extend(found.into_iter().map(|tool| Tool { hidden: true, ..tool }));
         }
         next += 1;
     }
-    let mut names = HashSet::new();
-    tools.retain(|tool| names.insert(tool.name.clone()));
+    drop_repeated(&mut tools);
     Ok(tools)
 }
 
@@ -99,18 +96,16 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn problem(&self, line: u32, message: impl Into<String>) -> Problem {
-        Problem::at(self.input.file, line, message)
-    }
-
     fn warn(&mut self, line: u32, message: impl Into<String>) {
-        self.warnings.push(self.problem(line, message));
+        self.warnings.push(self.input.problem(line, message));
     }
 
     /// A path that is written from the block's file.
     fn beside(&self, path: &str) -> String {
-        let folder = self.input.folder.filter(|_| !path.starts_with(['$', '~']));
-        folder.map_or(path.to_owned(), |folder| folder.join(path).display().to_string())
+        match self.input.folder {
+            Some(folder) if !path.starts_with(['$', '~']) => folder.join(path).display().to_string(),
+            _ => path.to_owned(),
+        }
     }
 
     /// The block's tool, then those for its runtimes.
@@ -118,7 +113,7 @@ impl Reader<'_> {
         let written = key.text().unwrap_or_default();
         let full = full_name(written);
         let name = &full[NAMESPACE.len()..];
-        check_name(name).map_err(|why| self.problem(key.line, why))?;
+        check_name(name).map_err(|why| self.input.problem(key.line, why))?;
         let block: Block = node.read(self.input.file, self.warnings)?;
         self.check_shape(key.line, written, &block)?;
         self.check_references(node, &block)?;
@@ -135,22 +130,25 @@ impl Reader<'_> {
         let images = block.mocker.iter().flat_map(|mocker| &mocker.value.images).map(|image| match image {
             Image::Text(name) | Image::Map(block::NamedImage { name, .. }) => name.to_lowercase(),
         });
-        let verify = verify(&service, &installation);
+        let mut verify = verify(&service, &installation);
         let Installation { mut sources, uninstall, post_install, .. } = installation;
-        sources.extend(block.sources.is_empty().then(|| Method::Collection.into()));
-        sources.retain(|_| self.suits_platform(&block));
+        if !self.suits_platform(&block) {
+            (sources, verify) = (Vec::new(), None);
+        } else if block.sources.is_empty() {
+            sources.push(Method::Collection.into());
+        }
         let for_sources = sources.iter().flat_map(|source| &source.requires);
         let for_sources: Vec<Tool> = for_sources.map(|name| nothing_to_do(name)).collect();
         let about = block.description.clone().unwrap_or_else(|| format!("The Stackie block {written}"));
         let tool = Tool {
             name: name.to_owned(),
-            description: block.emoji.iter().fold(about, |about, emoji| format!("{emoji} {about}")),
+            description: block.emoji.as_ref().map(|emoji| format!("{emoji} {about}")).unwrap_or(about),
             also_named: List([full.clone()].into_iter().chain(images).collect()),
             requires: List(requires),
             install: Keyed::everywhere(sources),
             uninstall,
             post_install,
-            verify: verify.filter(|_| self.suits_platform(&block)),
+            verify,
             notices: List(self.notices(&block)),
             note: service.runs().then(|| format!("Start it with `botstrap service start {name}`.")),
             service: Some(Box::new(service)),
@@ -161,17 +159,13 @@ impl Reader<'_> {
     }
 
     fn check_shape(&mut self, line: u32, name: &str, block: &Block) -> Result<(), Problem> {
-        let emulation = block
-            .mocker
-            .iter()
-            .map(|it| it.line)
-            .chain(block.runtime.iter().filter(|it| it.value).map(|it| it.line));
-        if let Some(line) = emulation.min() {
+        let runtime_line = block.runtime.as_ref().filter(|it| it.value).map(|it| it.line);
+        if let Some(line) = block.mocker.iter().map(|it| it.line).chain(runtime_line).min() {
             self.warn(line, "Stackie's Docker API emulation is not available; `mocker.images` only gives the block other names");
         }
-        block.tool_dir_name.iter().for_each(|it| {
-            self.warn(it.line, "`tool_dir_name` is not used: botstrap has folders of its own")
-        });
+        if let Some(it) = &block.tool_dir_name {
+            self.warn(it.line, "`tool_dir_name` is not used: botstrap has folders of its own");
+        }
         let flaw = if name.starts_with("gateway.") && block.command.is_none() {
             "a gateway block without a `command` needs Stackie's own proxy"
         } else if name.starts_with(NAMESPACE) && block.sources.is_empty() {
@@ -180,29 +174,29 @@ impl Reader<'_> {
             "a block needs `sources` and a name that starts with `stackie.`, or the `path` of its own code"
         } else if block.tool && block.command.is_some() {
             "a block with `tool: true` has no `command`"
-        } else if !block.tool && block.command.is_none() && !block.runtime.as_ref().is_some_and(|it| it.value)
-        {
+        } else if !block.tool && block.command.is_none() && runtime_line.is_none() {
             "a block needs a `command`, or `tool: true`"
         } else {
             return Ok(());
         };
-        Err(self.problem(line, flaw))
+        Err(self.input.problem(line, flaw))
     }
 
     /// Refuses, with its line, a reference that could only fail when the service starts.
     fn check_references(&self, node: &Node, block: &Block) -> Result<(), Problem> {
-        let known =
-            |kind: &str, name: &str, names: Vec<&String>| match names.iter().any(|known| *known == name) {
-                true => Ok(String::new()),
-                false => Err(format!(
-                    "`{name}` is not in `{kind}`{}",
-                    did_you_mean(name, names.iter().map(|it| it.as_str()))
-                )),
-            };
-        let check = |reference: Reference<'_>, _: &str| match reference {
+        let known = |kind: &str, name: &str, names: Vec<&String>| {
+            if names.iter().any(|known| *known == name) {
+                return Ok(String::new());
+            }
+            Err(format!(
+                "`{name}` is not in `{kind}`{}",
+                did_you_mean(name, names.iter().map(|it| it.as_str()))
+            ))
+        };
+        let check = |reference: Reference<'_>| match reference {
             Reference::Var(name) => known("vars", name, block.vars.keys().collect()),
             Reference::Port(name) => known("serves", name, block.serves.keys().collect()),
-            Reference::Path(name) if !template::USUAL_PATHS.contains(&name) => {
+            Reference::Path(name) if !reference::USUAL_PATHS.contains(&name) => {
                 known("paths", name, block.paths.keys().collect())
             }
             Reference::Consumed(name, _) => known("consumes", name, block.consumes.keys().collect()),
@@ -215,23 +209,20 @@ impl Reader<'_> {
             }
             _ => Ok(String::new()),
         };
-        match &node.value {
-            Value::Null => Ok(()),
-            Value::Text(text) => {
-                template::fill(text, check).map(drop).map_err(|why| self.problem(node.line, why))
-            }
-            Value::List(items) => items.iter().try_for_each(|item| self.check_references(item, block)),
-            Value::Map(entries) => {
-                entries.iter().try_for_each(|(_, value)| self.check_references(value, block))
-            }
+        for scalar in node.scalars() {
+            reference::fill(scalar.text().unwrap_or_default(), check)
+                .map_err(|why| self.input.problem(scalar.line, why))?;
         }
+        Ok(())
     }
 
     fn suits_platform(&self, block: &Block) -> bool {
         let os = self.input.platform.os;
         match &block.platforms {
             None => true,
-            Some(Platforms::List(names)) => names.iter().any(|name| name == os_name(os) || name == os.name()),
+            Some(Platforms::List(names)) => {
+                names.iter().any(|name| name == os.common_name() || name == os.name())
+            }
             Some(Platforms::Map(flags)) => match os {
                 Os::Linux => flags.linux,
                 Os::Darwin => flags.macos,
@@ -251,17 +242,16 @@ impl Reader<'_> {
         let version =
             |it: &block::ToolVersion| Some(format!("{} ({})", it.alias, it.version.on(self.input.platform)?));
         let versions: Vec<String> = block.tool_versions.iter().filter_map(version).collect();
-        let written = block
-            .allow
-            .permissions
-            .iter()
-            .filter(|it| it.value.mode.contains('w'))
-            .map(|it| it.value.path.as_str());
-        let written: Vec<&str> = written.collect();
-        licence
-            .chain((!versions.is_empty()).then(|| format!("Its versions: {}", versions.join(", "))))
-            .chain((!written.is_empty()).then(|| format!("It may write to {}", written.join(", "))))
-            .collect()
+        let mut notices: Vec<String> = licence.collect();
+        if !versions.is_empty() {
+            notices.push(format!("Its versions: {}", versions.join(", ")));
+        }
+        let writable = block.allow.permissions.iter().filter(|it| it.value.mode.contains('w'));
+        let writable: Vec<&str> = writable.map(|it| it.value.path.as_str()).collect();
+        if !writable.is_empty() {
+            notices.push(format!("It may write to {}", writable.join(", ")));
+        }
+        notices
     }
 
     fn service(
@@ -273,7 +263,7 @@ impl Reader<'_> {
         if let Some(path) =
             block.paths.values().find(|path| path.value.split(['/', '\\']).any(|part| part == ".."))
         {
-            return Err(self.problem(path.line, format!("`{}` leaves the block's folder", path.value)));
+            return Err(self.input.problem(path.line, format!("`{}` leaves the block's folder", path.value)));
         }
         let (command, prepare) =
             block.command.as_ref().map(|command| self.command(command)).transpose()?.unzip();
@@ -294,7 +284,7 @@ impl Reader<'_> {
             let name = full_name(value);
             check_name(&name)
                 .map(|()| Dependency { name, ..Dependency::default() })
-                .map_err(|why| self.problem(*line, why))
+                .map_err(|why| self.input.problem(*line, why))
         };
         let export = |(name, value): (&String, &block::ByPlatform)| {
             Some((name.clone(), value.on(self.input.platform)?.to_owned()))
@@ -320,9 +310,11 @@ impl Reader<'_> {
             ..Service::default()
         };
         for name in service.consumes.values().filter_map(|consumed| consumed.service.as_ref()) {
-            check_name(name).map_err(|why| self.problem(self.input.root.line, why))?;
+            check_name(name).map_err(|why| self.input.problem(self.input.root.line, why))?;
         }
-        service.health.extend(block.health_check.as_ref().map(|check| self.check(check)).transpose()?);
+        if let Some(check) = &block.health_check {
+            service.health.push(self.check(check)?);
+        }
         // What changes how other programs run has no place in the user's shell.
         let shared = block
             .environment
@@ -331,15 +323,12 @@ impl Reader<'_> {
         service.connection = service.address_variables(name);
         service.connection.extend(shared.map(|(name, value)| (name.clone(), value.clone())));
         let title = service.command.as_ref().map(|command| command.title()).unwrap_or_default();
-        service.programs.extend(
-            main_program(&title, name, installation).map(|program| ("main".to_owned(), List(vec![program]))),
-        );
+        if let Some(program) = main_program(&title, name, installation) {
+            service.programs.insert("main".to_owned(), List(vec![program]));
+        }
         if !service.hooks.is_empty() {
-            let port = service
-                .ports
-                .iter()
-                .find(|(_, port)| port.kind.as_deref() == Some("db"))
-                .or(service.ports.first());
+            let database = service.ports.iter().find(|(_, port)| port.kind.as_deref() == Some("db"));
+            let port = database.or(service.ports.first());
             service.sql = steps::sql_client(&format!("{name} {title}"), block, port.map(|(name, _)| name))?;
         }
         Ok(service)
@@ -349,9 +338,13 @@ impl Reader<'_> {
         let mut sandbox = Sandbox { strict: block.allow.mode == AllowMode::Replace, ..Sandbox::default() };
         for Located { line, value: block::Permission { path, mode } } in &block.allow.permissions {
             if mode != "ro" && (mode.is_empty() || !mode.chars().all(|c| "rwx".contains(c))) {
-                return Err(self.problem(*line, format!("`{mode}` is not a mode; combine `r`, `w` and `x`")));
+                return Err(self
+                    .input
+                    .problem(*line, format!("`{mode}` is not a mode; combine `r`, `w` and `x`")));
             } else if !path.starts_with(['/', '~', '$']) || path.split('/').any(|part| part == "..") {
-                return Err(self.problem(*line, format!("`{path}` must be an absolute path without `..`")));
+                return Err(self
+                    .input
+                    .problem(*line, format!("`{path}` must be an absolute path without `..`")));
             }
             let places = if mode.contains('w') { &mut sandbox.write } else { &mut sandbox.read };
             places.0.push(path.clone());
@@ -365,7 +358,7 @@ fn nothing_to_do(name: &str) -> Tool {
     Tool {
         name: name.to_owned(),
         description: "Not in this registry".to_owned(),
-        install: Keyed::everywhere(vec![Method::Collection.into()]),
+        install: everywhere(Method::Collection),
         hidden: true,
         ..Tool::default()
     }
@@ -382,10 +375,8 @@ fn main_program(command: &str, block: &str, installation: &Installation) -> Opti
     let is_akin = |name: &str| name.starts_with(program) || program.starts_with(name);
     let is_plain = program.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
     let mut names = installation.packages.iter().map(String::as_str).chain([block]);
-    (is_plain
-        && !installation.packages.is_empty()
-        && (first != program || (program.len() > 2 && names.any(is_akin))))
-    .then(|| program.to_owned())
+    let is_theirs = first != program || (program.len() > 2 && names.any(is_akin));
+    (is_plain && is_theirs && !installation.packages.is_empty()).then(|| program.to_owned())
 }
 
 /// Without a program to look for, the source that installs the block says whether it is there.

@@ -2,20 +2,20 @@
 
 use std::path::PathBuf;
 
-use super::block::{self, Block, Runtime, os_name};
+use super::block::{self, Block, Runtime};
 use super::{Reader, builds};
 use crate::base::yaml::{List, Located};
-use crate::base::{Family, Problem, sh_quote};
+use crate::base::{Family, Problem, placeholder, sh_quote};
 use crate::catalog::download::{Bins, ByArch};
-use crate::catalog::service::absent_dependency;
 use crate::catalog::{Download, Keyed, Manager, Method, Packages, Repository, Source, Stored, Tool};
+use crate::formats::tools::{absent_dependency, everywhere};
 
-/// Where systems keep a server's programs off `PATH`. `{}` stands for the start of a package's name.
+/// Where systems keep a server's programs off `PATH`. `{stem}` is the start of a package's name.
 const SERVER_FOLDERS: [&str; 5] = [
-    "/usr/lib/{}*/*/bin",
-    "/opt/homebrew/opt/{}*/bin",
-    "/usr/local/opt/{}*/bin",
-    "/home/linuxbrew/.linuxbrew/opt/{}*/bin",
+    "/usr/lib/{stem}*/*/bin",
+    "/opt/homebrew/opt/{stem}*/bin",
+    "/usr/local/opt/{stem}*/bin",
+    "/home/linuxbrew/.linuxbrew/opt/{stem}*/bin",
     "/usr/sbin",
 ];
 
@@ -35,13 +35,10 @@ pub(super) struct Installation {
 
 impl Installation {
     pub fn search(&self) -> List {
-        let stems = self
-            .packages
-            .iter()
-            .filter_map(|name| name.split(['@', '-', '/']).next())
-            .filter(|stem| stem.len() > 2);
-        let stems = stems.filter(|stem| stem.chars().all(|c| c.is_ascii_alphanumeric()));
-        let folders = stems.flat_map(|stem| SERVER_FOLDERS.map(|folder| folder.replace("{}", stem)));
+        let stems = self.packages.iter().filter_map(|name| name.split(['@', '-', '/']).next());
+        let stems = stems.filter(|stem| stem.len() > 2 && stem.chars().all(|c| c.is_ascii_alphanumeric()));
+        let folders =
+            stems.flat_map(|stem| SERVER_FOLDERS.map(|folder| placeholder::fill(folder, &[("stem", stem)])));
         List(folders.collect::<indexmap::IndexSet<_>>().into_iter().collect())
     }
 }
@@ -75,22 +72,21 @@ impl Reader<'_> {
             let commands = self.after_install(written)?;
             let package = written.name.as_deref().unwrap_or(name);
             let packages = |manager, name: String| {
-                let repository = written.tap.clone().map(|name| Repository { name, ..Repository::default() });
-                let repository = repository.filter(|_| manager == Some(Manager::Brew));
-                Method::Packages(Box::new(Packages {
-                    manager,
-                    names: vec![name],
-                    repository,
-                    min_version: None,
-                }))
+                let mut packages = Packages { manager, names: vec![name], ..Packages::default() };
+                if manager == Some(Manager::Brew) {
+                    packages.repository =
+                        written.tap.clone().map(|name| Repository { name, ..Repository::default() });
+                }
+                Source::from(Method::Packages(Box::new(packages)))
             };
             let source: Source = match kind.as_str() {
                 "system" | "brew" | "scoop" => {
-                    if let Some(version) = version.filter(|_| written.version.is_some()) {
-                        self.warn(
-                            *line,
-                            format!("`{kind}` installs the version that it has, which may not be {version}"),
-                        );
+                    if written.version.is_some()
+                        && let Some(version) = version
+                    {
+                        let message =
+                            format!("`{kind}` installs the version that it has, which may not be {version}");
+                        self.warn(*line, message);
                     }
                     let manager = Manager::EVERY.into_iter().find(|manager| manager.name() == kind);
                     match (manager, builds::packages(package, self.input.platform)) {
@@ -98,25 +94,22 @@ impl Reader<'_> {
                             all.sources.extend_from_slice(preferred);
                             last.clone()
                         }
-                        _ => packages(manager, package.to_owned()).into(),
+                        _ => packages(manager, package.to_owned()),
                     }
                 }
-                "npm" => packages(
-                    Some(Manager::Npm),
-                    version.map_or(package.to_owned(), |version| format!("{package}@{version}")),
-                )
-                .into(),
+                "npm" => {
+                    let spec = version.map_or(package.to_owned(), |version| format!("{package}@{version}"));
+                    packages(Some(Manager::Npm), spec)
+                }
                 "pip" => self
                     .pip(name, package, version, &commands, &mut all.uninstall)
-                    .map_err(|why| self.problem(*line, why))?,
+                    .map_err(|why| self.input.problem(*line, why))?,
                 "web" | "github-releases" | "github_releases" | "github" => {
-                    match self
-                        .download(kind == "web", written, version, &commands)
-                        .map_err(|why| self.problem(*line, why))?
-                    {
-                        Some(download) => Method::Stored(Box::new(Stored::Download(download))).into(),
-                        None => continue,
-                    }
+                    let download = self.download(kind == "web", written, version, &commands);
+                    let Some(download) = download.map_err(|why| self.input.problem(*line, why))? else {
+                        continue;
+                    };
+                    Method::Stored(Box::new(Stored::Download(download))).into()
                 }
                 "supercache" => continue,
                 _ => {
@@ -124,10 +117,12 @@ impl Reader<'_> {
                     continue;
                 }
             };
-            source.validate().map_err(|why| self.problem(*line, why))?;
+            source.validate().map_err(|why| self.input.problem(*line, why))?;
             if source.packages().is_some() {
                 all.packages.push(package.to_owned());
-                all.post_install = self.once_after(name, kind, &commands, all.post_install.take());
+                if !commands.is_empty() {
+                    all.post_install.get_or_insert_default().push_str(&once_after(name, kind, &commands));
+                }
             }
             all.sources.push(source);
         }
@@ -141,29 +136,6 @@ impl Reader<'_> {
             Ok(procedure.script.unwrap_or_else(|| words.collect::<Vec<_>>().join(" ")))
         };
         written.after_install.iter().map(text).collect()
-    }
-
-    /// A hook for a manager's package. It runs where that manager is, and once, as a hook runs at every install.
-    fn once_after(
-        &self,
-        name: &str,
-        manager: &str,
-        commands: &[String],
-        earlier: Option<String>,
-    ) -> Option<String> {
-        if commands.is_empty() {
-            return earlier;
-        }
-        let is_here =
-            if manager == "system" { "true".to_owned() } else { format!("command -v {manager} >/dev/null") };
-        let mark = &crate::base::digest(commands.join("\n").as_bytes())[..8];
-        Some(format!(
-            "{}set -e\nfolder={}\nif [ ! -e \"$folder/{mark}\" ] && {is_here}; then\n\
-             mkdir -p \"$folder\"; cd \"$folder\"\n{}\ntouch \"$folder/{mark}\"\nfi\n",
-            earlier.unwrap_or_default(),
-            data_folder(&format!("after-install/{name}")),
-            commands.join("\n")
-        ))
     }
 
     fn pip(
@@ -189,10 +161,14 @@ impl Reader<'_> {
             sh_quote(&wanted),
             commands.join("\n")
         );
-        *uninstall = Keyed::everywhere(vec![Method::Snippet(format!("{folder}\nrm -rf \"$folder\"")).into()]);
+        *uninstall = everywhere(Method::Snippet(format!("{folder}\nrm -rf \"$folder\"")));
         // Debian splits this part of the standard library off.
-        let needs = (self.input.platform.family == Some(Family::Apt)).then(|| "python3-venv".to_owned());
-        Ok(Source { needs: needs.into_iter().collect(), ..Method::Snippet(snippet).into() })
+        let needs = if self.input.platform.family == Some(Family::Apt) {
+            vec!["python3-venv".to_owned()]
+        } else {
+            Vec::new()
+        };
+        Ok(Source { needs, ..Method::Snippet(snippet).into() })
     }
 
     /// `None` if there is no file for this platform.
@@ -220,15 +196,13 @@ impl Reader<'_> {
         let sha256 = written.sha256.as_ref().map(|hashes| hashes.on(platform));
         let (Some(url), None | Some(Some(_))) = (url, sha256) else { return Ok(None) };
         let values = [
-            ("platform", os_name(platform.os)),
+            ("platform", platform.os.common_name()),
             ("arch", platform.arch.name()),
             ("version", version.unwrap_or("latest")),
         ];
-        let url = values.iter().fold(url, |url, (name, value)| {
-            url.replace(&format!("${{{name}}}"), value).replace(&format!("{{{name}}}"), value)
-        });
+
         let download = Download {
-            url: ByArch::Text(url),
+            url: ByArch::Text(placeholder::fill(&url, &values)),
             version: version.map(str::to_owned),
             sha256: sha256.flatten().map(|digest| ByArch::Text(digest.to_owned())),
             latest: Some("none".to_owned()),
@@ -260,7 +234,7 @@ impl Reader<'_> {
                     requires: vec![manager.to_owned()],
                     ..Method::Packages(Box::new(packages)).into()
                 };
-                source.validate().map_err(|why| self.problem(*line, why))?;
+                source.validate().map_err(|why| self.input.problem(*line, why))?;
                 tools.push(Tool {
                     name: spec.replace(|c: char| !c.is_ascii_alphanumeric(), "-").to_lowercase(),
                     description: format!("{spec}, through {manager}"),
@@ -280,6 +254,18 @@ impl Reader<'_> {
         }
         Ok((specs, tools))
     }
+}
+
+/// A hook for a manager's package. Hooks run at every install, so it leaves a mark and runs only once.
+fn once_after(name: &str, manager: &str, commands: &[String]) -> String {
+    let is_here =
+        if manager == "system" { "true".to_owned() } else { format!("command -v {manager} >/dev/null") };
+    let (folder, commands) = (data_folder(&format!("after-install/{name}")), commands.join("\n"));
+    let mark = &crate::base::digest(commands.as_bytes())[..8];
+    format!(
+        "set -e\nfolder={folder}\nif [ ! -e \"$folder/{mark}\" ] && {is_here}; then\n\
+         mkdir -p \"$folder\"; cd \"$folder\"\n{commands}\ntouch \"$folder/{mark}\"\nfi\n"
+    )
 }
 
 /// A place in botstrap's data folder, for the shell.

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::Reader;
-use super::block::{self, CheckKind, Command, HealthCheck, Hooks, Init, Run, SourceField, SourceKind, Step};
+use super::block::{self, CheckKind, Command, HealthCheck, Hooks, Init, Item, Run, SourceField, SourceKind};
 use crate::base::yaml::{self, List, Located};
 use crate::base::{Os, Problem};
 use crate::catalog::service::{
@@ -34,20 +34,19 @@ impl Reader<'_> {
             written.exec.as_ref().map(procedure).or_else(|| self.script(written)).or(other_system)
         };
         let word =
-            |step: &Located<Step>| if let Step::Text(word) = &step.value { Some(word.clone()) } else { None };
+            |step: &Located<Item>| if let Item::Text(word) = &step.value { Some(word.clone()) } else { None };
         let (main, before) = match value {
-            Command::Text(script) => {
-                (Some(Procedure::of_script(script.clone())).filter(|_| !script.trim().is_empty()), &[][..])
-            }
+            Command::Text(script) if script.trim().is_empty() => (None, &[][..]),
+            Command::Text(script) => (Some(Procedure::of_script(script.clone())), &[][..]),
             Command::Map(written) => (lone(written), &[][..]),
             Command::List(steps) => match steps.split_last() {
-                Some((Located { value: Step::Map(last), .. }, before)) => (lone(last), before),
+                Some((Located { value: Item::Map(last), .. }, before)) => (lone(last), before),
                 Some(_) => (steps.iter().map(word).collect::<Option<_>>().map(Procedure::of_words), &[][..]),
                 None => (None, &[][..]),
             },
         };
         let wrong = || {
-            self.problem(*line, "a command is a text, a list of words, `posix` and `windows` scripts, or steps that end in `exec`")
+            self.input.problem(*line, "a command is a text, a list of words, `posix` and `windows` scripts, or steps that end in `exec`")
         };
         Ok((main.ok_or_else(wrong)?, self.operations(before)?))
     }
@@ -59,10 +58,10 @@ impl Reader<'_> {
         }
     }
 
-    fn operations(&self, steps: &[Located<Step>]) -> Result<Vec<Operation>, Problem> {
-        let one = |Located { line, value }: &Located<Step>| match value {
-            Step::Text(script) => Ok(Some(Operation::Run(Box::new(Procedure::of_script(script.clone()))))),
-            Step::Map(written) => self.operation(*line, written),
+    fn operations(&self, steps: &[Located<Item>]) -> Result<Vec<Operation>, Problem> {
+        let one = |Located { line, value }: &Located<Item>| match value {
+            Item::Text(script) => Ok(Some(Operation::Run(Box::new(Procedure::of_script(script.clone()))))),
+            Item::Map(written) => self.operation(*line, written),
         };
         steps.iter().filter_map(|step| one(step).transpose()).collect()
     }
@@ -70,13 +69,13 @@ impl Reader<'_> {
     /// `None` for a script that is for another system.
     fn operation(&self, line: u32, it: &block::Operation) -> Result<Option<Operation>, Problem> {
         if it.exec.is_some() {
-            return Err(self.problem(line, "`exec` can only be the last step of `command`"));
+            return Err(self.input.problem(line, "`exec` can only be the last step of `command`"));
         } else if it.posix.is_some() || it.windows.is_some() {
             return Ok(self.script(it).map(|script| Operation::Run(Box::new(script))));
         }
         let pattern = it.replace_in_file.iter().map(|it| &it.pattern).find(|pattern| !pattern.contains("${"));
         if let Some(Err(error)) = pattern.map(|pattern| regex_lite::Regex::new(pattern)) {
-            return Err(self.problem(line, format!("`pattern` is not a regular expression: {error}")));
+            return Err(self.input.problem(line, format!("`pattern` is not a regular expression: {error}")));
         }
         let steps = |inner: &Option<Vec<_>>, outer: &Option<Vec<_>>| {
             self.operations(inner.as_deref().or(outer.as_deref()).unwrap_or_default())
@@ -100,15 +99,13 @@ impl Reader<'_> {
             it.run.as_ref().map(|run| Operation::Run(Box::new(procedure(run)))),
             it.branch.as_ref().map(branch).transpose()?,
         ]);
-        let operation = operation.map_err(|why| self.problem(line, why))?;
-        Ok(Some(
-            match it.run.as_ref().and_then(|run| run.unless_exists.clone()).or(it.unless_exists.clone()) {
-                None => operation,
-                not_exists => {
-                    Operation::If(Branch { not_exists, then: vec![operation], ..Branch::default() })
-                }
-            },
-        ))
+        let operation = operation.map_err(|why| self.input.problem(line, why))?;
+        let not_exists =
+            it.run.as_ref().and_then(|run| run.unless_exists.clone()).or(it.unless_exists.clone());
+        if not_exists.is_none() {
+            return Ok(Some(operation));
+        }
+        Ok(Some(Operation::If(Branch { not_exists, then: vec![operation], ..Branch::default() })))
     }
 
     pub(super) fn check(
@@ -125,17 +122,13 @@ impl Reader<'_> {
             CheckKind::Process => ("process_name", it.process_name.clone().map(Probe::Process)),
         };
         let mut probe =
-            probe.ok_or_else(|| self.problem(*line, format!("this health check needs `{field}`")))?;
-        if let Some(rest) =
-            it.url.as_ref().filter(|_| field == "url").and_then(|url| url.strip_prefix("https://"))
+            probe.ok_or_else(|| self.input.problem(*line, format!("this health check needs `{field}`")))?;
+        if let Probe::Http(url) = &probe
+            && let Some(rest) = url.strip_prefix("https://")
         {
             self.warn(*line, "an https check only tests that its port is open");
-            let port = rest
-                .split('/')
-                .next()
-                .and_then(|address| address.rsplit_once(':'))
-                .map_or("443", |(_, port)| port);
-            probe = Probe::Tcp(port.to_owned());
+            let address = rest.split('/').next().unwrap_or(rest);
+            probe = Probe::Tcp(address.rsplit_once(':').map_or("443", |(_, port)| port).to_owned());
         }
         Ok(Check::of(probe).timed([it.interval, it.timeout, it.retries, it.start_period]))
     }
@@ -155,7 +148,7 @@ impl Reader<'_> {
                 if when == Moment::AfterInit && hook.handler != Handler::WriteFile {
                     when = Moment::FirstHealthy;
                 }
-                all.push(self.hook(when, hook).map_err(|why| self.problem(*line, why))?);
+                all.push(self.hook(when, hook).map_err(|why| self.input.problem(*line, why))?);
             }
         }
         Ok(all)
@@ -174,9 +167,8 @@ impl Reader<'_> {
             SourceKind::Git => source.git = url()?,
             SourceKind::Web => source.web = url()?,
             SourceKind::Local => {
-                source.local = Some(
-                    self.beside(config.and_then(|it| it.path.as_ref()).ok_or("this source needs a `path`")?),
-                )
+                let path = config.and_then(|it| it.path.as_ref()).ok_or("this source needs a `path`")?;
+                source.local = Some(self.beside(path));
             }
             SourceKind::None if hook.content.is_none() => return Err("a hook needs a `source` or `content`"),
             SourceKind::None => {}

@@ -1,9 +1,9 @@
 //! Getting a package's image into the container engine.
 
 use crate::base::sh_quote;
+use crate::catalog::service::ENGINES;
 use crate::catalog::{Keyed, Method, Sources, Tool};
 use crate::formats::Input;
-use crate::host::daemon::ENGINES;
 
 /// The names that an image may have: the one that a package's build gives it, then the one written.
 pub fn names(package: &str, image: &str, version: &str) -> Result<Vec<String>, String> {
@@ -11,8 +11,14 @@ pub fn names(package: &str, image: &str, version: &str) -> Result<Vec<String>, S
     if !image.starts_with(|c: char| c.is_ascii_alphanumeric()) || !image.chars().all(allowed) {
         return Err(format!("`image`: expected the name of an image, found `{image}`"));
     }
-    let built = (!image.contains(['/', ':'])).then(|| format!("start9/{package}/{image}:{version}"));
-    Ok(built.into_iter().chain((image != "main").then(|| image.to_owned())).collect())
+    let mut names = Vec::new();
+    if !image.contains(['/', ':']) {
+        names.push(format!("start9/{package}/{image}:{version}"));
+    }
+    if image != "main" {
+        names.push(image.to_owned());
+    }
+    Ok(names)
 }
 
 /// A tool that loads the image from the archive beside the manifest.

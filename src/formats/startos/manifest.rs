@@ -188,7 +188,7 @@ pub struct Lan {
     pub ssl: bool,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 pub struct Alerts {
     #[serde(alias = "install-alert")]
     pub install: Option<String>,
@@ -211,11 +211,7 @@ pub struct Action {
     #[serde(default)]
     pub allowed_statuses: Vec<Status>,
     pub implementation: Located<Implementation>,
+    /// The properties of an input differ from type to type, and only `nullable` counts here.
     #[serde(default)]
-    pub input_spec: Named<Named<Field>>,
+    pub input_spec: Named<Named<serde_json::Value>>,
 }
-
-/// A property of an input. Their names differ from type to type, and only `nullable` counts here.
-#[derive(Deserialize)]
-#[serde(transparent)]
-pub struct Field(pub serde_json::Value);

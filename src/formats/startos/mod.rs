@@ -7,14 +7,16 @@ use std::path::Path;
 
 use self::manifest::{Implementation, Kind, Manifest, Requirement, VolumeKind};
 use crate::base::Problem;
+use crate::base::version::Version;
 use crate::base::yaml::{List, Located};
 use crate::catalog::service::{
     Action, Alerts, Check, Container, Dependency, Mount, Named, Need, Port, Probe, Procedure, Service,
-    Version, absent_dependency, check_name,
 };
 use crate::catalog::{Origin, Tool};
+use crate::formats::tools::{absent_dependency, check_name};
 use crate::formats::{Input, Package};
 
+const UNUSABLE: &str = "it cannot be used";
 const CHECK_TIMEOUT: u32 = 30;
 const STOP_TIMEOUT: u32 = 30;
 /// Added to a port that only root could listen on.
@@ -24,13 +26,15 @@ const PORT_SHIFT: u16 = 8000;
 pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
     let has = |key: &&str| input.root.get(key).is_some();
     let telling = ["id", "title", "main", "wrapper-repo", "health-checks", "interfaces", "release-notes"];
-    (telling.into_iter().filter(has).count() >= 2).then(|| {
-        let manifest: Manifest = input.root.read(input.file, warnings)?;
+    if telling.into_iter().filter(has).count() < 2 {
+        return None;
+    }
+    Some(input.root.read(input.file, warnings).and_then(|manifest: Manifest| {
         let known = warnings.len();
         let package = Reader { input, manifest: &manifest, warnings }.package();
         warnings[known..].sort_by_key(|warning| warning.line);
         package
-    })
+    }))
 }
 
 struct Reader<'a> {
@@ -40,18 +44,14 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn problem(&self, line: u32, message: impl Into<String>) -> Problem {
-        Problem::at(self.input.file, line, message)
-    }
-
     fn warn(&mut self, line: u32, message: impl Into<String>) {
-        self.warnings.push(self.problem(line, message));
+        self.warnings.push(self.input.problem(line, message));
     }
 
     fn package(&mut self) -> Result<Package, Problem> {
         let Manifest { id, version, title, description, alerts, assets, .. } = self.manifest;
-        check_name(&id.value).map_err(|why| self.problem(id.line, why))?;
-        version.value.parse::<Version>().map_err(|why| self.problem(version.line, why))?;
+        check_name(&id.value).map_err(|why| self.input.problem(id.line, why))?;
+        version.value.parse::<Version>().map_err(|why| self.input.problem(version.line, why))?;
         let mut notices: Vec<String> = alerts.install.iter().map(|alert| alert.trim().to_owned()).collect();
         let service = Service { depends_on: self.dependencies(&mut notices)?, ..self.service()? };
         let required = service.depends_on.iter().filter(|dependency| dependency.need == Need::Required);
@@ -59,23 +59,19 @@ impl Reader<'_> {
         let images =
             service.container.as_ref().map(|container| container.image.0.clone()).unwrap_or_default();
         let installer = image::installer(&images, self.input, assets.docker_images.as_deref());
-        let instructions = self
-            .input
-            .folder
-            .map(|folder| folder.join(assets.instructions.as_deref().unwrap_or("INSTRUCTIONS.md")));
-        let reading = instructions
-            .filter(|file| file.is_file())
-            .map(|file| format!(" Its instructions: {}", file.display()));
+        let mut note = format!("Start it with `botstrap service start {}`.", id.value);
+        let instructions = assets.instructions.as_deref().unwrap_or("INSTRUCTIONS.md");
+        if let Some(file) =
+            self.input.folder.map(|folder| folder.join(instructions)).filter(|it| it.is_file())
+        {
+            note += &format!(" Its instructions: {}", file.display());
+        }
         let tool = Tool {
             name: id.value.clone(),
             description: description.short.as_ref().unwrap_or(title).trim().to_owned(),
             requires: List(required.clone()),
             notices: List(notices),
-            note: Some(format!(
-                "Start it with `botstrap service start {}`.{}",
-                id.value,
-                reading.unwrap_or_default()
-            )),
+            note: Some(note),
             service: Some(Box::new(service)),
             origin: Origin { line: id.line, ..Origin::default() },
             ..installer
@@ -87,7 +83,7 @@ impl Reader<'_> {
     fn dependencies(&mut self, notices: &mut Vec<String>) -> Result<Vec<Dependency>, Problem> {
         let (own, mut all) = (&self.manifest.id.value, Vec::new());
         for (name, Located { line, value }) in &self.manifest.dependencies {
-            check_name(name).map_err(|why| self.problem(*line, why))?;
+            check_name(name).map_err(|why| self.input.problem(*line, why))?;
             let (need, how) = match &value.requirement {
                 Requirement::Text(need) => (*need, None),
                 Requirement::Map(explained) => (explained.need, explained.how.as_deref()),
@@ -111,91 +107,78 @@ impl Reader<'_> {
 
     fn service(&mut self) -> Result<Service, Problem> {
         let manifest = self.manifest;
-        let Manifest { config, backup, alerts, .. } = manifest;
+        let Manifest { config, backup, .. } = manifest;
+        let manifest::Alerts { start, stop, restore, uninstall, .. } = manifest.alerts.clone();
         let mut service = Service {
             version: Some(manifest.version.value.trim().to_owned()),
             data_name: Some(format!("startos.{}", manifest.id.value)),
             ports: self.ports(),
             paths: self.volumes()?,
-            config_get: self.optional(&config.get, "`config.get`", "it cannot be used")?,
-            config_set: self.optional(&config.set, "`config.set`", "it cannot be used")?,
-            alerts: Alerts {
-                start: alerts.start.clone(),
-                stop: alerts.stop.clone(),
-                restore: alerts.restore.clone(),
-                uninstall: alerts.uninstall.clone(),
-            },
+            config_get: self.optional(&config.get, "`config.get`", UNUSABLE)?,
+            config_set: self.optional(&config.set, "`config.set`", UNUSABLE)?,
+            alerts: Alerts { start, stop, restore, uninstall },
             ..Service::default()
         };
         self.main(&mut service)?;
         for (name, written) in &manifest.health_checks {
             let procedure =
                 self.procedure(written, &format!("the health check `{name}`"), "it is left out")?;
-            service.health.extend(procedure.unsupported.is_none().then(|| Check {
-                name: Some(written.value.name.clone().unwrap_or(name.clone())),
-                success: written.value.success_message.clone(),
-                graded: true,
-                ..Check::of(Probe::Command(Box::new(procedure))).timed([
-                    Some(15),
-                    Some(CHECK_TIMEOUT),
-                    Some(2),
-                    None,
-                ])
-            }));
+            if procedure.unsupported.is_none() {
+                let times = [Some(15), Some(CHECK_TIMEOUT), Some(2), None];
+                service.health.push(Check {
+                    name: Some(written.value.name.clone().unwrap_or(name.clone())),
+                    success: written.value.success_message.clone(),
+                    graded: true,
+                    ..Check::of(Probe::Command(Box::new(procedure))).timed(times)
+                });
+            }
         }
         let instead = "a copy of the volumes takes its place";
         let (create, restore) = (
             self.optional(&backup.create, "`backup.create`", instead)?,
             self.optional(&backup.restore, "`backup.restore`", instead)?,
         );
-        // The one cannot read what the copy writes in place of the other.
-        if [&create, &restore]
-            .iter()
-            .all(|procedure| procedure.as_ref().is_some_and(|it| it.unsupported.is_none()))
-        {
+        // Both or neither: a procedure cannot read a plain copy, nor the other way round.
+        let can_run =
+            |procedure: &Option<Procedure>| procedure.as_ref().is_some_and(|it| it.unsupported.is_none());
+        if can_run(&create) && can_run(&restore) {
             (service.backup, service.restore) = (create, restore);
         }
         for (name, action) in &manifest.actions {
             let is_needed =
-                |input: &Named<manifest::Field>| input.get("nullable").is_some_and(|it| it.0 == "false");
+                |input: &Named<serde_json::Value>| input.get("nullable").is_some_and(|it| it == "false");
             let inputs =
                 action.input_spec.iter().filter(|(_, input)| is_needed(input)).map(|(name, _)| name.clone());
+            let run = self.procedure(&action.implementation, &format!("the action `{name}`"), UNUSABLE)?;
             let action = Action {
                 description: action.description.clone().or(action.name.clone()).unwrap_or_default(),
                 warning: action.warning.clone(),
                 when: action.allowed_statuses.clone(),
                 inputs: List(inputs.collect()),
-                run: self.procedure(
-                    &action.implementation,
-                    &format!("the action `{name}`"),
-                    "it cannot be used",
-                )?,
+                run,
             };
             service.actions.insert(name.clone(), action);
         }
-        if let Some(run) = self
-            .optional(&manifest.properties, "`properties`", "it cannot be used")?
-            .filter(|it| it.unsupported.is_none())
+        if let Some(run) = self.optional(&manifest.properties, "`properties`", UNUSABLE)?
+            && run.unsupported.is_none()
         {
             let description = "Show the service's properties".to_owned();
-            service.actions.entry("properties".to_owned()).or_insert(Action {
-                description,
-                run,
-                ..Action::default()
-            });
+            let action = Action { description, run, ..Action::default() };
+            service.actions.entry("properties".to_owned()).or_insert(action);
         }
-        manifest.migrations.iter().for_each(|it| self.warn(it.line, "`migrations` are not run"));
-        manifest
-            .hardware_requirements
-            .iter()
-            .for_each(|it| self.warn(it.line, "`hardware-requirements` are not checked"));
+        if let Some(it) = &manifest.migrations {
+            self.warn(it.line, "`migrations` are not run");
+        }
+        if let Some(it) = &manifest.hardware_requirements {
+            self.warn(it.line, "`hardware-requirements` are not checked");
+        }
         Ok(service)
     }
 
     fn main(&mut self, service: &mut Service) -> Result<(), Problem> {
         let written = &self.manifest.main;
         if written.value.inject {
-            return Err(self.problem(written.line, "`main` cannot have `inject`"));
+            return Err(self.input.problem(written.line, "`main` cannot have `inject`"));
         }
         let mut main = self.procedure(written, "`main`", "the service cannot start")?;
         if main.unsupported.is_some() {
@@ -207,7 +190,7 @@ impl Reader<'_> {
         }
         service.stop_timeout = Some(match &written.value.sigterm_timeout {
             Some(Located { line, value }) => seconds(value)
-                .ok_or_else(|| self.problem(*line, format!("`{value}` is not a time such as `30s`")))?,
+                .ok_or_else(|| self.input.problem(*line, format!("`{value}` is not a time such as `30s`")))?,
             None => STOP_TIMEOUT,
         });
         service.container = Some(Container {
@@ -231,11 +214,7 @@ impl Reader<'_> {
             if interface.lan_config.values().any(|lan| lan.ssl) {
                 self.warn(*line, format!("`{name}` gets no TLS; its ports are on loopback"));
             }
-            let tor = interface
-                .tor_config
-                .iter()
-                .flat_map(|tor| &tor.port_mapping)
-                .map(|(outer, inner)| (*outer, *inner));
+            let tor = interface.tor_config.iter().flat_map(|tor| tor.port_mapping.clone());
             let lan = interface.lan_config.iter().map(|(outer, lan)| {
                 (if lan.ssl && *outer < 1024 { lan.internal } else { *outer }, lan.internal)
             });
@@ -260,7 +239,7 @@ impl Reader<'_> {
     fn volumes(&mut self) -> Result<Named<String>, Problem> {
         let mut paths = Named::new();
         for (name, Located { line, value: volume }) in &self.manifest.volumes {
-            check_name(&name.to_lowercase()).map_err(|why| self.problem(*line, why))?;
+            check_name(&name.to_lowercase()).map_err(|why| self.input.problem(*line, why))?;
             if volume.kind == VolumeKind::Certificate {
                 self.warn(*line, format!("the volume `{name}` gets no certificate, and starts empty"));
             }
@@ -276,23 +255,16 @@ impl Reader<'_> {
         let Some(Located { value: volume, line: defined }) = self.manifest.volumes.get(name) else {
             return match name {
                 "BACKUP" => Ok(Mount { from: "${backup}".to_owned(), ..own }),
-                _ => Err(self.problem(*line, format!("the volume `{name}` is not in `volumes`"))),
+                _ => Err(self.input.problem(*line, format!("the volume `{name}` is not in `volumes`"))),
             };
         };
         Ok(match volume.kind {
             VolumeKind::Data | VolumeKind::Certificate => Mount { read_only: volume.readonly, ..own },
             VolumeKind::Assets => {
                 let assets = self.manifest.assets.assets.as_deref().unwrap_or("assets");
-                let folder = self
-                    .input
-                    .folder
-                    .map(|folder| folder.join(assets).join(name))
-                    .filter(|folder| folder.is_dir());
-                Mount {
-                    from: folder.map_or(own.from, |folder| folder.display().to_string()),
-                    read_only: true,
-                    ..own
-                }
+                let folder = self.input.folder.map(|folder| folder.join(assets).join(name));
+                let from = folder.filter(|it| it.is_dir()).map_or(own.from, |it| it.display().to_string());
+                Mount { from, read_only: true, ..own }
             }
             VolumeKind::Pointer => {
                 let within = volume.path.as_deref().unwrap_or_default().trim_start_matches('/');
@@ -300,7 +272,7 @@ impl Reader<'_> {
                     Path::new(within).components().any(|part| part == std::path::Component::ParentDir);
                 let (Some(package), Some(theirs), false) = (&volume.package_id, &volume.volume_id, leaves)
                 else {
-                    return Err(self.problem(
+                    return Err(self.input.problem(
                         *defined,
                         "a pointer needs `package-id`, `volume-id`, and a `path` within that volume",
                     ));
@@ -347,14 +319,14 @@ impl Reader<'_> {
         let entrypoint = it
             .entrypoint
             .clone()
-            .ok_or_else(|| self.problem(*line, format!("{what} has no `entrypoint`")))?;
+            .ok_or_else(|| self.input.problem(*line, format!("{what} has no `entrypoint`")))?;
         let mut procedure =
             Procedure { format: it.io_format, ..Procedure::of_words([&[entrypoint], &it.args[..]].concat()) };
         if !it.inject {
             let Manifest { id, version, main, .. } = self.manifest;
             procedure.image = List(
                 image::names(&id.value, image, version.value.trim())
-                    .map_err(|why| self.problem(*line, why))?,
+                    .map_err(|why| self.input.problem(*line, why))?,
             );
             let mounts = if it.mounts.is_empty() { &main.value.mounts } else { &it.mounts };
             procedure.mounts =

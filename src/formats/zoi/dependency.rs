@@ -34,10 +34,12 @@ impl TryFrom<String> for Dependency {
             Some((place, _)) => (&rest[..place], Some(rest[place + 1..].trim().to_owned())),
             None => (rest, None),
         };
-        let mut signs = spec.match_indices(['@', '>', '<', '=', '^', '~']).filter(|_| manager != SCRIPT);
-        let (package, constraint) = match signs.find(|(place, _)| *place > 0) {
-            Some((place, _)) => (spec[..place].trim(), Some(spec[place..].trim_start_matches('@').trim())),
-            None => (spec.trim(), None),
+        let sign = spec.match_indices(['@', '>', '<', '=', '^', '~']).find(|(place, _)| *place > 0);
+        let (package, constraint) = match sign {
+            Some((place, _)) if manager != SCRIPT => {
+                (spec[..place].trim(), Some(spec[place..].trim_start_matches('@').trim()))
+            }
+            _ => (spec.trim(), None),
         };
         let is_made_of =
             |text: &str, signs: &str| text.chars().all(|c| c.is_ascii_alphanumeric() || signs.contains(c));

@@ -271,11 +271,8 @@ impl File {
             return Err(Problem::at(file, root.line, format!("a package of this type needs `{section}`")));
         }
         if let Some(kind) = written.extension.as_ref().map(|it| &it.kind).filter(|kind| kind.value != "zoi") {
-            return Err(Problem::at(
-                file,
-                kind.line,
-                format!("expected the extension type `zoi`, found `{}`", kind.value),
-            ));
+            let message = format!("expected the extension type `zoi`, found `{}`", kind.value);
+            return Err(Problem::at(file, kind.line, message));
         }
         warnings
             .extend(written.idle_fields(root).into_iter().map(|(line, text)| Problem::at(file, line, text)));
@@ -324,26 +321,19 @@ impl File {
         }
         if self.installation.iter().all(|method| method.value.sigs.is_empty()) {
             idle.extend(
-                self.keys()
-                    .map(|key| (key.line, "`key` is not acted on, as no method has `sigs`".to_owned())),
+                self.keys().map(|key| (key.line, "`key` is not acted on, as no method has `sigs`".into())),
             );
         }
-        let changes = self.extension.iter().flat_map(|extension| &extension.changes);
-        idle.extend(changes.filter(|change| change.value.kind == ChangeKind::RepoAdd).map(|change| {
-            (
-                change.line,
-                "`repo-add` is not acted on: every folder of a registry is always active".to_owned(),
-            )
-        }));
-        for docker in self.service.iter().flat_map(|service| service.docker.iter().enumerate()) {
-            if let (index, Located { line, value }) = docker
-                && (index > 0 || value.kind != "compose")
-            {
-                idle.push((
-                    *line,
-                    "this `docker` entry is not acted on: a service has one, of the type `compose`"
-                        .to_owned(),
-                ));
+        for change in self.extension.iter().flat_map(|extension| &extension.changes) {
+            if change.value.kind == ChangeKind::RepoAdd {
+                let why = "`repo-add` is not acted on: every folder of a registry is always active";
+                idle.push((change.line, why.to_owned()));
+            }
+        }
+        for (index, docker) in self.service.iter().flat_map(|service| service.docker.iter().enumerate()) {
+            if index > 0 || docker.value.kind != "compose" {
+                let why = "this `docker` entry is not acted on: a service has one, of the type `compose`";
+                idle.push((docker.line, why.to_owned()));
             }
         }
         idle

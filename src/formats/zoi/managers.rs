@@ -6,13 +6,18 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use super::dependency::{Dependency, SCRIPT, ZOI};
+use crate::base::placeholder::fill;
 use crate::base::{Os, Platform, yaml};
 use crate::catalog::{Key, Keyed, Manager, Method, Packages, Source, Tool};
+use crate::formats::tools::everywhere;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub(super) struct Driver {
-    source: Option<Typed>,
+    /// A manager that botstrap drives itself.
+    manager: Option<Manager>,
+    /// The system's own manager.
+    system: bool,
     install: Option<String>,
     update: Option<String>,
     uninstall: Option<String>,
@@ -21,18 +26,6 @@ pub(super) struct Driver {
     platforms: Vec<Key>,
     pub built_in: BTreeMap<String, String>,
     pub comes_with: Vec<String>,
-}
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Typed {
-    System,
-    Brew,
-    Cask,
-    Winget,
-    Scoop,
-    Npm,
-    Mise,
 }
 
 static DRIVERS: LazyLock<BTreeMap<String, Driver>> = LazyLock::new(|| {
@@ -57,61 +50,52 @@ impl Driver {
         self.platforms.is_empty() || self.platforms.contains(&Key::of(platform))
     }
 
+    fn is_typed(&self) -> bool {
+        self.system || self.manager.is_some()
+    }
+
     /// A typed source reports what it installed, so any range can be held against it afterwards.
     /// The others take one version, or install the newest, which meets a minimum if any does.
-    pub fn heeds(&self, dependency: &Dependency) -> bool {
+    pub fn can_honour(&self, dependency: &Dependency) -> bool {
         let is_pinned = self.pin.is_some() && dependency.exact().is_some();
         let is_only_a_minimum =
             dependency.minimum().is_some() && !dependency.constraint.iter().any(|it| it.contains('<'));
-        is_pinned || is_only_a_minimum || (self.source.is_some() && dependency.range().is_some())
+        is_pinned || is_only_a_minimum || (self.is_typed() && dependency.range().is_some())
     }
 
     /// A nameless tool that installs `dependency`.
     pub fn tool(&self, dependency: &Dependency, os: Os) -> Tool {
         let package = &dependency.package;
-        let ranged = || {
+        let mut version = dependency.exact();
+        if self.manager == Some(Manager::Npm) {
             let is_simple =
                 |range: &&str| range.starts_with(['^', '~']) && !range.contains(['<', '>', '*', ' ']);
-            dependency
-                .constraint
-                .as_deref()
-                .filter(is_simple)
-                .filter(|_| matches!(self.source, Some(Typed::Npm)))
+            version = version.or(dependency.constraint.as_deref().filter(is_simple));
+        }
+        let spec = match (&self.pin, version) {
+            (Some(pin), Some(version)) => fill(pin, &[("package", package), ("version", version)]),
+            _ => fill(self.unpinned.as_deref().unwrap_or("{package}"), &[("package", package)]),
         };
-        let spec = match (&self.pin, dependency.exact().or_else(ranged)) {
-            (Some(pin), Some(version)) => pin.replace("{version}", version),
-            _ => self.unpinned.clone().unwrap_or("{package}".to_owned()),
-        };
-        let spec = spec.replace("{package}", package);
-        let Some(typed) = self.source else {
+        if !self.is_typed() {
             // A dependency holds no quote, so this is one word for bash and for PowerShell.
-            let snippet = |command: &Option<String>, word: &str| {
-                let text = command.iter().map(|command| command.replace("{package}", &format!("'{word}'")));
-                Keyed::everywhere(text.map(|text| Method::Snippet(text).into()).collect())
+            let snippet = |command: &Option<String>, word: &str| match command {
+                Some(command) => {
+                    everywhere(Method::Snippet(fill(command, &[("package", &format!("'{word}'"))])))
+                }
+                None => Keyed::default(),
             };
             let (install, update) = (snippet(&self.install, &spec), snippet(&self.update, &spec));
             return Tool { install, update, uninstall: snippet(&self.uninstall, package), ..Tool::default() };
-        };
-        let managers = match typed {
-            Typed::System if os == Os::Windows => vec![None, Some(Manager::Scoop)],
-            Typed::System => vec![None],
-            Typed::Brew => vec![Some(Manager::Brew)],
-            Typed::Cask => vec![Some(Manager::Cask)],
-            Typed::Winget => vec![Some(Manager::Winget)],
-            Typed::Scoop => vec![Some(Manager::Scoop)],
-            Typed::Npm => vec![Some(Manager::Npm)],
-            Typed::Mise => vec![Some(Manager::Mise)],
-        };
+        }
         let source = |manager| -> Source {
             let min_version = dependency.minimum().map(str::to_owned);
-            Method::Packages(Box::new(Packages {
-                manager,
-                names: vec![spec.clone()],
-                min_version,
-                repository: None,
-            }))
-            .into()
+            let packages = Packages { manager, names: vec![spec.clone()], min_version, repository: None };
+            Method::Packages(Box::new(packages)).into()
         };
-        Tool { install: Keyed::everywhere(managers.into_iter().map(source).collect()), ..Tool::default() }
+        let mut sources = vec![source(self.manager)];
+        if self.system && os == Os::Windows {
+            sources.push(source(Some(Manager::Scoop)));
+        }
+        Tool { install: Keyed::everywhere(sources), ..Tool::default() }
     }
 }

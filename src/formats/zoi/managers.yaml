@@ -1,6 +1,7 @@
 # The managers that a Zoi dependency can name, besides `zoi` and `script`.
 #
-# source:      botstrap's own source for it; `system` is whichever the platform has
+# manager:     botstrap's own source for it
+# system:      the platform's own manager installs it
 # install, update, uninstall: commands for the others, with {package} already quoted
 # pin:         how one version is asked for
 # unpinned:    how the newest is asked for, where the bare name would keep what is installed
@@ -9,18 +10,18 @@
 # comes_with:  packages that bring the manager, and so go first if the same file requires them
 
 # Debian's own `docker` package is a system tray.
-native: {source: system, built_in: {docker: docker, docker-compose: docker}}
-apt: {source: system, platforms: [linux-apt]}
-apt-get: {source: system, platforms: [linux-apt]}
-dnf: {source: system, platforms: [linux-dnf]}
-yum: {source: system, platforms: [linux-dnf]}
-pacman: {source: system, platforms: [linux-pacman]}
-brew: {source: brew, platforms: [darwin, linux, linux-apt, linux-dnf, linux-pacman]}
-brew-cask: {source: cask, platforms: [darwin]}
-winget: {source: winget, platforms: [windows]}
-scoop: {source: scoop, platforms: [windows]}
-npm: {source: npm, pin: "{package}@{version}", comes_with: [node, nodejs, npm]}
-mise: {source: mise, pin: "{package}@{version}", comes_with: [mise]}
+native: {system: true, built_in: {docker: docker, docker-compose: docker}}
+apt: {system: true, platforms: [linux-apt]}
+apt-get: {system: true, platforms: [linux-apt]}
+dnf: {system: true, platforms: [linux-dnf]}
+yum: {system: true, platforms: [linux-dnf]}
+pacman: {system: true, platforms: [linux-pacman]}
+brew: {manager: brew, platforms: [darwin, linux, linux-apt, linux-dnf, linux-pacman]}
+brew-cask: {manager: cask, platforms: [darwin]}
+winget: {manager: winget, platforms: [windows]}
+scoop: {manager: scoop, platforms: [windows]}
+npm: {manager: npm, pin: "{package}@{version}", comes_with: [node, nodejs, npm]}
+mise: {manager: mise, pin: "{package}@{version}", comes_with: [mise]}
 
 bun:
   install: bun add --global {package}

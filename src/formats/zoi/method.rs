@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use super::file::{Checksums, File, Kind, Method, MethodKind};
 use super::target;
 use crate::base::yaml::{List, Located};
-use crate::base::{Os, Platform, Problem};
+use crate::base::{Checksum, Os, Platform, Problem, placeholder};
 use crate::catalog::download::{Bins, ByArch, ByFile, Installer, Latest, Library, Release};
 use crate::catalog::{Build, Download, Stored};
-use crate::host::http::Checksum;
 
 const FORGES: [(&str, &str); 3] =
     [("github.com", "github"), ("gitlab.com", "gitlab"), ("codeberg.org", "codeberg")];
@@ -66,7 +65,8 @@ impl<'a> Context<'a> {
             "{git}" => {
                 forge.map(Some).ok_or("`{git}` needs `git` to be on GitHub, GitLab or Codeberg".to_owned())
             }
-            "latest" => Ok(forge.filter(|_| self.templates().any(|text| text.contains("{version}")))),
+            "latest" if self.templates().any(|text| text.contains("{version}")) => Ok(forge),
+            "latest" => Ok(None),
             url if url.contains("://") => Ok(Some(self.fill_address(url))),
             literal => crate::catalog::download::check_version(literal).map(|()| Some(literal.to_owned())),
         }
@@ -77,16 +77,19 @@ impl<'a> Context<'a> {
     }
 
     fn fill_address(&self, text: &str) -> String {
-        let text = text.replace("{git}", self.repository().unwrap_or("{git}"));
-        (text.replace("{name}", &self.written.name.value))
-            .replace("{platform}", &target::name(self.platform))
-            .replace("{platformExt}", script_ending(self.platform.os))
+        let values = [
+            ("git", self.repository().unwrap_or("{git}")),
+            ("name", &self.written.name.value),
+            ("platform", &target::name(self.platform)),
+            ("platformExt", script_ending(self.platform.os)),
+        ];
+        placeholder::fill(text, &values)
     }
 
     /// Fills in every placeholder but a `{version}` that is known only when installing.
     pub fn fill(&self, text: &str) -> String {
         let text = self.fill_address(text);
-        if self.release.gives_a_version() { text } else { text.replace("{version}", "latest") }
+        if self.release.gives_a_version() { text } else { placeholder::fill(&text, &[("version", "latest")]) }
     }
 
     fn archive_ending<'m>(&self, method: &'m Method) -> Option<&'m str> {
@@ -107,16 +110,13 @@ impl<'a> Context<'a> {
         if method.url.contains("{git}") && self.written.git.is_none() {
             return Err("the URL uses `{git}`, so `git` is needed".to_owned());
         }
-        let fill = |text: &str| {
-            self.fill(text).replace("{platformComExt}", self.archive_ending(method).unwrap_or_default())
-        };
+        let ending = [("platformComExt", self.archive_ending(method).unwrap_or_default())];
+        let fill = |text: &str| placeholder::fill(&self.fill(text), &ending);
         let Release { version, latest, tag, channels } = self.release.clone();
         let (bin, library) = (self.bins(method, fill), self.library());
         if method.kind == MethodKind::Source {
             let build = Build {
-                git: Some(
-                    self.written.git.clone().filter(|_| method.url == "{git}").unwrap_or(fill(&method.url)),
-                ),
+                git: if method.url == "{git}" { self.written.git.clone() } else { Some(fill(&method.url)) },
                 tag: method.tag.as_deref().map(fill),
                 branch: method.branch.as_deref().map(fill),
                 commands: List(method.commands.iter().map(|command| fill(command)).collect()),
@@ -136,7 +136,7 @@ impl<'a> Context<'a> {
             checksums: method.checksums.as_ref().map(|checksums| by_file(checksums, fill)).transpose()?,
             signature: (!method.sigs.is_empty()).then(|| ByFile::Map(signatures.collect())),
             keys: List(self.written.keys().map(|key| fill(&key.value)).collect()),
-            bin: bin.filter(|_| installer.is_none()),
+            bin: if installer.is_none() { bin } else { None },
             version,
             latest,
             tag,
@@ -151,10 +151,8 @@ impl<'a> Context<'a> {
     fn installer(&self, method: &Method) -> Result<Option<Installer>, String> {
         let types: Vec<String> = method.binary_types.iter().map(|name| name.to_lowercase()).collect();
         if let Some(unknown) = types.iter().find(|name| !BINARY_TYPES.contains(&name.as_str())) {
-            return Err(format!(
-                "`binary_types`: expected `{}`, found `{unknown}`",
-                BINARY_TYPES.join("` or `")
-            ));
+            let known = BINARY_TYPES.join("` or `");
+            return Err(format!("`binary_types`: expected `{known}`, found `{unknown}`"));
         }
         let lists = |name| types.iter().any(|listed| listed == name);
         Ok(match (method.kind, self.platform.os) {
@@ -167,11 +165,14 @@ impl<'a> Context<'a> {
     }
 
     fn library(&self) -> Option<Library> {
+        if self.written.kind != Kind::Library {
+            return None;
+        }
         let mut library = self.written.pkg_config.clone().unwrap_or_default();
         if library.description.is_empty() {
             library.description.clone_from(&self.written.description);
         }
-        Some(library).filter(|_| self.written.kind == Kind::Library)
+        Some(library)
     }
 
     /// Each of `bins` is the file of its own name, or else another name for the main program.
@@ -211,14 +212,14 @@ fn by_file(checksums: &Checksums, fill: impl Fn(&str) -> String) -> Result<ByFil
             .is_some_and(|it| algorithm.as_ref().is_none_or(|name| name == it.algorithm()));
         let checksum = fill(&entry.checksum);
         if !is_digest && !checksum.contains("://") {
-            return Err(format!(
-                "`{checksum}` is neither a {} digest nor a URL",
-                algorithm.as_deref().unwrap_or("sha256 or sha512")
-            ));
+            let algorithm = algorithm.as_deref().unwrap_or("sha256 or sha512");
+            return Err(format!("`{checksum}` is neither a {algorithm} digest nor a URL"));
         }
         entries.insert(fill(&entry.file), checksum);
     }
-    entries.extend(written.url.iter().map(|url| (ByFile::ANY.to_owned(), fill(url))));
+    if let Some(url) = &written.url {
+        entries.insert(ByFile::ANY.to_owned(), fill(url));
+    }
     if entries.is_empty() {
         Err("`checksums` needs `url` or `list`".to_owned())
     } else {

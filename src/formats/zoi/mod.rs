@@ -16,7 +16,8 @@ use file::{ChangeKind, File, Kind};
 
 use crate::base::yaml::{self, Node};
 use crate::base::{Problem, read_text};
-use crate::catalog::{Keyed, Method, Tool};
+use crate::catalog::{Method, Tool, variables};
+use crate::formats::tools::{drop_repeated, everywhere};
 use crate::formats::{self, Input, Package};
 
 const MAX_NEIGHBOURS: usize = 64;
@@ -68,8 +69,7 @@ fn is_project(file: &str, root: &Node) -> bool {
 
 /// A Zoi name as the name of a tool.
 fn tool_name(name: &str) -> String {
-    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").to_lowercase()
+    variables::snake_case(name).replace('_', "-")
 }
 
 /// The package, and as hidden tools the package files beside it that it depends on.
@@ -81,18 +81,16 @@ fn read_with_neighbours(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Resul
         if !seen.insert(name.clone()) {
             continue;
         }
-        match neighbour(input, &wanted).filter(|_| seen.len() <= MAX_NEIGHBOURS) {
-            Some(found) => {
-                package
-                    .tools
-                    .extend(found.package.tools.into_iter().map(|tool| Tool { hidden: true, ..tool }));
-                wants.extend(found.wants);
-            }
-            None => package.tools.push(requirements::undefined(&name, input.platform.os)),
+        if seen.len() <= MAX_NEIGHBOURS
+            && let Some(found) = neighbour(input, &wanted)
+        {
+            package.tools.extend(found.package.tools.into_iter().map(|tool| Tool { hidden: true, ..tool }));
+            wants.extend(found.wants);
+        } else {
+            package.tools.push(requirements::undefined(&name, input.platform.os));
         }
     }
-    let mut names = HashSet::new();
-    package.tools.retain(|tool| names.insert(tool.name.clone()));
+    drop_repeated(&mut package.tools);
     Ok(package)
 }
 
@@ -101,22 +99,22 @@ fn neighbour(input: &Input<'_>, name: &str) -> Option<package::Read> {
     let path = input.folder?.join(format!("{name}.pkg.yaml"));
     let file = path.display().to_string();
     let root = yaml::parse(&file, &read_text(&path).ok()??).ok()?;
-    let is_installable = File::read(&file, &root, &mut Vec::new()).is_ok_and(|written| {
-        ![Kind::App, Kind::Extension].contains(&written.kind) && written.name.value == name
-    });
-    package::read(&Input { file: &file, root: &root, ..*input }, &mut Vec::new())
-        .ok()
-        .filter(|_| is_installable)
-        .and_then(through_alias)
+    let written = File::read(&file, &root, &mut Vec::new()).ok()?;
+    if [Kind::App, Kind::Extension].contains(&written.kind) || written.name.value != name {
+        return None;
+    }
+    through_alias(package::read(&Input { file: &file, root: &root, ..*input }, &mut Vec::new()).ok()?)
 }
 
 /// As a dependency, a package with an `alt` name is a collection of the one that it names.
 fn through_alias(mut read: package::Read) -> Option<package::Read> {
     let Some(target) = read.package.redirect.take() else { return Some(read) };
-    let is_name = file::is_package_name(&target) && !formats::has_known_ending(Path::new(&target));
-    let alias = read.package.tools.first_mut().filter(|_| is_name)?;
+    if !file::is_package_name(&target) || formats::has_known_ending(Path::new(&target)) {
+        return None;
+    }
+    let alias = read.package.tools.first_mut()?;
     alias.requires.0 = vec![tool_name(&target)];
-    alias.install = Keyed::everywhere(vec![Method::Collection.into()]);
+    alias.install = everywhere(Method::Collection);
     read.wants.push(target);
     Some(read)
 }

@@ -7,9 +7,9 @@ use super::method::Context;
 use super::requirements::{self, Requirements};
 use super::target::includes;
 use super::tool_name;
+use crate::base::placeholder::{self, Shell, refer_to_variable};
 use crate::base::yaml::List;
-use crate::base::{Os, Problem};
-use crate::catalog::build::refer_to_variable;
+use crate::base::{Os, Problem, scrub_urls};
 use crate::catalog::download::{Bins, Release};
 use crate::catalog::service::Service;
 use crate::catalog::{Build, Keyed, Method, Origin, Source, Stored, Tool};
@@ -33,10 +33,9 @@ pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Result<Rea
     warnings.extend([build, runtime].into_iter().flat_map(|groups| requirements::check(input.file, groups)));
     if written.kind != Kind::App && written.installation.iter().all(|it| it.value.kind != MethodKind::Source)
     {
-        let line = input.root.get("dependencies").and_then(|node| line_of(node, "build"));
-        warnings.extend(
-            line.map(|line| Problem::at(input.file, line, "`build` is not acted on, as nothing is built")),
-        );
+        if let Some(line) = input.root.get("dependencies").and_then(|node| line_of(node, "build")) {
+            warnings.push(input.problem(line, "`build` is not acted on, as nothing is built"));
+        }
     }
 
     let mut needs = Requirements::new(&written, input.platform);
@@ -45,7 +44,9 @@ pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Result<Rea
         let clones = [&install, &update].into_iter().flatten().any(|method| {
             matches!(method, Method::Stored(stored) if matches!(&**stored, Stored::Build(Build { git: Some(_), .. })))
         });
-        tool.requires.0.extend(clones.then(|| needs.add_git()));
+        if clones {
+            tool.requires.0.push(needs.add_git());
+        }
         // An update installs no requirements, so what an `updater` builds with comes now.
         if clones || written.kind == Kind::App {
             tool.requires.0.extend(needs.add(build));
@@ -96,12 +97,8 @@ fn described(input: &Input<'_>, written: &File) -> Tool {
 fn credits(written: &File) -> Option<String> {
     let person = |role: &str, person: &Option<Person>| {
         let Person { name, email, website, .. } = person.as_ref()?;
-        Some(
-            [name, email, website]
-                .into_iter()
-                .flatten()
-                .fold(role.to_owned(), |text, part| format!("{text} {part}")),
-        )
+        let parts = [name, email, website].into_iter().flatten();
+        Some(parts.fold(role.to_owned(), |text, part| format!("{text} {part}")))
     };
     let parts = [
         person("by", &written.author),
@@ -112,7 +109,8 @@ fn credits(written: &File) -> Option<String> {
         written.git.clone().filter(|git| written.website.as_ref() != Some(git)),
         (!written.tags.is_empty()).then(|| format!("tags {}", written.tags.join(", "))),
     ];
-    Some(parts.into_iter().flatten().collect::<Vec<_>>().join("; ")).filter(|text| !text.is_empty())
+    Some(scrub_urls(&parts.into_iter().flatten().collect::<Vec<_>>().join("; ")))
+        .filter(|text| !text.is_empty())
 }
 
 /// How the package is installed here, and how it is updated if that differs.
@@ -125,25 +123,22 @@ fn sources(
     let stored = |source| Method::Stored(Box::new(source));
     let mut serving = Vec::new();
     for method in &written.installation {
-        let source =
-            context.source(&method.value).map_err(|cause| Problem::at(input.file, method.line, cause))?;
+        let source = context.source(&method.value).map_err(|cause| input.problem(method.line, cause))?;
         if !method.value.sigs.is_empty() && written.keys().next().is_none() {
             let message =
                 "`sigs` needs the `key` of the maintainer or the author; without it nothing is installed";
-            warnings.push(Problem::at(input.file, method.line, message));
+            warnings.push(input.problem(method.line, message));
         }
-        serving.extend(context.serves(&method.value).then_some((method.value.kind, source)));
+        if context.serves(&method.value) {
+            serving.push((method.value.kind, source));
+        }
     }
     serving.sort_by_key(|(kind, _)| *kind);
     let updater = written.updater.as_ref();
     if let Some(updater) =
         updater.filter(|it| written.installation.iter().all(|method| method.value.kind != it.value))
     {
-        return Err(Problem::at(
-            input.file,
-            updater.line,
-            "`updater` names a method that `installation` lacks",
-        ));
+        return Err(input.problem(updater.line, "`updater` names a method that `installation` lacks"));
     }
     let update = serving.iter().find(|(kind, _)| updater.is_some_and(|it| it.value == *kind));
     let install = match written.kind {
@@ -151,15 +146,8 @@ fn sources(
             let Release { version, latest, channels, .. } = context.release.clone();
             let commands = List(config.install.iter().map(|command| context.fill(command)).collect());
             let (folder, bin) = (input.folder.map(Path::to_owned), Some(Bins::List(Vec::new())));
-            stored(Stored::Build(Build {
-                commands,
-                folder,
-                bin,
-                version,
-                latest,
-                channels,
-                ..Build::default()
-            }))
+            let build = Build { commands, folder, bin, version, latest, channels, ..Build::default() };
+            stored(Stored::Build(build))
         }),
         Kind::App => {
             written.app.iter().any(|it| includes(&it.platforms, platform)).then_some(Method::Collection)
@@ -170,18 +158,13 @@ fn sources(
         }
         Kind::Collection => Some(Method::Collection),
         _ if written.installation.is_empty() => {
-            warnings.push(Problem::at(
-                input.file,
-                written.name.line,
-                "there is no `installation`, so only dependencies are installed",
-            ));
+            let message = "there is no `installation`, so only dependencies are installed";
+            warnings.push(input.problem(written.name.line, message));
             Some(Method::Collection)
         }
         _ => {
-            return Ok((
-                serving.first().map(|it| stored(it.1.clone())),
-                update.map(|it| stored(it.1.clone())),
-            ));
+            let [install, update] = [serving.first(), update].map(|it| Some(stored(it?.1.clone())));
+            return Ok((install, update));
         }
     };
     Ok((install, None))
@@ -193,12 +176,8 @@ fn add_commands(tool: &mut Tool, input: &Input<'_>, context: &Context<'_>) {
     let name = tool.name.clone();
     let fill = |command: &String| with_installed_version(&context.fill(command), context, &name);
     let commands = |hooks: &[Hook]| -> Vec<String> {
-        hooks
-            .iter()
-            .filter(|hook| includes(&hook.platforms, platform))
-            .flat_map(|hook| hook.commands.iter())
-            .map(fill)
-            .collect()
+        let here = hooks.iter().filter(|hook| includes(&hook.platforms, platform));
+        here.flat_map(|hook| hook.commands.iter()).map(fill).collect()
     };
     let mut removal = commands(&written.post_uninstall);
     if let Some(config) =
@@ -214,13 +193,12 @@ fn add_commands(tool: &mut Tool, input: &Input<'_>, context: &Context<'_>) {
     }
     tool.service = written.service.iter().find(|it| includes(&it.platforms, platform)).map(|service| {
         let compose = service.docker.first().filter(|it| it.value.kind == "compose").map(|docker| {
-            let file = context
-                .fill(&docker.value.file)
-                .replace("{version}", context.release.version.as_deref().unwrap_or("latest"));
-            input
-                .folder
-                .filter(|_| !file.contains("://"))
-                .map_or(file.clone(), |it| it.join(&file).display().to_string())
+            let version = context.release.version.as_deref().unwrap_or("latest");
+            let file = placeholder::fill(&context.fill(&docker.value.file), &[("version", version)]);
+            match input.folder {
+                Some(folder) if !file.contains("://") => folder.join(&file).display().to_string(),
+                _ => file,
+            }
         });
         let [start, stop] = [&service.start, &service.stop].map(|list| List(list.iter().map(fill).collect()));
         Box::new(Service { start, stop, compose, ..Service::default() })
@@ -229,20 +207,20 @@ fn add_commands(tool: &mut Tool, input: &Input<'_>, context: &Context<'_>) {
         written.app.iter().find(|it| written.kind == Kind::App && includes(&it.platforms, platform))
     {
         let commands = [&app.create].into_iter().chain(app.commands.iter()).map(fill);
-        tool.create = List(
-            commands.map(|it| it.replace("${appName}", "{app}").replace("{appName}", "{app}")).collect(),
-        );
+        tool.create = List(commands.map(|it| placeholder::fill(&it, &[("appName", "{app}")])).collect());
     }
 }
 
 /// A version that a server chose is read from the store, which checked it.
 fn with_installed_version(command: &str, context: &Context<'_>, tool: &str) -> String {
     let Release { version, channels, .. } = &context.release;
-    if let Some(version) = version.as_ref().filter(|_| channels.is_empty()) {
-        return command.replace("{version}", version);
+    if channels.is_empty()
+        && let Some(version) = version
+    {
+        return placeholder::fill(command, &[("version", version)]);
     }
     let os = context.platform.os;
-    let referring = refer_to_variable(command, "{version}", "PACKAGE_VERSION", os);
+    let referring = refer_to_variable(command, Shell::of(os), "version", "PACKAGE_VERSION");
     match os {
         _ if referring == command => referring,
         Os::Windows => format!(

@@ -57,11 +57,8 @@ impl Project {
     pub fn read(file: &str, root: &Node, warnings: &mut Vec<Problem>) -> Result<Self, Problem> {
         let project: Self = root.read(file, warnings)?;
         if let Some((package, line)) = project.package.as_ref().zip(line_of(root, "package")) {
-            warnings.push(Problem::at(
-                file,
-                line,
-                format!("`package` is not acted on: {package} is not installed or read"),
-            ));
+            let message = format!("`package` is not acted on: {package} is not installed or read");
+            warnings.push(Problem::at(file, line, message));
         }
         for tasks in [&project.commands, &project.environments] {
             let mut seen = std::collections::HashSet::new();
@@ -95,11 +92,9 @@ impl Task {
     pub fn variables(&self, platform: &Platform) -> BTreeMap<&str, &str> {
         let mut all = Vec::new();
         let _ = flatten(&self.env, &Target::all(), &mut all);
+        all.retain(|(target, ..)| target.fit(platform).is_some());
         all.sort_by_key(|(target, ..)| target.fit(platform));
-        all.into_iter()
-            .filter(|(target, ..)| target.fit(platform).is_some())
-            .map(|(_, name, value)| (name, value))
-            .collect()
+        all.into_iter().map(|(_, name, value)| (name, value)).collect()
     }
 }
 

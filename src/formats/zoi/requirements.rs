@@ -7,10 +7,11 @@ use super::file::{File, Groups};
 use super::method::script_ending;
 use super::{managers, tool_name};
 use crate::base::yaml::{List, Located};
-use crate::base::{Os, Platform, Problem, did_you_mean};
+use crate::base::{Os, Platform, Problem, did_you_mean, placeholder, scrub_urls};
 use crate::catalog::download::{ByArch, Installer, file_name};
 use crate::catalog::service::Range;
-use crate::catalog::{Choice, Download, Keyed, Method, Select, Stored, Tool};
+use crate::catalog::{Choice, Download, Method, Select, Stored, Tool};
+use crate::formats::tools::everywhere;
 
 pub(super) struct Requirements<'a> {
     owner: String,
@@ -94,17 +95,15 @@ impl<'a> Requirements<'a> {
                 let is_no_rival = |other: &&&Dependency| {
                     managers::driver(&other.manager).is_none_or(|it| it.comes_with.is_empty())
                 };
-                let first = self
-                    .required
-                    .iter()
-                    .filter(brings_it)
-                    .filter(is_no_rival)
-                    .filter_map(|other| self.name_of(other));
+                let first = self.required.iter().filter(brings_it).filter(is_no_rival);
+                let first = first.filter_map(|other| self.name_of(other));
                 Tool { requires: List(first.collect()), ..driver.tool(dependency, self.platform.os) }
             }
         };
-        let description =
-            dependency.description.clone().unwrap_or_else(|| format!("{package}, through {manager}"));
+        let description = dependency
+            .description
+            .clone()
+            .unwrap_or_else(|| scrub_urls(&format!("{package}, through {manager}")));
         self.hidden.push(Tool { name: name.clone(), description, hidden: true, ..tool });
         Some(name)
     }
@@ -119,7 +118,9 @@ impl<'a> Requirements<'a> {
         if let Some(name) = built_in.filter(|name| **name != self.owner) {
             return Some(name.clone());
         }
-        let package = package.split_once("://").map_or(&**package, |(_, rest)| rest).replace('+', "p");
+        // The name is shown and saved, so it must not spell out a token.
+        let package = scrub_urls(package);
+        let package = package.split_once("://").map_or(&*package, |(_, rest)| rest).replace('+', "p");
         let name = tool_name(&format!("{manager} {package} {}", constraint.as_deref().unwrap_or_default()));
         let exists = managers::driver(manager).is_none_or(|driver| driver.exists_on(self.platform));
         exists.then(|| name.chars().take(100).collect())
@@ -130,14 +131,14 @@ impl<'a> Requirements<'a> {
 pub(super) fn check(file: &str, groups: &Groups) -> Vec<Problem> {
     let in_options = groups.options.iter().flat_map(|group| &group.depends);
     let problem = |Located { line, value }: &Located<Dependency>| {
-        let is_heeded =
-            managers::driver(&value.manager).map_or(value.range().is_some(), |driver| driver.heeds(value));
+        let is_honoured = managers::driver(&value.manager)
+            .map_or(value.range().is_some(), |driver| driver.can_honour(value));
         let message = match &value.constraint {
             _ if !managers::is_known(&value.manager) => {
                 let hint = did_you_mean(&value.manager, managers::names());
                 format!("botstrap cannot install through `{}`{hint}", value.manager)
             }
-            Some(constraint) if !is_heeded => {
+            Some(constraint) if !is_honoured => {
                 format!("the version `{constraint}` of {} is not acted on", value.package)
             }
             _ => return None,
@@ -149,15 +150,17 @@ pub(super) fn check(file: &str, groups: &Groups) -> Vec<Problem> {
 
 /// An address without a scheme is short for the platform's script over https.
 fn script(address: &str, os: Os) -> Tool {
-    let url = match address.contains("://") {
-        true => address.to_owned(),
-        false if file_name(address).contains('.') => format!("https://{address}"),
-        false => format!("https://{address}.{}", script_ending(os)),
+    let url = if address.contains("://") {
+        address.to_owned()
+    } else if file_name(address).contains('.') {
+        format!("https://{address}")
+    } else {
+        format!("https://{address}.{{platformExt}}")
     };
-    let url = ByArch::Text(url.replace("{platformExt}", script_ending(os)));
+    let url = ByArch::Text(placeholder::fill(&url, &[("platformExt", script_ending(os))]));
     let download = Download { url, installer: Some(Installer::Script), ..Download::default() };
     let source = Method::Stored(Box::new(Stored::Download(download)));
-    Tool { install: Keyed::everywhere(vec![source.into()]), ..Tool::default() }
+    Tool { install: everywhere(source), ..Tool::default() }
 }
 
 /// Stands in for a package that nothing defines. A command of that name is taken to be it.
@@ -174,6 +177,6 @@ pub(super) fn undefined(name: &str, os: Os) -> Tool {
 
 /// Fails, and so blocks what requires it. `reason` holds no quote.
 fn failing(reason: &str) -> Tool {
-    let install = Keyed::everywhere(vec![Method::Snippet(format!("echo '{reason}'; exit 1")).into()]);
+    let install = everywhere(Method::Snippet(format!("echo '{reason}'; exit 1")));
     Tool { install, notices: List(vec![reason.to_owned()]), ..Tool::default() }
 }

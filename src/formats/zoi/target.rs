@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::base::{Arch, Os, Platform};
+use crate::base::{Arch, Platform};
 
 const SYSTEMS: [&str; 6] = ["linux", "macos", "darwin", "windows", "freebsd", "openbsd"];
 
@@ -32,7 +32,7 @@ impl Target {
 
     /// How exactly this names `platform`, if it does at all.
     pub fn fit(&self, platform: &Platform) -> Option<u8> {
-        let is_system = |name: &str| name == system(platform.os) || name == platform.os.name();
+        let is_system = |name: &str| name == platform.os.common_name() || name == platform.os.name();
         match self.0.split_once('-') {
             Some((name, arch)) => {
                 let is_arch = arch == platform.arch.name()
@@ -50,10 +50,6 @@ pub(super) fn includes(targets: &[Target], platform: &Platform) -> bool {
     targets.is_empty() || targets.iter().any(|target| target.fit(platform).is_some())
 }
 
-pub(super) fn system(os: Os) -> &'static str {
-    if os == Os::Darwin { "macos" } else { os.name() }
-}
-
 /// What `{platform}` stands for.
 pub fn name(platform: &Platform) -> String {
     let arch = match platform.arch {
@@ -61,5 +57,5 @@ pub fn name(platform: &Platform) -> String {
         Arch::Aarch64 => "arm64",
         Arch::Other => platform.arch.name(),
     };
-    format!("{}-{arch}", system(platform.os))
+    format!("{}-{arch}", platform.os.common_name())
 }

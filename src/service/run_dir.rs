@@ -1,7 +1,7 @@
 //! Where a supervisor and the commands meet: a folder in botstrap's state, found by the name alone.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
+use std::fs::{File, TryLockError};
 use std::io::{Read, Seek, SeekFrom};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -46,7 +46,7 @@ impl Phase {
 /// What the supervisor says of its service. It is enough to stop the service without the supervisor.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Record {
+pub struct RunState {
     pub phase: Phase,
     pub reason: Option<String>,
     pub restarts: u32,
@@ -58,9 +58,9 @@ pub struct Record {
     pub stop_seconds: u64,
 }
 
-impl Record {
+impl RunState {
     /// Runs the stop commands, then ends whatever is left.
-    pub fn wind_down(&mut self, host: &Host, log: &Log) -> Result<()> {
+    pub fn shut_down(&mut self, host: &Host, log: &Log) -> Result<()> {
         let patience = Duration::from_secs(self.stop_seconds);
         self.tree.survey();
         let mut outcome = Ok(());
@@ -74,31 +74,30 @@ impl Record {
 }
 
 #[derive(Debug, Clone)]
-pub struct Post {
+pub struct RunDir {
     folder: PathBuf,
 }
 
-impl Post {
+impl RunDir {
     pub fn of(host: &Host, name: &str) -> Self {
         Self { folder: host.dirs.state.join("services").join(name) }
     }
 
     /// Every service that has ever been started.
     pub fn names(host: &Host) -> Vec<String> {
-        let entries = fs::read_dir(host.dirs.state.join("services")).into_iter().flatten().flatten();
-        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+        data::names_in(&host.dirs.state.join("services"))
     }
 
     pub fn exists(&self) -> bool {
         self.folder.exists()
     }
 
-    pub fn record(&self) -> Record {
+    pub fn read_state(&self) -> RunState {
         data::read(&self.folder.join("run.json")).ok().flatten().unwrap_or_default()
     }
 
-    pub fn publish(&self, record: &Record) -> Result<()> {
-        data::write(&self.folder.join("run.json"), record)
+    pub fn write_state(&self, run: &RunState) -> Result<()> {
+        data::write(&self.folder.join("run.json"), run)
     }
 
     fn open(&self, name: &str) -> Result<File> {
@@ -106,21 +105,26 @@ impl Post {
         files::open_private_append(&path).with_context(|| format!("cannot create {}", path.display()))
     }
 
-    /// Takes the place of the one supervisor, unless there is one. The OS frees it when its holder dies.
-    pub fn occupy(&self) -> Result<Option<File>> {
+    /// `None` if another supervisor holds the lock. The OS frees it when its holder dies.
+    pub fn lock_supervisor(&self) -> Result<Option<File>> {
         let file = self.open("supervisor.lock")?;
-        // `is_occupied` holds the lock for an instant.
+        // `is_supervised` holds the lock for an instant.
         let is_ours = (0..20).any(|_| file.try_lock().map_err(|_| std::thread::sleep(POLL)).is_ok());
         Ok(is_ours.then_some(file))
     }
 
-    pub fn is_occupied(&self) -> bool {
+    pub fn is_supervised(&self) -> bool {
         File::open(self.folder.join("supervisor.lock"))
             .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
     }
 
+    /// The older name.
+    pub fn is_occupied(&self) -> bool {
+        self.is_supervised()
+    }
+
     /// Waits until no other command is changing this service.
-    pub fn take_turn(&self, host: &Host) -> Result<File> {
+    pub fn lock(&self, host: &Host) -> Result<File> {
         let file = self.open("command.lock")?;
         loop {
             match file.try_lock() {
@@ -145,7 +149,7 @@ impl Post {
     }
 
     pub fn withdraw_stop(&self) {
-        let _ = fs::remove_file(self.folder.join("stop"));
+        let _ = files::remove_file(&self.folder.join("stop"));
     }
 
     pub fn log_path(&self) -> PathBuf {
@@ -174,12 +178,9 @@ impl Post {
     /// Keeps the end of a full log as the one older log. The server holds the file open, so it is emptied in place.
     pub fn trim_log(&self) {
         if self.log_length() > MAX_LOG_BYTES {
-            let _ = files::write_atomic(
-                &self.folder.join("service.log.1"),
-                self.read_log(0).0.as_bytes(),
-                Some(0o600),
-            );
-            let _ = File::options().write(true).truncate(true).open(self.log_path());
+            let older = self.folder.join("service.log.1");
+            let _ = files::write_atomic(&older, self.read_log(0).0.as_bytes(), Some(0o600));
+            let _ = files::truncate(&self.log_path(), 0);
         }
     }
 }

@@ -1,17 +1,13 @@
 //! `build:`, a git repository to clone and build.
 
-mod template;
-
 use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-pub use template::refer_to_variable;
-
 use super::download::{Bins, Library, Release};
 use crate::base::yaml::List;
-use crate::host::http::without_credentials;
+use crate::base::{Os, Url, placeholder, scrub_urls};
 
 /// A git repository to clone and build.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -66,7 +62,8 @@ impl Build {
         if self.reference().is_some_and(|name| name.contains("{version}")) && !release.gives_a_version() {
             return Err("the build uses `{version}`, so `version` or `latest` is needed".to_owned());
         }
-        release.validate().and_then(|()| self.bin.iter().try_for_each(Bins::validate))
+        release.validate()?;
+        self.bin.as_ref().map_or(Ok(()), Bins::validate)
     }
 
     pub fn reference(&self) -> Option<&str> {
@@ -84,11 +81,18 @@ impl Build {
 
     pub fn describe(&self) -> String {
         let at = self.reference().map(|name| format!(" at {name}")).unwrap_or_default();
-        let first = self
-            .git
-            .as_ref()
-            .map_or("run".to_owned(), |git| format!("build {}{at}", without_credentials(git)));
-        let lines: Vec<String> = [first].into_iter().chain(self.commands.0.clone()).collect();
-        lines.join("\n").replace("{version}", self.version.as_deref().unwrap_or("{version}"))
+        let first = self.git.as_ref().map_or("run".to_owned(), |git| format!("build {}{at}", Url::new(git)));
+        let text = [&[first], &self.commands[..]].concat().join("\n");
+        scrub_urls(&placeholder::fill(&text, &[("version", self.version.as_deref().unwrap_or("{version}"))]))
     }
+}
+
+/// The older form of [`placeholder::refer_to_variable`].
+pub fn refer_to_variable(command: &str, written: &str, variable: &str, os: Os) -> String {
+    placeholder::refer_to_variable(
+        command,
+        placeholder::Shell::of(os),
+        written.trim_matches(['{', '}']),
+        variable,
+    )
 }

@@ -1,21 +1,19 @@
 //! Keeps file operations within the places that a service may use.
 
-use std::fs;
-use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
 use crate::host::files;
 
-pub struct Fence {
+pub struct AllowedPaths {
     /// What a relative path starts from.
     home: PathBuf,
     writable: Vec<PathBuf>,
     readable: Vec<PathBuf>,
 }
 
-impl Fence {
+impl AllowedPaths {
     pub fn new(home: PathBuf, writable: &[PathBuf], readable: &[PathBuf]) -> Self {
         let real = |folders: &[PathBuf]| folders.iter().map(|folder| real_path(folder)).collect();
         Self {
@@ -90,35 +88,26 @@ pub fn copy_tree(from: &Path, to: &Path) -> Result<()> {
     if kind.is_dir() && to.starts_with(from) {
         bail!("{}, which is within it", cannot());
     } else if to.is_symlink() || (!kind.is_dir() && to.is_file()) {
-        fs::remove_file(to).with_context(cannot)?;
+        files::remove_file(to).with_context(cannot)?;
     }
     if kind.is_dir() {
-        fs::create_dir_all(to).with_context(cannot)?;
+        files::create_dir_all(to).with_context(cannot)?;
         for entry in from.read_dir().with_context(cannot)? {
             let name = entry?.file_name();
             copy_tree(&from.join(&name), &to.join(&name))?;
         }
     } else if kind.is_file() {
-        fs::copy(from, to).with_context(cannot)?;
+        files::copy(from, to).with_context(cannot)?;
     } else if kind.is_symlink() {
-        #[cfg(unix)]
         files::link_atomic(&from.read_link()?, to).with_context(cannot)?;
     }
     Ok(())
 }
 
-pub fn remove_tree(path: &Path) -> Result<()> {
-    let is_folder = path.symlink_metadata().is_ok_and(|found| found.is_dir());
-    match if is_folder { fs::remove_dir_all(path) } else { fs::remove_file(path) } {
-        Err(error) if error.kind() != ErrorKind::NotFound => {
-            Err(error).with_context(|| format!("cannot remove {}", path.display()))
-        }
-        _ => Ok(()),
-    }
-}
-
 #[cfg(all(test, unix))]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]
@@ -133,14 +122,14 @@ mod tests {
         {
             std::os::unix::fs::symlink(target, home.join(link)).unwrap();
         }
-        let fence = Fence::new(home.clone(), std::slice::from_ref(&home), &[]);
-        assert!(fence.for_writing("new/../file").is_ok());
+        let allowed = AllowedPaths::new(home.clone(), std::slice::from_ref(&home), &[]);
+        assert!(allowed.for_writing("new/../file").is_ok());
         for path in ["../outside/x", "new/../../outside", "out/x", "out/../x", "dangling", "loop/x", "/etc/x"]
         {
-            assert!(fence.for_writing(path).is_err(), "{path}");
-            assert!(fence.for_reading(path).is_err(), "{path}");
+            assert!(allowed.for_writing(path).is_err(), "{path}");
+            assert!(allowed.for_reading(path).is_err(), "{path}");
         }
-        assert!(fence.for_removing("out/*").is_err());
-        assert_eq!(fence.for_removing("ou?").unwrap(), [real_path(&home).join("out")]);
+        assert!(allowed.for_removing("out/*").is_err());
+        assert_eq!(allowed.for_removing("ou?").unwrap(), [real_path(&home).join("out")]);
     }
 }
