@@ -130,7 +130,6 @@ pub struct Origin {
 
 /// Paths for every system, or for each.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
 #[schemars(untagged)]
 pub enum PerOs {
     Text(String),

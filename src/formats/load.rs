@@ -109,7 +109,9 @@ impl Loader {
                 || file.contains("manifest.");
             match read_text(path).and_then(|text| formats::parse(&file, &text.unwrap_or_default())) {
                 Ok(root) => {
-                    problems.extend(self.add_recognised(&file, root, origin).ok().and_then(Result::err))
+                    if let Ok(Err(problem)) = self.add_recognised(&file, root, origin) {
+                        problems.push(problem);
+                    }
                 }
                 Err(problem) if is_ours => problems.push(problem),
                 Err(_) => {}

@@ -126,13 +126,10 @@ impl RunDir {
     /// Waits until no other command is changing this service.
     pub fn lock(&self, host: &Host) -> Result<File> {
         let file = self.open("command.lock")?;
-        loop {
-            match file.try_lock() {
-                Ok(()) => return Ok(file),
-                Err(TryLockError::WouldBlock) => host.interrupt.sleep(POLL)?,
-                Err(TryLockError::Error(error)) => return Err(error).context("cannot lock the service"),
-            }
+        if file.try_lock().is_ok() {
+            return Ok(file);
         }
+        host.interrupt.wait_for(move || file.lock().map(|()| file))?.context("cannot lock the service")
     }
 
     /// A file and not a signal, so that it cannot reach a stranger.

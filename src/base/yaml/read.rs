@@ -10,13 +10,13 @@ use super::{Node, Value};
 use crate::base::{Problem, did_you_mean, scrub_urls};
 
 /// The name under which [`super::Located`] asks for a value's line.
-pub(super) const LOCATED: &str = "$located";
+const LOCATED: &str = "$located";
 const MAX_WARNINGS: usize = 100;
 
 impl Node {
     /// Reads this node as a `T`, adding a warning for each field that `T` does not know.
     ///
-    /// An enum whose variants are named `text`, `list` and `map` (or some of them) takes the variant
+    /// An enum whose variants are named `Text`, `List` and `Map` (or some of them) takes the variant
     /// that matches the node's shape. Use that in place of `untagged` or `flatten`, which lose lines.
     pub fn read<T: DeserializeOwned>(&self, file: &str, warnings: &mut Vec<Problem>) -> Result<T, Problem> {
         let unknown = RefCell::new(Vec::new());
@@ -164,10 +164,15 @@ impl<'de> Deserializer<'de> for Reader<'_> {
 
     fn deserialize_struct<V: Visitor<'de>>(
         self,
-        _: &'static str,
+        name: &'static str,
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Error> {
+        if name == LOCATED {
+            let line = Node { line: self.node.line, value: Value::Text(self.node.line.to_string()) };
+            return visitor
+                .visit_seq(SeqDeserializer::new([Reader { node: &line, ..self }, self].into_iter()));
+        }
         let is_known = |key: &Node| key.text().is_some_and(|name| fields.contains(&name));
         let entries = self.entries()?;
         for (key, _) in entries.iter().filter(|(key, _)| !is_known(key)) {
@@ -178,16 +183,8 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         visitor.visit_map(Entries { map: self, rest, value: None })
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(
-        self,
-        name: &'static str,
-        visitor: V,
-    ) -> Result<V::Value, Error> {
-        if name != LOCATED {
-            return visitor.visit_newtype_struct(self);
-        }
-        let line = Node { line: self.node.line, value: Value::Text(self.node.line.to_string()) };
-        visitor.visit_seq(SeqDeserializer::new([Reader { node: &line, ..self }, self].into_iter()))
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Error> {
+        visitor.visit_newtype_struct(self)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -196,7 +193,8 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Error> {
-        if !variants.iter().all(|name| ["text", "list", "map"].contains(name)) {
+        if !variants.iter().all(|name| ["text", "list", "map"].iter().any(|it| it.eq_ignore_ascii_case(name)))
+        {
             let text =
                 self.node.text().ok_or_else(|| self.expected(&format!("`{}`", variants.join("` or `"))))?;
             return visitor.visit_enum(StrDeserializer::new(text));
@@ -207,11 +205,10 @@ impl<'de> Deserializer<'de> for Reader<'_> {
             Value::List(_) => "list",
             Value::Map(_) => "map",
         };
-        if !variants.contains(&shape) {
-            return Err(
-                self.expected(&variants.join(" or ").replace("list", "a list").replace("map", "a map"))
-            );
-        }
+        let Some(&shape) = variants.iter().find(|name| name.eq_ignore_ascii_case(shape)) else {
+            let wanted = variants.join(" or ").to_lowercase();
+            return Err(self.expected(&wanted.replace("list", "a list").replace("map", "a map")));
+        };
         let tagged = MapDeserializer::new(std::iter::once((shape, self)));
         visitor.visit_enum(de::value::MapAccessDeserializer::new(tagged))
     }

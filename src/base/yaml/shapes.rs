@@ -1,40 +1,18 @@
 //! Field types that every format read through a [`super::Node`] can use.
 
 use std::borrow::Cow;
-use std::fmt;
-use std::marker::PhantomData;
+
 use std::ops::Deref;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
+use serde::Deserialize;
 
 /// A value with the line that it starts on.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(rename = "$located")]
 pub struct Located<T> {
     pub line: u32,
     pub value: T,
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Located<T> {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        struct LineThenValue<T>(PhantomData<T>);
-
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for LineThenValue<T> {
-            type Value = Located<T>;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a value with its line")
-            }
-
-            fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<Located<T>, A::Error> {
-                let both = input.next_element()?.zip(input.next_element()?);
-                both.map(|(line, value)| Located { line, value })
-                    .ok_or_else(|| de::Error::invalid_length(0, &self))
-            }
-        }
-
-        input.deserialize_newtype_struct(super::read::LOCATED, LineThenValue(PhantomData))
-    }
 }
 
 impl<T: JsonSchema> JsonSchema for Located<T> {
@@ -52,12 +30,11 @@ impl<T: JsonSchema> JsonSchema for Located<T> {
 }
 
 /// One text, or a list of them.
-#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
 #[serde(from = "OneOrMany")]
 pub struct List(pub Vec<String>);
 
-#[derive(serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Deserialize)]
 enum OneOrMany {
     Text(String),
     List(Vec<String>),

@@ -10,7 +10,6 @@ use crate::base::yaml::List;
 
 /// One text for every processor, or one for each.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
 #[schemars(untagged)]
 pub enum ByArch {
     Text(String),
@@ -47,7 +46,6 @@ impl ByArch {
 
 /// One text, or one for each name that the downloaded file may have.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
 #[schemars(untagged)]
 pub enum ByFile {
     Text(String),
@@ -71,7 +69,6 @@ impl ByFile {
 
 /// Programs, each a file name found anywhere or a path.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
 #[schemars(untagged)]
 pub enum Bins {
     Text(String),

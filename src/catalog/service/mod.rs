@@ -24,7 +24,6 @@ pub const ENGINES: [&str; 2] = ["docker", "podman"];
 
 /// Names with their values, in the order written.
 pub type Named<T> = IndexMap<String, T>;
-type SchemaOf<T> = std::collections::BTreeMap<String, T>;
 
 /// It runs by `command`, `start`, `compose` or `container`: the first that is given and can run here.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -43,34 +42,27 @@ pub struct Service {
     /// What a dependent's version range is held against.
     pub version: Option<String>,
     /// `${vars.NAME}`, which `service config` can change.
-    #[schemars(with = "SchemaOf<String>")]
     pub vars: Named<String>,
     /// Further `${vars.NAME}`, each generated once and kept private.
     pub secrets: List,
     /// `${ports.NAME}`, which `service config` can change.
-    #[schemars(with = "SchemaOf<Port>")]
     pub ports: Named<Port>,
     /// `${paths.NAME}`: places within the service's own folder.
-    #[schemars(with = "SchemaOf<String>")]
     pub paths: Named<String>,
     /// `${programs.NAME}`: the first of these programs that is installed.
-    #[schemars(with = "SchemaOf<List>")]
     pub programs: Named<List>,
     /// Further folders that hold its programs. `*` is allowed, and the newest version comes first.
     pub search: List,
     /// Tools that mise puts in its environment, each as `name@version`.
     pub runtimes: List,
     /// Variables for the server and for each of its commands.
-    #[schemars(with = "SchemaOf<String>")]
     pub environment: Named<String>,
     /// What `service env` prints.
-    #[schemars(with = "SchemaOf<String>")]
     pub connection: Named<String>,
     /// The user's variables that `${env(NAME)}` may read, besides the harmless ones.
     pub allowed_env: List,
     pub depends_on: Vec<Dependency>,
     /// `${consumes.NAME}`: a port of another service.
-    #[schemars(with = "SchemaOf<Consumed>")]
     pub consumes: Named<Consumed>,
     /// Run once, before the first start.
     pub init: Vec<Operation>,
@@ -88,7 +80,6 @@ pub struct Service {
     pub sandbox: Option<Sandbox>,
     /// When root starts the service, it runs under an unprivileged account.
     pub unprivileged: bool,
-    #[schemars(with = "SchemaOf<Action>")]
     pub actions: Named<Action>,
     /// Prints the service's own configuration.
     pub config_get: Option<Procedure>,
@@ -157,7 +148,6 @@ pub struct Container {
     #[serde(default)]
     pub args: Vec<String>,
     #[serde(default)]
-    #[schemars(with = "SchemaOf<String>")]
     pub environment: Named<String>,
     #[serde(default)]
     pub mounts: Vec<Mount>,

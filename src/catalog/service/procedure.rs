@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Named, SchemaOf};
+use super::Named;
 use crate::base::yaml::List;
 
 /// Something to run for a service: a shell script, a program with its arguments, or the long form.
@@ -63,7 +63,6 @@ pub struct Mount {
 }
 
 #[derive(Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
 #[schemars(untagged, rename = "WrittenProcedure")]
 enum Written {
     Text(String),
@@ -78,7 +77,6 @@ struct LongForm {
     /// A program and its arguments.
     words: Vec<String>,
     script: Option<String>,
-    #[schemars(with = "SchemaOf<String>")]
     environment: Named<String>,
     dir: Option<String>,
     /// Runs in a new container of this image.

@@ -59,7 +59,6 @@ pub struct Source {
 
 /// One text, or one for each system, or for each system and processor.
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum ByPlatform {
     Text(String),
     Map(Named<ByPlatform>),
@@ -79,7 +78,6 @@ impl ByPlatform {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum Command {
     Text(String),
     /// Words, or steps that end in `exec`.
@@ -88,7 +86,6 @@ pub enum Command {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum Init {
     List(Vec<Located<Item>>),
     Map(Box<Located<Operation>>),
@@ -96,7 +93,6 @@ pub enum Init {
 
 /// An item of `command` or `init`: a word or a script, or an operation.
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum Item {
     Text(String),
     Map(Box<Operation>),
@@ -146,7 +142,6 @@ pub struct Branch {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum Served {
     Text(std::num::NonZeroU16),
     Map(TypedPort),
@@ -179,14 +174,12 @@ impl PortType {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum Runtime {
     Text(String),
     Map(Named<Option<String>>),
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum Consumes {
     Text(String),
     Map(Filter),
@@ -199,7 +192,6 @@ pub struct Filter {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum Platforms {
     List(Vec<String>),
     Map(Flags),
@@ -268,7 +260,6 @@ pub struct Mocker {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum Image {
     Text(String),
     Map(NamedImage),
@@ -308,7 +299,6 @@ pub struct Hook {
 
 /// The source itself, or only its type beside `source_config`.
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum SourceField {
     Text(SourceKind),
     Map(HookSource),

@@ -126,7 +126,6 @@ pub struct Dependency {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub enum Requirement {
     Text(Need),
     Map(Explained),

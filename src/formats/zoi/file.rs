@@ -108,7 +108,6 @@ pub(super) struct Method {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub(super) enum Checksums {
     Text(String),
     Map(ChecksumList),
@@ -147,7 +146,6 @@ pub(super) struct Dependencies {
 pub(super) struct Needs(pub Groups);
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 enum WrittenNeeds {
     List(Vec<Located<Dependency>>),
     Map(Groups),

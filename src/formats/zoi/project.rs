@@ -38,7 +38,6 @@ pub struct Task {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 enum Run {
     Text(String),
     List(Vec<String>),
@@ -47,7 +46,6 @@ enum Run {
 
 /// A variable's value, or settings for the platform that its key names.
 #[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
 enum Setting {
     Text(String),
     Map(BTreeMap<String, Setting>),

@@ -120,3 +120,51 @@ fn the_first_stored_format_is_read_and_a_newer_one_is_refused() {
     site.service("start db").exits(1).says("from a newer botstrap");
     assert_eq!(site.read(state), r#"{"format": 2}"#);
 }
+
+#[test]
+fn a_variable_stays_text_in_every_script() {
+    let note = |place: &str| format!(r#"printf %s "$(printf %s ${{vars.V}})" > {place}"#);
+    let [init, hook, server, health, action, stop] =
+        ["init", "hook", "server", "health", "action", "stop"].map(note);
+    let site = Site::with(&[(
+        "db",
+        &format!(
+            "{{vars: {{V: x}}, init: [{{run: '{init}'}}], command: '{server}; exec sleep 600', stop: ['{stop}'], \
+             hooks: [{{when: before_start, handler: shell, content: '{hook}'}}], \
+             health: [{{command: '{health}; test -s server'}}], actions: {{note: {{run: '{action}'}}}}}}"
+        ),
+    )]);
+    let value = r#"a  *; touch ~/ran; $(touch ~/ran) ' ""#;
+    site.run(&["service", "config", "db", &format!("V={value}")]).exits(0);
+    for command in ["start", "action db note", "stop"] {
+        site.service(command).exits(0);
+    }
+    for place in ["init", "hook", "server", "health", "action", "stop"] {
+        assert_eq!(site.file("db", place), value, "{place}");
+    }
+    assert!(!site.has("ran"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_password_is_in_no_arguments_log_or_open_file() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let site = Site::with(&[(
+        "db",
+        "{vars: {WORD: x}, command: ': ${vars.WORD}; touch up; sleep 600; :', stop: [': ${vars.WORD}'], \
+         health: [{command: test -e up}], sandbox: {write: ['~/shared']}, \
+         init: [{write_file: {path: '${env(HOME)}/shared/conf', content: '${vars.WORD}'}}], \
+         actions: {lost: {run: {words: [echo, '${vars.WORD}'], dir: absent}}}}",
+    )]);
+    site.service("config db WORD=hunter2").exits(0);
+    site.service("start").exits(0);
+    let arguments = std::fs::read_to_string(format!("/proc/{}/cmdline", site.status("db")["pid"])).unwrap();
+    assert!(arguments.contains("sleep 600") && !arguments.contains("hunter2"), "{arguments}");
+    site.service("action db lost").exits(1).says("`echo` failed: it cannot be started");
+    site.service("stop").exits(0);
+    let log = std::fs::read_to_string(site.status("db")["log"].as_str().unwrap()).unwrap();
+    assert!(log.contains("stopped") && !log.contains("hunter2"), "{log}");
+    assert_eq!(site.read("shared/conf"), "hunter2");
+    assert_eq!(site.home.join("shared/conf").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+}
