@@ -10,6 +10,7 @@ pub mod files;
 pub mod git;
 pub mod http;
 mod interrupt;
+pub mod job_control;
 mod lock;
 mod log;
 mod output;
