@@ -83,9 +83,13 @@ fn is_inert(value: &str) -> bool {
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
     Code,
+    /// Between `case` and `esac`, where `)` ends a pattern.
+    Case,
     Backticks,
     Arithmetic,
     DoubleQuotes,
+    /// `${…}` within double quotes, where `"` opens new ones.
+    Expansion,
     Document,
 }
 
@@ -96,7 +100,8 @@ fn write_references(marked: &str, shell: Shell, outermost: Place) -> String {
     let (mut places, mut documents) = (Vec::new(), Vec::<Document>::new());
     while let Some(c) = rest.chars().next() {
         let place = places.last().copied().unwrap_or(outermost);
-        let in_code = matches!(place, Place::Code | Place::Backticks);
+        let in_code = matches!(place, Place::Code | Place::Case | Place::Backticks);
+        let after_dollar = out.ends_with('$') && !out.ends_with("\\$");
         let after = &rest[c.len_utf8()..];
         let mut length = c.len_utf8();
         let mut written = None;
@@ -120,17 +125,27 @@ fn write_references(marked: &str, shell: Shell, outermost: Place) -> String {
                 written = Some(rest[..length].replace(MARK, ""));
             }
             '\'' if in_code => {
-                let escapes = posix && out.ends_with('$');
+                let escapes = posix && after_dollar;
                 length = single_quoted_length(rest, escapes);
                 written = Some(open_single_quotes(&rest[..length], shell, escapes));
             }
-            '"' if in_code => places.push(Place::DoubleQuotes),
+            'c' if posix && in_code && rest.starts_with("case ") && starts_command(&out) => {
+                places.push(Place::Case)
+            }
+            'e' if place == Place::Case && rest.starts_with("esac") && starts_command(&out) => {
+                _ = places.pop()
+            }
+            '{' if matches!(place, Place::DoubleQuotes | Place::Expansion) && after_dollar => {
+                places.push(Place::Expansion)
+            }
+            '}' if place == Place::Expansion => _ = places.pop(),
+            '"' if in_code || place == Place::Expansion => places.push(Place::DoubleQuotes),
             '"' if place == Place::DoubleQuotes => _ = places.pop(),
             '`' if place == Place::Backticks => _ = places.pop(),
             '`' => places.push(Place::Backticks),
-            '(' if place == Place::Arithmetic && !out.ends_with('$') => places.push(place),
-            '(' if out.ends_with('$') && after.starts_with('(') => places.push(Place::Arithmetic),
-            '(' if in_code || out.ends_with('$') && !out.ends_with("\\$") => places.push(Place::Code),
+            '(' if place == Place::Arithmetic && !after_dollar => places.push(place),
+            '(' if after_dollar && after.starts_with('(') => places.push(Place::Arithmetic),
+            '(' if in_code || after_dollar => places.push(Place::Code),
             ')' if matches!(place, Place::Code | Place::Arithmetic) => _ = places.pop(),
             '<' if posix && in_code && !out.ends_with('<') => {
                 if let Some((document, operator_length)) = Document::opened_by(rest) {
@@ -155,6 +170,12 @@ fn write_references(marked: &str, shell: Shell, outermost: Place) -> String {
         rest = &rest[length..];
     }
     out
+}
+
+fn starts_command(before: &str) -> bool {
+    let before = before.trim_end_matches([' ', '\t']);
+    before.is_empty()
+        || ["\n", ";", "(", "&", "|", "{", " do", " then"].iter().any(|end| before.ends_with(end))
 }
 
 /// The length of the quoted string that `text` starts with. `$'…'` has `escapes`.

@@ -54,6 +54,8 @@ mod in_real_shells {
             (r#"printf '[%s]' "$(printf '<%s>' {x} "{x}" '{x}') '{x}'""#, "[<@><@><@> '@']"),
             (r#"printf '[%s]' "`printf '<%s>' {x} '{x}'`" "${NONE:-{x}}""#, "[<@><@>][@]"),
             ("# it's {x}\ncase a in a) v={x};; esac; printf %s \"$v\" '{x}'", "@@"),
+            (r#"printf %s "$(case a in a) printf %s '{x}';; esac)'{x}'""#, "@'@'"),
+            (r#"printf %s "${NONE:-"it's"}" '{x}'"#, "it's@"),
             ("cat <<E\nit's {x} \"{x}\" $(printf %s {x} '{x}')\nE\nprintf %s '{x}'", "it's @ \"@\" @@\n@"),
             ("cat <<-'E F'; cat <<\\G\n\t$a `b` \\{x}\\\n\tE F\n'{x}'\nG", "$a `b` \\@\\\n'@'\n"),
         ];

@@ -10,8 +10,7 @@ pub use fields::{Bins, ByArch, ByFile, Library};
 pub use release::{Latest, Release, check_version};
 
 use crate::base::yaml::List;
-use crate::base::{Platform, Url, placeholder, scrub_urls};
-use crate::host::http::Checksum;
+use crate::base::{Checksum, Platform, Url, placeholder, scrub_urls};
 
 /// A file or an archive to fetch.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
