@@ -2,7 +2,7 @@ use std::fmt;
 
 use super::scrub_urls;
 
-/// Something wrong at a place in an input file.
+/// Something wrong at a place in an input file. URLs in it are in their public form.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Problem {
     pub file: String,
@@ -16,16 +16,15 @@ impl Problem {
     }
 
     pub fn in_file(file: &str, message: impl Into<String>) -> Self {
-        Self { file: file.to_owned(), line: None, message: message.into() }
+        Self { file: scrub_urls(file), line: None, message: scrub_urls(&message.into()) }
     }
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (file, message) = (scrub_urls(&self.file), scrub_urls(&self.message));
         match self.line {
-            Some(line) => write!(f, "{file}:{line}: {message}"),
-            None => write!(f, "{file}: {message}"),
+            Some(line) => write!(f, "{}:{line}: {}", self.file, self.message),
+            None => write!(f, "{}: {}", self.file, self.message),
         }
     }
 }

@@ -83,7 +83,7 @@ impl Layer {
     }
 
     fn problem(&self, one: &Assignment, message: String) -> Problem {
-        Problem { file: self.file.clone(), line: Some(one.line).filter(|line| *line > 0), message }
+        Problem { line: Some(one.line).filter(|line| *line > 0), ..Problem::in_file(&self.file, message) }
     }
 
     /// The value to keep for `one`, or `None` if it is not ours to keep.

@@ -84,7 +84,7 @@ fn explain(file: &str, text: &str, error: &serde_yaml::Error) -> Problem {
     } else {
         format!("not valid YAML: {message}")
     };
-    Problem { file: file.to_owned(), line: line.map(|line| line as u32), message }
+    Problem { line: line.map(|line| line as u32), ..Problem::in_file(file, message) }
 }
 
 fn has_misplaced_no_break_space(line: &str) -> bool {

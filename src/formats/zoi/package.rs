@@ -31,11 +31,11 @@ pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Result<Rea
     let (install, update) = sources(input, &context, warnings)?;
     let (build, runtime) = (&written.dependencies.build.0, &written.dependencies.runtime.0);
     warnings.extend([build, runtime].into_iter().flat_map(|groups| requirements::check(input.file, groups)));
-    if written.kind != Kind::App && written.installation.iter().all(|it| it.value.kind != MethodKind::Source)
+    if written.kind != Kind::App
+        && written.installation.iter().all(|it| it.value.kind != MethodKind::Source)
+        && let Some(line) = input.root.get("dependencies").and_then(|node| line_of(node, "build"))
     {
-        if let Some(line) = input.root.get("dependencies").and_then(|node| line_of(node, "build")) {
-            warnings.push(input.problem(line, "`build` is not acted on, as nothing is built"));
-        }
+        warnings.push(input.problem(line, "`build` is not acted on, as nothing is built"));
     }
 
     let mut needs = Requirements::new(&written, input.platform);
