@@ -7,14 +7,9 @@ use clap_mangen::roff::{Roff, roman};
 
 use super::{App, Cli, Exit};
 
-#[derive(clap::Args)]
-pub struct Args {
-    shell: clap_complete::Shell,
-}
-
-pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
+pub(super) fn run(app: &App, shell: clap_complete::Shell) -> Result<Exit> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "botstrap", &mut script);
+    clap_complete::generate(shell, &mut Cli::command(), "botstrap", &mut script);
     app.console.out(String::from_utf8_lossy(&script).trim_end());
     Ok(Exit::Ok)
 }

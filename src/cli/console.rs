@@ -4,7 +4,7 @@ use std::io::{Write, stderr, stdin, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Options;
-use crate::base::{Problem, printable};
+use crate::base::{printable, scrub_urls};
 use crate::host::Host;
 use crate::run::Status;
 
@@ -15,6 +15,11 @@ pub enum Tone {
     Caution,
     Faint,
     Strong,
+}
+
+/// `text` with no escape sequence, and no secret in a URL.
+pub(super) fn public(text: &str) -> String {
+    scrub_urls(&printable(text))
 }
 
 /// A failed write is ignored throughout: a closed pipe or terminal must not cut a run short.
@@ -49,10 +54,8 @@ impl Console {
 
     /// Prints for people: not under `--quiet`, and on standard error under `--json`.
     pub fn say(&self, text: &str) {
-        match (self.quiet, self.json) {
-            (true, _) => {}
-            (_, true) => self.err(text),
-            _ => self.out(text),
+        if !self.quiet {
+            if self.json { self.err(text) } else { self.out(text) }
         }
     }
 
@@ -69,30 +72,19 @@ impl Console {
     }
 
     pub fn warn(&self, message: &str) {
-        self.err(&format!("{} {}", self.paint(Tone::Caution, "warning:"), printable(message)));
-    }
-
-    pub fn warn_of(&self, problems: &[Problem]) {
-        problems.iter().for_each(|problem| self.warn(&problem.to_string()));
+        self.err(&format!("{} {}", self.paint(Tone::Caution, "warning:"), public(message)));
     }
 
     pub fn error(&self, message: &str) {
-        self.err(&format!("{} {}", self.paint(Tone::Bad, "error:"), printable(message)));
+        self.err(&format!("{} {}", self.paint(Tone::Bad, "error:"), public(message)));
     }
 
     /// Asks for a line on the terminal. `None` at the end of input, or on an interrupt.
     pub fn ask(&self, host: &Host, question: &str) -> Option<String> {
         host.terminal.borrow(|| {
             let _ = write!(stderr().lock(), "{} ", printable(question));
-            let (sender, answered) = std::sync::mpsc::channel();
-            // On its own thread, since a read is not cut short by a signal that we handle.
-            std::thread::spawn(move || sender.send(stdin().lines().next()));
-            while !host.interrupt.is_raised() {
-                if let Ok(answer) = answered.recv_timeout(std::time::Duration::from_millis(50)) {
-                    return Some(answer?.ok()?.trim().to_owned());
-                }
-            }
-            None
+            let line = host.interrupt.wait_for(|| stdin().lines().next()).ok()??.ok()?;
+            Some(line.trim().to_owned())
         })
     }
 

@@ -2,34 +2,33 @@
 
 mod completions;
 mod console;
-mod create;
-mod env;
 mod export;
 mod history;
 mod menu;
 mod plan;
 mod progress;
+mod project;
 mod registry;
 mod remove;
-mod run;
 mod screen;
 mod service;
 mod show;
 mod summary;
-mod team;
 mod tools;
 mod undo;
 mod uninstall;
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+use serde_json::{Value, json};
 
-use self::console::Console;
-use crate::base::{BadInput, Problem};
+use self::console::{Console, public};
+use crate::base::{BadInput, Problem, scrub_urls};
 use crate::catalog::{Catalog, Key};
 use crate::host::{Env, Host, Interrupted};
 use crate::ops::{self, Context, Mode, Session, User};
@@ -126,19 +125,37 @@ enum Command {
     /// Remove botstrap's own traces; tools stay
     Uninstall(uninstall::Args),
     /// Check registry files, and manage team registries
-    Registry(registry::Args),
+    #[command(subcommand)]
+    Registry(registry::Command),
     /// Print the selection as a preset, a Dockerfile, a playbook and more
     Export(export::Args),
     /// Start, stop and back up local services
-    Service(service::Args),
+    Service {
+        #[command(subcommand)]
+        command: Option<service::Command>,
+    },
     /// Run a command from the project's zoi.yaml
-    Run(run::Args),
+    Run {
+        /// The command's `cmd`; without it, choose from a list
+        name: Option<String>,
+        /// Added to the end of the command; put `--` before options
+        arguments: Vec<String>,
+    },
     /// Set up an environment from the project's zoi.yaml
-    Env(env::Args),
+    Env {
+        /// The environment's `cmd`; without it, choose from a list
+        name: Option<String>,
+    },
     /// Create an app from a template package
-    Create(create::Args),
+    Create {
+        /// An app template from the catalogue, or its package file or URL
+        #[arg(value_name = "NAME|FILE|URL")]
+        template: String,
+        /// The name of the new app
+        app: String,
+    },
     /// Print a completion script
-    Completions(completions::Args),
+    Completions { shell: clap_complete::Shell },
     /// Print the man page
     #[command(hide = true)]
     Man,
@@ -188,7 +205,12 @@ pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
     let Cli { command, options } = match parsed {
         Ok(cli) => cli,
         Err(error) => {
-            let _ = error.print();
+            // The message may repeat an argument that holds a secret.
+            let message = error.render().to_string();
+            let _ = match scrub_urls(&message) {
+                scrubbed if scrubbed == message => error.print(),
+                scrubbed => std::io::stderr().write_all(scrubbed.as_bytes()),
+            };
             return if error.use_stderr() { Exit::BadInput } else { Exit::Ok };
         }
     };
@@ -199,13 +221,9 @@ pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
             return Exit::BadInput;
         }
     };
-    let words: Vec<_> = args.iter().skip(1).map(|arg| arg.to_string_lossy()).collect();
-    let app = App {
-        console: Arc::new(Console::new(&host, &options)),
-        host,
-        options,
-        command_line: words.join(" "),
-    };
+    let words: Vec<_> = args.iter().skip(1).map(|arg| scrub_urls(&arg.to_string_lossy())).collect();
+    let console = Arc::new(Console::new(&host, &options));
+    let app = App { host, options, console, command_line: words.join(" ") };
     dispatch(&app, command).unwrap_or_else(|error| app.fail(&error))
 }
 
@@ -223,21 +241,19 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
         Command::History(args) => history::run(app, args),
         Command::Undo(args) => undo::run(app, args),
         Command::Uninstall(args) => uninstall::run(app, args),
-        Command::Registry(args) => registry::run(app, args),
+        Command::Registry(command) => registry::run(app, command),
         Command::Export(args) => export::run(app, args),
-        Command::Service(args) => service::run(app, args),
-        Command::Run(args) => run::run(app, args),
-        Command::Env(args) => env::run(app, args),
-        Command::Create(args) => create::run(app, args),
-        Command::Completions(args) => completions::run(app, args),
+        Command::Service { command } => service::run(app, command.unwrap_or(service::Command::List)),
+        Command::Run { name, arguments } => {
+            project::run(app, ops::project::run(&app.context(), name, &arguments))
+        }
+        Command::Env { name } => project::run(app, ops::project::env(&app.context(), name)),
+        Command::Create { template, app: name } => project::create(app, &template, &name),
+        Command::Completions { shell } => completions::run(app, shell),
         Command::Man => completions::man(app),
         Command::Version => {
             let version = env!("CARGO_PKG_VERSION");
-            app.console.result(
-                || serde_json::json!({"schema": 1, "ok": true, "version": version}),
-                || format!("botstrap {version}"),
-            );
-            Ok(Exit::Ok)
+            Ok(app.answer(true, json!({"version": version}), &format!("botstrap {version}")))
         }
     }
 }
@@ -257,7 +273,7 @@ fn without_a_command(app: &App) -> Result<Exit> {
 
 impl User for App {
     fn say(&self, text: &str) {
-        self.console.say(&crate::base::printable(text));
+        self.console.say(&public(text));
     }
 
     fn warn(&self, text: &str) {
@@ -268,8 +284,12 @@ impl User for App {
         self.console.err(self.console.paint_diff(text).trim_end());
     }
 
-    fn confirm(&self, question: &str) -> bool {
-        self.console.confirm(&self.host, question)
+    fn error(&self, text: &str) {
+        self.console.error(text);
+    }
+
+    fn ask(&self, question: &str) -> Option<String> {
+        self.console.ask(&self.host, question)
     }
 
     fn choose(&self, title: &str, options: &[(String, String)]) -> Result<Option<usize>> {
@@ -303,15 +323,35 @@ impl App {
         }
     }
 
+    /// Prints the JSON document of `fields`, under `--json`, and gives the status that `ok` stands for.
+    fn conclude(&self, ok: bool, fields: Value) -> Exit {
+        let mut document = json!({"schema": 1, "ok": ok});
+        for (name, value) in fields.as_object().into_iter().flatten() {
+            document[name] = value.clone();
+        }
+        self.console.json(|| document);
+        if ok { Exit::Ok } else { Exit::Failed }
+    }
+
+    /// Like [`Self::conclude`], with the `text` that stands for the document without `--json`.
+    fn answer(&self, ok: bool, fields: Value, text: &str) -> Exit {
+        if !self.options.json {
+            self.console.out(text);
+        }
+        self.conclude(ok, fields)
+    }
+
     /// Reports `error`, and gives the status that it stands for.
     fn fail(&self, error: &anyhow::Error) -> Exit {
-        let message = format!("{error:#}");
+        let message = scrub_urls(&format!("{error:#}"));
         self.console.error(&message);
         if let Some(command) = error.downcast_ref::<crate::host::CommandError>() {
-            self.console.err(&summary::command_details(command).join("\n"));
+            self.console.err(&scrub_urls(&summary::command_details(command).join("\n")));
         }
-        let platform = Key::of(&self.host.platform);
-        self.console.json(|| serde_json::json!({"schema": 1, "ok": false, "platform": platform, "tools": [], "error": message}));
+        self.conclude(
+            false,
+            json!({"platform": Key::of(&self.host.platform), "tools": [], "error": message}),
+        );
         if error.chain().any(|cause| cause.is::<Interrupted>()) || self.host.interrupt.is_raised() {
             Exit::Interrupted
         } else if error.chain().any(|cause| cause.is::<BadInput>() || cause.is::<Problem>()) {

@@ -4,21 +4,26 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
+use crossterm::cursor::MoveToColumn;
+use crossterm::terminal::{Clear, ClearType};
+use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::console::Tone;
+use super::console::{Tone, public};
 use super::{App, summary};
-use crate::base::{Tail, printable};
+use crate::base::{Tail, scrub_urls};
 use crate::catalog::{Catalog, ToolId};
 use crate::host::{Activity, TerminalOwner, locked};
 use crate::run::{Event, Observer, Outcome, Phase, Status};
 
 const FOLDED_LINES: usize = 100;
+const TICK: Duration = Duration::from_millis(120);
 
 pub(super) struct Progress {
     app: App,
     catalog: Arc<Catalog>,
-    bar: Option<ProgressBar>,
+    /// Hidden unless `has_bar`.
+    bar: ProgressBar,
+    has_bar: bool,
     /// On GitHub Actions: each tool's output, held until it can be printed as one folded group.
     folded: Option<Mutex<HashMap<ToolId, Tail>>>,
 }
@@ -26,32 +31,30 @@ pub(super) struct Progress {
 impl Progress {
     pub fn start(app: &App, catalog: &Arc<Catalog>) -> Arc<Self> {
         let (terminal, options) = (&app.host.terminal, &app.options);
-        let bar = (terminal.stderr && !terminal.dumb && !options.quiet && !options.verbose).then(|| {
-            let style = ProgressStyle::with_template("{spinner} [{bar:20}] {pos}/{len} {wide_msg}")
-                .expect("a valid template");
-            let bar = ProgressBar::new(1).with_style(style.progress_chars("=> ").tick_chars("-\\|/ "));
-            bar.enable_steady_tick(Duration::from_millis(120));
-            bar
-        });
+        let has_bar = terminal.stderr && !terminal.dumb && !options.quiet && !options.verbose;
+        let style = ProgressStyle::with_template("{spinner} [{bar:20}] {pos}/{len} {wide_msg}");
+        let style = style.expect("a valid template").progress_chars("=> ").tick_chars("-\\|/ ");
+        let bar = ProgressBar::with_draw_target(Some(1), ProgressDrawTarget::hidden()).with_style(style);
         let folded = (app.host.env.get("GITHUB_ACTIONS") == Some("true")).then(Mutex::default);
-        let progress = Arc::new(Self { app: app.clone(), catalog: Arc::clone(catalog), bar, folded });
+        let progress = Arc::new(Self { app: app.clone(), catalog: catalog.clone(), bar, has_bar, folded });
+        if has_bar {
+            progress.draw_bar();
+        }
         terminal.set_owner(Some(progress.clone()));
         progress
     }
 
-    fn above_the_bar(&self, print: impl FnOnce()) {
-        match &self.bar {
-            Some(bar) => bar.suspend(print),
-            None => print(),
-        }
+    fn draw_bar(&self) {
+        self.bar.set_draw_target(ProgressDrawTarget::stderr());
+        self.bar.enable_steady_tick(TICK);
     }
 
     fn say(&self, text: &str) {
-        self.above_the_bar(|| self.app.console.say(text));
+        self.bar.suspend(|| self.app.console.say(&scrub_urls(text)));
     }
 
     fn show(&self, message: &str) {
-        self.bar.iter().for_each(|bar| bar.set_message(printable(message)));
+        self.bar.set_message(public(message));
     }
 
     fn names(&self, tools: &[ToolId]) -> String {
@@ -64,19 +67,18 @@ impl Progress {
 
     fn activity(&self, tools: &[ToolId], activity: Activity<'_>) {
         match (activity, &self.folded) {
-            (Activity::Notice(text), _) => self.above_the_bar(|| self.app.console.err(&printable(text))),
+            (Activity::Notice(text), _) => self.bar.suspend(|| self.app.console.err(&public(text))),
             (Activity::Download { done, total }, _) => {
                 let of = total.map(|total| format!(" of {}", HumanBytes(total))).unwrap_or_default();
                 self.show(&format!("{}: {}{of}", self.names(tools), HumanBytes(done)));
             }
             (Activity::Output(bytes), Some(folded)) => {
-                tools
-                    .first()
-                    .into_iter()
-                    .for_each(|tool| locked(folded).entry(*tool).or_default().push(bytes));
+                if let Some(&tool) = tools.first() {
+                    locked(folded).entry(tool).or_default().push(bytes);
+                }
             }
             (Activity::Output(bytes), None) if self.app.options.verbose => {
-                self.app.console.err(printable(&String::from_utf8_lossy(bytes)).trim_end());
+                self.app.console.err(public(&String::from_utf8_lossy(bytes)).trim_end());
             }
             (Activity::Output(_), None) => {}
         }
@@ -84,26 +86,21 @@ impl Progress {
 
     fn finished(&self, outcome: &Outcome) {
         let line = summary::line(&self.app.console, outcome);
-        self.bar.iter().for_each(|bar| bar.inc(1));
+        self.bar.inc(1);
         let Some(folded) = &self.folded else { return self.say(&line) };
         match locked(folded).remove(&outcome.tool) {
-            // The bar in front keeps a step's output from being read as a workflow command.
             Some(output) => {
-                let lines: String = output
-                    .lines(FOLDED_LINES)
-                    .iter()
-                    .map(|line| format!("| {}\n", line.replace("##[", "## [")))
-                    .collect();
+                // The `|` keeps a step's output from being read as a workflow command.
+                let quote = |line: &String| format!("| {}\n", line.replace("##[", "## ["));
+                let lines: String = output.lines(FOLDED_LINES).iter().map(quote).collect();
                 self.say(&format!("::group::{line}\n{lines}::endgroup::"));
             }
             None => self.say(&line),
         }
         if outcome.status == Status::Failed {
             let message = format!("{}: {}", outcome.name, outcome.reason.as_deref().unwrap_or("failed"));
-            let annotation = format!(
-                "::error title=botstrap::{}",
-                printable(&message).replace('%', "%25").replace('\n', "%0A")
-            );
+            let escaped = public(&message).replace('%', "%25").replace('\n', "%0A");
+            let annotation = format!("::error title=botstrap::{escaped}");
             if self.app.options.quiet { self.app.console.err(&annotation) } else { self.say(&annotation) }
         }
     }
@@ -112,7 +109,7 @@ impl Progress {
 impl Observer for Progress {
     fn finish(&self) {
         self.app.host.terminal.set_owner(None);
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        self.bar.finish_and_clear();
     }
 
     fn event(&self, event: Event<'_>) {
@@ -123,35 +120,34 @@ impl Observer for Progress {
             Event::Phase(Phase::Configure) => self.show("configuring"),
             Event::Phase(Phase::Verify) => self.show("verifying"),
             Event::Planned(plan) => {
-                self.bar.iter().for_each(|bar| bar.set_length(plan.steps.len() as u64));
-                self.above_the_bar(|| plan.warnings.iter().for_each(|warning| console.warn(warning)));
-            }
-            Event::Doing { tools, what } if self.bar.is_some() => {
-                self.show(&format!("{}: {what}", self.names(tools)))
+                self.bar.set_length(plan.steps.len() as u64);
+                self.bar.suspend(|| plan.warnings.iter().for_each(|warning| console.warn(warning)));
             }
             Event::Doing { tools, what } => {
-                console.say(&console.paint(Tone::Faint, &format!("> {}: {what}", self.names(tools))))
+                let line = format!("{}: {what}", self.names(tools));
+                if self.has_bar {
+                    self.show(&line);
+                } else {
+                    self.say(&console.paint(Tone::Faint, &format!("> {line}")));
+                }
             }
             Event::Activity { tools, activity } => self.activity(tools, activity),
             Event::Finished(outcome) => self.finished(outcome),
-            Event::Warning(warning) => self.above_the_bar(|| console.warn(warning)),
+            Event::Warning(warning) => self.bar.suspend(|| console.warn(warning)),
         }
     }
 }
 
 impl TerminalOwner for Progress {
     fn lend(&self, borrower: &mut dyn FnMut()) {
-        let Some(bar) = &self.bar else { return borrower() };
+        if !self.has_bar {
+            return borrower();
+        }
         // Not `suspend`, which would block the borrower's own events for as long as it runs.
-        bar.disable_steady_tick();
-        bar.set_draw_target(indicatif::ProgressDrawTarget::hidden());
-        let _ = crossterm::execute!(
-            std::io::stderr(),
-            crossterm::cursor::MoveToColumn(0),
-            crossterm::terminal::Clear(crossterm::terminal::ClearType::CurrentLine)
-        );
+        self.bar.disable_steady_tick();
+        self.bar.set_draw_target(ProgressDrawTarget::hidden());
+        let _ = crossterm::execute!(std::io::stderr(), MoveToColumn(0), Clear(ClearType::CurrentLine));
         borrower();
-        bar.set_draw_target(indicatif::ProgressDrawTarget::stderr());
-        bar.enable_steady_tick(Duration::from_millis(120));
+        self.draw_bar();
     }
 }

@@ -1,93 +1,138 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
-use indexmap::IndexSet;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::{App, Exit, team};
-use crate::base::{Problem, count};
-use crate::catalog::Origin;
-use crate::formats::{Loader, registry};
-use crate::ops::inputs;
-use crate::team::InUse;
-
-#[derive(clap::Args)]
-pub struct Args {
-    #[command(subcommand)]
-    command: Command,
-}
+use super::{App, Exit};
+use crate::base::{BadInput, Problem, count, printable, scrub_urls};
+use crate::ops::registry::check::{self, Checked};
+use crate::ops::registry::{self, Offer, Review};
+use crate::ops::{self, Ending, Mode};
+use crate::team::Registry;
 
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// Validate files or folders in any format that botstrap reads; with none, the registry in use
     Check { paths: Vec<PathBuf> },
     /// Print the registry format's JSON Schema
     Schema,
-    #[command(flatten)]
-    Team(team::Command),
+    /// Add a team registry, pinned to what it holds now
+    Add {
+        /// What to call it; or, with no SOURCE, a Zoi extension package
+        name: String,
+        /// A git URL, an https URL or a folder; #BRANCH or #PIN may follow
+        source: Option<String>,
+    },
+    /// Show what changed in the team registries, and accept it
+    #[command(alias = "update")]
+    Refresh {
+        #[arg(value_name = "NAME")]
+        names: Vec<String>,
+    },
+    /// Remove a team registry; its tools stay installed
+    Remove { name: String },
+    /// List the team registries
+    List,
 }
 
-pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
-    match args.command {
-        Command::Check { paths } => check(app, &paths),
-        Command::Team(command) => team::run(app, command),
+pub(super) fn run(app: &App, command: Command) -> Result<Exit> {
+    let cx = &app.context();
+    match command {
+        Command::Check { paths } => Ok(checked(app, check::check(cx, &paths)?)),
         Command::Schema => {
-            app.console.out(&format!("{:#}", registry::json_schema()));
+            app.console.out(&format!("{:#}", crate::formats::registry::json_schema()));
             Ok(Exit::Ok)
         }
+        Command::Add { name, source } => {
+            offer(app, registry::add(cx, &name, source.as_deref(), app.options.verbose)?)
+        }
+        Command::Refresh { names } => offer(app, registry::refresh(cx, &names)?),
+        Command::Remove { name } => Ok(match ops::gate(cx, registry::remove(cx, &name)?, |_| {})? {
+            Ending::Planned(registries) => removed(app, &registries, "planned", "Would remove"),
+            Ending::Declined => app.declined(),
+            Ending::Done(registries) => removed(app, &registries, "removed", "Removed"),
+        }),
+        Command::List => Ok(list(app, &registry::list(cx)?)),
     }
 }
 
-fn check(app: &App, paths: &[PathBuf]) -> Result<Exit> {
-    let mut loader = Loader::for_platform(&app.host.platform);
-    let mut errors = Vec::new();
-    if paths.is_empty() {
-        let teams = InUse::accepted(&app.host.dirs)?;
-        if let Err(error) = inputs::load_catalog(&app.context(), &mut loader, &teams, &[]) {
-            errors.push(error.downcast::<Problem>()?);
-        }
-    } else {
-        // The files may require tools of the registry that they will be laid over.
-        loader.add_base(inputs::base_root(&app.context())?.as_deref())?;
-        loader.forget_history();
-        errors.extend(paths.iter().flat_map(|path| check_path(&mut loader, path)));
-        if errors.is_empty() {
-            errors.extend(loader.finish().err());
-        }
+fn checked(app: &App, Checked { files, errors, warnings }: Checked) -> Exit {
+    app.context().warn_of(&warnings);
+    for error in &errors {
+        app.console.error(&error.to_string());
     }
-    // A file that another depends on is read for each of them.
-    loader.warnings = loader.warnings.into_iter().collect::<IndexSet<_>>().into_iter().collect();
-    let console = &app.console;
-    console.warn_of(&loader.warnings);
-    errors.iter().for_each(|error| console.error(&error.to_string()));
-    console.say(&format!(
-        "{} checked: {}, {}.",
-        count(loader.files_read, "file"),
-        count(errors.len(), "error"),
-        count(loader.warnings.len(), "warning")
-    ));
-    let entries = |problems: &[Problem]| -> Vec<_> {
-        problems
-            .iter()
-            .map(|problem| json!({"file": problem.file, "line": problem.line, "message": problem.message}))
-            .collect()
+    let (wrong, doubtful) = (count(errors.len(), "error"), count(warnings.len(), "warning"));
+    app.console.say(&format!("{} checked: {wrong}, {doubtful}.", count(files, "file")));
+    let entry = |it: &Problem| json!({"file": scrub_urls(&it.file), "line": it.line, "message": scrub_urls(&it.message)});
+    let entries = |problems: &[Problem]| problems.iter().map(entry).collect::<Value>();
+    app.conclude(errors.is_empty(), json!({"errors": entries(&errors), "warnings": entries(&warnings)}));
+    if errors.is_empty() { Exit::Ok } else { Exit::BadInput }
+}
+
+fn offer(app: &App, Offer { unchanged, reviews, accept }: Offer) -> Result<Exit> {
+    let (cx, console) = (app.context(), &app.console);
+    for Registry { name, pin, .. } in &unchanged {
+        console.say(&format!("{name} is unchanged, at {pin}."));
+    }
+    let mut entries = entries(&unchanged, "present");
+    if reviews.is_empty() {
+        return Ok(if unchanged.is_empty() {
+            list(app, &[])
+        } else {
+            app.conclude(true, json!({"registries": entries}))
+        });
+    }
+    for review in &reviews {
+        let text = console.paint_diff(&review.text);
+        // Beside the question, wherever standard output goes.
+        let is_asked = cx.can_ask() || (cx.mode == Mode::Attended && app.options.quiet);
+        if is_asked { console.err(text.trim_end()) } else { console.say(text.trim_end()) }
+    }
+    let (exit, is_accepted) = match ops::gate(&cx, accept, |()| {}) {
+        Ok(Ending::Done(())) => (Exit::Ok, true),
+        Ok(Ending::Planned(())) => (Exit::Ok, false),
+        Ok(Ending::Declined) => (Exit::Interrupted, false),
+        Err(refusal) if refusal.is::<BadInput>() => {
+            console.error(&refusal.to_string());
+            (Exit::BadInput, false)
+        }
+        Err(error) => return Err(error),
     };
-    console.json(|| json!({"schema": 1, "ok": errors.is_empty(), "errors": entries(&errors), "warnings": entries(&loader.warnings)}));
-    Ok(if errors.is_empty() { Exit::Ok } else { Exit::BadInput })
+    if !is_accepted {
+        console.say("Nothing was changed.");
+    }
+    for Review { registry, is_known, changes, .. } in reviews {
+        let done = if is_known { "updated" } else { "installed" };
+        let mut entry = entry(&registry, if is_accepted { done } else { "planned" });
+        entry["changes"] = json!(changes);
+        entries.push(entry);
+    }
+    app.conclude(exit == Exit::Ok, json!({"registries": entries}));
+    Ok(exit)
 }
 
-fn check_path(loader: &mut Loader, path: &Path) -> Vec<Problem> {
-    let name = path.display().to_string();
-    if !path.exists() {
-        return vec![Problem::in_file(&name, "no such file or folder")];
-    }
-    if !path.is_dir() {
-        return loader.add_file(path, &Origin::default()).err().into_iter().collect();
-    }
-    let before = loader.files_read;
-    let mut errors = loader.add_what_fits(path, &Origin::default());
-    if errors.is_empty() && loader.files_read == before {
-        errors.push(Problem::in_file(&name, "holds no registry or package file"));
-    }
-    errors
+fn removed(app: &App, registries: &[Registry], status: &str, verb: &str) -> Exit {
+    let names: Vec<&str> = registries.iter().map(|registry| registry.name.as_str()).collect();
+    app.console.say(&format!("{verb} {}. Tools that came from there stay installed.", names.join(", ")));
+    app.conclude(true, json!({"registries": entries(registries, status)}))
+}
+
+fn list(app: &App, registries: &[Registry]) -> Exit {
+    let row = |Registry { name, source, pin, branch, extension }: &Registry| {
+        let branch = branch.as_ref().map(|branch| format!("#{branch}")).unwrap_or_default();
+        let extension = extension.as_ref().map(|name| format!("  [extension {name}]")).unwrap_or_default();
+        printable(&format!("{name:16} {source}{branch}  {pin}{extension}"))
+    };
+    let rows = registries.iter().map(row).collect::<Vec<_>>().join("\n");
+    let none = "No team registries. `botstrap registry add NAME SOURCE` adds one.";
+    let fields = json!({"registries": entries(registries, "present")});
+    app.answer(true, fields, if rows.is_empty() { none } else { &rows })
+}
+
+fn entries(registries: &[Registry], status: &str) -> Vec<Value> {
+    registries.iter().map(|registry| entry(registry, status)).collect()
+}
+
+fn entry(Registry { name, source, branch, pin, extension }: &Registry, status: &str) -> Value {
+    json!({"name": name, "status": status, "source": source, "branch": branch, "pin": pin, "extension": extension})
 }

@@ -1,6 +1,7 @@
 use std::collections::BTreeSet;
 
-use super::{Bundle, Carried, PRESET, fill, quote};
+use super::{Bundle, Carried, PRESET, quote};
+use crate::base::placeholder::fill;
 
 pub(super) fn playbook(bundle: &Bundle) -> String {
     let file = |Carried { path, text, mode }| {
@@ -21,12 +22,12 @@ pub(super) fn playbook(bundle: &Bundle) -> String {
     fill(
         include_str!("templates/playbook.yaml.in"),
         &[
-            ("URL", &quote::ansible(bundle.release_url.as_deref().unwrap_or_default())),
-            ("BINARIES", &binaries),
-            ("FOLDERS", &folders),
-            ("FILES", &bundle.carried().map(file).collect::<String>()),
-            ("PRESET", PRESET),
-            ("ROOT", &root.collect::<String>()),
+            ("url", &quote::ansible(bundle.release_url.as_deref().unwrap_or_default())),
+            ("binaries", &binaries),
+            ("folders", &folders),
+            ("files", &bundle.carried().map(file).collect::<String>()),
+            ("preset", PRESET),
+            ("root", &root.collect::<String>()),
         ],
     )
 }

@@ -1,6 +1,7 @@
 use serde_json::json;
 
-use super::{Bundle, fill, quote, shell};
+use super::{Bundle, quote, shell};
+use crate::base::placeholder::fill;
 
 /// A `RUN` is one argument of `sh`, and Linux allows an argument 128 KiB.
 const RUN_BYTES: usize = 64 << 10;
@@ -18,12 +19,12 @@ pub(super) fn dockerfile(bundle: &Bundle) -> String {
     fill(
         include_str!("templates/Dockerfile.in"),
         &[
-            ("IMAGE", &quote::dockerfile(&bundle.image)),
-            ("URL", &quote::dockerfile(bundle.url_or_placeholder())),
-            ("PATH", &quote::dockerfile(&bundle.container_path.join(":"))),
-            ("FILES", &runs.join("\n")),
-            ("SET_CONFIG", shell::SET_CONFIG),
-            ("ARGUMENTS", &shell::install_arguments(bundle)),
+            ("image", &quote::dockerfile(&bundle.image)),
+            ("url", &quote::dockerfile(bundle.url_or_placeholder())),
+            ("path", &quote::dockerfile(&bundle.container_path.join(":"))),
+            ("files", &runs.join("\n")),
+            ("set_config", shell::SET_CONFIG),
+            ("arguments", &shell::install_arguments(bundle)),
         ],
     )
 }

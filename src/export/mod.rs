@@ -1,6 +1,7 @@
 //! A selection, as the files that replay it elsewhere. Nothing here reads or writes a file.
 
 mod ansible;
+mod carry;
 mod cloud_init;
 mod container;
 mod preset;
@@ -9,16 +10,20 @@ mod shell;
 
 pub use preset::portable;
 
+use crate::base::scrub_urls;
+use crate::release::URL_VARIABLE;
 use crate::team::Contents;
 
-/// Where the carried files go, below botstrap's config folder on the other machine.
-pub const FOLDER: &str = "export";
-pub const PRESET: &str = "export/preset.env";
+/// Below botstrap's config folder on the other machine.
+const PRESET: &str = "export/preset.env";
+/// The least user data that a common cloud allows.
+const USER_DATA_KIB: usize = 16;
 /// Stands for the release's URL until there is one. The boot script refuses it.
 const NO_URL: &str = "YOUR-RELEASE-URL";
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
+    #[default]
     Preset,
     Dockerfile,
     Devcontainer,
@@ -27,7 +32,9 @@ pub enum Format {
 }
 
 /// All that another machine needs.
+#[derive(Default)]
 pub struct Bundle {
+    pub format: Format,
     pub preset: String,
     /// Text files by their path below botstrap's config folder, besides the preset.
     pub files: Contents,
@@ -54,19 +61,32 @@ struct Carried<'a> {
 }
 
 impl Bundle {
-    pub fn render(&self, format: Format) -> String {
-        let body = match format {
-            Format::Preset => self.preset.clone(),
-            Format::Dockerfile => container::dockerfile(self),
-            Format::Ansible => ansible::playbook(self),
-            Format::CloudInit => cloud_init::user_data(self),
+    /// The export, and the notes to warn of.
+    pub fn render(mut self) -> (String, Vec<String>) {
+        if self.release_url.is_none() && self.format != Format::Preset {
+            let consequence = match self.format {
+                Format::Ansible => "the playbook copies this machine's binary, which fits only hosts like it",
+                Format::Dockerfile => &format!("build with --build-arg {URL_VARIABLE}=URL"),
+                _ => &format!("set {URL_VARIABLE} and export again"),
+            };
+            self.notes.push(format!("no release URL is known; {consequence}"));
+        }
+        let mut notes: Vec<String> = self.notes.iter().map(|note| scrub_urls(note)).collect();
+        let comments: String =
+            notes.iter().map(|note| format!("# Note: {}\n", quote::comment(note))).collect();
+        let header = format!("# Written by `botstrap export`.\n{comments}");
+        let text = match self.format {
+            Format::Preset => header + &self.preset,
+            Format::Dockerfile => header + &container::dockerfile(&self),
+            Format::Ansible => header + &ansible::playbook(&self),
+            Format::CloudInit => format!("#cloud-config\n{header}{}", cloud_init::user_data(&self)),
             // Strict JSON, which more programs read, has no comments.
-            Format::Devcontainer => return container::devcontainer(self),
+            Format::Devcontainer => container::devcontainer(&self),
         };
-        let first = if format == Format::CloudInit { "#cloud-config\n" } else { "" };
-        let notes: String =
-            self.notes.iter().map(|note| format!("# Note: {}\n", quote::comment(note))).collect();
-        format!("{first}# Written by `botstrap export`.\n{notes}{body}")
+        if self.format == Format::CloudInit && text.len() > USER_DATA_KIB << 10 {
+            notes.push(format!("this is over {USER_DATA_KIB} KiB, more than some clouds take; gzip it"));
+        }
+        (text, notes)
     }
 
     fn carried(&self) -> impl Iterator<Item = Carried<'_>> {
@@ -81,14 +101,4 @@ impl Bundle {
     fn url_or_placeholder(&self) -> &str {
         self.release_url.as_deref().unwrap_or(NO_URL)
     }
-}
-
-/// Fills each `@@NAME@@` of `template` in one pass, so a value is never read as a template.
-fn fill(template: &str, values: &[(&str, &str)]) -> String {
-    let value = |name| values.iter().find(|(known, _)| *known == name).expect("a value for each gap").1;
-    template
-        .split("@@")
-        .enumerate()
-        .map(|(index, part)| if index % 2 == 0 { part } else { value(part) })
-        .collect()
 }

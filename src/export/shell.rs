@@ -1,6 +1,7 @@
 //! The `sh` commands that the container and cloud formats share.
 
-use super::{Bundle, Carried, PRESET, fill, quote};
+use super::{Bundle, Carried, PRESET, quote};
+use crate::base::placeholder::fill;
 
 pub(super) const SET_CONFIG: &str = r#"config=${XDG_CONFIG_HOME:-$HOME/.config}/botstrap"#;
 /// Far below what a Dockerfile's line or a program's argument may hold, even with every byte escaped.
@@ -34,7 +35,7 @@ pub(super) fn install_arguments(bundle: &Bundle) -> String {
 /// Every command from a machine with nothing on it to the finished selection, for `sh -e`.
 pub(super) fn from_nothing(bundle: &Bundle) -> Vec<String> {
     let (url, arguments) = (quote::word(bundle.url_or_placeholder()), install_arguments(bundle));
-    let boot = fill(include_str!("templates/boot.sh.in"), &[("URL", &url), ("ARGUMENTS", &arguments)]);
+    let boot = fill(include_str!("templates/boot.sh.in"), &[("url", &url), ("arguments", &arguments)]);
     [vec![SET_CONFIG.to_owned()], write_files(bundle), vec![boot.trim_end().to_owned()]].concat()
 }
 

@@ -1,14 +1,19 @@
 //! One file a command: request, plan, report. Whatever changes the machine goes through [`gate`].
 
 pub mod add;
+pub mod create;
 pub mod doctor;
+pub mod export;
 mod gate;
 pub mod inputs;
 pub mod install;
 pub mod list;
 pub mod packages;
 pub mod plan;
+pub mod project;
+pub mod registry;
 pub mod self_update;
+pub mod service;
 mod session;
 pub mod update;
 
@@ -41,21 +46,40 @@ pub struct Context {
     pub other_platform: Option<(Key, Platform)>,
 }
 
-/// How a command reaches whoever started it, while it works.
+/// How a command reaches whoever started it, while it works. The defaults are for one who can only watch.
 pub trait User: Send + Sync {
     /// A remark that `--quiet` drops.
-    fn say(&self, text: &str);
+    fn say(&self, text: &str) {
+        self.warn(text);
+    }
 
     fn warn(&self, text: &str);
 
+    /// A failure that does not end the command.
+    fn error(&self, text: &str) {
+        self.warn(text);
+    }
+
     /// Text to read before going on. It may hold a diff.
-    fn show(&self, text: &str);
+    fn show(&self, text: &str) {
+        self.warn(text);
+    }
+
+    /// Asks for a line. `None` at the end of input, or on an interrupt.
+    fn ask(&self, _question: &str) -> Option<String> {
+        None
+    }
 
     /// Anything but a yes is a no.
-    fn confirm(&self, question: &str) -> bool;
+    fn confirm(&self, question: &str) -> bool {
+        let answer = self.ask(&format!("{question} [y/N]"));
+        answer.is_some_and(|line| ["y", "yes"].contains(&line.to_lowercase().as_str()))
+    }
 
     /// Asks for one of `options`, each a name and a description. `None` if the user backs out.
-    fn choose(&self, title: &str, options: &[(String, String)]) -> Result<Option<usize>>;
+    fn choose(&self, _title: &str, _options: &[(String, String)]) -> Result<Option<usize>> {
+        Ok(None)
+    }
 
     /// Follows one run.
     fn observer(&self, catalog: &Arc<Catalog>) -> Arc<dyn Observer>;

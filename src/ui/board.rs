@@ -79,9 +79,8 @@ impl Board {
                 task.ended.get_or_insert(now);
                 task.outcome = Some(outcome.clone());
             }
-            Event::Warning(warning) => {
-                self.warnings.extend((self.warnings.len() < MOST_WARNINGS).then(|| warning.to_owned()));
-            }
+            Event::Warning(_) if self.warnings.len() >= MOST_WARNINGS => {}
+            Event::Warning(warning) => self.warnings.push(warning.to_owned()),
         }
     }
 

@@ -37,7 +37,7 @@ pub struct Choices {
     /// The tools that could be the login shell.
     pub shells: Vec<ToolId>,
     facts: Facts,
-    opened_on: Selection,
+    initial: Selection,
     selection: Selection,
     chosen: HashSet<Item>,
     /// The prerequisites and the chosen tools.
@@ -53,7 +53,7 @@ impl Choices {
             identity: Identity::default(),
             shells: Vec::new(),
             facts,
-            opened_on: selection.clone(),
+            initial: selection.clone(),
             selection: Selection::default(),
             chosen: HashSet::default(),
             roots: Vec::new(),
@@ -68,7 +68,7 @@ impl Choices {
     }
 
     pub fn is_edited(&self) -> bool {
-        self.selection != self.opened_on
+        self.selection != self.initial
     }
 
     pub fn facts(&self) -> &Facts {
@@ -94,7 +94,9 @@ impl Choices {
     fn follow_requirements(&mut self) {
         let mut wanted = vec![None; self.catalog.tools.len()];
         let mut pending: Vec<ToolId> = self.roots.iter().copied().filter(|&id| self.exists(id)).collect();
-        pending.iter().for_each(|&id| wanted[id] = Some(None));
+        for &id in &pending {
+            wanted[id] = Some(None);
+        }
         while let Some(id) = pending.pop() {
             // Most tools require nothing, and the resolver is the slow part.
             if self.tool(id).possible_requirements().next().is_none() {
@@ -144,7 +146,7 @@ impl Choices {
     /// Why `id` cannot be had here.
     pub fn obstacle(&self, id: ToolId) -> Option<String> {
         let step = self.step(id);
-        step.reason.filter(|_| !matches!(step.action, Action::Keep | Action::Install))
+        if matches!(step.action, Action::Keep | Action::Install) { None } else { step.reason }
     }
 
     pub fn is_wanted(&self, id: ToolId) -> bool {
@@ -218,7 +220,7 @@ impl Choices {
         }
         let shell = self.offered_shells().into_iter().find(|&shell| self.is_login_shell(shell));
         self.restore(selection);
-        // The offer goes with its tool. A login shell that was set some other way is left alone.
+        // Unticking a shell cancels it as the login shell. A login shell set elsewhere is left alone.
         if shell.is_some_and(|shell| !self.is_wanted(shell)) {
             self.set_login_shell(None);
         }
@@ -226,21 +228,21 @@ impl Choices {
 
     /// The git name or email: the selection's, or else git's own.
     pub fn git(&self, variable: &str) -> &str {
-        self.selection.get(variable).unwrap_or(self.gits_own(variable))
+        self.selection.get(variable).unwrap_or(self.configured_git(variable))
     }
 
-    fn gits_own(&self, variable: &str) -> &str {
+    fn configured_git(&self, variable: &str) -> &str {
         if variable == variables::GIT_NAME { &self.identity.name } else { &self.identity.email }
     }
 
-    /// What git already has is not saved, so that git's config stays its one home.
+    /// A value that git's config already has is not saved a second time.
     pub fn set_git(&mut self, variable: &str, text: &str) {
-        let is_news = text.trim() != self.gits_own(variable) || self.opened_on.get(variable).is_some();
-        self.set_setting(variable, if is_news { text.trim() } else { "" });
+        let is_new = text.trim() != self.configured_git(variable) || self.initial.get(variable).is_some();
+        self.set_setting(variable, if is_new { text.trim() } else { "" });
     }
 
     fn set_setting(&mut self, variable: &str, value: &str) {
-        if value.is_empty() && self.opened_on.variables().all(|(name, _)| name != variable) {
+        if value.is_empty() && self.initial.variables().all(|(name, _)| name != variable) {
             self.selection.unset(variable);
         } else {
             self.selection.set(variable, value);

@@ -46,7 +46,9 @@ impl Chrome {
         let mut header = vec![span(" botstrap ", BADGE), gap(2)];
         for (index, name) in STAGES.iter().enumerate() {
             let Some(stage) = stage.filter(|&stage| area.width >= 60 || stage == index) else { continue };
-            header.extend((header.len() > 2).then(|| span(" › ", BORDER)));
+            if header.len() > 2 {
+                header.push(span(" › ", BORDER));
+            }
             header.extend(match index.cmp(&stage) {
                 std::cmp::Ordering::Less => [span("✓ ", GOOD), span(name, FAINT)],
                 std::cmp::Ordering::Equal => [span("● ", ACCENT), span(name, STRONG)],
@@ -81,11 +83,8 @@ impl Chrome {
         };
         let mut buttons: Vec<(Spans, Key)> = hints.iter().filter_map(button).collect();
         let needed = |buttons: &[(Spans, Key)], between: usize| {
-            buttons
-                .iter()
-                .map(|(spans, _)| draw::width(spans) + between)
-                .sum::<usize>()
-                .saturating_sub(between)
+            let widths = buttons.iter().map(|(spans, _)| draw::width(spans) + between);
+            widths.sum::<usize>().saturating_sub(between)
         };
         // The last two are the way to the help and the way out, so they stay longest.
         while buttons.len() > 3 && needed(&buttons, 2) > line.width.into() {
@@ -108,6 +107,6 @@ fn help(frame: &mut Buffer, hints: &[Hint]) {
     let lines: Vec<Spans> = hints.iter().chain(&ALWAYS).map(line).collect();
     let widest = lines.iter().map(|line| draw::width(line)).max().unwrap_or(0);
     let inside = draw::dialog(frame, (widest + 6, lines.len() + 4), "Keys", "any key closes");
-    let air = u16::from(usize::from(inside.height) >= lines.len() + 2);
-    draw::put_lines(frame, inside.inner(Margin::new(1, air)), lines);
+    let padding = u16::from(usize::from(inside.height) >= lines.len() + 2);
+    draw::put_lines(frame, inside.inner(Margin::new(1, padding)), lines);
 }

@@ -11,7 +11,7 @@ use crate::plan::{self, Action};
 const LABELS: usize = 10;
 const MOST_NAMES: usize = 24;
 
-/// A `roomy` panel has air between its parts.
+/// A `roomy` panel has blank lines between its parts.
 pub(super) fn lines(
     choices: &Choices,
     id: ToolId,
@@ -23,7 +23,9 @@ pub(super) fn lines(
     let mut lines = draw::hanging(vec![], &tool.description, PLAIN, columns);
     let mut add = |label: &str, text: &str, style: Style| {
         if !text.is_empty() {
-            lines.extend(roomy.then(Vec::new));
+            if roomy {
+                lines.push(Vec::new());
+            }
             lines.extend(draw::hanging(draw::column(vec![span(label, FAINT)], LABELS), text, style, columns));
         }
     };

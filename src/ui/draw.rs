@@ -137,7 +137,7 @@ pub(super) fn put_lines(frame: &mut Buffer, area: Rect, lines: impl IntoIterator
     }
 }
 
-/// Clears `area`, frames it, and returns the inside, with a column of air at each side.
+/// Clears `area`, frames it, and returns the inside, with a blank column at each side.
 pub(super) fn panel(frame: &mut Buffer, area: Rect, border: Style, title: Spans, aside: Spans) -> Rect {
     area.positions().for_each(|position| frame[position].reset());
     Block::bordered().border_type(BorderType::Rounded).border_style(border).render(area, frame);
@@ -155,13 +155,8 @@ pub(super) fn panel(frame: &mut Buffer, area: Rect, border: Style, title: Spans,
 /// A panel in the middle of the frame, with everything else faded.
 pub(super) fn dialog(frame: &mut Buffer, (columns, rows): (usize, usize), title: &str, aside: &str) -> Rect {
     frame.set_style(frame.area, BORDER.bg(Color::Reset));
-    panel(
-        frame,
-        centred(frame.area, columns, rows),
-        ACCENT,
-        vec![span(title, TITLE)],
-        vec![span(aside, FAINT)],
-    )
+    let area = centred(frame.area, columns, rows);
+    panel(frame, area, ACCENT, vec![span(title, TITLE)], vec![span(aside, FAINT)])
 }
 
 /// A line across `columns` that starts with `title`.

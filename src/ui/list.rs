@@ -55,7 +55,10 @@ impl List {
         self.top = (self.top.min(self.cursor.saturating_sub(margin)))
             .max((self.cursor + margin + 1).saturating_sub(height))
             .min(length.saturating_sub(height));
-        for index in self.in_view(length).filter(|_| !inside.is_empty()) {
+        if inside.is_empty() {
+            return;
+        }
+        for index in self.in_view(length) {
             let area = draw::row(inside, index - self.top);
             draw::put(frame, area, line(index, inside.width.into()));
             if index == self.cursor {

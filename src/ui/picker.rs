@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ratatui::buffer::Buffer;
 
-use super::choices::{Choices, Tick};
+use super::choices::{Choices, Item, Tick};
 use super::chrome::Chrome;
 use super::draw::{self, span};
 use super::input::Key;
@@ -16,7 +16,7 @@ use super::tools::Tools;
 use crate::catalog::{self, ToolId};
 
 /// What a page asks for after a key.
-pub(super) enum Turn {
+pub(super) enum Reaction {
     Stay,
     Tell(String),
     Next,
@@ -25,7 +25,7 @@ pub(super) enum Turn {
     SavePreset { path: String, replace: bool },
 }
 
-impl From<Option<String>> for Turn {
+impl From<Option<String>> for Reaction {
     fn from(notice: Option<String>) -> Self {
         notice.map_or(Self::Stay, Self::Tell)
     }
@@ -76,29 +76,31 @@ impl Picker {
             Page::Review => self.review.is_typing(),
         };
         let pressed = if key == Key::Ctrl('c') { key } else { self.chrome.filter(key, typing)? };
-        let turn = match self.page {
-            _ if pressed == Key::Ctrl('c') => Turn::Quit,
+        let reaction = match self.page {
+            _ if pressed == Key::Ctrl('c') => Reaction::Quit,
             Page::Tools => self.tools.key(pressed, &mut self.choices),
             Page::Settings => self.settings.key(pressed, &mut self.choices),
             Page::Review => self.review.key(pressed),
         };
-        match (turn, self.page) {
-            (Turn::Stay, _) => {}
-            (Turn::Tell(notice), _) => self.tell(notice),
-            (Turn::Next, Page::Tools) | (Turn::Back, Page::Review) => {
+        match (reaction, self.page) {
+            (Reaction::Stay, _) => {}
+            (Reaction::Tell(notice), _) => self.tell(notice),
+            (Reaction::Next, Page::Tools) | (Reaction::Back, Page::Review) => {
                 self.settings.open(&self.choices);
                 self.page = Page::Settings;
             }
-            (Turn::Next, Page::Settings) => {
+            (Reaction::Next, Page::Settings) => {
                 (self.page, self.review) = (Page::Review, Review::default());
                 return Some(Request::Propose);
             }
-            (Turn::Next, Page::Review) => return Some(Request::Install),
-            (Turn::Back, Page::Settings) => self.page = Page::Tools,
+            (Reaction::Next, Page::Review) => return Some(Request::Install),
+            (Reaction::Back, Page::Settings) => self.page = Page::Tools,
             // One Esc too many must not throw the choices away.
-            (Turn::Back, Page::Tools) if self.choices.is_edited() => self.tell("q quits without saving"),
-            (Turn::Back, Page::Tools) | (Turn::Quit, _) => return Some(Request::Quit),
-            (Turn::SavePreset { path, replace }, _) => return Some(Request::SavePreset { path, replace }),
+            (Reaction::Back, Page::Tools) if self.choices.is_edited() => self.tell("q quits without saving"),
+            (Reaction::Back, Page::Tools) | (Reaction::Quit, _) => return Some(Request::Quit),
+            (Reaction::SavePreset { path, replace }, _) => {
+                return Some(Request::SavePreset { path, replace });
+            }
         }
         None
     }
@@ -116,7 +118,7 @@ impl Picker {
     }
 
     /// The tools to find out about: those in view, and then the wanted ones that are still unknown.
-    pub fn curiosity(&self, most_unseen: usize) -> Vec<ToolId> {
+    pub fn tools_to_probe(&self, most_unseen: usize) -> Vec<ToolId> {
         if self.page != Page::Tools {
             return Vec::new();
         }
@@ -128,13 +130,13 @@ impl Picker {
     pub fn theme(&self) -> Option<&Palette> {
         let is_chosen = |&&tool: &&ToolId| {
             let group = self.choices.tool(tool).group;
-            group.is_some_and(|group| self.choices.tick(super::Item { group, tool }) == Tick::Chosen)
+            group.is_some_and(|group| self.choices.tick(Item { group, tool }) == Tick::Chosen)
         };
         self.theme_under_cursor().or_else(|| self.themes.get(self.themes.keys().filter(is_chosen).min()?))
     }
 
     fn theme_under_cursor(&self) -> Option<&Palette> {
-        self.themes.get(&self.tools.current().filter(|_| self.page == Page::Tools)?.tool)
+        if self.page == Page::Tools { self.themes.get(&self.tools.current()?.tool) } else { None }
     }
 
     pub fn draw(&mut self, frame: &mut Buffer) {

@@ -55,7 +55,9 @@ impl Page {
         };
 
         page.heading("Read first", plan.warnings.len());
-        plan.warnings.iter().for_each(|warning| page.add(vec![span("! ", CAUTION)], warning, CAUTION));
+        for warning in &plan.warnings {
+            page.add(vec![span("! ", CAUTION)], warning, CAUTION);
+        }
 
         let installs = doing(&[Action::Install]);
         page.heading("Install", installs.len());
@@ -101,10 +103,17 @@ impl Page {
         page
     }
 
+    /// Starts a part that Tab stops at.
+    fn section(&mut self) {
+        if !self.lines.is_empty() {
+            self.lines.push(Vec::new());
+        }
+        self.stops.push(self.lines.len());
+    }
+
     fn heading(&mut self, text: &str, number: usize) {
         if number > 0 {
-            self.lines.extend((!self.lines.is_empty()).then(Vec::new));
-            self.stops.push(self.lines.len());
+            self.section();
             self.lines
                 .push(draw::rule(vec![span(text, TITLE), span(format!(" {number}"), FAINT)], self.columns));
         }
@@ -118,7 +127,7 @@ impl Page {
         let tool = choices.tool(step.tool);
         let is_chosen =
             tool.group.is_some_and(|group| choices.tick(Item { group, tool: step.tool }) == Tick::Chosen);
-        let required_by = choices.required_by(step.tool).filter(|_| !is_chosen);
+        let required_by = if is_chosen { None } else { choices.required_by(step.tool) };
         let asides = [
             ("then ", tool.post_install_on(choices.facts().platform.os), PLAIN),
             ("since ", step.reason.as_deref(), FAINT),
@@ -126,7 +135,9 @@ impl Page {
             ("from ", tool.origin.label.as_deref(), TAG),
         ];
         for (word, text, style) in asides {
-            text.into_iter().for_each(|text| self.add(vec![gap(indent), span(word, FAINT)], text, style));
+            if let Some(text) = text {
+                self.add(vec![gap(indent), span(word, FAINT)], text, style);
+            }
         }
     }
 
@@ -147,8 +158,7 @@ impl Page {
 
     fn file(&mut self, file: &FileChange, apart: bool) {
         if apart {
-            self.lines.push(Vec::new());
-            self.stops.push(self.lines.len());
+            self.section();
         }
         self.lines.push(vec![span(file.path.to_string_lossy(), STRONG), gap(2), span(&file.summary, ACCENT)]);
         for line in file.diff.lines() {

@@ -9,7 +9,7 @@ use super::field::Field;
 use super::input::{Hint, Key};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, PLAIN, STRONG};
 use super::pager::Pager;
-use super::picker::Turn;
+use super::picker::Reaction;
 use super::proposal::{Page, Proposal, totals};
 
 const PRESET: &str = "botstrap.env";
@@ -49,7 +49,7 @@ impl Review {
         }
         let confirm =
             Hint::new("enter  y", "save the selection, and install it").button("install", Key::Enter);
-        let rest = [
+        let mut hints = vec![
             Hint::new("esc", "back to the settings").button("back", Key::Esc),
             Hint::new("s", "save the selection as a preset file").button("save preset", Key::Char('s')),
             Hint::new("tab", "the next section or file").button("section", Key::Tab),
@@ -58,27 +58,30 @@ impl Review {
             Hint::HELP,
             Hint::QUIT,
         ];
-        matches!(self.proposal, Some(Ok(_))).then_some(confirm).into_iter().chain(rest).collect()
+        if let Some(Ok(_)) = self.proposal {
+            hints.insert(0, confirm);
+        }
+        hints
     }
 
-    pub fn key(&mut self, key: Key) -> Turn {
+    pub fn key(&mut self, key: Key) -> Reaction {
         if let Some(mut field) = self.preset.take() {
             let replace = std::mem::take(&mut self.may_replace);
             match key {
                 Key::Enter if !field.text().trim().is_empty() => {
-                    return Turn::SavePreset { path: field.text().trim().to_owned(), replace };
+                    return Reaction::SavePreset { path: field.text().trim().to_owned(), replace };
                 }
-                Key::Esc => return Turn::Stay,
+                Key::Esc => return Reaction::Stay,
                 _ => drop(field.edit(key)),
             }
             self.preset = Some(field);
-            return Turn::Stay;
+            return Reaction::Stay;
         }
         let (top, mut stops) = (self.pager.top, self.page.stops.iter().copied());
         match key {
-            Key::Enter | Key::Char('y') if self.seen => return Turn::Next,
-            Key::Esc | Key::Backspace | Key::Char('n') => return Turn::Back,
-            Key::Char('q') => return Turn::Quit,
+            Key::Enter | Key::Char('y') if self.seen => return Reaction::Next,
+            Key::Esc | Key::Backspace | Key::Char('n') => return Reaction::Back,
+            Key::Char('q') => return Reaction::Quit,
             Key::Char('s') => self.preset = Some(Field::holding(PRESET)),
             Key::Tab if self.pager.lines_below() == 0 => self.pager.top = 0,
             Key::Tab => self.pager.top = stops.find(|&stop| stop > top).unwrap_or(self.page.lines.len()),
@@ -86,7 +89,7 @@ impl Review {
             Key::Char(' ') => self.pager.scroll(Key::PageDown),
             _ => self.pager.scroll(key),
         }
-        Turn::Stay
+        Reaction::Stay
     }
 
     pub fn draw(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices) {
@@ -112,9 +115,10 @@ impl Review {
         }
         if let Some(field) = &self.preset {
             let inside = draw::dialog(frame, (64, 5), "Save as a preset", "");
-            let below = match self.may_replace {
-                true => span("That file exists. Enter replaces it.", CAUTION),
-                false => span("Replay it with: botstrap install --preset FILE", FAINT),
+            let below = if self.may_replace {
+                span("That file exists. Enter replaces it.", CAUTION)
+            } else {
+                span("Replay it with: botstrap install --preset FILE", FAINT)
             };
             draw::put_lines(frame, inside, [field.spans(inside.width.into()), vec![], vec![below]]);
         }

@@ -36,7 +36,9 @@ pub(super) fn heading(choices: &Choices, group: usize, columns: usize) -> Spans 
     let group = choices.group(group);
     let mut line = vec![span(&group.name, TITLE)];
     line.extend(group.origin.as_ref().map(|origin| span(format!(" @{origin}"), TAG)));
-    line.extend((group.select == Select::Single).then(|| span(" pick one", FAINT)));
+    if group.select == Select::Single {
+        line.push(span(" pick one", FAINT));
+    }
     draw::rule(line, columns)
 }
 
@@ -54,14 +56,11 @@ pub(super) fn tool(
         Tick::Off => PLAIN,
         _ => STRONG,
     };
-    let name = search.and_then(|search| search.marked(&tool.name, name_style));
-    let description = match &obstacle {
-        Some(reason) => vec![span(reason, FAINT)],
-        None => {
-            (search.filter(|_| name.is_none()).and_then(|search| search.marked(&tool.description, FAINT)))
-                .unwrap_or_else(|| vec![span(&tool.description, FAINT)])
-        }
-    };
+    let marked = |text: &str, style| search?.marked(text, style);
+    let name = marked(&tool.name, name_style);
+    let plain = vec![span(obstacle.as_ref().unwrap_or(&tool.description), FAINT)];
+    let description =
+        if obstacle.is_none() && name.is_none() { marked(&tool.description, FAINT) } else { None };
     let mut line = vec![mark(group.select, tick)];
     if obstacle.is_some() {
         line[0].style = FAINT;
@@ -75,7 +74,7 @@ pub(super) fn tool(
         line.push(span(format!("for {} ", choices.tool(other).name), ACCENT));
     }
     line.extend(tool.origin.label.as_ref().map(|origin| span(format!("@{origin} "), TAG)));
-    line.extend(description);
+    line.extend(description.unwrap_or(plain));
 
     let state = match choices.facts().presence.get(&item.tool) {
         Some(presence) if presence.present => {

@@ -10,7 +10,7 @@ use super::field::Field;
 use super::input::{Hint, Key};
 use super::list::List;
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
-use super::picker::Turn;
+use super::picker::Reaction;
 use super::rows::mark;
 use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
 use crate::catalog::{Select, ToolId};
@@ -67,9 +67,10 @@ impl Settings {
     }
 
     pub fn hints(&self) -> Vec<Hint> {
-        let next = match self.enter_goes_to_the_email() {
-            true => Hint::new("enter", "go on to the email").button("email", Key::Enter),
-            false => Hint::new("enter", "go on to the review").button("review", Key::Enter),
+        let next = if self.enter_goes_to_the_email() {
+            Hint::new("enter", "go on to the email").button("email", Key::Enter)
+        } else {
+            Hint::new("enter", "go on to the review").button("review", Key::Enter)
         };
         let back = Hint::new("esc", "back to the tools").button("back", Key::Esc);
         if self.is_typing() {
@@ -85,22 +86,24 @@ impl Settings {
         [hints, vec![Hint::MOVE, Hint::PAGE, Hint::HELP, Hint::QUIT]].concat()
     }
 
-    pub fn key(&mut self, key: Key, choices: &mut Choices) -> Turn {
+    pub fn key(&mut self, key: Key, choices: &mut Choices) -> Reaction {
         if let Row::Text(index) = self.current() {
             let (variable, was_editing) = (FIELDS[index].1, self.editing.is_some());
             let field = self.editing.get_or_insert_with(|| Field::holding(choices.git(variable)));
             if field.edit(key) {
                 choices.set_git(variable, field.text());
-                return Turn::Stay;
+                return Reaction::Stay;
             }
-            self.editing.take_if(|_| !was_editing);
+            if !was_editing {
+                self.editing = None;
+            }
         }
         let (from, every_alias) = (self.list.cursor, |on| vec![on; choices.catalog.aliases.len()]);
         match (key, self.current()) {
             (Key::Enter, _) if self.enter_goes_to_the_email() => self.step(Key::Down),
-            (Key::Enter, _) => return Turn::Next,
-            (Key::Esc, _) => return Turn::Back,
-            (Key::Char('q'), _) => return Turn::Quit,
+            (Key::Enter, _) => return Reaction::Next,
+            (Key::Esc, _) => return Reaction::Back,
+            (Key::Char('q'), _) => return Reaction::Quit,
             (Key::Char(' ' | 'x'), _) => self.toggle(choices),
             (Key::Char(c @ ('a' | 'n')), Row::Alias(_)) => choices.set_aliases(&every_alias(c == 'a')),
             (Key::Tab, _) => self.step(Key::Down),
@@ -117,8 +120,10 @@ impl Settings {
             }
             _ => self.step(key),
         }
-        self.editing.take_if(|_| self.list.cursor != from);
-        Turn::Stay
+        if self.list.cursor != from {
+            self.editing = None;
+        }
+        Reaction::Stay
     }
 
     fn step(&mut self, key: Key) {
@@ -164,11 +169,9 @@ impl Settings {
             ],
             Row::Alias(index) => {
                 let alias = &aliases[index];
+                let name = vec![span(&alias.name, if ticks[index] { STRONG } else { PLAIN })];
                 let mut line = vec![mark(Select::Multiple, tick(ticks[index]))];
-                line.extend(draw::column(
-                    vec![span(&alias.name, if ticks[index] { STRONG } else { PLAIN })],
-                    names,
-                ));
+                line.extend(draw::column(name, names));
                 if columns >= names + words + 30 {
                     line.extend(draw::column(vec![span(&alias.description, PLAIN)], words));
                     line.push(span(&alias.command, FAINT));

@@ -10,7 +10,7 @@ use super::look::{ACCENT, BORDER, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
 use crate::catalog::ToolId;
 
 const TOTALS_HEIGHT: u16 = 6;
-const BASKET_COLUMN: usize = 13;
+const NAME_COLUMN: usize = 13;
 
 #[derive(Debug, Default)]
 pub(super) struct Sidebar {
@@ -56,9 +56,9 @@ impl Sidebar {
 }
 
 /// The wanted tools that are absent and can be had, in columns.
-pub(super) fn basket(frame: &mut Buffer, area: Rect, choices: &Choices) {
+pub(super) fn to_install(frame: &mut Buffer, area: Rect, choices: &Choices) {
     let inside = draw::panel(frame, area, BORDER, vec![span("To install", STRONG)], vec![]);
-    let (across, down) = (usize::from(inside.width) / BASKET_COLUMN, usize::from(inside.height));
+    let (across, down) = (usize::from(inside.width) / NAME_COLUMN, usize::from(inside.height));
     let is_absent = |id: &ToolId| choices.facts().presence.get(id).is_some_and(|presence| !presence.present);
     let absent = choices.wanted().filter(is_absent).filter(|&id| choices.obstacle(id).is_none());
     let cell = |id: ToolId| vec![span("+ ", GOOD), span(&choices.tool(id).name, PLAIN)];

@@ -12,7 +12,7 @@ use super::input::{Hint, Key};
 use super::list::List;
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
 use super::pager::Pager;
-use super::picker::Turn;
+use super::picker::Reaction;
 use super::rows::{self, Row};
 use super::search::Search;
 use super::sidebar::{self, Sidebar};
@@ -35,7 +35,7 @@ pub(super) struct Tools {
     query: Field,
     search: Option<Search>,
     typing: bool,
-    /// The selection before a space in the search box, in case that turns out to part two words.
+    /// The selection before a space in the search box, to go back to if the space only separates two words.
     before_space: Option<Selection>,
 }
 
@@ -81,17 +81,17 @@ impl Tools {
         ]
     }
 
-    pub fn key(&mut self, key: Key, choices: &mut Choices) -> Turn {
+    pub fn key(&mut self, key: Key, choices: &mut Choices) -> Reaction {
         let before = self.current();
-        let turn = if self.typing { self.type_in(key, choices) } else { self.command(key, choices) };
+        let reaction = if self.typing { self.type_in(key, choices) } else { self.command(key, choices) };
         self.keep_up_with(choices);
         if self.current() != before {
             self.details.top = 0;
         }
-        turn
+        reaction
     }
 
-    fn type_in(&mut self, key: Key, choices: &mut Choices) -> Turn {
+    fn type_in(&mut self, key: Key, choices: &mut Choices) -> Reaction {
         let (before_space, old) = (self.before_space.take(), self.query.text().to_owned());
         match key {
             Key::Char(' ') => {
@@ -113,15 +113,15 @@ impl Tools {
         if self.query.text() != old {
             self.rebuild(choices, None);
         }
-        Turn::Stay
+        Reaction::Stay
     }
 
-    fn command(&mut self, key: Key, choices: &mut Choices) -> Turn {
+    fn command(&mut self, key: Key, choices: &mut Choices) -> Reaction {
         match key.as_motion() {
-            Key::Enter => return Turn::Next,
-            Key::Char('q') => return Turn::Quit,
+            Key::Enter => return Reaction::Next,
+            Key::Char('q') => return Reaction::Quit,
             Key::Esc if self.typing || self.search.is_some() => self.leave_search(choices),
-            Key::Esc => return Turn::Back,
+            Key::Esc => return Reaction::Back,
             Key::Char('/') => {
                 self.leave_search(choices);
                 self.typing = true;
@@ -141,10 +141,10 @@ impl Tools {
             Key::Click(at) => return self.click(at, choices),
             _ => drop(self.list.step(key, self.rows.len(), |row| self.rows[row].item().is_some())),
         }
-        Turn::Stay
+        Reaction::Stay
     }
 
-    fn click(&mut self, at: Position, choices: &mut Choices) -> Turn {
+    fn click(&mut self, at: Position, choices: &mut Choices) -> Reaction {
         if let Some(group) = self.sidebar.group_at(at) {
             self.leave_search(choices);
             self.go_to(group);
@@ -156,17 +156,18 @@ impl Tools {
                 return choices.toggle(item).into();
             }
         }
-        Turn::Stay
+        Reaction::Stay
     }
 
-    fn set_all(&mut self, choices: &mut Choices, on: bool) -> Turn {
-        let Some(current) = self.current() else { return Turn::Stay };
+    fn set_all(&mut self, choices: &mut Choices, on: bool) -> Reaction {
+        let Some(current) = self.current() else { return Reaction::Stay };
         let listed = self.rows.iter().filter_map(|row| row.item());
         let meant = listed.filter(|item| self.search.is_some() || item.group == current.group);
         let items: Vec<Item> =
             meant.filter(|item| !on || choices.group(item.group).select == Select::Multiple).collect();
         choices.set(&items, on);
-        items.is_empty().then(|| format!("{} takes one tool", choices.group(current.group).name)).into()
+        let group = &choices.group(current.group).name;
+        if items.is_empty() { Reaction::Tell(format!("{group} takes one tool")) } else { Reaction::Stay }
     }
 
     fn step_group(&mut self, by: usize) {
@@ -215,16 +216,17 @@ impl Tools {
         let (side, rest) = draw::split_left(area, side);
 
         let wide = area.width >= WIDE;
-        let (list, details) = match wide {
-            true => draw::split_left(rest, rest.width - rest.width * 2 / 5),
-            false if rest.height < 12 => draw::split_top(rest, rest.height),
-            false => draw::split_top(rest, rest.height - (rest.height / 3).clamp(5, 12)),
+        let details_height = if rest.height < 12 { 0 } else { (rest.height / 3).clamp(5, 12) };
+        let (list, details) = if wide {
+            draw::split_left(rest, rest.width - rest.width * 2 / 5)
+        } else {
+            draw::split_top(rest, rest.height - details_height)
         };
         self.draw_list(frame, list, choices);
-        let basket = if wide && details.height >= 30 { (details.height / 3).min(16) } else { 0 };
-        let (details, basket) = draw::split_top(details, details.height - basket);
-        sidebar::basket(frame, basket, choices);
-        let below = if wide { basket.height } else { details.height };
+        let to_install = if wide && details.height >= 30 { (details.height / 3).min(16) } else { 0 };
+        let (details, to_install) = draw::split_top(details, details.height - to_install);
+        sidebar::to_install(frame, to_install, choices);
+        let below = if wide { to_install.height } else { details.height };
         self.sidebar.draw(frame, side, below, choices, self.current().map(|item| item.group));
 
         let tool = self.current().map(|item| choices.tool(item.tool));

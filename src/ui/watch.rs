@@ -24,7 +24,7 @@ const WIDE: u16 = 130;
 
 /// What the user wants of the run.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Order {
+pub enum RunRequest {
     Answer(Recovery),
     /// Go on after this failure and every later one.
     NeverAsk,
@@ -70,59 +70,52 @@ impl Watch {
     }
 
     fn hints(&self, board: &Board) -> Vec<Hint> {
+        let moves = Hint { keys: "↑↓  j k", ..Hint::MOVE };
         if self.log.is_some() {
-            let scroll = Hint { keys: "↑↓  j k", ..Hint::MOVE }.button("scroll", Key::Down);
-            return vec![
-                Hint::new("esc  q", "close the log").button("back", Key::Esc),
-                scroll,
-                Hint::PAGE,
-                Hint::HELP,
-            ];
+            let back = Hint::new("esc  q", "close the log").button("back", Key::Esc);
+            return vec![back, moves.button("scroll", Key::Down), Hint::PAGE, Hint::HELP];
         }
-        let mut hints = Vec::new();
-        if self.question.is_some() {
-            hints.extend([
-                Hint::new("r", "try the failed tool again").button("retry", Key::Char('r')),
-                Hint::new("enter  c", "go on without it").button("go on", Key::Enter),
-            ]);
-        }
-        let read = Hint::new("l", "read this tool's log").button("log", Key::Char('l'));
-        hints.extend(self.log_path(board).map(|_| read));
-        let always =
-            Hint::new("a", "go on, and ask about no later failure").button("always go on", Key::Char('a'));
-        hints.extend(self.question.map(|_| always));
-        hints.push(Hint { keys: "↑↓  j k", ..Hint::MOVE }.button("move", Key::Down));
-        hints.extend(
-            (!self.following).then_some(Hint::new("f", "follow the work").button("follow", Key::Char('f'))),
-        );
+        let (asked, has_log) = (self.question.is_some(), self.log_path(board).is_some());
+        let always = Hint::new("a", "go on, and ask about no later failure");
         let stop = Hint::new("ctrl-c", "stop the run; finished work is kept");
-        hints.extend([
-            Hint::PAGE,
-            Hint::HELP,
-            stop.button(if self.stopping { "stop now" } else { "stop" }, Key::Ctrl('c')),
-        ]);
-        hints
+        let hints = [
+            (asked, Hint::new("r", "try the failed tool again").button("retry", Key::Char('r'))),
+            (asked, Hint::new("enter  c", "go on without it").button("go on", Key::Enter)),
+            (has_log, Hint::new("l", "read this tool's log").button("log", Key::Char('l'))),
+            (asked, always.button("always go on", Key::Char('a'))),
+            (true, moves.button("move", Key::Down)),
+            (!self.following, Hint::new("f", "follow the work").button("follow", Key::Char('f'))),
+            (true, Hint::PAGE),
+            (true, Hint::HELP),
+            (true, stop.button(if self.stopping { "stop now" } else { "stop" }, Key::Ctrl('c'))),
+        ];
+        hints.into_iter().filter(|(applies, _)| *applies).map(|(_, hint)| hint).collect()
     }
 
     fn log_path(&self, board: &Board) -> Option<PathBuf> {
         board.task_at(self.list.cursor)?.outcome.as_ref()?.log.clone()
     }
 
-    pub fn key(&mut self, key: Key, board: &Board) -> Option<Order> {
+    pub fn key(&mut self, key: Key, board: &Board) -> Option<RunRequest> {
         let key = if key == Key::Ctrl('c') { key } else { self.chrome.filter(key, false)? };
-        if let Some(log) = self.log.as_mut().filter(|_| key != Key::Ctrl('c')) {
-            log.pager.scroll(if key == Key::Char(' ') { Key::PageDown } else { key });
-            self.log.take_if(|_| matches!(key, Key::Esc | Key::Enter | Key::Char('q' | 'l')));
+        if let Some(log) = &mut self.log
+            && key != Key::Ctrl('c')
+        {
+            match key {
+                Key::Esc | Key::Enter | Key::Char('q' | 'l') => self.log = None,
+                Key::Char(' ') => log.pager.scroll(Key::PageDown),
+                _ => log.pager.scroll(key),
+            }
             return None;
         }
         let asked = matches!(self.question, Some((_, true)));
         let order = match key {
-            Key::Ctrl('c') => Order::Stop,
-            Key::Char('q') if asked => Order::Stop,
-            Key::Char('r') if asked => Order::Answer(Recovery::Retry),
-            Key::Enter | Key::Char('c') if asked => Order::Answer(Recovery::GoOn),
-            Key::Char('a') if asked => Order::NeverAsk,
-            Key::Char('l') => return self.log_path(board).map(Order::ReadLog),
+            Key::Ctrl('c') => RunRequest::Stop,
+            Key::Char('q') if asked => RunRequest::Stop,
+            Key::Char('r') if asked => RunRequest::Answer(Recovery::Retry),
+            Key::Enter | Key::Char('c') if asked => RunRequest::Answer(Recovery::GoOn),
+            Key::Char('a') if asked => RunRequest::NeverAsk,
+            Key::Char('l') => return self.log_path(board).map(RunRequest::ReadLog),
             _ => {
                 self.browse(key, board.order.len());
                 return None;
@@ -159,16 +152,15 @@ impl Watch {
             let (top, rest) = draw::split_top(area, 3);
             self.draw_progress(frame, top, board);
             let rows = u16::try_from(board.order.len().max(1) + 2).unwrap_or(u16::MAX);
-            let (list, output) = match area.width >= WIDE {
-                true => draw::split_left(rest, rest.width / 2),
-                false => draw::split_top(
-                    rest,
-                    rows.min(rest.height * if self.question.is_some() { 2 } else { 3 } / 5),
-                ),
+            let fifths = if self.question.is_some() { 2 } else { 3 };
+            let (list, output) = if area.width >= WIDE {
+                draw::split_left(rest, rest.width / 2)
+            } else {
+                draw::split_top(rest, rows.min(rest.height * fifths / 5))
             };
             self.draw_rows(frame, list, board, now);
             self.draw_output(frame, output, board);
-            self.question.iter_mut().for_each(|(_, seen)| *seen = true);
+            self.question = self.question.map(|(tool, _)| (tool, true));
         }
         let own_notice = self.chrome.notice.clone();
         self.chrome.notice = own_notice.clone().or(board.warnings.last().cloned());
@@ -180,8 +172,8 @@ impl Watch {
     fn follow(&mut self, board: &Board) {
         let asked = self.question.and_then(|(tool, _)| board.order.iter().position(|&other| other == tool));
         let busy = || board.rows().position(Task::is_running);
-        let row = asked.or_else(busy).filter(|_| self.following).unwrap_or(self.list.cursor);
-        self.list.cursor = row.min(board.order.len().saturating_sub(1));
+        let row = if self.following { asked.or_else(busy) } else { None };
+        self.list.cursor = row.unwrap_or(self.list.cursor).min(board.order.len().saturating_sub(1));
     }
 
     fn draw_progress(&self, frame: &mut Buffer, area: Rect, board: &Board) {
@@ -201,11 +193,8 @@ impl Watch {
         let inside = draw::panel(frame, area, BORDER, vec![title], draw::dotted(tallies));
         let count = span(format!("  {done}/{total}"), STRONG);
         let columns = usize::from(inside.width).saturating_sub(count.width());
-        draw::put(
-            frame,
-            inside,
-            [draw::bar(done as u64, total as u64, columns, ACCENT), vec![count]].concat(),
-        );
+        let bar = draw::bar(done as u64, total as u64, columns, ACCENT);
+        draw::put(frame, inside, [bar, vec![count]].concat());
     }
 
     fn draw_rows(&mut self, frame: &mut Buffer, area: Rect, board: &Board, now: Duration) {
@@ -220,11 +209,8 @@ impl Watch {
             let style = if task.is_running() { STRONG } else { PLAIN };
             let line =
                 [vec![mark, gap(1)], draw::column(vec![span(name(tool), style)], names), state].concat();
-            draw::spread(
-                line,
-                task.took(now).map(|took| span(brief(took), FAINT)).into_iter().collect(),
-                columns,
-            )
+            let took = task.took(now).map(brief).unwrap_or_default();
+            draw::spread(line, vec![span(took, FAINT)], columns)
         });
     }
 

@@ -1,36 +1,41 @@
 //! `botstrap service …`
 
-mod lifecycle;
-mod requests;
 mod show;
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
-use serde_json::{Value, json};
 
-use super::{App, Exit, Session};
-use crate::base::{bad_input, did_you_mean};
-use crate::catalog::ToolId;
+use super::{App, Exit};
 use crate::host::daemon;
-use crate::service::{self, Instance};
+use crate::ops::service::Services;
+use crate::service::Assignment;
 
 #[derive(clap::Args)]
-pub struct Args {
-    #[command(subcommand)]
-    command: Option<Command>,
-}
-
-#[derive(clap::Args)]
-struct Names {
+pub struct Names {
     /// The default is every service that you have added
     #[arg(value_name = "NAME")]
     names: Vec<String>,
 }
 
+#[derive(clap::Args)]
+pub struct Input {
+    /// Dots in a key lead into nested maps
+    #[arg(value_name = "KEY=VALUE", value_parser = assignment)]
+    assignments: Vec<Assignment>,
+    /// The whole input, as a YAML, JSON or TOML file
+    #[arg(long)]
+    file: Option<PathBuf>,
+}
+
+fn assignment(text: &str) -> Result<Assignment, &'static str> {
+    let (key, value) = text.split_once('=').filter(|(key, _)| !key.is_empty()).ok_or("expected KEY=VALUE")?;
+    Ok((key.to_owned(), value.to_owned()))
+}
+
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// Show every service in the catalogue
     List,
     /// Start services after their dependencies, and wait until they are healthy
@@ -80,13 +85,13 @@ enum Command {
         name: String,
         action: Option<String>,
         #[command(flatten)]
-        input: requests::Input,
+        input: Input,
     },
     /// Show a service's settings, or change them
     Config {
         name: String,
         #[command(flatten)]
-        input: requests::Input,
+        input: Input,
     },
     /// Run a service in the foreground, as its unit does
     #[command(hide = true)]
@@ -99,113 +104,38 @@ enum Command {
     },
 }
 
-pub(super) fn run(app: &App, args: Args) -> Result<Exit> {
-    let command = args.command.unwrap_or(Command::List);
-    if let Command::Confined { words } = &command {
-        match daemon::run_confined(&app.host.env, words)? {}
-    }
-    let session = Session::open(&app.context())?;
-    // This gives later commands the folders that tools add to `PATH`.
-    session.setup()?;
-    let services = Services { app, session: &session };
-    if !matches!(command, Command::List | Command::Status(_)) {
-        daemon::check_supported(&app.host)?;
-    }
-    match command {
-        Command::List | Command::Confined { .. } => services.list(),
-        Command::Status(Names { names }) => services.status(&names),
-        Command::Logs { name, lines, follow } => services.logs(&name, lines, follow),
-        Command::Env(Names { names }) => services.env(&names),
+pub(super) fn run(app: &App, command: Command) -> Result<Exit> {
+    let cx = app.context();
+    let services = match &command {
+        Command::Confined { words } => match daemon::run_confined(&app.host.env, words)? {},
+        Command::List | Command::Status(_) => Services::to_list(&cx)?,
+        _ => Services::to_manage(&cx)?,
+    };
+    let change = match command {
+        Command::List | Command::Confined { .. } => return show::list(app, &services),
+        Command::Status(Names { names }) => return Ok(show::status(app, &services.status(&names)?)),
+        Command::Logs { name, lines, follow } => {
+            return Ok(show::logs(app, &services.named(&name)?, lines, follow));
+        }
+        Command::Env(Names { names }) => return Ok(show::env(app, &services.env(&names)?)),
+        Command::Action { name, action: None, .. } => return Ok(show::actions(app, &services.named(&name)?)),
+        Command::Config { name, input } if input.assignments.is_empty() && input.file.is_none() => {
+            return show::config(app, &services, &name);
+        }
         Command::Start(Names { names }) => services.start(&names, false),
         Command::Restart(Names { names }) => services.start(&names, true),
         Command::Stop { names, delete_data } => services.stop(&names.names, delete_data),
         Command::Enable(Names { names }) => services.enable(&names),
         Command::Disable(Names { names }) => services.disable(&names),
-        Command::Backup { name, to } => services.backup(&name, to.as_deref()),
+        Command::Backup { name, to } => services.backup(&name, to),
         Command::Restore { name, from } => services.restore(&name, from),
-        Command::Action { name, action, input } => services.action(&name, action.as_deref(), &input),
-        Command::Config { name, input } => services.config(&name, &input),
-        Command::Supervise { name } => service::supervise(services.open(&name)?)
-            .map(|has_run| if has_run { Exit::Ok } else { Exit::Failed }),
-    }
-}
-
-struct Services<'a> {
-    app: &'a App,
-    session: &'a Session,
-}
-
-impl<'a> Services<'a> {
-    fn instance(&self, id: ToolId) -> Result<Instance<'a>> {
-        Instance::open(&self.app.host, &self.session.catalog, id)
-    }
-
-    fn open(&self, name: &str) -> Result<Instance<'a>> {
-        let catalog = &self.session.catalog;
-        let known = || service::all(catalog).map(|id| catalog.tools[id].name.as_str());
-        let id = service::find(catalog, name);
-        let instance = self.instance(id.ok_or_else(|| {
-            bad_input(format!("unknown service `{name}`{}", did_you_mean(name, known())))
-        })?)?;
-        if !instance.service.runs() {
-            return Err(bad_input(format!("{name} has nothing to run: it serves only as a dependency")));
+        Command::Action { name, action: Some(action), input } => {
+            services.action(&name, &action, &input.assignments, input.file.as_deref())
         }
-        Ok(instance)
-    }
-
-    /// The services that are selected or running.
-    fn added(&self) -> Result<Vec<Instance<'a>>> {
-        let Session { catalog, selection, .. } = self.session;
-        let selected = selection.tools(catalog);
-        let mut added = service::all(catalog).map(|id| self.instance(id)).collect::<Result<Vec<_>>>()?;
-        added.retain(|instance| selected.contains(&instance.id) || instance.post.is_occupied());
-        Ok(added)
-    }
-
-    fn named_or_added(&self, names: &[String]) -> Result<Vec<Instance<'a>>> {
-        if names.is_empty() { self.added() } else { names.iter().map(|name| self.open(name)).collect() }
-    }
-
-    /// What makes a supervisor read the catalogue that this command has read.
-    fn supervisor_options(&self) -> Vec<String> {
-        let App { host, options, .. } = self.app;
-        let from_env = host
-            .env
-            .get_os("BOTSTRAP_ROOT")
-            .map(Path::new)
-            .filter(|root| !root.starts_with(&host.dirs.cache));
-        let given = options.root.as_deref().or(from_env);
-        let root = given.and_then(|root| std::path::absolute(root).ok());
-        root.map(|root| format!("--root={}", root.display())).into_iter().collect()
-    }
-
-    /// Under `--dry-run`, says what would be done, and is true.
-    fn only_rehearses(&self, verb: &str, names: &[&str]) -> bool {
-        if self.app.options.dry_run {
-            names.iter().for_each(|name| self.app.console.say(&format!("would {verb} {name}")));
-            self.app
-                .console
-                .json(|| document(true, json!({"dry_run": true, "action": verb, "names": names})));
+        Command::Config { name, input } => {
+            services.configure(&name, input.assignments, input.file.as_deref())
         }
-        self.app.options.dry_run
-    }
-
-    /// Shows `warning`, and asks whether to go on where someone can answer.
-    fn agreed(&self, warning: &str) -> bool {
-        let App { host, console, options, .. } = self.app;
-        console.warn(warning.trim());
-        let agreed = options.unattended() || !host.terminal.interactive() || console.confirm(host, "Go on?");
-        if !agreed {
-            console.say("Nothing was changed.");
-        }
-        agreed
-    }
-}
-
-fn document(ok: bool, fields: Value) -> Value {
-    let mut document = json!({"schema": 1, "ok": ok});
-    for (name, value) in fields.as_object().into_iter().flatten() {
-        document[name] = value.clone();
-    }
-    document
+        Command::Supervise { name } => services.supervise(&name),
+    };
+    show::change(app, change?)
 }

@@ -129,7 +129,8 @@ fn what_is_in_view_is_probed_first_and_nothing_unwanted_beyond_it() {
     picker.choices.learn(unprobed());
     press(&mut picker, "G");
     frame((40, 8), |frame| picker.draw(frame));
-    let names: Vec<&str> = picker.curiosity(9).into_iter().map(|id| &*picker.choices.tool(id).name).collect();
+    let names: Vec<&str> =
+        picker.tools_to_probe(9).into_iter().map(|id| &*picker.choices.tool(id).name).collect();
     assert_eq!(names, ["dawn", "dusk", "dawn", "conch", "finder", "kanji", "dock"]);
 }
 
@@ -139,7 +140,7 @@ fn a_failure_is_answered_once_and_only_after_it_was_shown() {
     watch.ask_about(catalog().find("kanji").unwrap());
     assert_eq!(watch.key(Key::Enter, &board), None);
     frame((80, 24), |frame| watch.draw(frame, &board, NOW));
-    assert_eq!(watch.key(Key::Char('r'), &board), Some(Order::Answer(Recovery::Retry)));
+    assert_eq!(watch.key(Key::Char('r'), &board), Some(RunRequest::Answer(Recovery::Retry)));
     assert_eq!(watch.key(Key::Char('r'), &board), None);
 }
 

@@ -13,7 +13,14 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use super::*;
+use super::board::Board;
+use super::choices::*;
+use super::chooser::*;
+use super::input::Key;
+use super::look::{Depth, Look, Palette};
+use super::picker::*;
+use super::proposal::Proposal;
+use super::watch::*;
 use crate::base::RootAccess;
 use crate::catalog::{self, Catalog, GitAlias};
 use crate::host::Activity;

@@ -53,7 +53,7 @@ proptest! {
                 _ => {}
             }
             size.into_iter().for_each(|size| check(frame(size, |frame| picker.draw(frame))));
-            picker.curiosity(4);
+            picker.tools_to_probe(4);
         }
         let (catalog, selection) = (&picker.choices.catalog, picker.choices.selection());
         let preset = crate::selection::Layer::preset("preset", &selection.to_preset()).unwrap();
@@ -74,7 +74,7 @@ proptest! {
         let board = if started { board } else { Board::default() };
         for (key, size) in steps {
             match watch.key(key, &board) {
-                Some(Order::ReadLog(_)) => watch.show_log("log".into(), "a 漢\x1b[2J line\n".repeat(40)),
+                Some(RunRequest::ReadLog(_)) => watch.show_log("log".into(), "a 漢\x1b[2J line\n".repeat(40)),
                 _ if key == Key::Tab => watch.ask_about(2),
                 _ => {}
             }

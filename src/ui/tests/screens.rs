@@ -65,7 +65,7 @@ fn run_failure_and_log() {
     assert_snapshot!("running", screen(&mut watch));
     watch.ask_about(catalog().find("kanji").unwrap());
     assert_snapshot!("failure", screen(&mut watch));
-    assert_eq!(watch.key(Key::Char('l'), &board), Some(Order::ReadLog("/logs/kanji.log".into())));
+    assert_eq!(watch.key(Key::Char('l'), &board), Some(RunRequest::ReadLog("/logs/kanji.log".into())));
     watch.show_log("kanji.log".into(), (1..=30).map(|line| format!("line {line}\n")).collect());
     assert_snapshot!("log", screen(&mut watch));
 }

@@ -1,104 +1,81 @@
-//! Reads the terminal on a thread of its own, and leaves it alone while someone else has it.
+//! Reads the terminal on a thread of its own.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::Sender;
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+use std::time::Duration;
 
 use crossterm::event::{
     self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEventKind,
 };
 use ratatui::layout::Position;
 
-use crate::host::{Interrupt, locked};
-use crate::ui::Key;
+use crate::base::Os;
+use crate::host::Host;
+use crate::ui::input::Key;
 
-/// The longest that a pause waits for the reader.
-const POLL: Duration = Duration::from_millis(25);
+/// Nothing can cut crossterm's read short, so the reader stops this often to see whether to end.
+const READ_LIMIT: Duration = Duration::from_millis(25);
 /// On a closed terminal, crossterm's read never returns.
 const STUCK: Duration = Duration::from_secs(2);
 const LONGEST_PASTE: usize = 1024;
 
+/// What ends a wait of the display.
+#[derive(Clone, Copy)]
 pub(super) enum Input {
     Key(Key),
-    Resized,
     Wake,
 }
 
+/// Once this is dropped, nothing typed is read by us.
 pub(super) struct Keyboard {
-    gate: Arc<Gate>,
-    reader: std::thread::Thread,
-}
-
-#[derive(Default)]
-struct Gate {
-    open: AtomicBool,
-    ended: AtomicBool,
-    reading: Mutex<()>,
+    stop: Sender<()>,
+    /// Closes when the reader has ended.
+    ended: Receiver<()>,
 }
 
 impl Keyboard {
-    /// It starts paused.
-    pub fn start(inputs: Sender<Input>, interrupt: Interrupt) -> Self {
-        let gate = Arc::new(Gate::default());
-        let shared = Arc::clone(&gate);
-        let reader = std::thread::spawn(move || {
-            if shared.read_into(&inputs).is_err() && !interrupt.is_raised() {
+    pub fn start(host: &Host, inputs: Sender<Input>) -> Self {
+        let ((stop, stopped), (running, ended)) = (mpsc::channel(), mpsc::channel());
+        let (interrupt, os) = (host.interrupt.clone(), host.platform.os);
+        std::thread::spawn(move || {
+            let _running = running;
+            if read_until(&stopped, &inputs, os).is_err() && !interrupt.is_raised() {
                 interrupt.raise();
             }
         });
-        Self { gate, reader: reader.thread().clone() }
-    }
-
-    pub fn resume(&self) {
-        self.gate.open.store(true, Ordering::SeqCst);
-        self.reader.unpark();
-    }
-
-    /// Once this returns, nothing typed is read by us.
-    pub fn pause(&self) {
-        self.gate.open.store(false, Ordering::SeqCst);
-        let started = Instant::now();
-        while self.gate.reading.try_lock().is_err() && started.elapsed() < STUCK {
-            std::thread::sleep(Duration::from_millis(1));
-        }
+        Self { stop, ended }
     }
 }
 
 impl Drop for Keyboard {
     fn drop(&mut self) {
-        self.gate.ended.store(true, Ordering::SeqCst);
-        self.reader.unpark();
+        let _ = self.stop.send(());
+        let _ = self.ended.recv_timeout(STUCK);
     }
 }
 
-impl Gate {
-    fn read_into(&self, inputs: &Sender<Input>) -> std::io::Result<()> {
-        while !self.ended.load(Ordering::SeqCst) {
-            let reading = locked(&self.reading);
-            if !self.open.load(Ordering::SeqCst) {
-                drop(reading);
-                std::thread::park();
-            } else if event::poll(POLL)? {
-                match event::read()? {
-                    Event::Resize(..) => drop(inputs.send(Input::Resized)),
-                    event => keys(event).into_iter().for_each(|key| drop(inputs.send(Input::Key(key)))),
-                }
+fn read_until(stopped: &Receiver<()>, inputs: &Sender<Input>, os: Os) -> std::io::Result<()> {
+    while stopped.try_recv() == Err(TryRecvError::Empty) {
+        if event::poll(READ_LIMIT)? {
+            for key in keys(event::read()?, os) {
+                let _ = inputs.send(Input::Key(key));
             }
         }
-        Ok(())
     }
+    Ok(())
 }
 
-fn keys(event: Event) -> Vec<Key> {
+fn keys(event: Event, os: Os) -> Vec<Key> {
     match event {
+        // A new size asks for what Ctrl-L does: a fresh frame.
+        Event::Resize(..) => vec![Key::Ctrl('l')],
         Event::Paste(text) => text.chars().take(LONGEST_PASTE).map(Key::Pasted).collect(),
         Event::Key(press) if press.kind != KeyEventKind::Release => {
             // Esc and a key right after it arrive as Alt with that key.
-            let is_alt = cfg!(unix)
+            let follows_esc = os != Os::Windows
                 && press.modifiers.contains(KeyModifiers::ALT)
                 && matches!(press.code, KeyCode::Char(_) | KeyCode::Enter);
-            is_alt.then_some(Key::Esc).into_iter().chain(key(press)).collect()
+            let Some(key) = key(press, os) else { return Vec::new() };
+            if follows_esc { vec![Key::Esc, key] } else { vec![key] }
         }
         Event::Mouse(mouse) => {
             let at = Position::new(mouse.column, mouse.row);
@@ -113,10 +90,10 @@ fn keys(event: Event) -> Vec<Key> {
     }
 }
 
-fn key(press: KeyEvent) -> Option<Key> {
+fn key(press: KeyEvent, os: Os) -> Option<Key> {
     // AltGr, which types a character, is Ctrl with Alt on Windows.
     let is_ctrl = press.modifiers.contains(KeyModifiers::CONTROL)
-        && !(cfg!(windows) && press.modifiers.contains(KeyModifiers::ALT));
+        && !(os == Os::Windows && press.modifiers.contains(KeyModifiers::ALT));
     Some(match press.code {
         // An Enter typed before raw mode began has become a line feed.
         KeyCode::Char('j') if is_ctrl => Key::Enter,

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use super::Session;
-use crate::base::{decode, yaml};
+use crate::base::{Os, decode, yaml};
 use crate::catalog::{Catalog, Key, ToolId};
 use crate::host::{Command, Host, Log};
+use crate::ops::Session;
 use crate::plan::Facts;
-use crate::ui::{Choices, Identity, Palette};
+use crate::ui::choices::{Choices, Identity};
+use crate::ui::look::Palette;
 
 const THEMES: &str = "configs/themes";
 
@@ -17,7 +18,9 @@ pub(super) fn choices(session: &Session) -> Choices {
     let host = &session.cx.host;
     let facts = Facts::blank(host.platform.clone(), host.root_access(), Key::of(&host.platform));
     let mut choices = Choices::new(session.catalog.clone(), session.selection.clone(), facts);
-    choices.shells = shells(host, &session.catalog);
+    if host.platform.os != Os::Windows {
+        choices.shells = shells(host, &session.catalog);
+    }
     choices
 }
 
@@ -27,7 +30,7 @@ fn shells(host: &Host, catalog: &Catalog) -> Vec<ToolId> {
         let tool = &catalog.tools[id];
         tool.shell.login || listed.iter().any(|shell| shell.ends_with(&tool.name))
     };
-    (0..catalog.tools.len()).filter(|_| cfg!(unix)).filter(is_shell).collect()
+    (0..catalog.tools.len()).filter(is_shell).collect()
 }
 
 /// The tools that are themes, with their colours. A palette that cannot be read recolours nothing.

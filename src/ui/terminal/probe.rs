@@ -5,7 +5,6 @@ use std::sync::mpsc::Receiver;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::JoinHandle;
 
-use super::App;
 use crate::catalog::ToolId;
 use crate::host::{Interrupt, locked};
 use crate::plan::{Facts, Intent, Offer};
@@ -17,67 +16,74 @@ const BATCH: usize = 8;
 const BURST: usize = 100;
 
 pub(super) struct Background {
-    interrupt: Interrupt,
     threads: Vec<JoinHandle<()>>,
-    pub turns: Turns,
+    pub limit: JobLimit,
 }
 
 /// Under `--jobs 1`, lets one piece of work run at a time.
 #[derive(Clone)]
-pub(super) struct Turns(Option<Arc<Mutex<()>>>);
+pub(super) struct JobLimit(Option<Arc<Mutex<()>>>);
 
-impl Turns {
-    pub fn take(&self) -> Option<MutexGuard<'_, ()>> {
+impl JobLimit {
+    pub fn acquire(&self) -> Option<MutexGuard<'_, ()>> {
         self.0.as_deref().map(locked)
     }
 }
 
 impl Background {
-    pub fn new(app: &App) -> Self {
-        let turns = Turns((app.options.jobs == 1).then(Arc::default));
-        Self { interrupt: app.host.interrupt.clone(), threads: Vec::new(), turns }
+    pub fn new(jobs: usize) -> Self {
+        Self { threads: Vec::new(), limit: JobLimit((jobs == 1).then(Arc::default)) }
     }
 
-    pub fn spawn(&mut self, work: impl FnOnce(Turns) + Send + 'static) {
-        let turns = self.turns.clone();
-        self.threads.push(std::thread::spawn(move || work(turns)));
+    pub fn spawn(&mut self, work: impl FnOnce(JobLimit) + Send + 'static) {
+        let limit = self.limit.clone();
+        self.threads.push(std::thread::spawn(move || work(limit)));
     }
 
     /// Stops whatever still runs, so that no process outlives botstrap.
-    pub fn end(self) {
-        self.interrupt.raise();
-        self.threads.into_iter().for_each(|thread| drop(thread.join()));
+    pub fn end(self, interrupt: &Interrupt) {
+        interrupt.raise();
+        for thread in self.threads {
+            let _ = thread.join();
+        }
     }
 }
 
-/// Finds out about the tools of the latest list in `wishes`, from its start, until `wishes` closes.
-pub(super) fn survey(setup: &Setup, wishes: &Receiver<Vec<ToolId>>, turns: &Turns, tell: impl Fn(Facts)) {
+/// Finds out about the tools of the latest list in `requests`, from its start, until `requests` closes.
+pub(super) fn survey(
+    setup: &Setup,
+    requests: &Receiver<Vec<ToolId>>,
+    limit: &JobLimit,
+    tell: impl Fn(Facts),
+) {
     let mut survey = Survey::new(setup);
     let spare_cores = std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));
-    let (mut wished, mut planned) = (Vec::new(), HashSet::new());
+    let (mut requested, mut planned) = (Vec::new(), HashSet::new());
     while !setup.host.interrupt.is_raised() {
-        wished = wishes.try_iter().last().unwrap_or(wished);
-        let unknown = wished.iter().copied().filter(|id| !survey.facts.presence.contains_key(id));
+        requested = requests.try_iter().last().unwrap_or(requested);
+        let unknown = requested.iter().copied().filter(|id| !survey.facts.presence.contains_key(id));
         let mut batch: Vec<ToolId> = Vec::new();
         for id in unknown {
-            batch.extend((batch.len() < BATCH.min(setup.jobs) && !batch.contains(&id)).then_some(id));
+            if batch.len() < BATCH.min(setup.jobs) && !batch.contains(&id) {
+                batch.push(id);
+            }
         }
         if !batch.is_empty() {
-            let _turn = turns.take();
+            let _permit = limit.acquire();
             let at_once = if survey.facts.presence.len() < BURST { BATCH } else { spare_cores };
             for tools in batch.chunks(at_once) {
                 survey.probe(tools);
             }
         } else {
             // A question to a package manager costs about the same for one package as for many.
-            batch.extend(wished.iter().filter(|&&id| planned.insert(id)));
+            batch.extend(requested.iter().filter(|&&id| planned.insert(id)));
             if batch.is_empty() {
-                let Ok(next) = wishes.recv() else { return };
-                wished = next;
+                let Ok(next) = requests.recv() else { return };
+                requested = next;
                 continue;
             }
-            let _turn = turns.take();
-            leave_remote_managers_unasked(&mut survey, setup, &batch);
+            let _permit = limit.acquire();
+            assume_remote_offers(&mut survey, setup, &batch);
             survey.plan(Intent::Install, &batch);
         }
         tell(survey.facts.clone());
@@ -86,17 +92,15 @@ pub(super) fn survey(setup: &Setup, wishes: &Receiver<Vec<ToolId>>, turns: &Turn
 
 /// Looking at a tool sends nothing over the network. Only the system's manager keeps its lists on
 /// disk, so the others are taken to have the package until the review asks them.
-fn leave_remote_managers_unasked(survey: &mut Survey, setup: &Setup, tools: &[ToolId]) {
+fn assume_remote_offers(survey: &mut Survey, setup: &Setup, tools: &[ToolId]) {
     let resolver = survey.resolver(Intent::Install);
     let steps = resolver.plan(tools).steps;
     let sources: Vec<_> =
         steps.iter().flat_map(|step| resolver.candidates(&setup.catalog.tools[step.tool].install)).collect();
     for packages in sources.iter().filter_map(|(_, source)| source.packages()) {
         if let Some(manager) = packages.manager.filter(|manager| !manager.needs_root()) {
-            survey
-                .facts
-                .offers
-                .extend(packages.names.iter().map(|name| ((manager, name.clone()), Offer::Unknown)));
+            let unknown = |name: &String| ((manager, name.clone()), Offer::Unknown);
+            survey.facts.offers.extend(packages.names.iter().map(unknown));
         }
     }
 }

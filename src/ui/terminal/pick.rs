@@ -3,17 +3,17 @@
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::display::Display;
+use super::inputs;
 use super::probe::{self, Background};
-use super::{Session, inquiry};
-use crate::catalog::variables;
-use crate::host::files;
+use crate::ops::{Session, export};
 use crate::plan::Facts;
 use crate::run::{self, Job, Setup};
-use crate::selection::Selection;
-use crate::ui::{Identity, Palette, Picker, Proposal, Request};
+use crate::ui::choices::Identity;
+use crate::ui::picker::{Picker, Request};
+use crate::ui::proposal::Proposal;
 
 /// How many wanted tools that are out of view the survey is told of at a time.
 const LOOK_AHEAD: usize = 128;
@@ -27,41 +27,38 @@ enum Finding {
     Proposal(usize, Result<Proposal, String>),
 }
 
-pub(super) struct Confirmed {
-    pub theme: Option<Palette>,
-}
-
 /// Leaves the confirmed selection in `session`. `None` if the user quits.
 pub(super) fn run(
     session: &mut Session,
     display: &Display,
     background: &mut Background,
-) -> Result<Option<Confirmed>> {
-    let mut picker = Picker::new(inquiry::choices(session), inquiry::themes(&session.catalog));
+) -> Result<Option<Picker>> {
+    let mut picker = Picker::new(inputs::choices(session), inputs::themes(&session.catalog));
     display.draw(picker.theme().copied(), |frame| picker.draw(frame));
 
     let (host, setup) = (session.cx.host.clone(), session.setup()?);
-    let ((found, findings), (wish, wishes), waker) = (mpsc::channel(), mpsc::channel(), display.waker());
+    let ((found, findings), (request, requests), wake) = (mpsc::channel(), mpsc::channel(), display.waker());
     let tell = move |finding| {
         let _ = found.send(finding);
-        waker.wake();
+        wake();
     };
-    let (tell_facts, tell_identity, gits_host) = (tell.clone(), tell.clone(), host.clone());
-    background.spawn(move |turns| {
-        probe::survey(&setup, &wishes, &turns, |facts| tell_facts(Finding::Facts(facts.into())));
+    let (tell_facts, tell_identity, git_host) = (tell.clone(), tell.clone(), host.clone());
+    background.spawn(move |limit| {
+        probe::survey(&setup, &requests, &limit, |facts| tell_facts(Finding::Facts(facts.into())));
     });
-    background.spawn(move |_| tell_identity(Finding::Identity(inquiry::identity(&gits_host))));
+    background.spawn(move |_| tell_identity(Finding::Identity(inputs::identity(&git_host))));
 
     let (mut proposals, mut facts, mut learnt) = (0, None::<Box<Facts>>, Instant::now());
-    let _ = wish.send(picker.curiosity(LOOK_AHEAD));
+    let _ = request.send(picker.tools_to_probe(LOOK_AHEAD));
     while !host.interrupt.is_raised() {
-        let keys = display.wait(facts.is_some().then(|| FACTS_EVERY.saturating_sub(learnt.elapsed())));
+        let until_facts = FACTS_EVERY.saturating_sub(learnt.elapsed());
+        let keys = display.wait(if facts.is_some() { until_facts } else { Duration::MAX });
         let mut changed = !keys.is_empty() || display.is_stale();
         for key in keys {
             match picker.key(key) {
                 None => {}
                 Some(Request::Quit) => return Ok(None),
-                Some(Request::Install) => return Ok(Some(Confirmed { theme: picker.theme().copied() })),
+                Some(Request::Install) => return Ok(Some(picker)),
                 Some(Request::SavePreset { path, replace }) => {
                     save_preset(session, &mut picker, &path, replace)
                 }
@@ -69,12 +66,10 @@ pub(super) fn run(
                     session.selection = picker.choices.selection().clone();
                     proposals += 1;
                     let (setup, tell) = (session.setup()?, tell.clone());
-                    background.spawn(move |turns| {
-                        let _turn = turns.take();
-                        tell(Finding::Proposal(
-                            proposals,
-                            propose(&setup).map_err(|error| format!("{error:#}")),
-                        ));
+                    background.spawn(move |limit| {
+                        let _permit = limit.acquire();
+                        let proposal = propose(&setup).map_err(|error| format!("{error:#}"));
+                        tell(Finding::Proposal(proposals, proposal));
                     });
                 }
             }
@@ -88,13 +83,15 @@ pub(super) fn run(
                 Finding::Proposal(..) => {}
             }
         }
-        if let Some(facts) = facts.take_if(|_| learnt.elapsed() >= FACTS_EVERY) {
+        if learnt.elapsed() >= FACTS_EVERY
+            && let Some(facts) = facts.take()
+        {
             picker.choices.learn(*facts);
             (learnt, changed) = (Instant::now(), true);
         }
         if changed {
             display.draw(picker.theme().copied(), |frame| picker.draw(frame));
-            let _ = wish.send(picker.curiosity(LOOK_AHEAD));
+            let _ = request.send(picker.tools_to_probe(LOOK_AHEAD));
         }
     }
     Ok(None)
@@ -113,19 +110,8 @@ fn save_preset(session: &Session, picker: &mut Picker, typed: &str, replace: boo
     if path.is_file() && !replace {
         return picker.ask_before_replacing(typed);
     }
-    let written = preset(session, picker.choices.selection().clone())
-        .and_then(|text| Ok(files::write_atomic(&path, text.as_bytes(), None)?));
-    picker.tell(match written.with_context(|| format!("Cannot write {typed}")) {
+    picker.tell(match export::save_preset(session, picker.choices.selection().clone(), &path) {
         Ok(()) => format!("Saved {}", dirs.pretty(&path)),
-        Err(error) => format!("{error:#}"),
+        Err(error) => format!("Cannot write {typed}: {error:#}"),
     });
-}
-
-/// With the team registries named, so that it replays on a machine that lacks them.
-fn preset(session: &Session, mut selection: Selection) -> Result<String> {
-    let entries: Vec<_> = session.teams.folders()?.iter().map(|(registry, _)| registry.entry()).collect();
-    if !entries.is_empty() {
-        selection.set(variables::REGISTRIES, entries.join(","));
-    }
-    Ok(selection.to_preset())
 }

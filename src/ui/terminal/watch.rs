@@ -3,22 +3,22 @@
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::Session;
-use super::display::{Display, Waker};
-
-use super::probe::Background;
+use super::display::Display;
+use super::probe::JobLimit;
 use crate::catalog::{Catalog, ToolId};
-use crate::host::{Interrupted, locked};
+use crate::host::locked;
 use crate::ops::install::Install;
-use crate::ops::{self, Context, Ending, User};
+use crate::ops::{self, Ending, Session, User};
 use crate::run::{Event, Observer, Outcome, Recovery, Report};
-use crate::ui::{Board, Order, Palette, Watch};
+use crate::ui::board::Board;
+use crate::ui::look::Palette;
+use crate::ui::watch::{RunRequest, Watch};
 
 const FRAME: Duration = Duration::from_millis(80);
 const LOG_BYTES: u64 = 256 << 10;
@@ -28,10 +28,8 @@ const LONGEST_LOG_LINE: usize = 2000;
 struct Recorder {
     board: Mutex<Board>,
     started: Instant,
-    /// Each failure, with the way to answer it.
+    /// Each failure, with the way to answer it. One that is dropped unanswered means to go on.
     questions: mpsc::Sender<(ToolId, mpsc::Sender<Recovery>)>,
-    never_ask: AtomicBool,
-    waker: Waker,
 }
 
 impl Observer for Recorder {
@@ -40,12 +38,9 @@ impl Observer for Recorder {
     }
 
     fn after_failure(&self, outcome: &Outcome) -> Recovery {
-        if self.never_ask.load(Ordering::SeqCst) {
-            return Recovery::GoOn;
-        }
         let (answer, answered) = mpsc::channel();
         let _ = self.questions.send((outcome.tool, answer));
-        self.waker.wake();
+
         answered.recv().unwrap_or(Recovery::GoOn)
     }
 }
@@ -54,24 +49,8 @@ impl Observer for Recorder {
 struct OnScreen(Arc<Recorder>);
 
 impl User for OnScreen {
-    fn say(&self, text: &str) {
-        self.warn(text);
-    }
-
     fn warn(&self, text: &str) {
         self.0.event(Event::Warning(text));
-    }
-
-    fn show(&self, text: &str) {
-        self.warn(text);
-    }
-
-    fn confirm(&self, _: &str) -> bool {
-        false
-    }
-
-    fn choose(&self, _: &str, _: &[(String, String)]) -> Result<Option<usize>> {
-        Ok(None)
     }
 
     fn observer(&self, _: &Arc<Catalog>) -> Arc<dyn Observer> {
@@ -79,57 +58,55 @@ impl User for OnScreen {
     }
 }
 
-/// Installs the session's selection. The warnings are for the scrollback.
+/// Installs the session's selection, then closes the display and repeats the warnings for the scrollback.
 pub(super) fn run(
     mut session: Session,
-    display: &Display,
+    display: Display,
     theme: Option<Palette>,
-    background: &Background,
-) -> (Result<Report>, Vec<String>) {
-    let (host, turns, (questions, asked)) = (session.cx.host.clone(), &background.turns, mpsc::channel());
+    limit: &JobLimit,
+) -> Result<Option<Report>> {
+    let (host, (questions, asked)) = (session.cx.host.clone(), mpsc::channel());
     let mut watch = Watch::new(session.catalog.clone());
-    let (board, never_ask) = Default::default();
-    let recorder =
-        Arc::new(Recorder { board, started: Instant::now(), questions, never_ask, waker: display.waker() });
+    let recorder = Arc::new(Recorder { board: Mutex::default(), started: Instant::now(), questions });
+    let user = std::mem::replace(&mut session.cx.user, Arc::new(OnScreen(recorder.clone())));
     let install = || {
-        let _turn = turns.take();
-        let cx = Context { user: Arc::new(OnScreen(recorder.clone())), ..session.cx.clone() };
-        session.cx = cx.clone();
-        match ops::gate(&cx, Install { session, is_picked: true }, |_| {})? {
-            Ending::Done(report) => Ok(report),
-            Ending::Planned(_) | Ending::Declined => Err(Interrupted.into()),
-        }
+        let _permit = limit.acquire();
+        ops::gate(&session.cx.clone(), Install { session, is_picked: true }, |_| {})
     };
-    let report = std::thread::scope(|scope| {
+    let ending = std::thread::scope(|scope| {
         // Both are dropped by a panic here, which frees a run that waits for an answer.
-        let (asked, mut answer) = (asked, None);
+        let (mut asked, mut answer) = (Some(asked), None);
         let worker = scope.spawn(install);
         while !worker.is_finished() {
-            if let Ok((tool, way_to_answer)) = asked.try_recv() {
+            if let Some(Ok((tool, way_to_answer))) = asked.as_ref().map(mpsc::Receiver::try_recv) {
                 watch.ask_about(tool);
                 answer = Some(way_to_answer);
             }
-            watch.stopping = host.interrupt.is_raised();
-            answer.take_if(|_| watch.stopping);
-            display
-                .draw(theme, |frame| watch.draw(frame, &locked(&recorder.board), recorder.started.elapsed()));
-            for key in display.wait(answer.is_none().then_some(FRAME)) {
+            if host.interrupt.is_raised() {
+                (watch.stopping, asked, answer) = (true, None, None);
+            }
+            let now = recorder.started.elapsed();
+            display.draw(theme, |frame| watch.draw(frame, &locked(&recorder.board), now));
+            for key in display.wait(if answer.is_none() { FRAME } else { Duration::MAX }) {
                 let order = watch.key(key, &locked(&recorder.board));
                 match order {
                     None => {}
-                    Some(Order::Stop) => host.interrupt.raise(),
-                    Some(Order::ReadLog(path)) => watch.show_log(host.dirs.pretty(&path), end_of(&path)),
-                    Some(Order::Answer(recovery)) => drop(answer.take().map(|answer| answer.send(recovery))),
-                    Some(Order::NeverAsk) => {
-                        recorder.never_ask.store(true, Ordering::SeqCst);
-                        answer = None;
+                    Some(RunRequest::Stop) => host.interrupt.raise(),
+                    Some(RunRequest::ReadLog(path)) => watch.show_log(host.dirs.pretty(&path), end_of(&path)),
+                    Some(RunRequest::Answer(recovery)) => {
+                        drop(answer.take().map(|answer| answer.send(recovery)))
                     }
+                    Some(RunRequest::NeverAsk) => (asked, answer) = (None, None),
                 }
             }
         }
         worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
-    (report, std::mem::take(&mut locked(&recorder.board).warnings))
+    drop(display);
+    for warning in &locked(&recorder.board).warnings {
+        user.warn(warning);
+    }
+    Ok(if let Ending::Done(report) = ending? { Some(report) } else { None })
 }
 
 /// The end of a log, which may be gigabytes long.

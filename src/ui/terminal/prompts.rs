@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use anyhow::Result;
 
-use super::{App, Session, inquiry};
-use crate::base::{did_you_mean, printable};
+use super::inputs;
+use crate::base::did_you_mean;
 use crate::catalog::Select;
 use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
-use crate::cli::show::ShowPlan;
-use crate::run::{self, Job};
-use crate::ui::{Choices, Item, Tick};
+use crate::ops::{Session, User};
+use crate::run::{Job, Preview};
+use crate::ui::choices::{Choices, Item, Tick};
 
 /// One line of a list that can be ticked.
 struct Entry {
@@ -27,20 +27,22 @@ enum Edit {
 }
 
 /// Leaves the selection in `session`, and returns whether it was confirmed.
-pub(super) fn pick(app: &App, session: &mut Session) -> Result<bool> {
-    let mut choices = inquiry::choices(session);
-    choices.identity = inquiry::identity(&app.host);
-    app.console.err("Type numbers or names to tick and untick, `all` or `none`. Enter goes on, and q quits.");
-    if tools(app, &mut choices).and_then(|()| settings(app, &mut choices)).is_none() {
+pub fn pick(session: &mut Session, describe: impl Fn(&Preview) -> String) -> Result<bool> {
+    session.cx.host.interrupt.listen()?;
+    let user = &*session.cx.user;
+    let mut choices = inputs::choices(session);
+    choices.identity = inputs::identity(&session.cx.host);
+    user.show("Type numbers or names to tick and untick, `all` or `none`. Enter goes on, and q quits.");
+    if tools(user, &mut choices).and_then(|()| settings(user, &mut choices)).is_none() {
         return Ok(false);
     }
     session.selection = choices.selection().clone();
-    let preview = run::preview(&session.setup()?, &Job::install(&session.catalog, &session.selection))?;
-    app.console.err(&format!("\n{}", preview.text(app, true)));
-    Ok(yes_or_no(app, "Install?", true) == Some(true))
+    let preview = session.preview(&Job::install(&session.catalog, &session.selection))?;
+    user.show(&format!("\n{}", describe(&preview)));
+    Ok(yes_or_no(user, "Install?", true) == Some(true))
 }
 
-fn tools(app: &App, choices: &mut Choices) -> Option<()> {
+fn tools(user: &dyn User, choices: &mut Choices) -> Option<()> {
     let mut asked = HashSet::new();
     while let Some(index) = choices.groups().into_iter().find(|group| !asked.contains(group)) {
         let (group, items): (_, Vec<Item>) = (choices.group(index), choices.items(index).collect());
@@ -53,23 +55,24 @@ fn tools(app: &App, choices: &mut Choices) -> Option<()> {
         };
         let is_single = group.select == Select::Single;
         let title = format!("{}{}", group.name, if is_single { " (pick one)" } else { "" });
-        match edit(app, &title, &items.iter().map(entry).collect::<Vec<_>>())? {
+        match edit(user, &title, &items.iter().map(entry).collect::<Vec<_>>())? {
             Edit::Done => drop(asked.insert(index)),
-            Edit::Every(true) if is_single => app.console.err("This group takes one tool."),
+            Edit::Every(true) if is_single => user.show("This group takes one tool."),
             Edit::Every(on) => choices.set(&items, on),
             Edit::Toggle(rows) => {
-                let notices = rows.into_iter().filter_map(|row| choices.toggle(items[row]));
-                notices.for_each(|notice| app.console.err(&printable(&notice)));
+                for notice in rows.into_iter().filter_map(|row| choices.toggle(items[row])) {
+                    user.show(&notice);
+                }
             }
         }
     }
     Some(())
 }
 
-fn settings(app: &App, choices: &mut Choices) -> Option<()> {
-    app.console.err("");
+fn settings(user: &dyn User, choices: &mut Choices) -> Option<()> {
+    user.show("");
     for (label, variable) in [("Git name", GIT_NAME), ("Git email", GIT_EMAIL)] {
-        let answer = app.console.ask(&app.host, &format!("{label} [{}]:", choices.git(variable)))?;
+        let answer = user.ask(&format!("{label} [{}]:", choices.git(variable)))?;
         if !answer.is_empty() {
             choices.set_git(variable, &answer);
         }
@@ -77,7 +80,7 @@ fn settings(app: &App, choices: &mut Choices) -> Option<()> {
     for shell in choices.offered_shells() {
         let (question, was) =
             (format!("Make {} your login shell?", choices.tool(shell).name), choices.is_login_shell(shell));
-        if yes_or_no(app, &question, was)? != was {
+        if yes_or_no(user, &question, was)? != was {
             choices.set_login_shell((!was).then_some(shell));
         }
     }
@@ -88,7 +91,7 @@ fn settings(app: &App, choices: &mut Choices) -> Option<()> {
             name: alias.name.clone(),
             about: alias.description.clone(),
         });
-        match edit(app, "Git aliases", &entries.collect::<Vec<_>>())? {
+        match edit(user, "Git aliases", &entries.collect::<Vec<_>>())? {
             Edit::Done => break,
             Edit::Every(on) => ticks.fill(on),
             Edit::Toggle(rows) => rows.into_iter().for_each(|row| ticks[row] ^= true),
@@ -98,42 +101,41 @@ fn settings(app: &App, choices: &mut Choices) -> Option<()> {
     Some(())
 }
 
-fn edit(app: &App, title: &str, entries: &[Entry]) -> Option<Edit> {
-    app.console.err(&printable(&format!("\n{title}")));
+fn edit(user: &dyn User, title: &str, entries: &[Entry]) -> Option<Edit> {
+    user.show(&format!("\n{title}"));
     for (number, Entry { tick, name, about }) in (1..).zip(entries) {
         let mark = match tick {
             Tick::Off => ' ',
             Tick::Chosen => 'x',
             Tick::RequiredBy(_) => '+',
         };
-        app.console.err(&printable(&format!("{number:3} [{mark}] {name:20} {about}")).replace('\n', " "));
+        user.show(&format!("{number:3} [{mark}] {name:20} {about}").replace('\n', " "));
     }
     let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
     loop {
-        let answer = app.console.ask(&app.host, "Tick or untick, or Enter to go on:")?;
+        let answer = user.ask("Tick or untick, or Enter to go on:")?;
         let words = answer.split([',', ' ']).filter(|word| !word.is_empty());
         match (answer.as_str(), words.map(|word| position(word, &names)).collect()) {
             ("", _) => return Some(Edit::Done),
             (_, Ok(rows)) => return Some(Edit::Toggle(rows)),
             ("q", _) => return None,
             ("all" | "none", _) => return Some(Edit::Every(answer == "all")),
-            (_, Err(complaint)) => app.console.err(&complaint),
+            (_, Err(complaint)) => user.show(&complaint),
         }
     }
 }
 
-pub(super) fn choose(app: &App, title: &str, options: &[(String, String)]) -> Option<usize> {
-    app.console.err(&printable(title));
+pub(super) fn choose(user: &dyn User, title: &str, options: &[(String, String)]) -> Option<usize> {
+    user.show(title);
     for (number, (name, description)) in (1..).zip(options) {
-        app.console.err(&printable(&format!("{number:3}  {name:12} {description}")).replace('\n', " "));
+        user.show(&format!("{number:3}  {name:12} {description}").replace('\n', " "));
     }
     let names: Vec<&str> = options.iter().map(|(name, _)| name.as_str()).collect();
     loop {
-        let answer =
-            app.console.ask(&app.host, "A number, or q to quit [1]:").filter(|answer| answer != "q")?;
+        let answer = user.ask("A number, or q to quit [1]:").filter(|answer| answer != "q")?;
         match position(if answer.is_empty() { "1" } else { &answer }, &names) {
             Ok(index) => return Some(index),
-            Err(complaint) => app.console.err(&complaint),
+            Err(complaint) => user.show(&complaint),
         }
     }
 }
@@ -144,23 +146,19 @@ fn position(word: &str, names: &[&str]) -> Result<usize, String> {
         word.parse::<usize>().ok().and_then(|number| number.checked_sub(1)).filter(|&row| row < names.len());
     by_number.or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(word))).ok_or_else(|| {
         let hint = did_you_mean(word, names.iter().copied());
-        printable(&format!("`{word}` is neither a name nor a number from 1 to {}{hint}", names.len()))
+        format!("`{word}` is neither a name nor a number from 1 to {}{hint}", names.len())
     })
 }
 
-fn yes_or_no(app: &App, question: &str, default: bool) -> Option<bool> {
+fn yes_or_no(user: &dyn User, question: &str, default: bool) -> Option<bool> {
+    let choices = if default { "Y/n" } else { "y/N" };
     loop {
-        match app
-            .console
-            .ask(&app.host, &format!("{question} [{}]", if default { "Y/n" } else { "y/N" }))?
-            .to_lowercase()
-            .as_str()
-        {
+        match user.ask(&format!("{question} [{choices}]"))?.to_lowercase().as_str() {
             "" => return Some(default),
             "y" | "yes" => return Some(true),
             "n" | "no" => return Some(false),
             "q" => return None,
-            _ => app.console.err("Type y or n."),
+            _ => user.show("Type y or n."),
         }
     }
 }

@@ -2,11 +2,10 @@
 
 use anyhow::Result;
 
-use super::App;
-use crate::base::{bad_input, decode, read_text};
+use crate::base::{bad_input, decode, read_text, walk};
 use crate::formats;
 use crate::formats::zoi::{self, Extension};
-use crate::host::files;
+use crate::ops::Context;
 use crate::team::{Base, Fetched, InUse, Wanted};
 
 const ENDINGS: [&str; 2] = [".pkg.yaml", ".pkg.yml"];
@@ -14,15 +13,15 @@ const ENDINGS: [&str; 2] = [".pkg.yaml", ".pkg.yml"];
 /// The registries of the extension at `location`: a file, a URL, or a name in an accepted registry.
 /// `None` if that is no extension. They are called `name`, or what the extension calls itself.
 pub(super) fn registries(
-    app: &App,
+    cx: &Context,
     teams: &InUse,
     name: Option<&str>,
     location: &str,
 ) -> Result<Option<Vec<Wanted>>> {
-    let Some(text) = read(app, teams, location, name.is_none())? else { return Ok(None) };
+    let Some(text) = read(cx, teams, location, name.is_none())? else { return Ok(None) };
     let mut warnings = Vec::new();
     let extension = zoi::extension(location, &formats::parse(location, &text)?, &mut warnings).transpose();
-    app.console.warn_of(&warnings);
+    cx.warn_of(&warnings);
     let Some(Extension { name: own_name, registries }) = extension? else { return Ok(None) };
     if registries.is_empty() {
         return Err(bad_input(format!("the extension {own_name} names no git repository")));
@@ -30,22 +29,22 @@ pub(super) fn registries(
     let (name, base) = (name.unwrap_or(&own_name), Base::beside(location.as_ref()));
     let wanted = |(index, source): (usize, &String)| {
         let numbered = if index == 0 { name.to_owned() } else { format!("{name}-{}", index + 1) };
-        let wanted = Wanted::parse(&app.host.dirs, &base, &numbered, source)?;
+        let wanted = Wanted::parse(&cx.host.dirs, &base, &numbered, source)?;
         Ok(Wanted { is_git: true, extension: Some(name.to_owned()), ..wanted })
     };
     registries.iter().enumerate().map(wanted).collect::<Result<_>>().map(Some)
 }
 
-fn read(app: &App, teams: &InUse, location: &str, may_be_a_name: bool) -> Result<Option<String>> {
+fn read(cx: &Context, teams: &InUse, location: &str, may_be_a_name: bool) -> Result<Option<String>> {
     if ENDINGS.iter().any(|ending| location.ends_with(ending)) {
-        let wanted = Wanted::parse(&app.host.dirs, &Base::current_folder(), "extension", location)?;
-        let file = Fetched::get(&app.host, &wanted)?.contents.0.into_values().next();
+        let wanted = Wanted::parse(&cx.host.dirs, &Base::current_folder(), "extension", location)?;
+        let file = Fetched::get(&cx.host, &wanted)?.contents.0.into_values().next();
         return Ok(file.map(|file| decode(location, &file.bytes)).transpose()?);
     }
     if !may_be_a_name {
         return Ok(None);
     }
-    let known = teams.folders()?.into_iter().flat_map(|(_, folder)| files::walk(&folder));
+    let known = teams.folders()?.into_iter().flat_map(|(_, folder)| walk(&folder));
     let found =
         known.rev().find(|path| ENDINGS.iter().any(|ending| path.ends_with(format!("{location}{ending}"))));
     Ok(found.map(|path| read_text(&path)).transpose()?.flatten())

@@ -3,7 +3,7 @@
 use std::io::{self, Write, stderr};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use crossterm::event::{
@@ -16,116 +16,90 @@ use crossterm::{cursor, execute, style};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::input::{Input, Keyboard};
-use super::{job_control, paint};
+use super::keyboard::{Input, Keyboard};
+use super::paint;
+use crate::base::Os;
+use crate::host::job_control::{self, CaughtStops};
+use crate::host::tasks::Listener;
 use crate::host::{Host, TerminalOwner, locked};
-use crate::ui::{Depth, Key, Look, Palette};
+use crate::ui::input::Key;
+use crate::ui::look::{Depth, Look, Palette};
 
-/// How often a wait looks for a signal.
-const GLANCE: Duration = Duration::from_millis(50);
 const LARGEST: u16 = 1000;
 
 pub(super) struct Display {
-    host: Arc<Host>,
     look: Look,
     tty: Arc<Tty>,
     inputs: Receiver<Input>,
-    waker: Waker,
-}
-
-/// Lets another thread end a [`Display::wait`].
-#[derive(Clone)]
-pub(super) struct Waker(Sender<Input>);
-
-impl Waker {
-    pub fn wake(&self) {
-        let _ = self.0.send(Input::Wake);
-    }
+    _wakes_on_interrupt: Listener,
 }
 
 struct Tty {
+    host: Arc<Host>,
     state: Mutex<State>,
-    keyboard: Keyboard,
-    waker: Waker,
+    inputs: Sender<Input>,
 }
 
 enum State {
     /// With the frame that is on the screen, if that is known.
-    Ours(Option<Buffer>),
+    Ours(Option<Buffer>, Keyboard, CaughtStops),
     Lent,
     Closed,
 }
 
 impl Display {
     pub fn open(host: &Arc<Host>) -> Result<Self> {
+        host.interrupt.listen()?;
         let (sender, inputs) = mpsc::channel();
-        let waker = Waker(sender.clone());
-        let keyboard = Keyboard::start(sender, host.interrupt.clone());
-        let tty = Arc::new(Tty { state: Mutex::new(State::Lent), keyboard, waker: waker.clone() });
-        let display = Self { host: Arc::clone(host), look: look_of(host), tty, inputs, waker };
+        let tty = Arc::new(Tty { host: host.clone(), state: Mutex::new(State::Lent), inputs: sender });
+        let _wakes_on_interrupt = host.interrupt.on_raise(tty.sender(Input::Wake));
+        let display = Self { look: look_of(host), tty, inputs, _wakes_on_interrupt };
         display.tty.take().context("cannot take over the terminal")?;
         host.terminal.set_owner(Some(display.tty.clone()));
 
-        let (tty, interrupt, report) =
-            (Arc::downgrade(&display.tty), host.interrupt.clone(), std::panic::take_hook());
+        let (tty, report) = (Arc::downgrade(&display.tty), std::panic::take_hook());
         std::panic::set_hook(Box::new(move |panic| {
             // First, or the message would vanish with the alternate screen.
             if let Some(tty) = tty.upgrade() {
                 tty.give_back(State::Closed);
-                interrupt.raise();
+                tty.host.interrupt.raise();
             }
             report(panic);
         }));
         Ok(display)
     }
 
-    pub fn waker(&self) -> Waker {
-        self.waker.clone()
+    /// Lets another thread end a [`Self::wait`].
+    pub fn waker(&self) -> impl Fn() + Clone + Send + Sync + use<> {
+        self.tty.sender(Input::Wake)
     }
 
     /// Whether the screen has to be drawn afresh, as after a change of size.
     pub fn is_stale(&self) -> bool {
-        matches!(*locked(&self.tty.state), State::Ours(None))
+        matches!(*locked(&self.tty.state), State::Ours(None, ..))
     }
 
     /// Shows what `draw` makes, writing only what differs from the last frame.
     pub fn draw(&self, theme: Option<Palette>, draw: impl FnOnce(&mut Buffer)) {
-        if !matches!(*locked(&self.tty.state), State::Ours(_)) {
-            return;
-        }
         let mut frame = Buffer::empty(size());
         draw(&mut frame);
         self.look.apply(&mut frame, theme.as_ref());
-        if let State::Ours(shown) = &mut *locked(&self.tty.state) {
+        if let State::Ours(shown, ..) = &mut *locked(&self.tty.state) {
             let bytes = paint::changes(shown.as_ref(), &frame);
             *shown = Some(frame);
-            if stderr().write_all(bytes.as_bytes()).is_err() && !self.host.interrupt.is_raised() {
-                self.host.interrupt.raise();
+            if stderr().write_all(bytes.as_bytes()).is_err() && !self.tty.host.interrupt.is_raised() {
+                self.tty.host.interrupt.raise();
             }
         }
     }
 
-    /// Waits for a reason to draw again, and returns the keys pressed. Without a `limit`, an
-    /// interrupt is such a reason.
-    pub fn wait(&self, limit: Option<Duration>) -> Vec<Key> {
-        let started = Instant::now();
-        let first = loop {
-            if job_control::stop_was_asked() {
-                break Input::Key(Key::Ctrl('z'));
-            }
-            let left = limit.map(|limit| limit.saturating_sub(started.elapsed()));
-            if left.map_or(self.host.interrupt.is_raised(), |left| left.is_zero()) {
-                return Vec::new();
-            }
-            if let Ok(input) = self.inputs.recv_timeout(left.unwrap_or(GLANCE).min(GLANCE)) {
-                break input;
-            }
-        };
+    /// Waits for a key, a wake-up, an interrupt or `limit`, and returns the keys pressed.
+    pub fn wait(&self, limit: Duration) -> Vec<Key> {
         let mut keys = Vec::new();
-        for input in [first].into_iter().chain(self.inputs.try_iter()) {
+        for input in self.inputs.recv_timeout(limit).into_iter().chain(self.inputs.try_iter()) {
             match input {
                 Input::Key(Key::Ctrl('z')) => self.tty.lend(&mut job_control::suspend),
-                Input::Key(Key::Ctrl('l')) | Input::Resized => self.tty.forget_the_frame(),
+                Input::Key(Key::Ctrl('l')) => self.tty.forget_the_frame(),
                 Input::Key(key) => keys.push(key),
                 Input::Wake => {}
             }
@@ -136,19 +110,25 @@ impl Display {
 
 impl Drop for Display {
     fn drop(&mut self) {
-        self.host.terminal.set_owner(None);
+        self.tty.host.terminal.set_owner(None);
         self.tty.give_back(State::Closed);
     }
 }
 
 impl Tty {
+    fn sender(&self, input: Input) -> impl Fn() + Clone + Send + Sync + use<> {
+        let inputs = self.inputs.clone();
+        move || {
+            let _ = inputs.send(input);
+        }
+    }
+
     fn take(&self) -> io::Result<()> {
         let mut state = locked(&self.state);
         if matches!(*state, State::Lent) {
+            let stops = job_control::catch_stops(self.sender(Input::Key(Key::Ctrl('z'))))?;
             terminal::enable_raw_mode()?;
-            *state = State::Ours(None);
-            job_control::catch_stops(true);
-            self.keyboard.resume();
+            *state = State::Ours(None, Keyboard::start(&self.host, self.inputs.clone()), stops);
             execute!(stderr(), EnterAlternateScreen, DisableLineWrap, cursor::Hide)?;
             // Not every console has these, and the keys do without them.
             let _ = execute!(stderr(), EnableMouseCapture, EnableBracketedPaste);
@@ -159,22 +139,19 @@ impl Tty {
     /// Returns whether the terminal was ours to give.
     fn give_back(&self, next: State) -> bool {
         let mut state = locked(&self.state);
-        let was_ours = matches!(*state, State::Ours(_));
-        if was_ours {
-            let _ = execute!(stderr(), DisableMouseCapture, DisableBracketedPaste);
-            self.keyboard.pause();
-            let _ = execute!(stderr(), style::ResetColor, EnableLineWrap, LeaveAlternateScreen, cursor::Show);
-            let _ = terminal::disable_raw_mode();
-            job_control::catch_stops(false);
+        if matches!(*state, State::Closed) {
+            return false;
         }
-        if !matches!(*state, State::Closed) {
-            *state = next;
-        }
-        was_ours
+        let State::Ours(_, keyboard, _stops) = std::mem::replace(&mut *state, next) else { return false };
+        let _ = execute!(stderr(), DisableMouseCapture, DisableBracketedPaste);
+        drop(keyboard);
+        let _ = execute!(stderr(), style::ResetColor, EnableLineWrap, LeaveAlternateScreen, cursor::Show);
+        let _ = terminal::disable_raw_mode();
+        true
     }
 
     fn forget_the_frame(&self) {
-        if let State::Ours(shown) = &mut *locked(&self.state) {
+        if let State::Ours(shown, ..) = &mut *locked(&self.state) {
             *shown = None;
         }
     }
@@ -187,7 +164,7 @@ impl TerminalOwner for Tty {
         if was_ours {
             // If the terminal has gone, the run goes on unseen until the hang-up stops it.
             let _ = self.take();
-            self.waker.wake();
+            let _ = self.inputs.send(Input::Wake);
         }
     }
 }
@@ -205,7 +182,10 @@ fn look_of(host: &Host) -> Look {
     };
     let depth = if !host.terminal.colour {
         Depth::None
-    } else if cfg!(windows) || says("COLORTERM", &["truecolor", "24bit"]) || says("TERM", &["direct"]) {
+    } else if host.platform.os == Os::Windows
+        || says("COLORTERM", &["truecolor", "24bit"])
+        || says("TERM", &["direct"])
+    {
         Depth::True
     } else if says("TERM", &["256"]) {
         Depth::Indexed

@@ -1,0 +1,82 @@
+//! `registry check`, `add`, `refresh`, `remove` and `list`.
+
+pub mod check;
+mod extension;
+mod offer;
+
+use anyhow::{Result, ensure};
+
+pub use self::offer::{Offer, Review};
+use super::{Context, Operation};
+use crate::base::{bad_input, did_you_mean};
+use crate::host::Dirs;
+use crate::team::{Base, InUse, Registry, Store, Wanted};
+
+pub fn list(cx: &Context) -> Result<Vec<Registry>> {
+    Ok(Store::open(&cx.host.dirs)?.registries)
+}
+
+/// With no `source`, `name` is an extension. A new registry's files are shown only with `all_diffs`.
+pub fn add(cx: &Context, name: &str, source: Option<&str>, all_diffs: bool) -> Result<Offer> {
+    cx.host.interrupt.listen()?;
+    let teams = InUse::accepted(&cx.host.dirs)?;
+    let extension = extension::registries(cx, &teams, source.and(Some(name)), source.unwrap_or(name))?;
+    let wanted = match (extension, source) {
+        (Some(wanted), _) => wanted,
+        (None, Some(source)) => vec![Wanted::parse(&cx.host.dirs, &Base::current_folder(), name, source)?],
+        (None, None) => {
+            let help = "help: botstrap registry add NAME SOURCE";
+            return Err(bad_input(format!("a registry needs a name and a source\n{help}")));
+        }
+    };
+    Offer::fetch(cx, teams, &wanted, all_diffs)
+}
+
+pub fn refresh(cx: &Context, names: &[String]) -> Result<Offer> {
+    cx.host.interrupt.listen()?;
+    let teams = InUse::accepted(&cx.host.dirs)?;
+    let chosen = names.iter().map(|name| named(&teams.store, name)).collect::<Result<Vec<_>>>()?.concat();
+    let is_chosen = |registry: &&Registry| names.is_empty() || chosen.contains(registry);
+    let wanted: Vec<_> = teams.store.registries.iter().filter(is_chosen).map(Registry::latest).collect();
+    Offer::fetch(cx, teams, &wanted, true)
+}
+
+/// The registry called `name`, or those that the extension of that name brought.
+fn named(store: &Store, name: &str) -> Result<Vec<Registry>> {
+    let mut found = store.registries.clone();
+    found.retain(|registry| registry.name == name || registry.extension.as_deref() == Some(name));
+    if found.is_empty() {
+        let hint = did_you_mean(name, store.registries.iter().map(|registry| registry.name.as_str()));
+        return Err(bad_input(format!("unknown registry `{name}`{hint}")));
+    }
+    Ok(found)
+}
+
+pub struct Remove<'a> {
+    dirs: &'a Dirs,
+    name: &'a str,
+}
+
+pub fn remove<'a>(cx: &'a Context, name: &'a str) -> Result<Remove<'a>> {
+    let remove = Remove { dirs: &cx.host.dirs, name };
+    remove.plan()?;
+    Ok(remove)
+}
+
+impl Operation for Remove<'_> {
+    type Plan = Vec<Registry>;
+    type Report = Vec<Registry>;
+
+    fn plan(&self) -> Result<Vec<Registry>> {
+        named(&Store::open(self.dirs)?, self.name)
+    }
+
+    fn apply(self) -> Result<Vec<Registry>> {
+        let (removed, mut store) = (self.plan()?, Store::open(self.dirs)?);
+        store.remove(&removed.iter().map(|registry| registry.name.clone()).collect::<Vec<_>>())?;
+        for folder in removed.iter().map(|registry| store.folder_of(registry)) {
+            ensure!(!folder.exists(), "it is out of use, but {} cannot be deleted", folder.display());
+        }
+        Ok(removed)
+    }
+}

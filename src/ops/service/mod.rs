@@ -1,0 +1,110 @@
+//! `service …`: what the subcommands share, and those that only look.
+
+mod change;
+mod lifecycle;
+mod requests;
+
+use anyhow::Result;
+
+pub use self::change::{Change, Done};
+use super::{Context, Mode, Session, inputs};
+use crate::base::{bad_input, did_you_mean};
+use crate::catalog::ToolId;
+use crate::catalog::service::Named;
+use crate::host::daemon;
+use crate::service::{self, Instance, Status};
+
+pub struct Services<'a> {
+    cx: &'a Context,
+    session: Session,
+    /// What makes a supervisor read the catalogue that this command has read.
+    supervisor_options: Vec<String>,
+}
+
+impl<'a> Services<'a> {
+    /// For `list` and `status`, which work also where no service can run.
+    pub fn to_list(cx: &'a Context) -> Result<Self> {
+        let session = Session::open(cx)?;
+        // This gives later commands the folders that tools add to `PATH`.
+        session.setup()?;
+        let root = inputs::base_root(cx)?.map(|root| format!("--root={}", root.display()));
+        Ok(Self { cx, session, supervisor_options: root.into_iter().collect() })
+    }
+
+    pub fn to_manage(cx: &'a Context) -> Result<Self> {
+        let services = Self::to_list(cx)?;
+        daemon::check_supported(&cx.host)?;
+        Ok(services)
+    }
+
+    fn instance(&self, id: ToolId) -> Result<Instance<'_>> {
+        Instance::open(&self.cx.host, &self.session.catalog, id)
+    }
+
+    pub fn named(&self, name: &str) -> Result<Instance<'_>> {
+        let catalog = &self.session.catalog;
+        let Some(id) = service::find(catalog, name) else {
+            let hint = did_you_mean(name, service::all(catalog).map(|id| catalog.tools[id].name.as_str()));
+            return Err(bad_input(format!("unknown service `{name}`{hint}")));
+        };
+        let instance = self.instance(id)?;
+        if !instance.service.runs() {
+            return Err(bad_input(format!("{name} has nothing to run: it serves only as a dependency")));
+        }
+        Ok(instance)
+    }
+
+    pub fn all(&self) -> Result<Vec<Instance<'_>>> {
+        service::all(&self.session.catalog).map(|id| self.instance(id)).collect()
+    }
+
+    /// With no `names`, the services that are selected or running.
+    pub fn named_or_added(&self, names: &[String]) -> Result<Vec<Instance<'_>>> {
+        if !names.is_empty() {
+            return names.iter().map(|name| self.named(name)).collect();
+        }
+        let (selected, mut added) = (self.session.selection.tools(&self.session.catalog), self.all()?);
+        added.retain(|instance| selected.contains(&instance.id) || instance.run_dir.is_supervised());
+        Ok(added)
+    }
+
+    /// The data of services that the catalogue no longer has.
+    pub fn left_over_data(&self) -> Result<Vec<String>> {
+        let (all, mut names) = (self.all()?, service::kept_data(&self.cx.host));
+        names.retain(|name| all.iter().all(|instance| instance.data_name() != *name));
+        Ok(names)
+    }
+
+    /// A dry run runs no command of a registry that nobody has accepted.
+    fn may_run(&self, instance: &Instance<'_>) -> bool {
+        let label = self.session.catalog.tools[instance.id].origin.label.as_ref();
+        let is_new = self.session.teams.pending.iter().any(|it| Some(&it.registry.name) == label);
+        !(is_new && self.cx.mode == Mode::DryRun)
+    }
+
+    /// Runs the health checks now.
+    pub fn status(&self, names: &[String]) -> Result<Vec<Status>> {
+        let status = |it: &Instance<'_>| if self.may_run(it) { it.examined_status() } else { it.status() };
+        Ok(self.named_or_added(names)?.iter().map(status).collect())
+    }
+
+    /// The connection variables that a shell can name.
+    pub fn env(&self, names: &[String]) -> Result<Named<String>> {
+        let (mut variables, user) = (Named::new(), &self.cx.user);
+        for mut instance in self.named_or_added(names)? {
+            for (name, value) in instance.connection()? {
+                let is_plain = name.starts_with(|c: char| !c.is_ascii_digit())
+                    && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+                if !is_plain {
+                    user.warn(&format!("left out `{name}`, which a shell cannot name"));
+                } else if variables.insert(name.clone(), value.clone()).is_some_and(|old| old != value) {
+                    user.warn(&format!(
+                        "several services set {name}; this is the value of {}",
+                        instance.name
+                    ));
+                }
+            }
+        }
+        Ok(variables)
+    }
+}
