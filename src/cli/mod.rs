@@ -24,7 +24,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use serde_json::{Value, json};
 
 use self::console::{Console, public};
@@ -32,6 +32,7 @@ use crate::base::{BadInput, Problem, scrub_urls};
 use crate::catalog::{Catalog, Key};
 use crate::host::{Env, Host, Interrupted};
 use crate::ops::{self, Context, Mode, Session, User};
+use crate::project::Kind;
 use crate::run::Observer;
 
 /// Sets up a developer's or a coding agent's machine.
@@ -199,9 +200,7 @@ pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
     let args: Vec<OsString> = args.into_iter().collect();
     let plain = env.get("NO_COLOR").is_some() || env.switch("BOTSTRAP_LOG_COLOR") == Some(false);
     let parser = Cli::command().color(if plain { clap::ColorChoice::Never } else { clap::ColorChoice::Auto });
-    let parsed = parser
-        .try_get_matches_from(&args)
-        .and_then(|matches| clap::FromArgMatches::from_arg_matches(&matches));
+    let parsed = parser.try_get_matches_from(&args).and_then(|matches| Cli::from_arg_matches(&matches));
     let Cli { command, options } = match parsed {
         Ok(cli) => cli,
         Err(error) => {
@@ -244,10 +243,8 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
         Command::Registry(command) => registry::run(app, command),
         Command::Export(args) => export::run(app, args),
         Command::Service { command } => service::run(app, command.unwrap_or(service::Command::List)),
-        Command::Run { name, arguments } => {
-            project::run(app, ops::project::run(&app.context(), name, &arguments))
-        }
-        Command::Env { name } => project::run(app, ops::project::env(&app.context(), name)),
+        Command::Run { name, arguments } => project::run(app, Kind::Command, name, &arguments),
+        Command::Env { name } => project::run(app, Kind::Environment, name, &[]),
         Command::Create { template, app: name } => project::create(app, &template, &name),
         Command::Completions { shell } => completions::run(app, shell),
         Command::Man => completions::man(app),
@@ -304,15 +301,11 @@ impl User for App {
 impl App {
     fn context(&self) -> Context {
         let options = &self.options;
-        let mode = match (options.dry_run, options.unattended()) {
-            (true, _) => Mode::DryRun,
-            (_, true) => Mode::Unattended,
-            _ => Mode::Attended,
-        };
+        let mode = if options.unattended() { Mode::Unattended } else { Mode::Attended };
         Context {
             host: self.host.clone(),
             user: Arc::new(self.clone()),
-            mode,
+            mode: if options.dry_run { Mode::DryRun } else { mode },
             command_line: self.command_line.clone(),
             preset: options.preset.clone(),
             root: options.root.clone(),
@@ -348,10 +341,8 @@ impl App {
         if let Some(command) = error.downcast_ref::<crate::host::CommandError>() {
             self.console.err(&scrub_urls(&summary::command_details(command).join("\n")));
         }
-        self.conclude(
-            false,
-            json!({"platform": Key::of(&self.host.platform), "tools": [], "error": message}),
-        );
+        let platform = Key::of(&self.host.platform);
+        self.conclude(false, json!({"platform": platform, "tools": [], "error": message}));
         if error.chain().any(|cause| cause.is::<Interrupted>()) || self.host.interrupt.is_raised() {
             Exit::Interrupted
         } else if error.chain().any(|cause| cause.is::<BadInput>() || cause.is::<Problem>()) {

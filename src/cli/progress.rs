@@ -13,6 +13,7 @@ use super::{App, summary};
 use crate::base::{Tail, scrub_urls};
 use crate::catalog::{Catalog, ToolId};
 use crate::host::{Activity, TerminalOwner, locked};
+use crate::ops::some_names;
 use crate::run::{Event, Observer, Outcome, Phase, Status};
 
 const FOLDED_LINES: usize = 100;
@@ -58,11 +59,7 @@ impl Progress {
     }
 
     fn names(&self, tools: &[ToolId]) -> String {
-        let names: Vec<&str> = tools.iter().take(4).map(|&id| self.catalog.tools[id].name.as_str()).collect();
-        match tools.len() - names.len() {
-            0 => names.join(", "),
-            more => format!("{} and {more} more", names.join(", ")),
-        }
+        some_names(tools.iter().map(|&id| self.catalog.tools[id].name.as_str()), 4)
     }
 
     fn activity(&self, tools: &[ToolId], activity: Activity<'_>) {

@@ -9,23 +9,28 @@ use super::show::{ShowPlan, ShowReport};
 use super::{App, Exit, summary};
 use crate::base::printable;
 use crate::host::{Activity, Interrupted, Log};
-use crate::ops::create::{self, Requirements};
-use crate::ops::project::Commands;
+use crate::ops::project::{Commands, Runner};
 use crate::ops::{self, Ending};
+use crate::project::Kind;
+use crate::run::Preview;
+
+pub(super) fn run(app: &App, kind: Kind, name: Option<String>, arguments: &[String]) -> Result<Exit> {
+    match runner(app).request(kind, name, arguments) {
+        // The user has left the list of commands.
+        Err(error) if error.is::<Interrupted>() => Ok(Exit::Interrupted),
+        commands => run_commands(app, commands?),
+    }
+}
+
+fn runner(app: &App) -> Runner {
+    // Under --json, standard output belongs to the document.
+    let log = app.options.json.then(|| Log::default().with_listener(to_standard_error));
+    Runner { cx: app.context(), echo: !app.options.quiet && !app.options.json, log }
+}
 
 /// Passes on the status of a command that fails.
-pub(super) fn run(app: &App, request: Result<Commands>) -> Result<Exit> {
-    let mut commands = match request {
-        // The user has left the list of commands.
-        Err(error) if error.is::<Interrupted>() => return Ok(Exit::Interrupted),
-        other => other?,
-    };
-    commands.echo = !app.options.quiet && !app.options.json;
-    if app.options.json {
-        // Standard output belongs to the document.
-        commands.log = Some(Log::default().with_listener(to_standard_error));
-    }
-    let texts = commands.texts();
+fn run_commands(app: &App, commands: Commands<'_>) -> Result<Exit> {
+    let texts = commands.plan.clone();
     let fields = |status: i32| json!({"commands": texts, "status": status});
     Ok(match ops::gate(&app.context(), commands, |_| {})? {
         Ending::Planned(texts) => app.answer(true, fields(0), &printable(&texts.join("\n"))),
@@ -44,24 +49,23 @@ fn to_standard_error(activity: Activity<'_>) {
 }
 
 pub(super) fn create(app: &App, template: &str, name: &str) -> Result<Exit> {
-    let (cx, console) = (app.context(), &app.console);
-    let (prepare, commands) = create::request(&cx, template, name)?;
-    let ending = ops::gate(&cx, prepare, |(texts, preview)| {
-        console.err(&printable(&format!("The template runs:\n  {}\n", texts.join("\n  "))));
-        console.err(&preview.text(app, false));
-    });
-    match ending? {
+    let (runner, console) = (runner(app), &app.console);
+    let (prepare, commands) = ops::create::request(&runner, template, name)?;
+    let runs = printable(&format!("The template runs:\n  {}\n", prepare.texts.join("\n  ")));
+    let review = |preview: &Preview| console.err(&format!("{runs}\n{}", preview.text(app, false)));
+    match ops::gate(&runner.cx, prepare, review)? {
         Ending::Declined => return Ok(app.declined()),
-        Ending::Planned((_, preview)) if !app.options.json => {
+        Ending::Planned(preview) if !app.options.json => {
             console.out(&format!("{}\nNothing was changed.", preview.text(app, true)));
         }
-        Ending::Planned(_) | Ending::Done(Requirements::None) => {}
-        Ending::Done(Requirements::Met(report)) => summary::print(app, &report),
-        Ending::Done(Requirements::Unmet(report)) => {
+        Ending::Planned(_) => {}
+        Ending::Done((report, true)) if report.outcomes.is_empty() => {}
+        Ending::Done((report, true)) => summary::print(app, &report),
+        Ending::Done((report, false)) => {
             let exit = report.show(app);
             console.error(&format!("{name} was not created, as the template lacks what it needs"));
             return Ok(if exit == Exit::Ok { Exit::Failed } else { exit });
         }
     }
-    run(app, Ok(commands))
+    run_commands(app, commands)
 }

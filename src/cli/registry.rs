@@ -7,7 +7,7 @@ use super::{App, Exit};
 use crate::base::{BadInput, Problem, count, printable, scrub_urls};
 use crate::ops::registry::check::{self, Checked};
 use crate::ops::registry::{self, Offer, Review};
-use crate::ops::{self, Ending, Mode};
+use crate::ops::{self, Ending, Mode, Task};
 use crate::team::Registry;
 
 #[derive(clap::Subcommand)]
@@ -47,11 +47,7 @@ pub(super) fn run(app: &App, command: Command) -> Result<Exit> {
             offer(app, registry::add(cx, &name, source.as_deref(), app.options.verbose)?)
         }
         Command::Refresh { names } => offer(app, registry::refresh(cx, &names)?),
-        Command::Remove { name } => Ok(match ops::gate(cx, registry::remove(cx, &name)?, |_| {})? {
-            Ending::Planned(registries) => removed(app, &registries, "planned", "Would remove"),
-            Ending::Declined => app.declined(),
-            Ending::Done(registries) => removed(app, &registries, "removed", "Removed"),
-        }),
+        Command::Remove { name } => remove(app, registry::remove(cx, &name)?),
         Command::List => Ok(list(app, &registry::list(cx)?)),
     }
 }
@@ -111,10 +107,13 @@ fn offer(app: &App, Offer { unchanged, reviews, accept }: Offer) -> Result<Exit>
     Ok(exit)
 }
 
-fn removed(app: &App, registries: &[Registry], status: &str, verb: &str) -> Exit {
+fn remove(app: &App, task: Task<'_, Vec<Registry>, ()>) -> Result<Exit> {
+    let registries = task.plan.clone();
+    let is_done = matches!(ops::gate(&app.context(), task, |_| {})?, Ending::Done(()));
+    let (status, verb) = if is_done { ("removed", "Removed") } else { ("planned", "Would remove") };
     let names: Vec<&str> = registries.iter().map(|registry| registry.name.as_str()).collect();
     app.console.say(&format!("{verb} {}. Tools that came from there stay installed.", names.join(", ")));
-    app.conclude(true, json!({"registries": entries(registries, status)}))
+    Ok(app.conclude(true, json!({"registries": entries(&registries, status)})))
 }
 
 fn list(app: &App, registries: &[Registry]) -> Exit {

@@ -48,7 +48,7 @@ impl Bundle {
     /// The part of `contents` that can travel, after a note on the rest.
     fn portable(&mut self, what: &str, mut contents: Contents) -> Option<Contents> {
         let (mut binary, mut stripped) = (Vec::new(), Vec::new());
-        contents.0.retain(|path, _| !is_private(path));
+        let hidden: Vec<_> = contents.0.extract_if(.., |path, _| is_private(path)).map(|it| it.0).collect();
         contents.0.retain(|path, file| {
             let Some(public) = as_text(&file.bytes).map(scrub_urls) else {
                 binary.push(path.clone());
@@ -65,6 +65,7 @@ impl Bundle {
         } else if contents.size() > MOST_BYTES {
             format!("that is over {} KiB", MOST_BYTES >> 10)
         } else {
+            self.note_files(what, "are hidden and are left out", &hidden);
             self.note_files(what, "are not UTF-8 text and are left out", &binary);
             self.note_files(what, "travel without the credentials and queries of their URLs", &stripped);
             return Some(contents);

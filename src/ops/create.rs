@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::project::Commands;
-use super::{Consent, Context, Ending, Operation, Session, add, gate, packages};
+use super::project::{Commands, Runner, shown};
+use super::{Consent, Operation, Session, Task, add, packages};
 use crate::base::bad_input;
 use crate::base::placeholder::{self, Shell};
 use crate::catalog::ToolId;
@@ -17,18 +17,14 @@ const APP: &str = "BOTSTRAP_APP";
 pub struct Prepare {
     session: Session,
     template: ToolId,
-    name: String,
-}
-
-pub enum Requirements {
-    None,
-    Met(Report),
-    Unmet(Report),
+    job: Job,
+    /// The template's commands as a person reads them.
+    pub texts: Vec<String>,
 }
 
 /// The commands are to run only once the requirements are met.
-pub fn request(cx: &Context, template: &str, name: &str) -> Result<(Prepare, Commands)> {
-    let folder = std::env::current_dir()?;
+pub fn request<'a>(runner: &'a Runner, template: &str, name: &str) -> Result<(Prepare, Commands<'a>)> {
+    let (cx, folder) = (&runner.cx, std::env::current_dir()?);
     if name.is_empty() || name.starts_with('-') {
         return Err(bad_input("an app's name can neither be empty nor start with `-`"));
     }
@@ -45,65 +41,38 @@ pub fn request(cx: &Context, template: &str, name: &str) -> Result<(Prepare, Com
         text: placeholder::refer_to_variable(text, Shell::of(cx.host.platform.os), "app", APP),
         variables: vec![(APP.to_owned(), name.to_owned())],
     };
-    let list = session.catalog.tools[template].create.iter().map(command).collect();
-    Ok((Prepare { session, template, name: name.to_owned() }, Commands::new(cx, list, folder)))
-}
-
-impl Prepare {
-    fn job(&self) -> Job {
-        Job::new(Intent::Install, self.session.selection.requirements(&self.session.catalog, self.template))
-    }
+    let written = &session.catalog.tools[template].create;
+    let list: Vec<_> = written.iter().map(command).collect();
+    let texts = written.iter().map(|text| placeholder::fill(text, &[("app", name)])).collect();
+    let job = Job::new(Intent::Install, session.selection.requirements(&session.catalog, template));
+    let commands = Task::new(list.iter().map(shown).collect(), move || runner.run(&list, &folder));
+    Ok((Prepare { session, template, job, texts }, commands))
 }
 
 impl Operation for Prepare {
-    /// The template's commands as a person reads them, and what would be installed.
-    type Plan = (Vec<String>, Preview);
-    type Report = Requirements;
+    type Plan = Preview;
+    /// With whether the requirements are met.
+    type Report = (Report, bool);
 
-    // With nothing to install, there is no need to wait for another run.
-    const TAKES_LOCK: bool = false;
-
-    fn plan(&self) -> Result<Self::Plan> {
-        let texts = self.session.catalog.tools[self.template].create.iter();
-        let texts = texts.map(|text| placeholder::fill(text, &[("app", &self.name)])).collect();
+    fn plan(&self) -> Result<Preview> {
         // Whoever is asked sees the template's own notices too.
         let with_template = Job::new(Intent::Install, vec![self.template]);
-        Ok((
-            texts,
-            self.session.preview(&if self.session.cx.can_ask() { with_template } else { self.job() })?,
-        ))
+        self.session.preview(if self.session.cx.can_ask() { &with_template } else { &self.job })
     }
 
     fn consent(&self) -> Consent {
         Consent::Asked("Go on?")
     }
 
-    fn apply(self) -> Result<Requirements> {
-        if self.job().wanted.is_empty() {
-            return Ok(Requirements::None);
-        }
-        Ok(match gate(&self.session.cx.clone(), Install(self), |()| {})? {
-            Ending::Done(report) if report.outcomes.iter().all(|it| it.status.is_working()) => {
-                Requirements::Met(report)
-            }
-            Ending::Done(report) => Requirements::Unmet(report),
-            Ending::Planned(()) | Ending::Declined => Requirements::Unmet(Report::default()),
-        })
-    }
-}
-
-/// The part of [`Prepare`] that needs the lock.
-struct Install(Prepare);
-
-impl Operation for Install {
-    type Plan = ();
-    type Report = Report;
-
-    fn plan(&self) -> Result<()> {
-        Ok(())
+    fn takes_lock(&self) -> bool {
+        !self.job.wanted.is_empty()
     }
 
-    fn apply(mut self) -> Result<Report> {
-        self.0.session.run(&self.0.job())
+    fn apply(mut self) -> Result<(Report, bool)> {
+        let report =
+            if self.job.wanted.is_empty() { Report::default() } else { self.session.run(&self.job)? };
+        let are_met =
+            !report.interrupted && report.outcomes.iter().all(|outcome| outcome.status.is_working());
+        Ok((report, are_met))
     }
 }

@@ -14,6 +14,11 @@ pub trait Operation {
     /// Whether no other botstrap may change the machine meanwhile.
     const TAKES_LOCK: bool = true;
 
+    /// For an operation where that depends on the request.
+    fn takes_lock(&self) -> bool {
+        Self::TAKES_LOCK
+    }
+
     /// What would happen. Changes nothing.
     fn plan(&self) -> Result<Self::Plan>;
 
@@ -25,6 +30,7 @@ pub trait Operation {
     fn apply(self) -> Result<Self::Report>;
 }
 
+#[derive(Clone, Copy)]
 pub enum Consent {
     /// Typing the command was enough.
     Implied,
@@ -81,7 +87,7 @@ pub fn gate<O: Operation>(
         Consent::Required { refusal, .. } if cx.mode == Mode::Attended => return Err(bad_input(refusal)),
         Consent::Implied | Consent::Asked(_) | Consent::Required { .. } => {}
     }
-    let _lock =
-        if O::TAKES_LOCK { Some(RunLock::acquire(&cx.host, |waiting| cx.user.warn(waiting))?) } else { None };
+    let warn = |waiting: &str| cx.user.warn(waiting);
+    let _lock = if operation.takes_lock() { Some(RunLock::acquire(&cx.host, warn)?) } else { None };
     operation.apply().map(Ending::Done)
 }

@@ -15,6 +15,7 @@ pub mod registry;
 pub mod self_update;
 pub mod service;
 mod session;
+mod task;
 pub mod update;
 
 use std::path::PathBuf;
@@ -24,6 +25,7 @@ use anyhow::Result;
 
 pub use self::gate::{Consent, Ending, Mode, Operation, gate};
 pub use self::session::{Fixed, Session};
+pub use self::task::Task;
 use crate::base::{Platform, Problem};
 use crate::catalog::{Catalog, Key};
 use crate::host::Host;
@@ -94,5 +96,15 @@ impl Context {
         for problem in problems {
             self.user.warn(&problem.to_string());
         }
+    }
+}
+
+/// The first `most` of `names`, and how many more there are.
+pub fn some_names<'a>(names: impl IntoIterator<Item = &'a str>, most: usize) -> String {
+    let mut names = names.into_iter();
+    let first = Vec::from_iter(names.by_ref().take(most)).join(", ");
+    match names.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
     }
 }

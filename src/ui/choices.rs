@@ -24,12 +24,8 @@ pub enum Tick {
     RequiredBy(ToolId),
 }
 
-/// What git's own config says.
-#[derive(Debug, Clone, Default)]
-pub struct Identity {
-    pub name: String,
-    pub email: String,
-}
+/// The name and the email in git's own config, by their variables.
+pub type Identity = HashMap<&'static str, String>;
 
 pub struct Choices {
     pub catalog: Arc<Catalog>,
@@ -232,7 +228,7 @@ impl Choices {
     }
 
     fn configured_git(&self, variable: &str) -> &str {
-        if variable == variables::GIT_NAME { &self.identity.name } else { &self.identity.email }
+        self.identity.get(variable).map_or("", String::as_str)
     }
 
     /// A value that git's config already has is not saved a second time.

@@ -3,11 +3,9 @@
 use ratatui::buffer::Buffer;
 use unicode_width::UnicodeWidthStr;
 
-use super::chrome::Chrome;
 use super::draw::{self, span};
-use super::input::{Hint, Key};
-use super::list::List;
 use super::look::{ACCENT, FAINT, STRONG, TITLE};
+use super::{Chrome, Hint, Key, List};
 
 const WORDMARK: [&str; 5] = [
     "╷        ╷       ╷",
@@ -48,8 +46,8 @@ impl Chooser {
 
     pub fn key(&mut self, key: Key) -> Option<Chosen> {
         let length = self.options.len();
-        match if key == Key::Ctrl('c') { Key::Esc } else { self.chrome.filter(key, false)? } {
-            Key::Esc | Key::Char('q') => return Some(Chosen::Nothing),
+        match self.chrome.filter(key, false)? {
+            Key::Esc | Key::Char('q') | Key::Ctrl('c') => return Some(Chosen::Nothing),
             Key::Enter if length > 0 => return Some(Chosen::This(self.list.cursor)),
             Key::Char(digit @ '1'..='9') => {
                 self.list.cursor = Some(digit as usize - '1' as usize).filter(|&row| row < length)?;

@@ -4,8 +4,8 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
 
 use super::draw::{self, Spans, gap, span};
-use super::input::{Hint, Key};
 use super::look::{ACCENT, BADGE, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TITLE};
+use super::{Hint, Key};
 
 const STAGES: [&str; 4] = ["Tools", "Settings", "Review", "Install"];
 const SMALLEST: (u16, u16) = (30, 8);
@@ -23,7 +23,7 @@ impl Chrome {
     /// The key that the page should get, if any. While the page is `typing`, `?` is text.
     pub fn filter(&mut self, key: Key, typing: bool) -> Option<Key> {
         self.notice = None;
-        if std::mem::take(&mut self.helping) {
+        if std::mem::take(&mut self.helping) && key != Key::Ctrl('c') {
             return None;
         }
         let clicked = |(area, _): &&(Rect, Key)| matches!(key, Key::Click(at) if area.contains(at));

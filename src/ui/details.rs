@@ -2,10 +2,11 @@
 
 use ratatui::style::Style;
 
-use super::choices::Choices;
+use super::Choices;
 use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BAD, CAUTION, FAINT, GOOD, PLAIN, TAG};
 use crate::catalog::ToolId;
+use crate::ops::some_names;
 use crate::plan::{self, Action};
 
 const LABELS: usize = 10;
@@ -49,12 +50,14 @@ pub(super) fn lines(
         Action::Keep => add("Source", &how, ACCENT),
         _ => add("Because", reason, PLAIN),
     }
-    add("Requires", &names(choices, step.requires.iter().copied()), PLAIN);
+    let name = |id: ToolId| choices.tool(id).name.as_str();
+    add("Requires", &some_names(step.requires.iter().copied().map(name), MOST_NAMES), PLAIN);
     let requires_it = |&other: &ToolId| {
         choices.required_by(id) == Some(other)
             || choices.catalog.ids_of(&choices.tool(other).requires).any(|required| required == id)
     };
-    add("Needed by", &names(choices, (0..choices.catalog.tools.len()).filter(requires_it)), PLAIN);
+    let needed_by = (0..choices.catalog.tools.len()).filter(requires_it).map(name);
+    add("Needed by", &some_names(needed_by, MOST_NAMES), PLAIN);
     if step.action == Action::Install {
         add("Why this", reason, FAINT);
     }
@@ -71,12 +74,4 @@ pub(super) fn lines(
         lines.extend([vec![], swatches.concat()]);
     }
     lines
-}
-
-fn names(choices: &Choices, mut tools: impl Iterator<Item = ToolId>) -> String {
-    let first: Vec<&str> = tools.by_ref().take(MOST_NAMES).map(|id| choices.tool(id).name.as_str()).collect();
-    match tools.count() {
-        0 => first.join(", "),
-        more => format!("{} and {more} more", first.join(", ")),
-    }
 }

@@ -4,8 +4,8 @@ use ratatui::style::Modifier;
 use unicode_width::UnicodeWidthStr;
 
 use super::draw::{Spans, span};
-use super::input::{Hint, Key};
 use super::look::PLAIN;
+use super::{Hint, Key};
 
 const LONGEST: usize = 1024;
 

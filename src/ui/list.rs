@@ -5,8 +5,8 @@ use std::ops::Range;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
+use super::Key;
 use super::draw::{self, Spans};
-use super::input::Key;
 use super::look::{ACCENT, CURSOR};
 
 /// Rows kept in view beyond the cursor.

@@ -24,3 +24,17 @@ pub mod terminal;
 mod tests;
 mod tools;
 mod watch;
+
+use self::board::Board;
+use self::choices::{Choices, Identity, Item, Tick};
+use self::chooser::{Chooser, Chosen};
+use self::chrome::Chrome;
+use self::field::Field;
+use self::input::{Hint, Key};
+use self::list::List;
+use self::look::{Depth, Look, Palette};
+use self::pager::Pager;
+use self::picker::{Picker, Reaction, Request};
+use self::proposal::Proposal;
+use self::search::Search;
+use self::watch::{RunRequest, Watch};

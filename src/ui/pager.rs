@@ -3,8 +3,8 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
+use super::Key;
 use super::draw::{self, Spans};
-use super::input::Key;
 
 #[derive(Debug, Default)]
 pub(super) struct Pager {

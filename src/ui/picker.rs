@@ -4,15 +4,12 @@ use std::collections::HashMap;
 
 use ratatui::buffer::Buffer;
 
-use super::choices::{Choices, Item, Tick};
-use super::chrome::Chrome;
 use super::draw::{self, span};
-use super::input::Key;
 use super::look::{FAINT, Palette};
-use super::proposal::Proposal;
 use super::review::Review;
 use super::settings::Settings;
 use super::tools::Tools;
+use super::{Choices, Chrome, Item, Key, Proposal, Tick};
 use crate::catalog::{self, ToolId};
 
 /// What a page asks for after a key.
@@ -21,8 +18,7 @@ pub(super) enum Reaction {
     Tell(String),
     Next,
     Back,
-    Quit,
-    SavePreset { path: String, replace: bool },
+    Pass(Request),
 }
 
 impl From<Option<String>> for Reaction {
@@ -75,9 +71,9 @@ impl Picker {
             Page::Settings => self.settings.is_typing(),
             Page::Review => self.review.is_typing(),
         };
-        let pressed = if key == Key::Ctrl('c') { key } else { self.chrome.filter(key, typing)? };
+        let pressed = self.chrome.filter(key, typing)?;
         let reaction = match self.page {
-            _ if pressed == Key::Ctrl('c') => Reaction::Quit,
+            _ if pressed == Key::Ctrl('c') => return Some(Request::Quit),
             Page::Tools => self.tools.key(pressed, &mut self.choices),
             Page::Settings => self.settings.key(pressed, &mut self.choices),
             Page::Review => self.review.key(pressed),
@@ -97,10 +93,8 @@ impl Picker {
             (Reaction::Back, Page::Settings) => self.page = Page::Tools,
             // One Esc too many must not throw the choices away.
             (Reaction::Back, Page::Tools) if self.choices.is_edited() => self.tell("q quits without saving"),
-            (Reaction::Back, Page::Tools) | (Reaction::Quit, _) => return Some(Request::Quit),
-            (Reaction::SavePreset { path, replace }, _) => {
-                return Some(Request::SavePreset { path, replace });
-            }
+            (Reaction::Back, Page::Tools) => return Some(Request::Quit),
+            (Reaction::Pass(request), _) => return Some(request),
         }
         None
     }

@@ -3,9 +3,9 @@
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::choices::{Choices, Item, Tick};
 use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
+use super::{Choices, Item, Tick};
 use crate::base::count;
 use crate::plan::{self, Action, Plan, Step};
 use crate::run::configure::FileChange;

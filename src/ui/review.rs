@@ -3,14 +3,10 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::choices::Choices;
 use super::draw::{self, span};
-use super::field::Field;
-use super::input::{Hint, Key};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, PLAIN, STRONG};
-use super::pager::Pager;
-use super::picker::Reaction;
 use super::proposal::{Page, Proposal, totals};
+use super::{Choices, Field, Hint, Key, Pager, Reaction, Request};
 
 const PRESET: &str = "botstrap.env";
 
@@ -69,7 +65,7 @@ impl Review {
             let replace = std::mem::take(&mut self.may_replace);
             match key {
                 Key::Enter if !field.text().trim().is_empty() => {
-                    return Reaction::SavePreset { path: field.text().trim().to_owned(), replace };
+                    return Reaction::Pass(Request::SavePreset { path: field.text().trim().into(), replace });
                 }
                 Key::Esc => return Reaction::Stay,
                 _ => drop(field.edit(key)),
@@ -81,7 +77,7 @@ impl Review {
         match key {
             Key::Enter | Key::Char('y') if self.seen => return Reaction::Next,
             Key::Esc | Key::Backspace | Key::Char('n') => return Reaction::Back,
-            Key::Char('q') => return Reaction::Quit,
+            Key::Char('q') => return Reaction::Pass(Request::Quit),
             Key::Char('s') => self.preset = Some(Field::holding(PRESET)),
             Key::Tab if self.pager.lines_below() == 0 => self.pager.top = 0,
             Key::Tab => self.pager.top = stops.find(|&stop| stop > top).unwrap_or(self.page.lines.len()),

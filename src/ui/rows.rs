@@ -2,10 +2,9 @@
 
 use ratatui::text::Span;
 
-use super::choices::{Choices, Item, Tick};
 use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
-use super::search::Search;
+use super::{Choices, Item, Search, Tick};
 use crate::catalog::Select;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

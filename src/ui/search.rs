@@ -7,9 +7,9 @@ use nucleo_matcher::{Config, Matcher, Utf32Str};
 use ratatui::style::{Modifier, Style};
 use ratatui::text::Span;
 
-use super::choices::{Choices, Item};
 use super::draw::{Spans, span};
 use super::look::{PLAIN, TITLE};
+use super::{Choices, Item};
 
 /// Letters strewn over a description score less than this for each, and are no match to a reader.
 const LEAST_PER_LETTER: u32 = 16;

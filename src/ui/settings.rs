@@ -4,14 +4,10 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use super::choices::{Choices, Tick};
 use super::draw::{self, Spans, span};
-use super::field::Field;
-use super::input::{Hint, Key};
-use super::list::List;
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
-use super::picker::Reaction;
 use super::rows::mark;
+use super::{Choices, Field, Hint, Key, List, Reaction, Request, Tick};
 use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
 use crate::catalog::{Select, ToolId};
 
@@ -103,7 +99,7 @@ impl Settings {
             (Key::Enter, _) if self.enter_goes_to_the_email() => self.step(Key::Down),
             (Key::Enter, _) => return Reaction::Next,
             (Key::Esc, _) => return Reaction::Back,
-            (Key::Char('q'), _) => return Reaction::Quit,
+            (Key::Char('q'), _) => return Reaction::Pass(Request::Quit),
             (Key::Char(' ' | 'x'), _) => self.toggle(choices),
             (Key::Char(c @ ('a' | 'n')), Row::Alias(_)) => choices.set_aliases(&every_alias(c == 'a')),
             (Key::Tab, _) => self.step(Key::Down),

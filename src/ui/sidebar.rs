@@ -3,9 +3,9 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-use super::choices::{Choices, Tick};
 use super::draw::{self, Spans, span};
 use super::look::{ACCENT, BORDER, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
+use super::{Choices, Tick};
 
 use crate::catalog::ToolId;
 

@@ -4,18 +4,12 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Position, Rect};
 use unicode_width::UnicodeWidthStr;
 
-use super::choices::{Choices, Item};
 use super::details;
 use super::draw::{self, span};
-use super::field::Field;
-use super::input::{Hint, Key};
-use super::list::List;
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
-use super::pager::Pager;
-use super::picker::Reaction;
 use super::rows::{self, Row};
-use super::search::Search;
 use super::sidebar::{self, Sidebar};
+use super::{Choices, Field, Hint, Item, Key, List, Pager, Reaction, Request, Search};
 use crate::catalog::{Select, ToolId};
 use crate::selection::Selection;
 
@@ -119,7 +113,7 @@ impl Tools {
     fn command(&mut self, key: Key, choices: &mut Choices) -> Reaction {
         match key.as_motion() {
             Key::Enter => return Reaction::Next,
-            Key::Char('q') => return Reaction::Quit,
+            Key::Char('q') => return Reaction::Pass(Request::Quit),
             Key::Esc if self.typing || self.search.is_some() => self.leave_search(choices),
             Key::Esc => return Reaction::Back,
             Key::Char('/') => {

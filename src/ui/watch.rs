@@ -10,12 +10,9 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::board::{Board, Task};
-use super::chrome::Chrome;
 use super::draw::{self, Spans, gap, span};
-use super::input::{Hint, Key};
-use super::list::List;
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TITLE};
-use super::pager::Pager;
+use super::{Chrome, Hint, Key, List, Pager};
 use crate::catalog::{Catalog, ToolId};
 use crate::run::{Outcome, Phase, Recovery, Status};
 
@@ -97,7 +94,7 @@ impl Watch {
     }
 
     pub fn key(&mut self, key: Key, board: &Board) -> Option<RunRequest> {
-        let key = if key == Key::Ctrl('c') { key } else { self.chrome.filter(key, false)? };
+        let key = self.chrome.filter(key, false)?;
         if let Some(log) = &mut self.log
             && key != Key::Ctrl('c')
         {

@@ -132,3 +132,26 @@ fn what_cannot_be_carried_is_named() {
         assert!(of_dockerfile.contains(needed), "{of_dockerfile}");
     }
 }
+
+#[test]
+fn carried_files_lose_the_secrets_of_their_urls_and_hidden_files_stay_behind() {
+    let machine = author();
+    let fetches = tool("mine", &["install: {all: 'get https://ci:s3cret@example.test/a?key=s3cret'}"]);
+    machine.write(".config/botstrap/registry/mine.yaml", format!("tools:\n{fetches}"));
+    machine.write(".config/botstrap/configs/shell/.env", "TOKEN=s3cret");
+    machine.write(".config/botstrap/configs/shell/.profile", "a dotfile");
+    for format in &FORMATS[1..] {
+        let document = machine.run(&["export", format, "--json"]).exits(0).json();
+        let (text, notes) = (document["text"].as_str().unwrap(), document["notes"].to_string());
+        assert!(text.contains("get https://example.test/a") && text.contains("a dotfile"), "{text}");
+        assert!(!document.to_string().contains("s3cret"), "{text}");
+        assert!(notes.contains("URLs: registry/mine.yaml"), "{notes}");
+        assert!(notes.contains("left out: configs/shell/.env"), "{notes}");
+    }
+}
+
+#[test]
+fn a_usage_error_repeats_no_secret() {
+    let ran = Machine::new().run(&["export", "https://ci:s3cret@example.test/a?key=s3cret"]).exits(2);
+    assert!(ran.stderr.contains("https://example.test/a") && !ran.stderr.contains("s3cret"), "{ran:?}");
+}

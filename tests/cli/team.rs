@@ -200,3 +200,16 @@ fn github_actions_gets_groups_and_annotations() {
     assert!(errors.len() == 1 && errors[0].contains("100%25 broken"), "{lines}");
     assert_eq!(machine.run(&["install", "--yes", "--json"]).exits(1).statuses(), "good:present bad:failed");
 }
+
+#[test]
+fn a_dry_run_asks_no_service_of_a_new_registry_for_its_configuration() {
+    let machine = Machine::new();
+    let get = format!("{{run: [touch, '{}/asked']}}", machine.home.display());
+    let service = format!("service: {{command: [sleep, '9'], config_get: {get}}}");
+    team_folder(&machine, &[tool("db", &[&service])]);
+    let preset = preset(&machine, "BOTSTRAP_REGISTRIES=acme=./team\n");
+    machine.run(&["service", "config", "db", "--preset", &preset, "--dry-run"]).exits(0);
+    assert!(!machine.has("asked"));
+    machine.run(&["service", "config", "db", "--preset", &preset]).exits(0);
+    assert!(machine.has("asked"));
+}

@@ -7,9 +7,9 @@ mod offer;
 use anyhow::{Result, ensure};
 
 pub use self::offer::{Offer, Review};
-use super::{Context, Operation};
+use super::{Consent, Context, Task};
 use crate::base::{bad_input, did_you_mean};
-use crate::host::Dirs;
+
 use crate::team::{Base, InUse, Registry, Store, Wanted};
 
 pub fn list(cx: &Context) -> Result<Vec<Registry>> {
@@ -52,31 +52,16 @@ fn named(store: &Store, name: &str) -> Result<Vec<Registry>> {
     Ok(found)
 }
 
-pub struct Remove<'a> {
-    dirs: &'a Dirs,
-    name: &'a str,
-}
-
-pub fn remove<'a>(cx: &'a Context, name: &'a str) -> Result<Remove<'a>> {
-    let remove = Remove { dirs: &cx.host.dirs, name };
-    remove.plan()?;
-    Ok(remove)
-}
-
-impl Operation for Remove<'_> {
-    type Plan = Vec<Registry>;
-    type Report = Vec<Registry>;
-
-    fn plan(&self) -> Result<Vec<Registry>> {
-        named(&Store::open(self.dirs)?, self.name)
-    }
-
-    fn apply(self) -> Result<Vec<Registry>> {
-        let (removed, mut store) = (self.plan()?, Store::open(self.dirs)?);
-        store.remove(&removed.iter().map(|registry| registry.name.clone()).collect::<Vec<_>>())?;
-        for folder in removed.iter().map(|registry| store.folder_of(registry)) {
+/// The plan is the registries that go.
+pub fn remove<'a>(cx: &'a Context, name: &str) -> Result<Task<'a, Vec<Registry>, ()>> {
+    let leaving = named(&Store::open(&cx.host.dirs)?, name)?;
+    let task = Task::new(leaving.clone(), move || {
+        let mut store = Store::open(&cx.host.dirs)?;
+        store.remove(&leaving.iter().map(|registry| registry.name.clone()).collect::<Vec<_>>())?;
+        for folder in leaving.iter().map(|registry| store.folder_of(registry)) {
             ensure!(!folder.exists(), "it is out of use, but {} cannot be deleted", folder.display());
         }
-        Ok(removed)
-    }
+        Ok(())
+    });
+    Ok(task.locked(Consent::Implied))
 }

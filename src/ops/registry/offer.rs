@@ -6,7 +6,7 @@ use crate::base::bad_input;
 use crate::catalog::{Catalog, Origin};
 use crate::formats::Loader;
 use crate::ops::inputs::{describe_team, keep_teams, load_catalog};
-use crate::ops::{Consent, Context, Mode, Operation};
+use crate::ops::{Consent, Context, Mode, Task, some_names};
 use crate::team::{Change, Fetched, InUse, Registry, Wanted};
 
 const NAMES_SHOWN: usize = 40;
@@ -16,7 +16,7 @@ pub struct Offer {
     pub unchanged: Vec<Registry>,
     /// To be shown whether or not anyone is asked.
     pub reviews: Vec<Review>,
-    pub accept: Accept,
+    pub accept: Task<'static, (), ()>,
 }
 
 pub struct Review {
@@ -26,8 +26,6 @@ pub struct Review {
     pub changes: Vec<Change>,
     pub text: String,
 }
-
-pub struct Accept(Context, InUse);
 
 impl Offer {
     pub(super) fn fetch(cx: &Context, mut teams: InUse, wanted: &[Wanted], all_diffs: bool) -> Result<Self> {
@@ -45,35 +43,28 @@ impl Offer {
             let after = catalog(cx, &teams)?;
             for Fetched { registry, contents, .. } in &teams.pending {
                 let is_known = teams.store.find(&registry.name).is_some();
-                let changes = contents.changes_since(&teams.store.contents_of(&registry.name)?);
+                let mut changes = contents.changes_since(&teams.store.contents_of(&registry.name)?);
+                // These are where tokens are kept.
+                for hidden in changes
+                    .iter_mut()
+                    .filter(|it| it.path.starts_with("registry/.") || it.path.ends_with("/.env"))
+                {
+                    hidden.diff = "(hidden file, not shown)\n".to_owned();
+                }
                 let shown = if is_known || all_diffs || cx.mode == Mode::DryRun { &changes[..] } else { &[] };
                 let text = describe_team(&teams.store, registry, shown).trim_end().to_owned()
                     + &tools_of(registry, before.as_ref(), &after);
                 reviews.push(Review { registry: registry.clone(), is_known, changes, text });
             }
         }
-        Ok(Self { unchanged, reviews, accept: Accept(cx.clone(), teams) })
-    }
-}
-
-impl Operation for Accept {
-    type Plan = ();
-    type Report = ();
-
-    fn plan(&self) -> Result<()> {
-        Ok(())
-    }
-
-    fn consent(&self) -> Consent {
-        let InUse { store, pending } = &self.1;
         let question = "A registry runs its commands as you, some of them as root. Accept?";
         let refusal = "these changes were not accepted\nhelp: read them, then run this again with --yes";
-        let replaces_one = pending.iter().any(|fetched| store.find(&fetched.registry.name).is_some());
-        if replaces_one { Consent::Required { question, refusal } } else { Consent::Asked(question) }
-    }
-
-    fn apply(mut self) -> Result<()> {
-        keep_teams(&self.0, &mut self.1).map(drop)
+        let replaces_one = reviews.iter().any(|review| review.is_known);
+        let consent =
+            if replaces_one { Consent::Required { question, refusal } } else { Consent::Asked(question) };
+        let cx = cx.clone();
+        let accept = Task::new((), move || keep_teams(&cx, &mut teams).map(drop)).locked(consent);
+        Ok(Self { unchanged, reviews, accept })
     }
 }
 
@@ -107,10 +98,6 @@ fn tools_of(registry: &Registry, before: Option<&Catalog>, after: &Catalog) -> S
         .filter(|tool| is_from_it(&tool.origin) && !(tool.hidden && tool.origin.is_package));
     let (replaced, own): (Vec<&str>, Vec<&str>) =
         brought.map(|tool| tool.name.as_str()).partition(is_replaced);
-    let line = |(verb, names): (&str, Vec<&str>)| match names.len() {
-        0 => String::new(),
-        1..=NAMES_SHOWN => format!("\n  {verb} {}", names.join(", ")),
-        all => format!("\n  {verb} {} and {} more", names[..NAMES_SHOWN].join(", "), all - NAMES_SHOWN),
-    };
-    [("tools", own), ("replaces", replaced)].map(line).concat()
+    let lists = [("tools", own), ("replaces", replaced)].into_iter().filter(|(_, names)| !names.is_empty());
+    lists.map(|(verb, names)| format!("\n  {verb} {}", some_names(names, NAMES_SHOWN))).collect()
 }

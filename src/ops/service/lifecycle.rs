@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Change, Done, Services};
+use super::{Change, Done, Services, change};
 use crate::base::{bad_input, did_you_mean};
 use crate::catalog::ToolId;
 use crate::ops::Context;
@@ -28,7 +28,7 @@ impl Services<'_> {
     pub fn start(&self, names: &[String], restart: bool) -> Result<Change<'_>> {
         let wanted = self.named_or_added(names)?;
         let mut order = self.with_dependencies(&wanted)?;
-        Ok(Change::new("start", names_of(&order), move || {
+        Ok(change("start", names_of(&order), move || {
             for instance in order.iter().rev() {
                 if restart && wanted.iter().any(|it| it.id == instance.id) {
                     service::stop(&self.cx.host, instance.name)?;
@@ -91,9 +91,8 @@ impl Services<'_> {
         let names = [names_of(&order), dropped].concat();
         let warning = format!("this deletes the data and the backups of {}", to_delete.join(", "));
         let verb = if delete_data { "stop, and delete the data of," } else { "stop" };
-        let mut change = Change::new(verb, names.clone(), move || self.stop_all(&order, &names, &to_delete));
-        change.plan.warning = delete_data.then_some(warning);
-        Ok(change)
+        let stop = change(verb, names.clone(), move || self.stop_all(&order, &names, &to_delete));
+        Ok(if delete_data { stop.after_warning(Some(warning)) } else { stop })
     }
 
     /// Deletes no data unless every service has stopped.
@@ -150,7 +149,7 @@ impl Services<'_> {
 
     pub fn enable(&self, names: &[String]) -> Result<Change<'_>> {
         let mut order = self.with_dependencies(&self.named_or_added(names)?)?;
-        Ok(Change::new("enable", names_of(&order), move || {
+        Ok(change("enable", names_of(&order), move || {
             let (Context { host, user, .. }, mut is_managed) = (self.cx, true);
             for instance in &mut order {
                 let (file, is_read) = instance.enable(&self.supervisor_options)?;
@@ -166,7 +165,7 @@ impl Services<'_> {
 
     pub fn disable(&self, names: &[String]) -> Result<Change<'_>> {
         let wanted = self.named_or_added(names)?;
-        Ok(Change::new("disable", names_of(&wanted), move || {
+        Ok(change("disable", names_of(&wanted), move || {
             for name in names_of(&wanted) {
                 let was_enabled = service::disable(&self.cx.host, &name)?;
                 let state = if was_enabled { "will not start at login" } else { "was not enabled" };
@@ -178,7 +177,7 @@ impl Services<'_> {
 
     pub fn supervise(&self, name: &str) -> Result<Change<'_>> {
         let instance = self.named(name)?;
-        Ok(Change::new("supervise", vec![name.into()], move || Ok(done(service::supervise(instance)?, &[]))))
+        Ok(change("supervise", vec![name.into()], move || Ok(done(service::supervise(instance)?, &[]))))
     }
 }
 

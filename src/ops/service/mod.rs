@@ -1,18 +1,52 @@
 //! `service …`: what the subcommands share, and those that only look.
 
-mod change;
 mod lifecycle;
 mod requests;
 
-use anyhow::Result;
+use std::path::PathBuf;
 
-pub use self::change::{Change, Done};
-use super::{Context, Mode, Session, inputs};
+use anyhow::Result;
+use serde_json::{Map, Value};
+
+use super::{Consent, Context, Mode, Session, Task, inputs};
 use crate::base::{bad_input, did_you_mean};
 use crate::catalog::ToolId;
 use crate::catalog::service::Named;
 use crate::host::daemon;
 use crate::service::{self, Instance, Status};
+
+/// It takes no run lock: each service has its own, and a supervisor runs for as long as its service.
+pub type Change<'a> = Task<'a, Plan, Done>;
+
+#[derive(Clone)]
+pub struct Plan {
+    pub verb: String,
+    pub names: Vec<String>,
+    /// What the user must be told first.
+    pub warning: Option<String>,
+}
+
+#[derive(serde::Serialize)]
+#[serde(untagged)]
+pub enum Done {
+    Services { ok: bool, services: Vec<Status> },
+    Backup { backup: PathBuf },
+    Restore { backup: PathBuf, replaced: Option<PathBuf> },
+    Action { result: Value },
+    Config { settings: Map<String, Value> },
+}
+
+fn change<'a>(verb: &str, names: Vec<String>, work: impl FnOnce() -> Result<Done> + 'a) -> Change<'a> {
+    Task::new(Plan { verb: verb.to_owned(), names, warning: None }, work)
+}
+
+impl Change<'_> {
+    fn after_warning(mut self, warning: Option<String>) -> Self {
+        self.consent = if warning.is_some() { Consent::Informed("Go on?") } else { Consent::Implied };
+        self.plan.warning = warning;
+        self
+    }
+}
 
 pub struct Services<'a> {
     cx: &'a Context,

@@ -22,8 +22,7 @@ use crate::base::Os;
 use crate::host::job_control::{self, CaughtStops};
 use crate::host::tasks::Listener;
 use crate::host::{Host, TerminalOwner, locked};
-use crate::ui::input::Key;
-use crate::ui::look::{Depth, Look, Palette};
+use crate::ui::{Depth, Key, Look, Palette};
 
 const LARGEST: u16 = 1000;
 
@@ -81,6 +80,10 @@ impl Display {
 
     /// Shows what `draw` makes, writing only what differs from the last frame.
     pub fn draw(&self, theme: Option<Palette>, draw: impl FnOnce(&mut Buffer)) {
+        // A page takes what it has drawn as seen.
+        if !matches!(*locked(&self.tty.state), State::Ours(..)) {
+            return;
+        }
         let mut frame = Buffer::empty(size());
         draw(&mut frame);
         self.look.apply(&mut frame, theme.as_ref());

@@ -4,12 +4,11 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use crate::base::{Os, decode, yaml};
-use crate::catalog::{Catalog, Key, ToolId};
+use crate::catalog::{Catalog, Key, ToolId, variables};
 use crate::host::{Command, Host, Log};
 use crate::ops::Session;
 use crate::plan::Facts;
-use crate::ui::choices::{Choices, Identity};
-use crate::ui::look::Palette;
+use crate::ui::{Choices, Identity, Palette};
 
 const THEMES: &str = "configs/themes";
 
@@ -56,5 +55,5 @@ pub(super) fn identity(host: &Host) -> Identity {
         let output = host.run(&command.capture().timeout(Duration::from_secs(5)), &Log::default());
         output.map(|output| output.stdout.trim().to_owned()).unwrap_or_default()
     };
-    Identity { name: ask("user.name"), email: ask("user.email") }
+    Identity::from([(variables::GIT_NAME, ask("user.name")), (variables::GIT_EMAIL, ask("user.email"))])
 }

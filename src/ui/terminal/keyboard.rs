@@ -10,7 +10,7 @@ use ratatui::layout::Position;
 
 use crate::base::Os;
 use crate::host::Host;
-use crate::ui::input::Key;
+use crate::ui::Key;
 
 /// Nothing can cut crossterm's read short, so the reader stops this often to see whether to end.
 const READ_LIMIT: Duration = Duration::from_millis(25);

@@ -14,7 +14,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use self::display::Display;
-use super::chooser::{Chooser, Chosen};
+use super::{Chooser, Chosen};
 use crate::ops::{Context, Session};
 use crate::run::Report;
 

@@ -11,9 +11,7 @@ use super::probe::{self, Background};
 use crate::ops::{Session, export};
 use crate::plan::Facts;
 use crate::run::{self, Job, Setup};
-use crate::ui::choices::Identity;
-use crate::ui::picker::{Picker, Request};
-use crate::ui::proposal::Proposal;
+use crate::ui::{Identity, Picker, Proposal, Request};
 
 /// How many wanted tools that are out of view the survey is told of at a time.
 const LOOK_AHEAD: usize = 128;

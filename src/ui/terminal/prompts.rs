@@ -10,7 +10,7 @@ use crate::catalog::Select;
 use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
 use crate::ops::{Session, User};
 use crate::run::{Job, Preview};
-use crate::ui::choices::{Choices, Item, Tick};
+use crate::ui::{Choices, Item, Tick};
 
 /// One line of a list that can be ticked.
 struct Entry {

@@ -16,9 +16,7 @@ use crate::host::locked;
 use crate::ops::install::Install;
 use crate::ops::{self, Ending, Session, User};
 use crate::run::{Event, Observer, Outcome, Recovery, Report};
-use crate::ui::board::Board;
-use crate::ui::look::Palette;
-use crate::ui::watch::{RunRequest, Watch};
+use crate::ui::{Board, Palette, RunRequest, Watch};
 
 const FRAME: Duration = Duration::from_millis(80);
 const LOG_BYTES: u64 = 256 << 10;
@@ -94,7 +92,7 @@ pub(super) fn run(
                     Some(RunRequest::Stop) => host.interrupt.raise(),
                     Some(RunRequest::ReadLog(path)) => watch.show_log(host.dirs.pretty(&path), end_of(&path)),
                     Some(RunRequest::Answer(recovery)) => {
-                        drop(answer.take().map(|answer| answer.send(recovery)))
+                        let _ = answer.take().map(|answer| answer.send(recovery));
                     }
                     Some(RunRequest::NeverAsk) => (asked, answer) = (None, None),
                 }

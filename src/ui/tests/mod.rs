@@ -13,14 +13,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use super::board::Board;
-use super::choices::*;
-use super::chooser::*;
-use super::input::Key;
-use super::look::{Depth, Look, Palette};
-use super::picker::*;
-use super::proposal::Proposal;
-use super::watch::*;
+use super::*;
 use crate::base::RootAccess;
 use crate::catalog::{self, Catalog, GitAlias};
 use crate::host::Activity;
@@ -107,7 +100,7 @@ fn picker_on(catalog: Arc<Catalog>, selection: Selection) -> Picker {
     let id = |name| catalog.find(name).unwrap();
     let mut choices = Choices::new(catalog.clone(), selection, probed(&catalog));
     choices.shells = vec![id("conch")];
-    choices.identity = Identity { name: "Git User".into(), email: String::new() };
+    choices.identity = Identity::from([(catalog::variables::GIT_NAME, "Git User".into())]);
     let themes = [
         (id("dusk"), palette("#101010", "#eeeeee", "#ff4040")),
         (id("dawn"), palette("#fafafa", "#202020", "#108020")),
@@ -180,7 +173,9 @@ fn board() -> (Watch, Board) {
             activity: Activity::Download { done: 1 << 20, total: Some(4 << 20) },
         },
     ];
-    (0..).zip(events).for_each(|(second, event)| board.apply(event, Duration::from_secs(second)));
+    for (second, event) in (0..).zip(events) {
+        board.apply(event, Duration::from_secs(second));
+    }
     (Watch::new(choices.catalog.clone()), board)
 }
 
