@@ -204,7 +204,7 @@ fn github_actions_gets_groups_and_annotations() {
 #[test]
 fn a_dry_run_asks_no_service_of_a_new_registry_for_its_configuration() {
     let machine = Machine::new();
-    let get = format!("{{run: [touch, '{}/asked']}}", machine.home.display());
+    let get = format!("[touch, '{}/asked']", machine.home.display());
     let service = format!("service: {{command: [sleep, '9'], config_get: {get}}}");
     team_folder(&machine, &[tool("db", &[&service])]);
     let preset = preset(&machine, "BOTSTRAP_REGISTRIES=acme=./team\n");
