@@ -56,7 +56,7 @@ pub(super) fn create(app: &App, template: &str, name: &str) -> Result<Exit> {
     match ops::gate(&runner.cx, prepare, review)? {
         Ending::Declined => return Ok(app.declined()),
         Ending::Planned(preview) if !app.options.json => {
-            console.out(&format!("{}\nNothing was changed.", preview.text(app, true)));
+            console.out(&format!("{} Nothing was changed.", preview.text(app, true)));
         }
         Ending::Planned(_) => {}
         Ending::Done((report, true)) if report.outcomes.is_empty() => {}

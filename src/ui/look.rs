@@ -165,8 +165,8 @@ struct Rgb([u8; 3]);
 
 impl Rgb {
     fn parse(text: &str) -> Option<Self> {
-        let digits = text.strip_prefix('#').unwrap_or(text);
-        let [_, r, g, b] = u32::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 6)?.to_be_bytes();
+        let digits = Some(text.strip_prefix('#').unwrap_or(text)).filter(|digits| digits.len() == 6)?;
+        let [_, r, g, b] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
         Some(Self([r, g, b]))
     }
 

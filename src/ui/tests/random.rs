@@ -52,7 +52,7 @@ proptest! {
                 Some(Request::SavePreset { path, .. }) => picker.ask_before_replacing(&path),
                 _ => {}
             }
-            size.into_iter().for_each(|size| check(frame(size, |frame| picker.draw(frame))));
+            if let Some(size) = size { check(frame(size, |frame| picker.draw(frame))); }
             picker.tools_to_probe(4);
         }
         let (catalog, selection) = (&picker.choices.catalog, picker.choices.selection());
