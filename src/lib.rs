@@ -15,6 +15,7 @@ mod run;
 mod selection;
 mod service;
 mod sources;
+mod state;
 mod team;
 #[cfg(test)]
 mod testing;

@@ -139,6 +139,12 @@ impl Keyed {
         sources
     }
 
+    /// Whether any key is for the OS of `platform`, be it another distribution.
+    pub fn is_meant_for(&self, platform: &Platform) -> bool {
+        let is_for_it = |key: &Key| key.platform(platform.arch).is_none_or(|other| other.os == platform.os);
+        Key::EVERY.into_iter().filter(is_for_it).any(|key| !self.get(key).is_empty())
+    }
+
     pub fn sources(&self) -> impl Iterator<Item = &super::Source> {
         Key::EVERY.into_iter().flat_map(|key| self.get(key))
     }

@@ -56,6 +56,11 @@ impl Manager {
     pub fn needs_root(self) -> bool {
         matches!(self, Self::Apt | Self::Dnf | Self::Pacman)
     }
+
+    /// Whether it can do without git, curl and the system's CA roots.
+    pub fn works_on_a_bare_machine(self) -> bool {
+        !matches!(self, Self::Image | Self::Mise | Self::Npm | Self::Scoop)
+    }
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -287,6 +292,11 @@ impl Source {
             Method::Packages(packages) => Some(packages),
             _ => None,
         }
+    }
+
+    /// Its packages, once a plan has filled in their manager.
+    pub fn managed(&self) -> Option<(Manager, &Packages)> {
+        self.packages().and_then(|packages| Some((packages.manager?, packages)))
     }
 
     /// Whether nothing else may install while this source does.

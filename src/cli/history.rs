@@ -1,79 +1,83 @@
+//! The commands that read the ledger, and take back what it holds.
+
 use anyhow::Result;
-use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use super::console::Tone;
-use super::{App, Exit};
+use super::show::{ShowPlan, ShowReport};
+use super::{App, Exit, plan, summary};
 use crate::base::{count, printable};
-use crate::run::Journal;
-use crate::run::journal::{Past, Record, Run};
+use crate::catalog::Key;
+use crate::ops;
+use crate::ops::history::RunSummary;
+use crate::ops::uninstall::{UninstallPlan, Uninstalled};
+use crate::run::Report;
 
-#[derive(Default, clap::Args)]
-pub struct Args {}
-
-pub(super) fn run(app: &App, _args: Args) -> Result<Exit> {
-    let past = Journal::open(&app.host.dirs, "")?.past();
-    past.damage().inspect(|damage| app.console.warn(damage));
-    let runs = past.runs();
-    let text = || match runs.is_empty() {
-        true => "No run has changed anything yet.".to_owned(),
-        false => runs.iter().flat_map(|run| lines(app, &past, run)).collect::<Vec<_>>().join("\n"),
+pub(super) fn list(app: &App) -> Result<Exit> {
+    let runs = ops::history::runs(&app.context())?;
+    let text = || match runs.as_slice() {
+        [] => "No run has changed anything yet.".to_owned(),
+        runs => runs.iter().map(|run| run_text(app, run)).collect::<Vec<_>>().join("\n"),
     };
-    let entries = || runs.iter().map(|run| entry(&past, run)).collect::<Vec<_>>();
-    app.console.result(|| json!({"schema": 1, "ok": true, "runs": entries()}), text);
+    let entries = serde_json::to_value(&runs)?;
+    app.console.result(|| json!({"schema": 1, "ok": true, "runs": entries}), text);
     Ok(Exit::Ok)
 }
 
-/// The names under each of the headings that a run is summed up by.
-fn effects<'a>(run: &Run<'a>) -> [(&'static str, IndexSet<&'a str>); 6] {
-    let mut lists = ["installed", "unfinished", "updated", "removed", "settings", "registries"]
-        .map(|heading| (heading, IndexSet::new()));
-    let [installed, unfinished, updated, removed, settings, registries] =
-        lists.each_mut().map(|(_, names)| names);
-    for record in run.records {
-        match record {
-            Record::Installing { receipt } => unfinished.insert(receipt.tool.as_str()),
-            Record::Installed { tool } => unfinished.shift_remove(tool.as_str()) | installed.insert(tool),
-            Record::Updated { tool, .. } => updated.insert(tool),
-            Record::Removed { tool } => removed.insert(tool),
-            Record::Setting { name, .. } => settings.insert(name),
-            Record::Registry { name } => registries.insert(name),
-            _ => continue,
-        };
-    }
-    lists
-}
-
-fn entry(past: &Past, run: &Run<'_>) -> Value {
-    let mut entry = json!({"id": run.id, "time": run.time, "command": run.command, "undone": run.undone, "undoes": run.undoes()});
-    for (heading, names) in effects(run) {
-        entry[heading] = json!(names);
-    }
-    entry["files"] = past.files_in(run.records).keys().map(|path| path.to_string_lossy()).collect();
-    entry
-}
-
-fn lines(app: &App, past: &Past, run: &Run<'_>) -> Vec<String> {
-    let (console, files) = (&app.console, past.files_in(run.records));
-    let remark = match run.undoes() {
+fn run_text(app: &App, run: &RunSummary) -> String {
+    let console = &app.console;
+    let remark = match run.undoes {
         Some(other) => format!("  (of run {other})"),
         None if run.undone => "  (undone)".to_owned(),
         None => String::new(),
     };
-    let time = run.time.replace('T', " ").replace('Z', " UTC");
+    let time = console.paint(Tone::Faint, &run.time.replace('T', " ").replace('Z', " UTC"));
     let title = console.paint(Tone::Strong, format!("botstrap {}", run.command).trim_end());
-    let heading = format!(
-        "{:>3}  {}  {title}{}",
-        run.id,
-        console.paint(Tone::Faint, &time),
-        console.paint(Tone::Caution, &remark)
-    );
-    let named = effects(run).into_iter().filter(|(_, names)| !names.is_empty());
-    let mut details: Vec<String> =
-        named.map(|(heading, names)| format!("{heading}: {}", Vec::from_iter(names).join(", "))).collect();
-    details.extend((!files.is_empty()).then(|| format!("changed: {}", count(files.len(), "file"))));
-    details.extend(
-        files.keys().filter(|_| app.options.verbose).map(|path| format!("  {}", app.host.dirs.pretty(path))),
-    );
-    std::iter::once(heading).chain(details.iter().map(|line| format!("     {}", printable(line)))).collect()
+    let named = run.effects.iter().filter(|(_, names)| !names.is_empty());
+    let mut details: Vec<String> = named
+        .map(|(heading, names)| format!("{heading}: {}", Vec::from_iter(names.clone()).join(", ")))
+        .collect();
+    if !run.files.is_empty() {
+        details.push(format!("changed: {}", count(run.files.len(), "file")));
+    }
+    if app.options.verbose {
+        details.extend(run.files.iter().map(|path| format!("  {}", app.host.dirs.pretty(path))));
+    }
+    let details: String = details.iter().map(|line| format!("\n     {}", printable(line))).collect();
+    format!("{:>3}  {time}  {title}{}{details}", run.id, console.paint(Tone::Caution, &remark))
+}
+
+pub(super) fn undo(app: &App, keep_tools: bool) -> Result<Exit> {
+    if let Some(undo) = ops::undo::request(&app.context(), keep_tools)? {
+        return app.carry_out(undo);
+    }
+    app.console.say("There is nothing to undo.");
+    app.console.json(|| summary::document(Key::of(&app.host.platform), &Report::default()));
+    Ok(Exit::Ok)
+}
+
+impl ShowPlan for UninstallPlan {
+    fn text(&self, app: &App, _: bool) -> String {
+        (plan::files_text(app, &self.changes, false) + &printable(&self.notes.join("\n")))
+            .trim_end()
+            .to_owned()
+    }
+
+    fn json(&self, app: &App) -> Value {
+        let report = Report { notes: self.notes.clone(), ..Report::default() };
+        let mut document = summary::document(Key::of(&app.host.platform), &report);
+        document["changes"] = plan::files_json(&self.changes);
+        document
+    }
+}
+
+impl ShowReport for Uninstalled {
+    fn show(&self, app: &App) -> Exit {
+        let (console, report) = (&app.console, &self.0);
+        let verdict = if report.ok() { "Done" } else { "Not complete" };
+        let files = count(report.files.len(), "file");
+        summary::print_under(app, report, &format!("{verdict}: {files} restored or removed. Tools stay."));
+        console.json(|| summary::document(Key::of(&app.host.platform), report));
+        summary::exit(report)
+    }
 }

@@ -9,14 +9,11 @@ mod plan;
 mod progress;
 mod project;
 mod registry;
-mod remove;
 mod screen;
 mod service;
 mod show;
 mod summary;
 mod tools;
-mod undo;
-mod uninstall;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -100,7 +97,10 @@ enum Command {
         names: Vec<String>,
     },
     /// Take tools out of the selection, and uninstall them
-    Remove(remove::Args),
+    Remove {
+        #[arg(required = true, value_name = "NAME")]
+        names: Vec<String>,
+    },
     /// Show what install would do
     Plan(tools::PlanArgs),
     /// Upgrade the selected tools, botstrap itself, or both
@@ -120,11 +120,22 @@ enum Command {
     /// Show the catalogue, with what is selected and what is present
     List,
     /// List past runs
-    History(history::Args),
+    History,
     /// Revert the last run
-    Undo(undo::Args),
+    Undo {
+        /// Revert files and the selection, and leave the tools installed
+        #[arg(long)]
+        keep_tools: bool,
+    },
     /// Remove botstrap's own traces; tools stay
-    Uninstall(uninstall::Args),
+    Uninstall {
+        /// Also delete the selection, the journal, logs and backups, but no file of yours
+        #[arg(long)]
+        purge: bool,
+        /// Also delete botstrap's own program
+        #[arg(long)]
+        remove_checkout: bool,
+    },
     /// Check registry files, and manage team registries
     #[command(subcommand)]
     Registry(registry::Command),
@@ -231,15 +242,17 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
     match command {
         Command::Install | Command::Reconfigure => tools::install(app),
         Command::Add { names } => app.carry_out(ops::add::request(&app.context(), &names)?),
-        Command::Remove(args) => remove::run(app, args),
+        Command::Remove { names } => app.carry_out(ops::remove::request(&app.context(), &names)?),
         Command::Plan(args) => tools::plan(app, args),
         Command::Update(args) => tools::update(app, args),
         Command::SelfUpdate { allow_downgrade } => tools::self_update(app, allow_downgrade),
         Command::Doctor { fix } => tools::doctor(app, fix),
         Command::List => tools::list(app),
-        Command::History(args) => history::run(app, args),
-        Command::Undo(args) => undo::run(app, args),
-        Command::Uninstall(args) => uninstall::run(app, args),
+        Command::History => history::list(app),
+        Command::Undo { keep_tools } => history::undo(app, keep_tools),
+        Command::Uninstall { purge, remove_checkout } => {
+            app.carry_out(ops::uninstall::Uninstall { cx: app.context(), purge, remove_checkout })
+        }
         Command::Registry(command) => registry::run(app, command),
         Command::Export(args) => export::run(app, args),
         Command::Service { command } => service::run(app, command.unwrap_or(service::Command::List)),
@@ -261,7 +274,7 @@ fn without_a_command(app: &App) -> Result<Exit> {
     } else if !app.host.terminal.interactive() {
         app.console.err(Cli::command().render_help().to_string().trim_end());
         Ok(Exit::BadInput)
-    } else if crate::selection::saved::load(&app.host.dirs)?.is_empty() {
+    } else if crate::selection::saved::read(&app.host.dirs.home, &app.host.dirs.config)?.is_empty() {
         tools::install(app)
     } else {
         menu::run(app)

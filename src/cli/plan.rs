@@ -8,8 +8,8 @@ use super::{App, Exit, summary};
 use crate::base::printable;
 use crate::catalog::{Key, Method};
 use crate::plan::{self, Action, Step};
-use crate::run::configure::FileChange;
 use crate::run::{Outcome, Preview, Report};
+use crate::state::FileChange;
 
 impl ShowPlan for Preview {
     fn text(&self, app: &App, diffs: bool) -> String {

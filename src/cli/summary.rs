@@ -76,7 +76,7 @@ impl ShowReport for Report {
 }
 
 pub(super) fn print(app: &App, report: &Report) {
-    let (console, dirs) = (&app.console, &app.host.dirs);
+    let console = &app.console;
     for outcome in report.outcomes.iter().filter(|outcome| outcome.status == Status::Failed) {
         let heading = console.paint(Tone::Bad, &format!("{} failed:", outcome.name));
         let mut lines =
@@ -85,35 +85,39 @@ pub(super) fn print(app: &App, report: &Report) {
         lines.extend(outcome.log.iter().map(|log| format!("  log:     {}", log.display())));
         console.err(&lines.join("\n"));
     }
-    report.problems.iter().for_each(|problem| console.error(problem));
-
-    let files =
-        (!report.files.is_empty()).then(|| format!("; {} changed", count(report.files.len(), "file")));
     let (tone, verdict) = match exit(report) {
         Exit::Ok => (Tone::Good, "Done:"),
         Exit::Interrupted => (Tone::Caution, "Interrupted:"),
         _ => (Tone::Bad, "Not complete:"),
     };
-    console.say(&format!(
-        "\n{} {}{}.",
-        console.paint(tone, verdict),
-        tally(&report.outcomes),
-        files.unwrap_or_default()
-    ));
-    for file in report.files.iter().filter(|_| app.options.verbose) {
-        console.say(&format!("  {}", printable(&dirs.pretty(file))));
+    let files =
+        (!report.files.is_empty()).then(|| format!("; {} changed", count(report.files.len(), "file")));
+    let tally = tally(&report.outcomes) + &files.unwrap_or_default();
+    print_under(app, report, &format!("\n{} {tally}.", console.paint(tone, verdict)));
+}
+
+/// The problems, then `verdict`, then what the user should do next.
+pub(super) fn print_under(app: &App, report: &Report, verdict: &str) {
+    let console = &app.console;
+    for problem in &report.problems {
+        console.error(problem);
     }
-    let by_tool = report
-        .outcomes
-        .iter()
-        .flat_map(|outcome| outcome.notes.iter().map(|note| format!("{}: {note}", outcome.name)));
-    let again = (!report.ok())
-        .then(|| "Run the same command again to go on; finished work is not repeated.".to_owned());
-    let next: Vec<String> = by_tool.chain(report.notes.iter().cloned()).chain(again).collect();
+    console.say(verdict);
+    if app.options.verbose {
+        for file in &report.files {
+            console.say(&format!("  {}", printable(&app.host.dirs.pretty(file))));
+        }
+    }
+    let by_tool =
+        report.outcomes.iter().flat_map(|it| it.notes.iter().map(|note| format!("{}: {note}", it.name)));
+    let mut next: Vec<String> = by_tool.chain(report.notes.iter().cloned()).collect();
+    if !report.ok() {
+        next.push("Run the same command again to go on; finished work is not repeated.".to_owned());
+    }
     if !next.is_empty() {
         console.say(&console.paint(Tone::Strong, "\nNext:"));
-        next.iter().for_each(|note| {
-            console.say(&format!("  - {}", printable(note.trim_end()).replace('\n', "\n    ")))
-        });
+    }
+    for note in next {
+        console.say(&format!("  - {}", printable(note.trim_end()).replace('\n', "\n    ")));
     }
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::{Context, Operation, Session};
 use crate::plan::Intent;
-use crate::run::{Job, Preview, Report, Status};
+use crate::run::{Job, Preview, Report, Status, configure};
 use crate::service;
 
 pub struct Diagnosis {
@@ -20,8 +20,12 @@ pub fn check(cx: &Context) -> Result<Diagnosis> {
 
 fn examine(session: &Session) -> Result<Report> {
     let mut outcomes = session.preview(&Job::new(Intent::Check, session.everything()))?.outcomes();
+    let present = outcomes.iter().filter(|outcome| outcome.status == Status::Present);
+    let mut faults = configure::check(&session.setup()?, &present.map(|it| it.tool).collect::<Vec<_>>())?;
     for outcome in outcomes.iter_mut().filter(|outcome| outcome.status == Status::Present) {
-        if let Some(trouble) = service::trouble(&session.cx.host, &session.catalog, outcome.tool) {
+        if let Some((status, reason)) = faults.remove(&outcome.tool) {
+            (outcome.status, outcome.reason) = (status, Some(reason));
+        } else if let Some(trouble) = service::trouble(&session.cx.host, &session.catalog, outcome.tool) {
             (outcome.status, outcome.reason) = (Status::Failed, Some(trouble));
         }
     }

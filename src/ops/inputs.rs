@@ -17,7 +17,7 @@ use crate::team::{self, Base, Change, InUse, Registry, Store};
 /// The preset, then the environment.
 pub fn given_layers(cx: &Context) -> Result<Vec<Layer>> {
     let preset = cx.preset.iter().map(|preset| read_preset(cx, preset));
-    preset.chain([Ok(Layer::environment(&cx.host.env))]).collect()
+    preset.chain([Ok(Layer::of_environment(cx.host.env.variables()))]).collect()
 }
 
 fn read_preset(cx: &Context, preset: &Path) -> Result<Layer> {

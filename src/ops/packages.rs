@@ -8,7 +8,7 @@ use super::{Context, Session, inputs};
 use crate::base::{MAX_INPUT_BYTES, Platform, Problem, Url, bad_input, decode, read_text, walk};
 use crate::catalog::{ADDED, Origin, ToolId};
 use crate::formats::{self, Loader, Package};
-use crate::host::{Dirs, Log, http};
+use crate::host::{Dirs, Log, files, http};
 
 const MOST_REDIRECTS: usize = 10;
 const ORIGIN_FILE: &str = "origin";
@@ -36,8 +36,7 @@ fn is_location(text: &str) -> bool {
         || (text.contains(['/', '\\']) && Path::new(text).exists())
 }
 
-/// Private, since a package's URL may hold a token.
-pub fn folder(dirs: &Dirs) -> PathBuf {
+fn folder(dirs: &Dirs) -> PathBuf {
     dirs.config.join("packages")
 }
 
@@ -48,6 +47,13 @@ fn folder_of(dirs: &Dirs, name: &str) -> PathBuf {
 /// The files that keep the package called `name` in the catalogue.
 pub fn kept_files(dirs: &Dirs, name: &str) -> [PathBuf; 3] {
     [ORIGIN_FILE, ALIASES_FILE, PACKAGE_FILE].map(|file| folder_of(dirs, name).join(file))
+}
+
+/// Release 0.1 left a package's URL readable by others, token and all.
+pub(super) fn make_private(dirs: &Dirs) {
+    for package in kept(dirs).unwrap_or_default().iter().filter(|package| package.origin.has_secret()) {
+        let _ = files::set_mode(&folder_of(dirs, &package.name).join(ORIGIN_FILE), 0o600);
+    }
 }
 
 impl PackageFile {

@@ -34,7 +34,7 @@ pub(super) fn for_new_machine(
     let Session { cx, catalog, selection, .. } = session;
     let root = if cx.no_sudo { RootAccess::Declined } else { RootAccess::Possible };
     let facts = Facts::blank(platform.clone(), root, key);
-    let plan = Resolver { catalog, selection, facts: &facts, intent: job.intent }.plan(&job.wanted);
+    let plan = Resolver { catalog, selection, facts: &facts, intent: job.intent.clone() }.plan(&job.wanted);
     let files = match platform.os {
         Os::Windows => configure::system::tuning_for_a_new_machine(catalog, selection)?,
         Os::Darwin | Os::Linux => Vec::new(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context as _, Result};
 
 use super::{Context, Operation};
-use crate::base::bad_input;
+use crate::base::{bad_input, version};
 use crate::host::Host;
 use crate::release::{self, Release, URL_VARIABLE, VERSION};
 use crate::run::Status;
@@ -61,7 +61,7 @@ fn look(cx: &Context, allow_downgrade: bool) -> Result<Option<Request>> {
     let Some(url) = release::url(&host) else { return Ok(None) };
     host.interrupt.listen()?;
     let release = Release::at(&host, &url).with_context(unchanged)?;
-    let (offered, order) = (&release.version, release::compare(&release.version, VERSION));
+    let (offered, order) = (&release.version, version::compare(&release.version, VERSION));
     if order.is_eq() {
         stay(Status::Present, format!("botstrap {VERSION} is up to date."))
     } else if order.is_lt() && !allow_downgrade {

@@ -1,15 +1,20 @@
 //! The catalogue and the selection that a command works on, and its way into the pipeline.
 
+use std::collections::HashSet;
+use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 
-use super::packages::PackageFile;
+use super::owners::{DROPPED, Owners};
+use super::packages::{self, PackageFile};
 use super::{Context, Mode, inputs};
-use crate::catalog::{Catalog, ToolId, variables};
+use crate::base::decode;
+use crate::catalog::{Catalog, Origin, Tool, ToolId, variables};
 use crate::formats::Loader;
-use crate::run::{self, Job, Journal, Preview, Report, Setup};
+use crate::run::{self, Job, Preview, Report, Setup, Silent};
 use crate::selection::{Layer, Selection, saved};
+use crate::state::{Ledger, Record};
 use crate::team::InUse;
 
 pub struct Session {
@@ -37,7 +42,7 @@ impl Session {
     pub fn open_with(cx: &Context, given: Vec<Layer>, new_packages: Vec<PackageFile>) -> Result<Self> {
         // Even a verify may leave files in the home.
         cx.host.refuse_foreign_home()?;
-        let mut layers = saved::load(&cx.host.dirs)?;
+        let mut layers = saved_layers(cx)?;
         let is_set_up = !layers.is_empty();
         layers.extend(given.iter().cloned());
 
@@ -65,7 +70,7 @@ impl Session {
 
     /// Reads the saved files again, since another run may have changed them before the lock was ours.
     pub fn reload_selection(&mut self) -> Result<()> {
-        let layers = [saved::load(&self.cx.host.dirs)?, self.given.clone()].concat();
+        let layers = [saved_layers(&self.cx)?, self.given.clone()].concat();
         self.selection =
             Selection::defaults(&self.catalog).with_layers(&self.catalog, &layers, &mut Vec::new())?;
         Ok(())
@@ -73,10 +78,25 @@ impl Session {
 
     /// The saved tools and no others, as `add` and `remove` start from. Settings are taken as usual.
     pub fn saved_selection(&self) -> Result<Selection> {
-        self.selection_of(saved::load(&self.cx.host.dirs)?)
+        self.selection_of(saved_layers(&self.cx)?)
     }
 
-    pub fn selection_of(&self, mut saved: Vec<Layer>) -> Result<Selection> {
+    /// Like [`Self::saved_selection`], were each of its files to hold what `contents` says.
+    pub(super) fn saved_selection_with(
+        &self,
+        contents: impl Fn(&Path) -> Result<Option<Vec<u8>>>,
+    ) -> Result<Selection> {
+        let mut layers = Vec::new();
+        for (path, _) in saved::render(&self.cx.host.dirs.config, &Selection::default()) {
+            if let Some(bytes) = contents(&path)? {
+                let name = path.display().to_string();
+                layers.push(Layer::saved(&name, &decode(&name, &bytes)?)?);
+            }
+        }
+        self.selection_of(layers)
+    }
+
+    fn selection_of(&self, mut saved: Vec<Layer>) -> Result<Selection> {
         let catalog = &self.catalog;
         let base = if saved.is_empty() { Selection::empty(catalog) } else { Selection::defaults(catalog) };
         saved.extend(self.given.iter().map(|layer| layer.clone().settings_only(catalog)));
@@ -92,14 +112,47 @@ impl Session {
     pub fn setup(&self) -> Result<Setup> {
         let Context { host, command_line, jobs, replace_files, .. } = &self.cx;
         host.interrupt.listen()?;
-        let journal = Journal::open(&host.dirs, command_line)?;
-        let mut setup =
-            Setup::new(host.clone(), self.catalog.clone(), self.selection.clone(), journal, *jobs);
-        setup.replace_files = *replace_files;
+        let ledger = Arc::new(Ledger::open(&host.dirs, command_line)?);
         let is_given = |name: &&str| self.given.iter().any(|layer| layer.get(name).is_some());
-        setup.given = variables::SETTINGS.into_iter().filter(is_given).collect();
-        let _ = self.trusts_new_files;
+        let setup = Setup {
+            host: host.clone(),
+            catalog: self.catalog.clone(),
+            selection: self.selection.clone().into(),
+            effects: Owners::new(self, &ledger).open_effects().0.into(),
+            ledger,
+            unaccepted: (0..self.catalog.tools.len())
+                .filter(|&id| !self.is_accepted(id))
+                .collect::<HashSet<_>>()
+                .into(),
+            observer: Arc::new(Silent),
+            jobs: *jobs,
+            replace_files: *replace_files,
+            given: variables::SETTINGS.into_iter().filter(is_given).collect(),
+            logs: None,
+        };
+        setup.export_environment();
         Ok(setup)
+    }
+
+    fn is_accepted(&self, tool: ToolId) -> bool {
+        let origin = &self.catalog.tools[tool].origin;
+        self.trusts_new_files
+            || !(self.teams.pending.iter().any(|team| origin.label.as_ref() == Some(&team.registry.name))
+                || self.new_packages.iter().any(|package| package.origin.to_string() == origin.file))
+    }
+
+    /// Gives each tool that botstrap installed, and that the registry no longer has, a bare entry in the
+    /// catalogue, so that its packages and its stored copy can still be taken back.
+    pub fn add_dropped_tools(&mut self) -> Result<()> {
+        let (_, dropped) = Owners::new(self, &Ledger::open(&self.cx.host.dirs, "")?).open_effects();
+        if !dropped.is_empty() {
+            let catalog = Arc::get_mut(&mut self.catalog).context("the catalogue is in use")?;
+            for name in dropped {
+                let origin = Origin { label: Some(DROPPED.to_owned()), ..Origin::default() };
+                catalog.tools.push(Tool { name, hidden: true, origin, ..Tool::default() });
+            }
+        }
+        Ok(())
     }
 
     /// What `job` would do. Changes nothing, and never asks for a password.
@@ -112,45 +165,31 @@ impl Session {
 
     /// Accepts the session's new registries and carries out `job`. The caller has passed the gate.
     pub fn run(&mut self, job: &Job) -> Result<Report> {
-        let setup = self.accept()?;
+        self.trusts_new_files = true;
+        packages::make_private(&self.cx.host.dirs);
+        let new_registries = inputs::keep_teams(&self.cx, &mut self.teams)?;
+        if !new_registries.is_empty() {
+            // The same tools under the same ids, but with their files in a place that lasts.
+            let mut loader = Loader::for_platform(self.cx.platform());
+            let mut catalog = inputs::load_catalog(&self.cx, &mut loader, &self.teams, &self.new_packages)?;
+            catalog
+                .tools
+                .extend_from_slice(self.catalog.tools.get(catalog.tools.len()..).unwrap_or_default());
+            self.catalog = catalog.into();
+        }
+        let setup = self.setup()?;
+        setup.ledger.record(new_registries.into_iter().map(|name| Record::Registry { name }).collect())?;
         self.run_on(setup, job)
     }
 
-    pub fn run_on(&self, setup: Setup, job: &Job) -> Result<Report> {
+    pub(super) fn run_on(&self, setup: Setup, job: &Job) -> Result<Report> {
         let observer = self.cx.user.observer(&self.catalog);
         let report = run::run(&setup.observed_by(observer.clone()), job);
         observer.finish();
         report
     }
-
-    /// Adds the registries that the preset brought to the machine.
-    pub fn accept(&mut self) -> Result<Setup> {
-        self.trusts_new_files = true;
-        let new_registries = inputs::keep_teams(&self.cx, &mut self.teams)?;
-        if !new_registries.is_empty() {
-            // The same tools under the same ids, but with their files in a place that lasts.
-            let mut loader = Loader::for_platform(self.cx.platform());
-            self.catalog =
-                inputs::load_catalog(&self.cx, &mut loader, &self.teams, &self.new_packages)?.into();
-        }
-        let mut setup = self.setup()?;
-        setup.new_registries = new_registries;
-        Ok(setup)
-    }
 }
 
-/// One job on a session, with no question and no change to the request under the lock.
-pub struct Fixed(pub Session, pub Job);
-
-impl super::Operation for Fixed {
-    type Plan = Preview;
-    type Report = Report;
-
-    fn plan(&self) -> Result<Preview> {
-        self.0.preview(&self.1)
-    }
-
-    fn apply(mut self) -> Result<Report> {
-        self.0.run(&self.1)
-    }
+fn saved_layers(cx: &Context) -> Result<Vec<Layer>> {
+    Ok(saved::read(&cx.host.dirs.home, &cx.host.dirs.config)?)
 }

@@ -1,9 +1,8 @@
 use std::collections::{HashMap, HashSet};
 
-use serde::{Deserialize, Serialize};
-
-use crate::base::{Platform, RootAccess};
-use crate::catalog::{Key, Manager, Method, Source, ToolId};
+use super::Effect;
+use crate::base::{Platform, RootAccess, version};
+use crate::catalog::{Key, Manager, ToolId};
 
 /// What is known of a machine. Whatever is missing here is assumed to go well.
 #[derive(Debug, Clone)]
@@ -18,8 +17,14 @@ pub struct Facts {
     pub offers: HashMap<(Manager, String), Offer>,
     /// Tools in botstrap's own store.
     pub stored: HashSet<ToolId>,
-    /// How botstrap installed each tool, by name.
-    pub receipts: HashMap<String, Receipt>,
+    /// The ledger's open entries for each tool, oldest first.
+    pub effects: HashMap<ToolId, Vec<Effect>>,
+    /// The managers that could not say what is installed, with the reason.
+    pub unanswered: HashMap<Manager, String>,
+    /// How this run's refresh of each manager's lists went.
+    pub refreshes: HashMap<Manager, Result<(), String>>,
+    /// The other packages that a manager would take along with a tool's own.
+    pub taken_along: HashMap<ToolId, Vec<String>>,
 }
 
 impl Facts {
@@ -38,7 +43,10 @@ impl Facts {
             installed: HashMap::new(),
             offers: HashMap::new(),
             stored: HashSet::new(),
-            receipts: HashMap::new(),
+            effects: HashMap::new(),
+            unanswered: HashMap::new(),
+            refreshes: HashMap::new(),
+            taken_along: HashMap::new(),
         }
     }
 
@@ -52,6 +60,25 @@ impl Facts {
 
     pub fn installed_version(&self, manager: Manager, package: &str) -> Option<&str> {
         self.installed.get(&(manager, package.to_owned()))?.as_deref()
+    }
+
+    pub fn has(&self, manager: Manager, package: &str, minimum: Option<&str>) -> bool {
+        let installed = self.installed_version(manager, package);
+        installed.is_some_and(|installed| minimum.is_none_or(|minimum| version::at_least(installed, minimum)))
+    }
+
+    /// `minimum` is held against the first of `packages`.
+    pub fn has_all(&self, manager: Manager, packages: &[String], mut minimum: Option<&str>) -> bool {
+        packages.iter().all(|package| self.has(manager, package, minimum.take()))
+    }
+
+    pub fn effects_of(&self, tool: ToolId) -> &[Effect] {
+        self.effects.get(&tool).map_or(&[], Vec::as_slice)
+    }
+
+    /// Botstrap's latest install of `tool` as a whole.
+    pub fn install_of(&self, tool: ToolId) -> Option<&Effect> {
+        self.effects_of(tool).iter().rfind(|effect| effect.thing.is_whole_tool())
     }
 }
 
@@ -71,50 +98,6 @@ pub enum Offer {
     /// It has the package, or cannot tell without trying.
     Unknown,
     Lacking,
-}
-
-/// How botstrap installed a tool. It is kept in the journal, so its fields are a stored format.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Receipt {
-    pub tool: String,
-    pub key: Key,
-    #[serde(flatten)]
-    pub how: How,
-    /// Command names linked into `~/.local/bin`.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub links: Vec<String>,
-    /// The install began, but was never seen to verify.
-    #[serde(skip)]
-    pub unconfirmed: bool,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "how", rename_all = "lowercase")]
-pub enum How {
-    Snippet,
-    Packages {
-        manager: Manager,
-        names: Vec<String>,
-        /// Those of `names` that were not installed before.
-        added: Vec<String>,
-    },
-    Stored,
-    /// Configuration or a collection.
-    Nothing,
-}
-
-impl Receipt {
-    /// Whether `source`, under `key`, is how this tool was installed.
-    pub fn is_from(&self, key: Key, source: &Source) -> bool {
-        key == self.key
-            && match (&self.how, &source.method) {
-                (How::Packages { names, .. }, Method::Packages(packages)) => {
-                    names.first() == packages.names.first()
-                }
-                (How::Snippet, Method::Snippet(_))
-                | (How::Stored, Method::Stored(_))
-                | (How::Nothing, Method::Configure | Method::Collection) => true,
-                _ => false,
-            }
-    }
+    /// It is not in the lists, but some lists were never fetched.
+    Unlisted,
 }

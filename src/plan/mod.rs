@@ -1,77 +1,34 @@
-//! Pure: catalogue, selection and facts in, ordered steps out.
+//! Pure: catalogue, selection and facts in, complete steps out.
 
 mod describe;
+mod effect;
 mod facts;
 mod order;
 mod resolve;
+mod step;
+mod sudo;
 mod waves;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 pub use describe::describe;
-pub use facts::{Facts, How, Offer, Presence, Receipt};
-pub use resolve::{Resolver, says_sudo};
+pub use effect::{Effect, EffectState, Thing, lasting_id};
+pub use facts::{Facts, Offer, Presence};
+pub use resolve::{NO_UNINSTALL, Removal, Resolver};
+pub use step::{Action, IfItRemains, Order, PackageChange, Step, Work};
+pub use sudo::calls_sudo;
 pub use waves::first_wave;
 
-use crate::catalog::{Key, Source, ToolId};
+use crate::catalog::ToolId;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub enum Intent {
     Install,
     Update,
     /// Verify, and change nothing.
     Check,
-    Remove,
-    /// Remove, but only what botstrap itself added.
-    Revert,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Action {
-    /// It is present already.
-    Keep,
-    Install,
-    Update,
-    Remove,
-    /// There is nothing to do it with here, which is no failure.
-    Skip,
-    /// It should be done, and cannot be.
-    Refuse,
-    /// Something that it requires failed.
-    Block,
-    /// A check found it absent.
-    Missing,
-}
-
-impl Action {
-    /// For an action that changes the machine.
-    pub fn verb(self) -> &'static str {
-        match self {
-            Self::Update => "update",
-            Self::Remove => "remove",
-            _ => "install",
-        }
-    }
-
-    pub fn changes_the_machine(self) -> bool {
-        matches!(self, Self::Install | Self::Update | Self::Remove)
-    }
-}
-
-#[derive(Debug, Clone)]
-pub struct Step {
-    pub tool: ToolId,
-    pub action: Action,
-    pub key: Option<Key>,
-    /// The source chosen, with its manager filled in.
-    pub source: Option<Source>,
-    /// The tools that come first, those that this source requires included.
-    pub requires: Vec<ToolId>,
-    pub root: bool,
-    /// The choice rests on package lists that were not there to read.
-    pub assumed: bool,
-    /// Why nothing is done, or why earlier sources gave way.
-    pub reason: Option<String>,
+    Remove(Arc<Removal>),
 }
 
 #[derive(Debug, Clone)]
@@ -84,15 +41,17 @@ pub struct Plan {
 impl Resolver<'_> {
     /// The steps for `wanted`. Installing and checking also take in what those tools require.
     pub fn plan(&self, wanted: &[ToolId]) -> Plan {
-        let exists = |id: &ToolId| self.catalog.tools[*id].exists_on(self.facts.platform.os);
-        let mut wanted: Vec<ToolId> = wanted.iter().copied().filter(exists).collect();
+        let (catalog, removing) = (self.catalog, matches!(self.intent, Intent::Remove(_)));
+        let mut wanted = wanted.to_vec();
+        wanted.retain(|&id| catalog.tools[id].exists_on(self.facts.platform.os));
         wanted.sort_unstable();
-        let removing = matches!(self.intent, Intent::Remove | Intent::Revert);
         let mut order = order::after_requirements(&wanted, |id| {
-            // Whichever source installed it, what that needed goes after it.
-            let possible =
-                self.catalog.tools[id].possible_requirements().filter_map(|name| self.catalog.find(name));
-            if removing { possible.collect() } else { self.step(id, &HashMap::new()).requires }
+            if removing {
+                // Whichever source installed it, what that needed goes after it.
+                catalog.tools[id].possible_requirements().filter_map(|name| catalog.find(name)).collect()
+            } else {
+                self.step(id, &HashMap::new()).requires
+            }
         });
         if !matches!(self.intent, Intent::Install | Intent::Check) {
             order.retain(|id| wanted.binary_search(id).is_ok());
@@ -100,19 +59,23 @@ impl Resolver<'_> {
         if removing {
             order.reverse();
         }
-        let steps = self.steps(&order, HashMap::new());
-        let warnings = describe::warnings(self.catalog, &steps, &self.selection.tools(self.catalog));
+        let steps = self.steps(&order, &mut HashMap::new());
+        let warnings = describe::warnings(catalog, &steps, &self.selection.tools(catalog));
         Plan { warnings, steps }
     }
 
-    /// The steps for `tools` in this order, given what became of earlier ones.
-    pub fn steps(&self, tools: &[ToolId], mut earlier: HashMap<ToolId, Action>) -> Vec<Step> {
-        let step = |&id: &ToolId| {
-            let step = self.step(id, &earlier);
+    /// The steps for `tools` in this order, given what became of `earlier` ones, which is left as it was.
+    pub fn steps(&self, tools: &[ToolId], earlier: &mut HashMap<ToolId, Action>) -> Vec<Step> {
+        let decide = |&id: &ToolId| {
+            let step = self.step(id, earlier);
             earlier.insert(id, step.action);
             step
         };
-        tools.iter().map(step).collect()
+        let steps = tools.iter().map(decide).collect();
+        for id in tools {
+            earlier.remove(id);
+        }
+        steps
     }
 }
 

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::base::{Os, RootAccess};
-use crate::catalog::{Catalog, Manager, Method};
+use crate::catalog::{Catalog, Key, Manager, Method};
 use crate::selection::Selection;
 use crate::testing::{debian, seeded};
 
@@ -71,11 +71,9 @@ fn a_manager_touches_only_what_it_owns() {
     let mut facts = blank();
     present(&mut facts, 0);
     assert_eq!(decide(fields, &facts, Intent::Update).0, Action::Skip);
-    assert_eq!(decide(fields, &facts, Intent::Remove).0, Action::Skip);
     facts.installed.insert((Manager::Apt, "p".into()), Some("1".into()));
     assert_eq!(decide(fields, &facts, Intent::Update).0, Action::Update);
-    assert_eq!(decide(fields, &facts, Intent::Remove).0, Action::Remove);
-    assert_eq!(decide(fields, &facts, Intent::Revert).0, Action::Skip);
+    assert_eq!(decide(fields, &facts, Intent::Remove(Arc::default())).0, Action::Skip);
 }
 
 #[test]
@@ -233,6 +231,6 @@ fn a_tool_is_removed_before_what_its_source_required() {
           - {name: helper, description: d, install: {all: s}}",
         "",
     );
-    let steps = plan(&catalog, &blank(), Intent::Remove, &[0, 1]).steps;
+    let steps = plan(&catalog, &blank(), Intent::Remove(Arc::default()), &[0, 1]).steps;
     assert_eq!(steps.iter().map(|step| step.tool).collect::<Vec<_>>(), [0, 1]);
 }

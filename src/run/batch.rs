@@ -1,224 +1,195 @@
 //! One transaction for many tools, with a failure pinned on the tool that caused it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result, anyhow, bail};
+use indexmap::IndexSet;
 
 use super::Setup;
 use super::report::Failure;
-use super::survey::Refreshed;
+use super::survey::Refreshes;
+use super::work::{Achieved, Results};
 use crate::base::version;
-use crate::catalog::{Manager, Repository, ToolId};
+use crate::catalog::{Manager, ToolId};
 use crate::host::{CommandError, Log};
-use crate::plan::Action;
+use crate::plan::{Offer, Order, PackageChange};
 use crate::sources::{self, Context, PackageManager};
 
-/// What one tool wants of a manager.
-#[derive(Debug, Clone)]
-pub(super) struct Order {
-    pub tool: ToolId,
-    pub names: Vec<String>,
-    pub min_version: Option<String>,
-    pub repository: Option<Repository>,
-    /// The packages count as installed, yet the tool does not work.
-    pub repair: bool,
-}
-
-/// What a step did.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Effect {
-    /// False when an update found nothing newer.
-    pub changed: bool,
-    pub version: Option<String>,
-    pub previous_version: Option<String>,
-}
-
-pub(super) type Results = HashMap<ToolId, Result<Effect, Failure>>;
+type Orders = Vec<(ToolId, Order)>;
+type Versions = HashMap<String, String>;
 
 pub(super) struct Batch<'a> {
     pub setup: &'a Setup,
-    pub refreshed: &'a Refreshed,
+    pub refreshes: &'a Refreshes,
     pub manager: Manager,
-    pub action: Action,
+    pub change: PackageChange,
 }
 
 impl Batch<'_> {
-    pub fn run(&self, mut orders: Vec<Order>) -> Results {
-        let mut results = Results::new();
-        let tools = tools_of(&orders);
-        if self.action == Action::Update {
-            self.refreshed.once(self.setup, self.manager, &tools);
+    pub fn run(&self, orders: Orders) -> Results {
+        let (tools, upgrading) = (tools_of(&orders), self.change == PackageChange::Upgrade);
+        if upgrading {
+            self.refreshes.once(self.setup, self.manager, &tools);
         }
-        let verb = match self.action {
-            Action::Update => "updating",
-            Action::Remove => "removing",
-            _ => "installing",
+        let verb = match self.change {
+            PackageChange::Upgrade => "updating",
+            PackageChange::Remove => "removing",
+            PackageChange::Install | PackageChange::Reinstall => "installing",
         };
         self.setup.doing(&tools, &format!("{verb} with {}", self.manager.name()));
-        let before = if self.action == Action::Update { self.installed(&orders) } else { HashMap::new() };
-        results.extend(
-            orders.iter().filter_map(|order| Some((order.tool, Err(self.prepare(order).err()?.into())))),
-        );
-        orders.retain(|order| !results.contains_key(&order.tool));
-        let (repairs, fresh): (Vec<Order>, Vec<Order>) =
-            orders.iter().cloned().partition(|order| order.repair);
-        let mut failures = self.carry_out(fresh);
-        failures.extend(self.carry_out(repairs));
-        let after = if self.action == Action::Remove { HashMap::new() } else { self.installed(&orders) };
-        for order in orders {
-            let first = |versions: &HashMap<String, String>| versions.get(order.names.first()?).cloned();
-            let changed = self.action != Action::Update
-                || order.names.iter().any(|name| before.get(name) != after.get(name));
-            let effect = Effect { changed, version: first(&after), previous_version: first(&before) };
-            results.insert(order.tool, failures.remove(&order.tool).map_or_else(|| self.judged(effect), Err));
-        }
-        results
+        let before = if upgrading { self.installed(&orders) } else { Ok(Versions::new()) };
+        let mut failures = self.carry_out(orders.clone());
+        let versions =
+            before.and_then(|before| Ok((before, self.installed(&orders)?))).map_err(Failure::from);
+        let result = |(tool, order): &(ToolId, Order)| match (failures.remove(tool), &versions) {
+            (Some(failure), _) => (*tool, Err(self.with_cause(failure))),
+            (None, Err(failure)) => (*tool, Err(failure.clone())),
+            (None, Ok((before, after))) => (*tool, self.check(order, before, after)),
+        };
+        orders.iter().map(result).collect()
     }
 
-    /// "Nothing newer" cannot be claimed from lists that could not be fetched at all.
-    fn judged(&self, effect: Effect) -> Result<Effect, Failure> {
-        self.refreshed.failure(self.manager).filter(|_| !effect.changed).map_or(Ok(effect), Err)
+    /// What the manager's own lists say happened, whatever its exit status was.
+    fn check(&self, order: &Order, before: &Versions, after: &Versions) -> Result<Achieved, Failure> {
+        let left = order.names.iter().find(|name| after.contains_key(*name));
+        if let (PackageChange::Remove, Some(name)) = (self.change, left) {
+            return Err(anyhow!("{} still has {name} after removing it", self.manager.name()).into());
+        }
+        let is_unchanged = self.change == PackageChange::Upgrade
+            && order.names.iter().all(|name| before.get(name) == after.get(name));
+        // "Nothing newer" cannot be claimed from a list that could not be fetched.
+        if is_unchanged && let Some(failure) = self.refreshes.failure(self.manager) {
+            let log = Log::default();
+            let said = failure.command.as_ref().map_or(&[][..], |command| &command.tail);
+            if self.source().may_be_behind(&self.context(&log, &[]), &order.names, said) {
+                return Err(failure);
+            }
+        }
+        let first = |versions: &Versions| versions.get(order.names.first()?).cloned();
+        Ok(Achieved {
+            is_unchanged,
+            version: first(after),
+            previous_version: first(before),
+            ..Achieved::default()
+        })
+    }
+
+    /// A manager that has no lists blames the package.
+    fn with_cause(&self, mut failure: Failure) -> Failure {
+        if let Some(cause) = self.refreshes.failure(self.manager) {
+            failure.reason += &format!("; its lists could not all be fetched: {}", cause.reason);
+        }
+        failure
     }
 
     fn source(&self) -> &'static dyn PackageManager {
         sources::manager(self.manager)
     }
 
-    fn context<'c>(&'c self, log: &'c Log, orders: &[Order]) -> Context<'c> {
-        let limits = orders.iter().map(|order| self.setup.catalog.tools[order.tool].time_limit());
-        Context { host: &self.setup.host, log, time_limit: limits.max().unwrap_or(Duration::MAX) }
-    }
-
-    fn prepare(&self, order: &Order) -> Result<()> {
-        let Some(repository) = order.repository.as_ref().filter(|_| self.action == Action::Install) else {
-            return Ok(());
-        };
-        let log = self.setup.log_of(order.tool);
-        let added =
-            self.source().add_repository(&self.context(&log, std::slice::from_ref(order)), repository);
-        added.with_context(|| format!("cannot add the repository {}", repository.name))
+    fn context<'c>(&'c self, log: &'c Log, orders: &[(ToolId, Order)]) -> Context<'c> {
+        let limits = orders.iter().map(|(tool, _)| self.setup.catalog.tools[*tool].time_limit());
+        Context { host: &self.setup.host, log, time_limit: limits.max().unwrap_or(Duration::from_secs(300)) }
     }
 
     /// Tries all of `orders` at once, then with fresh lists, then one by one.
-    fn carry_out(&self, mut orders: Vec<Order>) -> HashMap<ToolId, Failure> {
-        let mut failures = HashMap::new();
-        if orders.is_empty() {
-            return failures;
-        }
+    fn carry_out(&self, mut orders: Orders) -> HashMap<ToolId, Failure> {
+        let removing = self.change == PackageChange::Remove;
         let mut error = self.attempt(&mut orders);
         // Only a command that ran and failed can be the fault of stale lists or of one package.
-        let ran = |error: &anyhow::Error| {
-            error.downcast_ref::<CommandError>().is_some_and(|it| !it.ending.starts_with("timed out"))
-        };
-        let may_be_stale =
-            self.action == Action::Install && self.manager.needs_root() && error.as_ref().is_some_and(ran);
-        if may_be_stale && self.refreshed.once(self.setup, self.manager, &tools_of(&orders)) {
+        let ran = |failure: &Failure| failure.command.is_some() && !failure.timed_out();
+        let may_be_stale = !removing && self.manager.needs_root() && error.as_ref().is_some_and(ran);
+        if may_be_stale && self.refreshes.once(self.setup, self.manager, &tools_of(&orders)) {
             error = self.attempt(&mut orders);
         }
-        let Some(error) = error else { return failures };
-        let one_by_one = orders.len() > 1 && (ran(&error) || self.action == Action::Remove);
-        let shared = Failure::from(error);
-        for order in orders {
-            let tool = order.tool;
-            if one_by_one {
-                failures.extend(self.attempt(&mut vec![order]).map(|error| (tool, error.into())));
-            } else {
-                failures.insert(tool, shared.clone());
-            }
-        }
-        failures
+        let Some(shared) = error else { return HashMap::new() };
+        let one_by_one = orders.len() > 1 && (ran(&shared) || removing);
+        let failure = |(tool, order): (ToolId, Order)| {
+            Some((tool, if one_by_one { self.attempt(&mut vec![(tool, order)])? } else { shared.clone() }))
+        };
+        orders.into_iter().filter_map(failure).collect()
     }
 
     /// Runs one transaction. On an error, `orders` keeps only those that did not come about.
-    fn attempt(&self, orders: &mut Vec<Order>) -> Option<anyhow::Error> {
+    fn attempt(&self, orders: &mut Orders) -> Option<Failure> {
         let log = match orders.as_slice() {
-            [only] => self.setup.log_of(only.tool),
+            [(only, _)] => self.setup.log_of(*only),
             _ => self.setup.log(self.manager.name(), &tools_of(orders)),
         };
-        let error = self
-            .transact(&self.context(&log, orders), &names_of(orders), orders.iter().any(|order| order.repair))
-            .err();
-        if let Some(shared) = log.path().filter(|_| orders.len() > 1) {
-            for order in orders.iter() {
+        let error = self.transact(&self.context(&log, orders), &names_of(orders)).err();
+        if let (Some(shared), 2..) = (log.path(), orders.len()) {
+            for (tool, _) in orders.iter() {
                 self.setup
-                    .log_of(order.tool)
+                    .log_of(*tool)
                     .line(&format!("[shared a transaction, logged in {}]", shared.display()));
             }
         }
         let error = error?;
-        // One broken package fails every later transaction too, so the status alone cannot be trusted.
-        if error.is::<CommandError>() && !self.setup.host.interrupt.is_raised() {
-            self.drop_fulfilled(orders);
+        if !error.is::<CommandError>() {
+            return Some(error.into());
         }
-        (!orders.is_empty()).then_some(error)
+        // One broken package fails every later transaction too, so the status alone cannot be trusted.
+        self.drop_fulfilled(orders);
+        (!orders.is_empty()).then(|| error.context(format!("{} failed", self.manager.name())).into())
     }
 
-    fn transact(&self, cx: &Context<'_>, names: &[String], repair: bool) -> Result<()> {
+    fn transact(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
         let source = self.source();
-        if names.is_empty() {
-            return Ok(());
-        }
         if let Some(obstacle) = source.obstacle(cx.host) {
             bail!(obstacle);
         }
-        let result = match self.action {
-            Action::Update => source.upgrade(cx, names),
-            Action::Remove => match source.removal_takes(cx, names)?.as_slice() {
-                [] => source.remove(cx, names),
-                taken => {
-                    return Err(anyhow!("{} would also remove {}", self.manager.name(), taken.join(", ")));
+        match self.change {
+            PackageChange::Install => source.install(cx, names),
+            PackageChange::Reinstall => source.reinstall(cx, names),
+            PackageChange::Upgrade => source.upgrade(cx, names),
+            PackageChange::Remove => {
+                // An `uninstall` snippet, or a failed try, may have taken some of them.
+                let installed = source.installed(cx, names)?;
+                let names: Vec<String> =
+                    names.iter().filter(|name| installed.contains_key(*name)).cloned().collect();
+                if names.is_empty() {
+                    return Ok(());
                 }
-            },
-            _ if repair => source.reinstall(cx, names),
-            _ => source.install(cx, names),
-        };
-        result.map_err(|error| {
-            if error.is::<CommandError>() {
-                error.context(format!("{} failed", self.manager.name()))
-            } else {
-                error
+                match source.removal_takes(cx, &names)?.as_slice() {
+                    [] => source.remove(cx, &names),
+                    taken => bail!("{} would also remove {}", self.manager.name(), taken.join(", ")),
+                }
             }
-        })
-    }
-
-    fn drop_fulfilled(&self, orders: &mut Vec<Order>) {
-        let (log, names) = (Log::default(), names_of(orders));
-        let cx = self.context(&log, orders);
-        let Ok(installed) = self.source().installed(&cx, &names) else { return };
-        let offers = if self.action == Action::Update {
-            self.source().offers(&cx, &names).unwrap_or_default()
-        } else {
-            HashMap::new()
-        };
-        let is_done = |order: &Order, name: &String| match (self.action, installed.get(name)) {
-            (Action::Remove, found) => found.is_none(),
-            (Action::Update, Some(found)) => {
-                offers.get(name) == Some(&crate::plan::Offer::Version(found.clone()))
-            }
-            (_, Some(found)) => {
-                let minimum = order.min_version.as_ref().filter(|_| order.names.first() == Some(name));
-                !order.repair && minimum.is_none_or(|minimum| version::at_least(found, minimum))
-            }
-            (_, None) => false,
-        };
-        orders.retain(|order| !order.names.iter().all(|name| is_done(order, name)));
-    }
-
-    fn installed(&self, orders: &[Order]) -> HashMap<String, String> {
-        let names = names_of(orders);
-        if names.is_empty() {
-            return HashMap::new();
         }
-        self.source().installed(&self.context(&Log::default(), orders), &names).unwrap_or_default()
+    }
+
+    fn drop_fulfilled(&self, orders: &mut Orders) {
+        let Ok(installed) = self.installed(orders) else { return };
+        let offers = match self.change {
+            PackageChange::Upgrade => {
+                self.source().offers(&self.context(&Log::default(), orders), &names_of(orders))
+            }
+            _ => Ok(HashMap::new()),
+        };
+        let offers = offers.unwrap_or_default();
+        let is_done = |order: &Order, name: &String| match (self.change, installed.get(name)) {
+            (PackageChange::Remove, found) => found.is_none(),
+            (PackageChange::Upgrade, Some(found)) => offers.get(name) == Some(&Offer::Version(found.clone())),
+            (PackageChange::Install, Some(found)) => {
+                order.names[0] != *name
+                    || order.min_version.as_ref().is_none_or(|it| version::at_least(found, it))
+            }
+            _ => false,
+        };
+        orders.retain(|(_, order)| !order.names.iter().all(|name| is_done(order, name)));
+    }
+
+    fn installed(&self, orders: &[(ToolId, Order)]) -> Result<Versions> {
+        let installed = self.source().installed(&self.context(&Log::default(), orders), &names_of(orders));
+        installed.with_context(|| format!("cannot ask {} what it has", self.manager.name()))
     }
 }
 
-fn tools_of(orders: &[Order]) -> Vec<ToolId> {
-    orders.iter().map(|order| order.tool).collect()
+fn tools_of(orders: &[(ToolId, Order)]) -> Vec<ToolId> {
+    orders.iter().map(|(tool, _)| *tool).collect()
 }
 
-fn names_of(orders: &[Order]) -> Vec<String> {
-    let mut seen = HashSet::new();
-    orders.iter().flat_map(|order| &order.names).filter(|name| seen.insert(*name)).cloned().collect()
+fn names_of(orders: &[(ToolId, Order)]) -> Vec<String> {
+    let names: IndexSet<&String> = orders.iter().flat_map(|(_, order)| &order.names).collect();
+    names.into_iter().cloned().collect()
 }

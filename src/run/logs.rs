@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::host::Dirs;
+use crate::host::{Dirs, files};
 
 const RUNS_KEPT: usize = 20;
 
@@ -19,12 +19,12 @@ pub(super) fn file_in(folder: &Path, name: &str) -> PathBuf {
 
 /// Drops the oldest runs' logs once `folder` exists.
 pub(super) fn prune_beside(folder: &Path) {
-    let Some(all) = folder.parent().filter(|_| folder.exists()) else { return };
-    let _ = crate::host::files::create_private_dir(all);
+    let (true, Some(all)) = (folder.exists(), folder.parent()) else { return };
+    let _ = files::create_private_dir(all);
     let mut runs: Vec<PathBuf> =
         fs::read_dir(all).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     runs.sort();
     for old in runs.iter().rev().filter(|run| *run != folder).skip(RUNS_KEPT - 1) {
-        let _ = fs::remove_dir_all(old);
+        let _ = files::remove_tree(old);
     }
 }

@@ -1,31 +1,33 @@
-//! Gathers facts, carries out a plan, emits events, and keeps the journal.
+//! Surveys the machine, and carries out complete steps in order.
 
 mod batch;
 pub mod configure;
 mod events;
-pub mod journal;
-mod lanes;
 mod logs;
 mod pipeline;
+mod preview;
 mod report;
 mod scripts;
 mod survey;
-pub mod undo;
 mod wave;
+mod work;
 
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use events::{Event, Observer, Phase, Recovery, Silent};
-pub use journal::Journal;
-pub use pipeline::{Preview, preview, run};
+pub use pipeline::run;
+pub use preview::{Preview, preview};
 pub use report::{Outcome, Report, Status};
 pub use survey::Survey;
 
 use crate::catalog::{Catalog, ToolId};
 use crate::host::{Host, Log};
-use crate::plan::{Intent, Step};
+use crate::plan::{Effect, Intent, Step};
 use crate::selection::Selection;
+use crate::sources::Context;
+use crate::state::Ledger;
 
 /// What every part of a run works with. Cloning it is cheap.
 #[derive(Clone)]
@@ -33,7 +35,11 @@ pub struct Setup {
     pub host: Arc<Host>,
     pub catalog: Arc<Catalog>,
     pub selection: Arc<Selection>,
-    pub journal: Arc<Journal>,
+    pub ledger: Arc<Ledger>,
+    /// The ledger's open effects for each tool, as the run begins.
+    pub effects: Arc<HashMap<ToolId, Vec<Effect>>>,
+    /// Tools from files that the user has not accepted. Nothing of theirs is run.
+    pub unaccepted: Arc<HashSet<ToolId>>,
     pub observer: Arc<dyn Observer>,
     /// How many things may happen at once.
     pub jobs: usize,
@@ -41,10 +47,8 @@ pub struct Setup {
     pub replace_files: bool,
     /// The settings that this command was given, as opposed to saved ones.
     pub given: Vec<&'static str>,
-    /// The team registries that this command's preset added or moved.
-    pub new_registries: Vec<String>,
     /// Where this run's logs go. A run that changes nothing has none.
-    logs: Option<PathBuf>,
+    pub logs: Option<PathBuf>,
 }
 
 /// One request to the pipeline.
@@ -81,40 +85,32 @@ pub fn everything(catalog: &Catalog, selection: &Selection) -> Vec<ToolId> {
     catalog.prerequisites.iter().copied().chain(selection.tools(catalog)).collect()
 }
 
-impl Setup {
-    /// Also gives every later command the selection's variables and its tools' folders.
-    pub fn new(
-        host: Arc<Host>,
-        catalog: Arc<Catalog>,
-        selection: Selection,
-        journal: Journal,
-        jobs: usize,
-    ) -> Self {
-        let (selection, journal) = (Arc::new(selection), Arc::new(journal));
-        let setup = Self {
-            host,
-            catalog,
-            selection,
-            journal,
-            observer: Arc::new(Silent),
-            jobs,
-            replace_files: false,
-            given: Vec::new(),
-            new_registries: Vec::new(),
-            logs: None,
-        };
-        setup.export_environment();
-        setup
+/// Takes `tool` out of the groups that list it, and no namesake out of another.
+fn unselect(catalog: &Catalog, selection: &mut Selection, tool: ToolId) {
+    let name = &catalog.tools[tool].name;
+    for group in catalog
+        .groups
+        .iter()
+        .filter(|group| group.members.binary_search(&tool).is_ok() || group.asked_by.is_some())
+    {
+        if selection.names(&group.variable).any(|other| other == name) {
+            let others: Vec<&str> = selection.names(&group.variable).filter(|other| other != name).collect();
+            selection.set(&group.variable, others.join(","));
+        }
     }
+}
 
+impl Setup {
     pub fn observed_by(self, observer: Arc<dyn Observer>) -> Self {
         Self { observer, ..self }
     }
 
-    /// `wanted` and what they require, by the sources that the journal says they came from. Runs nothing.
+    /// `wanted` and what they require, by the sources that the ledger says they came from. Runs nothing.
     pub fn with_requirements(&self, wanted: &[ToolId]) -> Vec<Step> {
         let mut survey = Survey::new(self);
-        (0..self.catalog.tools.len()).for_each(|tool| survey.presume_present(tool));
+        for tool in 0..self.catalog.tools.len() {
+            survey.presume_present(tool);
+        }
         survey.resolver(Intent::Check).plan(wanted).steps
     }
 
@@ -128,6 +124,19 @@ impl Setup {
 
     fn log_of(&self, tool: ToolId) -> Log {
         self.log(&self.catalog.tools[tool].name, &[tool])
+    }
+
+    fn context<'a>(&'a self, tool: ToolId, log: &'a Log) -> Context<'a> {
+        Context { host: &self.host, log, time_limit: self.catalog.tools[tool].time_limit() }
+    }
+
+    /// Fails a tool that was already reported as working.
+    fn fail_late(&self, outcome: &mut Outcome, failure: report::Failure) {
+        let log = self.log_of(outcome.tool);
+        log.line(&failure.reason);
+        outcome.log = log.path().map(Into::into);
+        outcome.fail(failure);
+        self.observer.event(Event::Finished(outcome));
     }
 
     fn doing(&self, tools: &[ToolId], what: &str) {

@@ -4,57 +4,15 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use anyhow::Result;
 
-use super::configure::{self, FileChange};
-use super::journal::Record;
+use super::preview::working_tools;
 use super::wave::Wave;
-use super::{Event, Job, Outcome, Phase, Recovery, Report, Setup, Status, Survey, everything, logs};
-use crate::catalog::{Source, ToolId};
-use crate::plan::{self, Action, Facts, Intent, Plan, Step};
+use super::{
+    Event, Job, Outcome, Phase, Recovery, Report, Setup, Status, Survey, configure, everything, logs,
+};
+use crate::catalog::ToolId;
+use crate::plan::{self, Action, Intent, Step};
 use crate::selection::{Selection, saved};
-
-/// What a job would do.
-pub struct Preview {
-    pub catalog: std::sync::Arc<crate::catalog::Catalog>,
-    pub key: crate::catalog::Key,
-    pub plan: Plan,
-    pub facts: Facts,
-    pub files: Vec<FileChange>,
-}
-
-impl Preview {
-    pub fn outcomes(&self) -> Vec<Outcome> {
-        self.plan.steps.iter().map(|step| Outcome::of(&self.catalog, &self.facts, step)).collect()
-    }
-}
-
-/// Changes nothing and never asks for a password.
-pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
-    let mut survey = Survey::new(setup);
-    let plan = survey.plan(job.intent, &job.wanted);
-    setup.host.interrupt.check()?;
-    let mut files = Vec::new();
-    if job.configure {
-        let mut selection = Selection::clone(&setup.selection);
-        for step in &plan.steps {
-            if step.action == Action::Install {
-                survey.presume_present(step.tool);
-            } else if job.intent == Intent::Remove {
-                selection.remove(&setup.catalog, &setup.catalog.tools[step.tool].name);
-            }
-        }
-        let mut wanted = everything(&setup.catalog, &selection);
-        wanted.extend(plan.steps.iter().filter(|step| step.action == Action::Install).map(|step| step.tool));
-        let working = working_tools(setup, &mut survey, &wanted);
-        files = configure::preview(setup, &selection, &working)?;
-    }
-    Ok(Preview {
-        catalog: setup.catalog.clone(),
-        key: crate::catalog::Key::of(&setup.host.platform),
-        plan,
-        facts: survey.facts,
-        files,
-    })
-}
+use crate::state::Role;
 
 /// Carries out `job`. The caller holds the run lock.
 pub fn run(setup: &Setup, job: &Job) -> Result<Report> {
@@ -66,13 +24,15 @@ pub fn run(setup: &Setup, job: &Job) -> Result<Report> {
         job,
         survey: Survey::new(setup),
         report: Report::default(),
-        settled: HashMap::new(),
+        finished: HashMap::new(),
     };
-    if let Err(error) = pipeline.run() {
-        pipeline.report.problems.extend((!setup.host.interrupt.is_raised()).then(|| format!("{error:#}")));
+    let result = pipeline.run();
+    let mut report = Report { interrupted: setup.host.interrupt.is_raised(), ..pipeline.report };
+    if let (Err(error), false) = (result, report.interrupted) {
+        report.problems.push(format!("{error:#}"));
     }
     logs::prune_beside(&folder);
-    Ok(Report { interrupted: setup.host.interrupt.is_raised(), ..pipeline.report })
+    Ok(report)
 }
 
 struct Pipeline<'a> {
@@ -81,15 +41,20 @@ struct Pipeline<'a> {
     survey: Survey,
     report: Report,
     /// What became of each finished tool, in the terms that the resolver reads.
-    settled: HashMap<ToolId, Action>,
+    finished: HashMap<ToolId, Action>,
+}
+
+struct Pending {
+    step: Step,
+    /// The survey's count of changes when the step was last decided with fresh lists.
+    decided_at: Option<u64>,
 }
 
 impl Pipeline<'_> {
     fn run(&mut self) -> Result<()> {
-        let removing = matches!(self.job.intent, Intent::Remove | Intent::Revert);
+        let Setup { host, catalog, .. } = self.setup;
+        let removing = matches!(self.job.intent, Intent::Remove(_));
         let mut selection = Selection::clone(&self.setup.selection);
-        let registries = self.setup.new_registries.iter().cloned();
-        self.setup.journal.record(registries.map(|name| Record::Registry { name }).collect())?;
         if !removing {
             self.save(&selection)?;
         }
@@ -97,20 +62,19 @@ impl Pipeline<'_> {
         let mut pending = self.plan();
         let acted = self.act(&mut pending);
         // Whatever was not reached is reported as it was planned.
-        let unreached = pending.iter().map(|step| Outcome::of(&self.setup.catalog, &self.survey.facts, step));
+        let unreached = pending.iter().map(|it| Outcome::of(catalog, &self.survey.facts, &it.step));
         self.report.outcomes.extend(unreached);
         acted?;
         if removing {
             for outcome in self.report.outcomes.iter().filter(|outcome| !outcome.status.is_failure()) {
-                selection.remove(&self.setup.catalog, &outcome.name);
+                super::unselect(catalog, &mut selection, outcome.tool);
             }
             self.save(&selection)?;
         }
         if self.job.configure {
             self.phase(Phase::Configure);
-            let working =
-                working_tools(self.setup, &mut self.survey, &everything(&self.setup.catalog, &selection));
-            self.setup.host.interrupt.check()?;
+            let working = working_tools(self.setup, &mut self.survey, &everything(catalog, &selection));
+            host.interrupt.check()?;
             configure::apply(self.setup, &selection, &working, &mut self.report)?;
         }
         self.verify_again();
@@ -122,34 +86,43 @@ impl Pipeline<'_> {
     }
 
     fn save(&self, selection: &Selection) -> Result<()> {
-        let journal = &self.setup.journal;
-        for (path, contents) in &self.job.package_files {
-            match contents {
-                Some(bytes) => drop(journal.write_file(path, bytes)?),
-                // A package whose removal failed still needs its file.
-                None if self.report.ok() => drop(journal.remove_file(path)?),
-                None => {}
+        let Setup { host, ledger, .. } = self.setup;
+        // A package whose removal is not finished still needs its file.
+        if self.report.is_complete() {
+            for (path, contents) in &self.job.package_files {
+                let is_in_place = || {
+                    ledger
+                        .history()
+                        .files
+                        .get(path)
+                        .is_none_or(|it| it.check_not_moved(&host.dirs, path).is_ok())
+                };
+                if contents.is_some() || is_in_place() {
+                    // A package's URL may hold a token.
+                    ledger.put(path, contents.as_deref(), Some(0o600), Role::Saved)?;
+                }
             }
         }
-        for (path, text) in
-            saved::files(&self.setup.host.dirs, selection).iter().filter(|_| self.job.save_selection)
-        {
-            journal.write_file(path, text.as_bytes())?;
+        if self.job.save_selection {
+            for (path, text) in saved::render(&host.dirs.config, selection) {
+                ledger.put(&path, Some(text.as_bytes()), None, Role::Saved)?;
+            }
         }
         Ok(())
     }
 
     /// The steps that are still to be taken.
-    fn plan(&mut self) -> VecDeque<Step> {
-        let plan = self.survey.plan(self.job.intent, &self.job.wanted);
+    fn plan(&mut self) -> VecDeque<Pending> {
+        let plan = self.survey.plan(self.job.intent.clone(), &self.job.wanted);
         self.setup.observer.event(Event::Planned(&plan));
-        plan.steps.into_iter().filter(|step| !self.settled.contains_key(&step.tool)).collect()
+        let steps = plan.steps.into_iter().filter(|step| !self.finished.contains_key(&step.tool));
+        steps.map(|step| Pending { step, decided_at: None }).collect()
     }
 
-    fn act(&mut self, pending: &mut VecDeque<Step>) -> Result<()> {
+    fn act(&mut self, pending: &mut VecDeque<Pending>) -> Result<()> {
         let host = &self.setup.host;
         host.interrupt.check()?;
-        if pending.iter().any(|step| step.root) {
+        if pending.iter().any(|it| it.step.root) {
             // Asked now, while the user is watching. A refusal fails each step that needs root.
             let _ = host.acquire_root();
         }
@@ -159,66 +132,79 @@ impl Pipeline<'_> {
             let wave = self.next_wave(pending);
             host.interrupt.check()?;
             let outcomes =
-                Wave { setup: self.setup, survey: &mut self.survey, intent: self.job.intent }.run(&wave)?;
+                Wave { setup: self.setup, survey: &mut self.survey, intent: &self.job.intent }.run(&wave)?;
             pending.drain(..wave.len());
             let mut again = Vec::new();
             for (step, outcome) in wave.into_iter().zip(outcomes) {
                 let may_ask = outcome.status == Status::Failed && !host.interrupt.is_raised();
                 if may_ask && self.setup.observer.after_failure(&outcome) == Recovery::Retry {
                     host.forget_root_refusal();
-                    again.push(step);
+                    self.survey.forget_failures();
+                    again.push(Pending { step, decided_at: None });
                 } else {
-                    self.settle(outcome);
+                    self.finished.insert(outcome.tool, outcome.as_action());
+                    self.report.outcomes.push(outcome);
                 }
             }
-            again.into_iter().rev().for_each(|step| pending.push_front(step));
+            for retry in again.into_iter().rev() {
+                pending.push_front(retry);
+            }
         }
         Ok(host.interrupt.check()?)
     }
 
-    /// Decides the leading steps of `pending` afresh, by the machine as it is now.
-    fn next_wave(&mut self, pending: &mut VecDeque<Step>) -> Vec<Step> {
-        let Setup { host, catalog, jobs, .. } = self.setup;
+    /// The leading steps of `pending` that can run together, decided by the machine as it is now.
+    fn next_wave(&mut self, pending: &mut VecDeque<Pending>) -> Vec<Step> {
         loop {
-            // Nothing is asked about tools below a snippet, which may change the answers.
-            let is_snippet = |step: &Step| {
-                step.action.changes_the_machine() && step.source.as_ref().is_some_and(Source::runs_alone)
-            };
-            let stretch = pending.iter().position(is_snippet).unwrap_or(pending.len()).max(1);
-            let tools: Vec<ToolId> = pending.iter().take(stretch).map(|step| step.tool).collect();
-            let mut steps = self.survey.settle(self.job.intent, &tools, &self.settled);
-
-            let mut ahead = HashSet::new();
-            let lacks_a_requirement = |step: &Step| {
-                ahead.insert(step.tool);
-                step.action == Action::Install
-                    && step.requires.iter().any(|id| !self.settled.contains_key(id) && !ahead.contains(id))
-            };
-            if steps.iter().any(lacks_a_requirement) {
-                *pending = self.plan();
+            let length = self.wave_length(pending);
+            let is_current = |it: &Pending| it.decided_at == Some(self.survey.changes());
+            if !pending.iter().take(length).all(is_current) {
+                self.decide(pending, length);
                 continue;
             }
-            steps.truncate(if *jobs == 1 { 1 } else { plan::first_wave(catalog, host.platform.os, &steps) });
-
-            // An earlier step may have brought one of these along.
-            let absent =
-                steps.iter().filter(|step| self.job.intent == Intent::Install && step.action != Action::Keep);
-            let stale: Vec<ToolId> =
-                absent.map(|step| step.tool).filter(|&tool| self.survey.is_stale(tool)).collect();
-            if self.survey.verify(&stale, false).len() == stale.len() {
-                return steps;
+            // An earlier step may have brought one of these along, or taken it away.
+            let wave: Vec<Step> = pending.iter().take(length).map(|it| it.step.clone()).collect();
+            let in_doubt =
+                |step: &&Step| step.action != Action::Keep && !matches!(self.job.intent, Intent::Update);
+            let tools = wave.iter().filter(in_doubt).map(|step| step.tool);
+            if !self.survey.verify_stale(tools) {
+                return wave;
             }
+            self.decide(pending, length);
         }
     }
 
-    fn settle(&mut self, outcome: Outcome) {
-        let action = match outcome.status {
-            Status::Skipped => Action::Skip,
-            status if status.is_failure() => Action::Refuse,
-            _ => Action::Keep,
+    fn wave_length(&self, pending: &VecDeque<Pending>) -> usize {
+        let Setup { host, catalog, jobs, .. } = self.setup;
+        if *jobs == 1 {
+            1
+        } else {
+            plan::first_wave(catalog, host.platform.os, pending.iter().map(|it| &it.step))
+        }
+    }
+
+    /// Decides at least the first `length` of `pending` afresh.
+    fn decide(&mut self, pending: &mut VecDeque<Pending>, mut length: usize) {
+        // A question to a manager costs the same for many tools as for one. Nothing is asked about
+        // those below a snippet, which may change the answers.
+        if pending.iter().take(length).any(|it| it.decided_at.is_none()) {
+            length = length.max(pending.iter().position(|it| it.step.runs_alone()).unwrap_or(pending.len()));
+        }
+        let tools: Vec<ToolId> = pending.iter().take(length).map(|it| it.step.tool).collect();
+        let steps = self.survey.decide(&self.job.intent, &tools, &mut self.finished);
+        let mut ahead = HashSet::new();
+        let lacks_a_requirement = |step: &Step| {
+            ahead.insert(step.tool);
+            step.action == Action::Install
+                && step.requires.iter().any(|id| !self.finished.contains_key(id) && !ahead.contains(id))
         };
-        self.settled.insert(outcome.tool, action);
-        self.report.outcomes.push(outcome);
+        if steps.iter().any(lacks_a_requirement) {
+            *pending = self.plan();
+            return;
+        }
+        for (old, step) in pending.iter_mut().zip(steps) {
+            *old = Pending { step, decided_at: Some(self.survey.changes()) };
+        }
     }
 
     /// Verifies what a later step could have broken, and nothing twice.
@@ -226,24 +212,16 @@ impl Pipeline<'_> {
         self.phase(Phase::Verify);
         let working = self.report.outcomes.iter().filter(|outcome| outcome.status.is_working());
         let stale: Vec<ToolId> =
-            working.map(|outcome| outcome.tool).filter(|&tool| self.survey.is_stale(tool)).collect();
+            working.map(|it| it.tool).filter(|&tool| self.survey.is_stale(tool)).collect();
         let mut failures = self.survey.verify(&stale, false);
-        for outcome in self.report.outcomes.iter_mut().filter(|_| !self.setup.host.interrupt.is_raised()) {
+        if self.setup.host.interrupt.is_raised() {
+            return;
+        }
+        for outcome in &mut self.report.outcomes {
             if let Some(mut failure) = failures.remove(&outcome.tool) {
                 failure.reason.insert_str(0, "at the end of the run, ");
-                let log = self.setup.log_of(outcome.tool);
-                log.line(&failure.reason);
-                outcome.log = log.path().map(Into::into);
-                outcome.fail(failure);
-                self.setup.observer.event(Event::Finished(outcome));
+                self.setup.fail_late(outcome, failure);
             }
         }
     }
-}
-
-/// Those of `wanted`, and of what they require, that work here.
-fn working_tools(setup: &Setup, survey: &mut Survey, wanted: &[ToolId]) -> Vec<ToolId> {
-    let tools: Vec<ToolId> = setup.with_requirements(wanted).iter().map(|step| step.tool).collect();
-    survey.probe(&tools);
-    tools.into_iter().filter(|&tool| survey.facts.is_present(tool)).collect()
 }

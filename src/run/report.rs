@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use crate::base::scrub_urls;
 use crate::catalog::{Catalog, Key, ToolId};
 use crate::host::CommandError;
 use crate::plan::{Action, Facts, Step};
@@ -78,6 +79,9 @@ pub struct Outcome {
     /// The command that failed, where one did.
     #[serde(skip)]
     pub failure: Option<CommandError>,
+    /// It was skipped for want of root, and is still to be done.
+    #[serde(skip)]
+    pub is_deferred: bool,
 }
 
 fn lossy<S: serde::Serializer>(path: &Option<PathBuf>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -90,7 +94,7 @@ impl Outcome {
         let status = match step.action {
             Action::Install | Action::Update | Action::Remove => Status::Planned,
             Action::Keep => Status::Present,
-            Action::Skip => Status::Skipped,
+            Action::Skip | Action::Defer => Status::Skipped,
             Action::Refuse => Status::Failed,
             Action::Block => Status::Blocked,
             Action::Missing => Status::Missing,
@@ -106,10 +110,25 @@ impl Outcome {
             log: None,
             notes: Vec::new(),
             failure: None,
+            is_deferred: step.action == Action::Defer,
+        }
+    }
+
+    /// What became of the tool, in the terms that the resolver reads.
+    pub(super) fn as_action(&self) -> Action {
+        match self.status {
+            Status::Skipped if self.is_deferred => Action::Defer,
+            Status::Skipped => Action::Skip,
+            status if status.is_failure() => Action::Refuse,
+            _ => Action::Keep,
         }
     }
 
     pub fn fail(&mut self, failure: Failure) {
+        if failure.was_denied_root() {
+            (self.status, self.is_deferred) = (Status::Skipped, true);
+            return self.reason = Some("needs root, and --no-sudo is set".to_owned());
+        }
         (self.status, self.reason, self.failure) = (Status::Failed, Some(failure.reason), failure.command);
     }
 }
@@ -121,13 +140,27 @@ pub struct Failure {
     pub command: Option<CommandError>,
 }
 
+impl Failure {
+    pub(super) fn timed_out(&self) -> bool {
+        self.command.as_ref().is_some_and(|command| command.ending.starts_with("timed out"))
+    }
+
+    /// Whether a snippet called sudo unannounced, and botstrap's own `sudo` refused under `--no-sudo`.
+    pub(super) fn was_denied_root(&self) -> bool {
+        let mut said = self.command.iter().flat_map(|command| &command.tail);
+        said.any(|line| line.ends_with("botstrap was started with --no-sudo"))
+    }
+}
+
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
         let command = error.downcast_ref::<CommandError>().cloned();
         // The command's own last word usually says more than its status.
-        let said = command.as_ref().and_then(|command| command.tail.last());
+        let reason = format!("{error:#}");
+        let said =
+            command.as_ref().and_then(|command| command.tail.last()).filter(|line| !reason.contains(*line));
         Self {
-            reason: format!("{error:#}{}", said.map(|line| format!(" ({line})")).unwrap_or_default()),
+            reason: scrub_urls(&said.map_or(reason.clone(), |line| format!("{reason} ({line})"))),
             command,
         }
     }
@@ -147,6 +180,11 @@ pub struct Report {
 }
 
 impl Report {
+    /// Whether nothing failed, and nothing was put off.
+    pub fn is_complete(&self) -> bool {
+        self.ok() && !self.outcomes.iter().any(|outcome| outcome.is_deferred)
+    }
+
     pub fn ok(&self) -> bool {
         !self.interrupted
             && self.problems.is_empty()

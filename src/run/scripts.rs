@@ -6,14 +6,15 @@ use anyhow::{Context, Result};
 
 use super::Setup;
 use super::report::Failure;
-use crate::base::{Os, version};
+use crate::base::{Os, read_if_present, version};
 use crate::catalog::{Key, Tool, ToolId};
 use crate::host::{Command, Log, files};
 
 const ROOT: &str = "BOTSTRAP_ROOT";
 
 impl Setup {
-    pub(super) fn export_environment(&self) {
+    /// Gives every later command the selection's variables and its tools' folders.
+    pub fn export_environment(&self) {
         let platform = &self.host.platform;
         let manager = Key::All.manager(platform).map_or("unknown", |manager| manager.name());
         let root = self.root().display().to_string();
@@ -26,7 +27,8 @@ impl Setup {
         // Linux refuses to start any program with a longer variable.
         let variables =
             own.into_iter().chain(self.selection.variables()).filter(|(_, value)| value.len() < 120 << 10);
-        let folders = self.catalog.tools.iter().flat_map(|tool| tool.path.on(platform.os));
+        let accepted = self.catalog.tools.iter().enumerate().filter(|(id, _)| !self.unaccepted.contains(id));
+        let folders = accepted.flat_map(|(_, tool)| tool.path.on(platform.os));
         self.host.set_step_environment(
             variables.map(|(name, value)| (name.to_owned(), value.to_owned())).collect(),
             folders.map(|folder| self.host.dirs.expand(folder)).collect(),
@@ -61,7 +63,7 @@ impl Setup {
         let assets = &self.catalog.assets;
         for name in ["registry", "configs"].iter().flat_map(|folder| assets.files_in(folder)) {
             let (path, bytes) = (self.root().join(&name), assets.read(&name)?);
-            if files::read_if_present(&path)? != bytes {
+            if read_if_present(&path)? != bytes {
                 files::write_atomic(&path, &bytes.unwrap_or_default(), None)
                     .with_context(|| format!("cannot write {}", path.display()))?;
             }
@@ -69,8 +71,11 @@ impl Setup {
         Ok(())
     }
 
-    /// Runs `tool`'s verify command, if it has one, and finds the version in what it prints.
+    /// Runs `tool`'s verify command, if it has one that may run, and finds the version in what it prints.
     pub(super) fn verify(&self, tool: ToolId, log: &Log) -> Option<Result<Option<String>, Failure>> {
+        if self.unaccepted.contains(&tool) {
+            return None;
+        }
         let tool = &self.catalog.tools[tool];
         let os = self.host.platform.os;
         let text = tool.verify_on(os)?;

@@ -1,104 +1,73 @@
-//! Takes the steps of one wave from start to outcome: journal, act, verify, hooks.
+//! Takes the steps of one wave from start to outcome: ledger, work, verify, hooks.
 
 use std::collections::HashMap;
 
-use anyhow::{Context as _, Result, anyhow};
+use anyhow::Result;
 
-use super::batch::{Effect, Results};
-use super::journal::Record;
 use super::report::Failure;
-use super::{Event, Outcome, Setup, Status, Survey, lanes};
+use super::work::{self, Achieved, Results};
+use super::{Event, Outcome, Setup, Status, Survey};
 use crate::base::RootAccess;
-use crate::catalog::{Method, Source, ToolId};
-use crate::plan::{self, Action, How, Intent, Receipt, Step};
+use crate::catalog::{Method, ToolId};
+use crate::plan::{self, Action, Effect, EffectState, IfItRemains, Intent, Step, Thing, Work};
 use crate::service;
-use crate::sources::{Context, store};
+use crate::sources::store;
+use crate::state::Record;
 
 pub(super) struct Wave<'a> {
     pub setup: &'a Setup,
     pub survey: &'a mut Survey,
-    pub intent: Intent,
+    pub intent: &'a Intent,
 }
 
 impl Wave<'_> {
-    /// An error means that the journal cannot be kept, and so nothing more may change.
+    /// An error means that the ledger cannot be kept, and so nothing more may change.
     pub fn run(&mut self, steps: &[Step]) -> Result<Vec<Outcome>> {
+        let Setup { catalog, ledger, observer, .. } = self.setup;
         let mut outcomes: Vec<Outcome> =
-            steps.iter().map(|step| Outcome::of(&self.setup.catalog, &self.survey.facts, step)).collect();
+            steps.iter().map(|step| Outcome::of(catalog, &self.survey.facts, step)).collect();
         let mut results = self.stop_services(steps, &mut outcomes);
-        let acting: Vec<&Step> = steps
-            .iter()
-            .filter(|step| step.action.changes_the_machine() && !results.contains_key(&step.tool))
-            .collect();
-        let only_tidied: Vec<ToolId> =
-            acting.iter().filter(|step| self.only_tidies(step)).map(|step| step.tool).collect();
+        let has_work = |step: &&Step| {
+            step.action.changes_the_machine() || !step.work.is_empty() || !step.effects.is_empty()
+        };
+        let acting: Vec<&Step> =
+            steps.iter().filter(has_work).filter(|it| !results.contains_key(&it.tool)).collect();
         results.extend(self.act(&acting)?);
         let mut records = Vec::new();
         for (step, outcome) in steps.iter().zip(&mut outcomes) {
-            match results.remove(&step.tool) {
-                Some(Ok(_)) if only_tidied.contains(&step.tool) => {
-                    let stays = self.survey.facts.is_present(step.tool);
-                    let reason = if stays {
-                        "it stays installed: it was there before, or another tool needs it"
-                    } else {
-                        "botstrap had installed no program for it"
-                    };
-                    (outcome.status, outcome.reason) = (Status::Skipped, Some(reason.to_owned()));
-                    records.push(Record::Removed { tool: outcome.name.clone() });
-                }
-                Some(Ok(effect)) => {
-                    if let Some(presence) = self.survey.facts.presence.get_mut(&step.tool) {
-                        presence.version = presence.version.take().or(effect.version.clone());
-                    }
-                    records.extend(self.conclude(step, effect, outcome));
-                }
-                Some(Err(failure)) => outcome.fail(failure),
-                None => {}
+            let Some(result) = results.remove(&step.tool) else { continue };
+            if step.action == Action::Install {
+                records.extend(self.mark_install(step, &result).into_iter().map(Record::Effect));
+            }
+            match result {
+                Ok(achieved) => self.conclude(step, achieved, outcome, &mut records),
+                Err(failure) => outcome.fail(failure),
             }
         }
-        self.setup.journal.record(records)?;
-        self.survey.facts.receipts = self.setup.journal.receipts();
+        ledger.record(records)?;
         for (step, outcome) in steps.iter().zip(&mut outcomes) {
-            if self.intent == Intent::Install && outcome.status.is_working() {
+            if matches!(self.intent, Intent::Install) && outcome.status.is_working() {
                 self.post_install(outcome);
             }
-            if outcome.status == Status::Installed {
-                let source_note = step.source.as_ref().and_then(|source| source.note.clone());
-                outcome
-                    .notes
-                    .extend(self.setup.catalog.tools[step.tool].note.clone().into_iter().chain(source_note));
+            if matches!(outcome.status, Status::Installed | Status::Removed) {
+                outcome.notes.extend(step.notes.iter().cloned());
             }
             outcome.log = self.setup.log_of(step.tool).path().map(Into::into);
-            self.setup.observer.event(Event::Finished(outcome));
+            observer.event(Event::Finished(outcome));
         }
         Ok(outcomes)
-    }
-
-    /// Whether `step` is a removal that finds only links or leftovers to take away.
-    fn only_tidies(&self, step: &Step) -> bool {
-        let facts = &self.survey.facts;
-        let receipt = facts.receipts.get(&self.setup.catalog.tools[step.tool].name);
-        step.action == Action::Remove
-            && match step.source.as_ref().map(|source| &source.method) {
-                Some(Method::Packages(packages)) => packages.names.is_empty(),
-                Some(Method::Stored(_)) => {
-                    receipt.is_some_and(|it| it.unconfirmed) && !facts.stored.contains(&step.tool)
-                }
-                _ => false,
-            }
     }
 
     /// Stops the services of tools that are leaving, even where the program stays. Returns the failures.
     fn stop_services(&self, steps: &[Step], outcomes: &mut [Outcome]) -> Results {
         let mut failures = Results::new();
-        let leaving = matches!(self.intent, Intent::Remove | Intent::Revert);
-        for (step, outcome) in steps.iter().zip(outcomes).filter(|_| leaving) {
-            let name = &outcome.name;
-            if let Some(service) = self.setup.catalog.tools[step.tool].service.as_ref().filter(|it| it.runs())
-            {
-                failures.extend(
-                    service::retire(&self.setup.host, name).err().map(|error| (step.tool, Err(error.into()))),
-                );
+        for (step, outcome) in steps.iter().zip(outcomes) {
+            let (name, service) = (&outcome.name, &self.setup.catalog.tools[step.tool].service);
+            let is_leaving = matches!(self.intent, Intent::Remove(_)) && !outcome.status.is_failure();
+            if let Some(service) = service.as_ref().filter(|service| is_leaving && service.runs()) {
+                if let Err(error) = service::retire(&self.setup.host, name) {
+                    failures.insert(step.tool, Err(error.into()));
+                }
                 let name = service.data_name.as_ref().unwrap_or(name);
                 outcome
                     .notes
@@ -113,206 +82,172 @@ impl Wave<'_> {
             return Ok(Results::new());
         }
         // Written first, so that even a killed install can be undone.
-        let receipts =
-            steps.iter().filter(|step| step.action == Action::Install).filter_map(|step| self.receipt(step));
-        self.setup.journal.record(receipts.map(|receipt| Record::Installing { receipt }).collect())?;
-
-        let mut results: Results = steps
-            .iter()
-            .filter_map(|step| Some((step.tool, Err(self.prepare(step).err()?.into()))))
-            .collect();
-        let ready: Vec<&Step> =
-            steps.iter().copied().filter(|step| !results.contains_key(&step.tool)).collect();
-        results.extend(lanes::run(self.setup, self.survey, &ready));
-        for step in &ready {
-            if results[&step.tool].is_ok()
-                && let Err(error) = self.relink(step)
-            {
-                results.insert(step.tool, Err(error.into()));
-            }
+        let installs = steps.iter().filter(|step| step.action == Action::Install);
+        self.setup
+            .ledger
+            .record(installs.flat_map(|step| &step.effects).cloned().map(Record::Effect).collect())?;
+        let mut results = work::carry_out(self.setup, &self.survey.refreshes, steps);
+        let may_have_changed = |step: &Step| !results[&step.tool].as_ref().is_ok_and(|it| it.is_unchanged);
+        if steps.iter().any(|step| may_have_changed(step)) {
+            self.survey.machine_changed(steps.iter().any(|step| step.runs_alone()));
         }
-        if results.values().any(|result| !result.as_ref().is_ok_and(|effect| !effect.changed)) {
-            self.survey.machine_changed(
-                ready.iter().any(|step| step.source.as_ref().is_some_and(Source::runs_alone)),
-            );
-        }
-        let changed: Vec<&Step> = ready
-            .into_iter()
-            .filter(|step| results[&step.tool].as_ref().is_ok_and(|effect| effect.changed))
-            .collect();
-        results.extend(self.verify(&changed).into_iter().map(|(tool, failure)| (tool, Err(failure))));
+        let changed =
+            steps.iter().copied().filter(|step| may_have_changed(step) && results[&step.tool].is_ok());
+        let failures = self.verify(&changed.collect::<Vec<_>>());
+        results.extend(failures.into_iter().map(|(tool, failure)| (tool, Err(failure))));
         Ok(results)
     }
 
-    fn receipt(&self, step: &Step) -> Option<Receipt> {
-        let source = step.source.as_ref()?;
-        let how = match &source.method {
-            Method::Snippet(_) => How::Snippet,
-            Method::Stored(_) => How::Stored,
-            Method::Configure | Method::Collection => How::Nothing,
-            Method::Packages(packages) => {
-                let manager = packages.manager?;
-                let is_new = |name: &&String| self.survey.facts.installed_version(manager, name).is_none();
-                How::Packages {
-                    manager,
-                    names: packages.names.clone(),
-                    added: packages.names.iter().filter(is_new).cloned().collect(),
-                }
-            }
-        };
-        let tool = self.setup.catalog.tools[step.tool].name.clone();
-        Some(Receipt {
-            tool,
-            key: step.key?,
-            how,
-            links: source.links.keys().cloned().collect(),
-            unconfirmed: true,
-        })
+    fn has_verify(&self, step: &Step) -> bool {
+        self.setup.catalog.tools[step.tool].verify_on(self.setup.host.platform.os).is_some()
     }
 
-    fn prepare(&self, step: &Step) -> Result<()> {
-        if step.action != Action::Remove {
-            return Ok(());
-        }
-        let hook = self.setup.catalog.tools[step.tool].pre_uninstall_on(self.setup.host.platform.os);
-        hook.map_or(Ok(()), |hook| {
-            self.setup.run_snippet(step.tool, hook, &self.setup.log_of(step.tool)).map(drop)
-        })
-        .context("pre_uninstall failed")
-    }
-
-    /// Makes or takes away the links that give a tool's commands their usual names.
-    fn relink(&self, step: &Step) -> Result<()> {
-        let Setup { host, journal, catalog, .. } = self.setup;
-        match (step.action, &step.source) {
-            (Action::Install, Some(source)) => source.links.iter().try_for_each(|(usual, actual)| {
-                let link = host.dirs.bin.join(usual);
-                // What is there and works is the user's. A dangling link is nobody's.
-                match host.which(actual).filter(|_| !link.exists()) {
-                    Some(target) => journal.link(&target, &link),
-                    None => Ok(()),
-                }
-            }),
-            (Action::Remove, _) => {
-                let receipt = self.survey.facts.receipts.get(&catalog.tools[step.tool].name);
-                receipt
-                    .iter()
-                    .flat_map(|receipt| &receipt.links)
-                    .try_for_each(|usual| journal.remove_own_link(&host.dirs.bin.join(usual)))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Checks that `steps` had their effect, and settles which version stays in the store.
+    /// Checks that `steps` had their effect, and keeps or rolls back what they put in the store.
     fn verify(&mut self, steps: &[&Step]) -> HashMap<ToolId, Failure> {
-        let Setup { host, catalog, .. } = self.setup;
-        let has_verify = |step: &&&Step| catalog.tools[step.tool].verify_on(host.platform.os).is_some();
-        let is = |step: &Step, wanted: fn(&Method) -> bool| {
-            step.source.as_ref().is_some_and(|source| wanted(&source.method))
-        };
+        let removing = matches!(self.intent, Intent::Remove(_));
         // Configuration is written later, and checked in the last phase.
-        let checkable = steps
-            .iter()
-            .filter(has_verify)
-            .filter(|step| !is(step, |method| matches!(method, Method::Configure)));
-        let tools: Vec<ToolId> = checkable.map(|step| step.tool).collect();
-        let mut failures = self.survey.verify(&tools, true);
-        for step in steps {
-            let tool = &catalog.tools[step.tool];
-            if step.action == Action::Remove {
-                let lingers = failures.remove(&step.tool).is_none() && tools.contains(&step.tool);
-                if lingers && is(step, |method| matches!(method, Method::Snippet(_))) {
-                    failures.insert(
-                        step.tool,
-                        anyhow!("its verify still passes after the uninstall snippet").into(),
-                    );
-                }
-                continue;
-            }
-            if !tools.contains(&step.tool) {
-                self.survey.presume_present(step.tool);
-            }
-            if is(step, |method| matches!(method, Method::Stored(_))) {
-                let log = self.setup.log_of(step.tool);
-                let settled = match failures.contains_key(&step.tool) {
-                    true => store::roll_back(
-                        &Context { host, log: &log, time_limit: tool.time_limit() },
-                        &tool.name,
-                    ),
-                    false => store::keep(host, &tool.name),
-                };
-                settled.unwrap_or_else(|error| {
-                    self.setup.observer.event(Event::Warning(&format!("{}: {error:#}", tool.name)))
-                });
+        let is_configuration =
+            |step: &Step| step.source.as_ref().is_some_and(|it| matches!(it.method, Method::Configure));
+        let (now, later): (Vec<&Step>, Vec<&Step>) =
+            steps.iter().partition(|step| removing || (self.has_verify(step) && !is_configuration(step)));
+        let failures = self.survey.verify(&now.iter().map(|step| step.tool).collect::<Vec<_>>(), true);
+        for step in later {
+            self.survey.presume_present(step.tool);
+        }
+        for step in steps.iter().filter(|step| step.work.iter().any(|work| matches!(work, Work::Fetch(_)))) {
+            let (name, log) = (&self.setup.catalog.tools[step.tool].name, self.setup.log_of(step.tool));
+            let cx = self.setup.context(step.tool, &log);
+            let result = if failures.contains_key(&step.tool) {
+                store::roll_back(&cx, name)
+            } else {
+                store::keep(cx.host, name)
+            };
+            if let Err(error) = result {
+                self.setup.observer.event(Event::Warning(&format!("{name}: {error:#}")));
             }
         }
-        failures
+        if !removing {
+            return failures;
+        }
+        // A verify that was cut short says nothing about whether the tool is gone.
+        let is_cut_short = |failure: &Failure| self.setup.host.interrupt.is_raised() || failure.timed_out();
+        failures.into_iter().filter(|(_, failure)| is_cut_short(failure)).collect()
     }
 
-    /// Fills in the outcome of a step that worked, and returns what the journal should say of it.
-    fn conclude(&self, step: &Step, effect: Effect, outcome: &mut Outcome) -> Option<Record> {
-        let tool = outcome.name.clone();
-        let verified =
-            self.survey.facts.presence.get(&step.tool).and_then(|presence| presence.version.clone());
-        outcome.reason = None;
+    /// The effects of an install, each in the state that it turned out to have.
+    fn mark_install(&mut self, step: &Step, result: &Result<Achieved, Failure>) -> Vec<Effect> {
+        let host = &self.setup.host;
+        if result.is_err() && !host.interrupt.is_raised() {
+            self.survey.ask_installed(&[step.tool]);
+        }
+        let facts = &mut self.survey.facts;
+        let mark = |effect: &Effect| {
+            let came_about = match &effect.thing {
+                _ if result.is_ok() => true,
+                // If the manager cannot be asked, it stays begun.
+                Thing::Package { manager, name } | Thing::Dependency { manager, name } => {
+                    facts.installed.get(&(*manager, name.clone()))?.is_some()
+                }
+                Thing::Link { name } => host.dirs.bin.join(name).is_symlink(),
+                _ => false,
+            };
+            Some(effect.marked(if came_about { EffectState::Done } else { EffectState::Failed }))
+        };
+        let marked: Vec<Effect> = step.effects.iter().filter_map(mark).collect();
+        facts.effects.entry(step.tool).or_default().extend(marked.iter().filter(|it| it.is_open()).cloned());
+        marked
+    }
+
+    /// Fills in the outcome of a step whose work succeeded, and adds what the ledger should say of it.
+    fn conclude(
+        &mut self,
+        step: &Step,
+        achieved: Achieved,
+        outcome: &mut Outcome,
+        records: &mut Vec<Record>,
+    ) {
+        let verified = self.survey.facts.presence.get(&step.tool).and_then(|it| it.version.clone());
         match step.action {
-            Action::Update if !effect.changed => {
-                (outcome.status, outcome.reason) = (Status::Present, Some("already the newest".to_owned()));
-                outcome.version = effect.version.or(verified);
-                None
+            Action::Install => {
+                (outcome.status, outcome.reason) = (Status::Installed, None);
+                outcome.version = verified.or(achieved.version);
+            }
+            Action::Update if achieved.is_unchanged => {
+                outcome.status = if achieved.is_held_back { Status::Skipped } else { Status::Present };
+                outcome.reason = achieved.remark.or_else(|| Some("already the newest".to_owned()));
+                outcome.version = achieved.version.or(verified);
             }
             Action::Update => {
-                outcome.status = Status::Updated;
-                outcome.previous_version = effect.previous_version.or(outcome.version.take());
-                outcome.version = effect.version.or(verified);
-                Some(Record::Updated {
-                    tool,
-                    from: outcome.previous_version.clone(),
-                    to: outcome.version.clone(),
-                })
+                (outcome.status, outcome.reason) = (Status::Updated, achieved.remark);
+                outcome.previous_version = achieved.previous_version.or(outcome.version.take());
+                outcome.version = achieved.version.or(verified);
+                let (from, to) = (outcome.previous_version.clone(), outcome.version.clone());
+                records.push(Record::Updated { tool: outcome.name.clone(), from, to });
             }
-            Action::Remove => {
-                outcome.status = Status::Removed;
-                let has_verify =
-                    self.setup.catalog.tools[step.tool].verify_on(self.setup.host.platform.os).is_some();
-                let had_program = step
-                    .source
-                    .as_ref()
-                    .is_some_and(|source| matches!(source.method, Method::Packages(_) | Method::Stored(_)));
-                if has_verify && had_program && self.survey.facts.is_present(step.tool) {
-                    outcome.notes.push("a copy that botstrap did not install is still there".to_owned());
-                }
-                Some(Record::Removed { tool })
-            }
-            _ => {
-                (outcome.status, outcome.version) = (Status::Installed, verified);
-                Some(Record::Installed { tool })
-            }
+            _ => self.conclude_removal(step, achieved, outcome, records),
         }
+    }
+
+    fn conclude_removal(
+        &mut self,
+        step: &Step,
+        achieved: Achieved,
+        outcome: &mut Outcome,
+        records: &mut Vec<Record>,
+    ) {
+        let is_present = self.survey.facts.is_present(step.tool);
+        let remains = is_present && self.has_verify(step);
+        let stays = match &step.if_it_remains {
+            IfItRemains::Failure if remains => {
+                return outcome
+                    .fail(anyhow::anyhow!("its verify still passes after the uninstall snippet").into());
+            }
+            IfItRemains::PartStays(reason) if remains => Some(reason.clone()),
+            IfItRemains::OutOfReach if remains || !self.has_verify(step) => {
+                Some(plan::NO_UNINSTALL.to_owned())
+            }
+            IfItRemains::AnotherCopy if remains => {
+                outcome.notes.push("a copy that botstrap did not install is still there".to_owned());
+                None
+            }
+            _ => None,
+        };
+        if step.action == Action::Remove {
+            outcome.status = if stays.is_some() { Status::Skipped } else { Status::Removed };
+            outcome.reason = stays;
+        }
+        if outcome.status == Status::Removed {
+            records.push(Record::Removed { tool: outcome.name.clone() });
+        }
+        let is_out_of_reach = step.if_it_remains == IfItRemains::OutOfReach && is_present;
+        let stays_open = |effect: &&Effect| match effect.thing {
+            Thing::Repository { .. } => achieved.remark.is_some(),
+            _ => effect.thing.is_whole_tool() && is_out_of_reach,
+        };
+        let reverted = step.effects.iter().filter(|effect| !stays_open(effect));
+        records.extend(reverted.map(|effect| Record::Effect(effect.marked(EffectState::Reverted))));
+        outcome.notes.extend(achieved.remark);
     }
 
     fn post_install(&mut self, outcome: &mut Outcome) {
         let Setup { host, catalog, .. } = self.setup;
-        let Some(hook) = catalog.tools[outcome.tool].post_install_on(host.platform.os) else { return };
-        if host.root_access() == RootAccess::Declined && plan::says_sudo(hook) {
-            outcome
-                .notes
-                .push("its post_install was skipped: it needs root, and --no-sudo is set".to_owned());
-            return;
+        let tool = &catalog.tools[outcome.tool];
+        let Some(hook) = tool.post_install_on(host.platform.os) else { return };
+        let declined = "its post_install was skipped: it needs root, and --no-sudo is set";
+        if host.root_access() == RootAccess::Declined && plan::calls_sudo(hook) {
+            return outcome.notes.push(declined.to_owned());
         }
         self.setup.doing(&[outcome.tool], "running post_install");
         let result = self.setup.run_snippet(outcome.tool, hook, &self.setup.log_of(outcome.tool));
         self.survey.machine_changed(true);
-        match result {
+        match result.map_err(|error| Failure::from(error.context("post_install failed"))) {
             // In package files a hook is also the way to tell the user something.
-            Ok(said)
-                if catalog.tools[outcome.tool].origin.is_package && outcome.status == Status::Installed =>
-            {
-                outcome.notes.extend((!said.is_empty()).then(|| said.join("\n")));
+            Ok(said) if tool.origin.is_package && outcome.status == Status::Installed && !said.is_empty() => {
+                outcome.notes.push(said.join("\n"));
             }
             Ok(_) => {}
-            Err(error) => outcome.fail(error.context("post_install failed").into()),
+            Err(failure) if failure.was_denied_root() => outcome.notes.push(declined.to_owned()),
+            Err(failure) => outcome.fail(failure),
         }
     }
 }

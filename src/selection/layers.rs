@@ -35,7 +35,7 @@ impl Layer {
         Self::parse(Kind::Preset, file, text)
     }
 
-    pub(super) fn saved(file: &str, text: &str) -> Result<Self, Problem> {
+    pub fn saved(file: &str, text: &str) -> Result<Self, Problem> {
         Self::parse(Kind::Saved, file, text)
     }
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::common::{absence, json_in, offer_each, versions_of, when_unlocked};
-use super::{Context, PackageManager};
+use super::{Announce, Context, PackageManager};
 use crate::base::{RootAccess, version};
 use crate::catalog::Repository;
 use crate::host::{Command, Host, Output};
@@ -58,15 +58,32 @@ impl PackageManager for Brew {
         unlocked(cx, &brew("update").arg("--quiet"))?.checked().map(drop)
     }
 
-    fn add_repository(&self, cx: &Context<'_>, repository: &Repository) -> Result<()> {
+    fn add_repository(
+        &self,
+        cx: &Context<'_>,
+        repository: &Repository,
+        announce: Announce<'_>,
+    ) -> Result<()> {
         let Repository { name, url, .. } = repository;
         let taps = cx.run(brew("tap").capture())?.stdout;
         if !taps.lines().any(|tap| tap.eq_ignore_ascii_case(name)) {
+            announce(None)?;
             cx.run(brew("tap").args(["--", name]).args(url))?;
         }
         // Homebrew 6 loads nothing from an untrusted tap. Older ones trust every tap.
         let trust = cx.run_unchecked(brew("trust").args(["--tap", name]))?;
         if trust.mentions("Unknown command") { Ok(()) } else { trust.checked().map(drop) }
+    }
+
+    fn remove_repository(&self, cx: &Context<'_>, name: &str, _: Option<&str>) -> Result<Option<String>> {
+        if !cx.run(brew("tap").capture())?.stdout.lines().any(|tap| tap.eq_ignore_ascii_case(name)) {
+            return Ok(None);
+        }
+        let output = cx.run_unchecked(brew("untap").arg(name))?;
+        if output.mentions("Refusing to untap") {
+            return Ok(Some("other packages are installed from it".to_owned()));
+        }
+        output.checked().map(|_| None)
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {

@@ -9,6 +9,7 @@ use anyhow::{Context as _, Result, bail};
 use serde::de::DeserializeOwned;
 
 use super::Context;
+use crate::base::{digest, read_if_present};
 use crate::host::{Command, Host, Output};
 use crate::plan::Offer;
 
@@ -58,6 +59,30 @@ pub fn when_unlocked(
 pub fn write_as_root(cx: &Context<'_>, path: &str, bytes: Vec<u8>) -> Result<()> {
     let script = r#"umask 022 && mkdir -p "${1%/*}" && cat >"$1.new" && mv "$1.new" "$1""#;
     cx.run(Command::new("sh").args(["-c", script, "sh", path]).input(bytes).root()).map(drop)
+}
+
+pub fn file_stem(repository: &str) -> String {
+    repository.replace(|c: char| !c.is_ascii_alphanumeric(), "-")
+}
+
+/// Removes a repository's `file` and its `keys`, or says why they stay. `find_user` names a package that
+/// the user has installed from it.
+pub fn remove_repository_files(
+    cx: &Context<'_>,
+    file: &str,
+    written: Option<&str>,
+    keys: &[String],
+    find_user: impl FnOnce() -> Result<Option<String>>,
+) -> Result<Option<String>> {
+    if let Some(bytes) = read_if_present(Path::new(file))? {
+        if written != Some(&digest(&bytes)) {
+            return Ok(Some(format!("{file} was edited")));
+        }
+        if let Some(package) = find_user()? {
+            return Ok(Some(format!("{package} is installed from it")));
+        }
+    }
+    cx.run(Command::new("rm").args(["-f", file]).args(keys).root()).map(|_| None)
 }
 
 pub fn entries(folder: impl AsRef<Path>) -> impl Iterator<Item = PathBuf> {

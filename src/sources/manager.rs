@@ -7,6 +7,9 @@ use crate::catalog::Repository;
 use crate::host::Host;
 use crate::plan::Offer;
 
+/// Called just before a repository is added, with the digest of its file if it has one.
+pub type Announce<'a> = &'a mut dyn FnMut(Option<String>) -> Result<()>;
+
 /// What the pipeline asks of a package manager.
 ///
 /// Batching, refreshing at most once, and pinning a batch's failure on the right tool are the
@@ -27,13 +30,35 @@ pub trait PackageManager: Sync {
         true
     }
 
+    /// Any list that could not be fetched is an error, though the others may be fresh.
     fn refresh(&self, _cx: &Context<'_>) -> Result<()> {
         Ok(())
     }
 
+    /// Whether the lists that [`Self::refresh`] failed to fetch, saying `said`, may hold newer `names`.
+    fn may_be_behind(&self, _cx: &Context<'_>, _names: &[String], _said: &[String]) -> bool {
+        true
+    }
+
     /// Makes the repository's packages installable, unless the system has it already.
-    fn add_repository(&self, _cx: &Context<'_>, repository: &Repository) -> Result<()> {
+    fn add_repository(
+        &self,
+        _cx: &Context<'_>,
+        repository: &Repository,
+        _announce: Announce<'_>,
+    ) -> Result<()> {
         bail!("this package manager has no repositories, so `{}` cannot be added", repository.name)
+    }
+
+    /// Takes back [`Self::add_repository`], which announced `digest`. It may be gone already. Returns
+    /// the reason if it stays, since the user has edited it or installed from it.
+    fn remove_repository(
+        &self,
+        _cx: &Context<'_>,
+        _name: &str,
+        _digest: Option<&str>,
+    ) -> Result<Option<String>> {
+        Ok(None)
     }
 
     /// Installs `names` in one transaction where the manager can, upgrading any that are old.

@@ -17,7 +17,7 @@ mod winget;
 
 use std::time::Duration;
 
-pub use manager::PackageManager;
+pub use manager::{Announce, PackageManager};
 
 use crate::catalog::Manager;
 use crate::host::{Command, Host, Log, Output};

@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::common::{absence, json_in, offer_each, versions_of};
-use super::{Context, PackageManager};
+use super::{Announce, Context, PackageManager};
 use crate::base::version;
 use crate::catalog::Repository;
 use crate::host::{Command, CommandError, Host, Output};
@@ -36,14 +36,37 @@ impl PackageManager for Scoop {
         cx.run(scoop("update")).map(drop)
     }
 
-    fn add_repository(&self, cx: &Context<'_>, repository: &Repository) -> Result<()> {
+    fn add_repository(
+        &self,
+        cx: &Context<'_>,
+        repository: &Repository,
+        announce: Announce<'_>,
+    ) -> Result<()> {
         let Repository { name, url, .. } = repository;
+        if export(cx)?.has_bucket(name) {
+            return Ok(());
+        }
+        announce(None)?;
         let output = cx.run_unchecked(scoop("bucket").args(["add", name]).args(url))?;
         // Scoop itself refuses a second bucket of the same name or URL.
         if output.mentions("already exists") || output.mentions("added successfully") {
             return Ok(());
         }
         Err(failure(output, &format!("scoop did not add the bucket {name}")))
+    }
+
+    fn remove_repository(&self, cx: &Context<'_>, name: &str, _: Option<&str>) -> Result<Option<String>> {
+        let before = export(cx)?;
+        if let Some(app) = before.apps.iter().find(|app| app.source.as_deref() == Some(name)) {
+            return Ok(Some(format!("{} is installed from it", app.name)));
+        }
+        if before.has_bucket(name) {
+            let output = cx.run(scoop("bucket").args(["rm", name]))?;
+            if export(cx)?.has_bucket(name) {
+                return Err(failure(output, &format!("scoop did not remove the bucket {name}")));
+            }
+        }
+        Ok(None)
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
@@ -107,7 +130,7 @@ fn update(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<()> {
             Some(app) if app.info.contains("Held package") => true,
             Some(App { version: Some(installed), .. }) => match offer(cx, name)? {
                 Offer::Version(offered) => version::at_least(installed, &offered),
-                Offer::Unknown | Offer::Lacking => true,
+                _ => true,
             },
             _ => false,
         };
@@ -135,6 +158,8 @@ struct Manifest {
 #[derive(Deserialize)]
 struct Export {
     apps: Vec<App>,
+    #[serde(default)]
+    buckets: Vec<serde_json::Value>,
 }
 
 #[derive(Deserialize)]
@@ -142,11 +167,18 @@ struct Export {
 struct App {
     name: String,
     version: Option<String>,
+    source: Option<String>,
     #[serde(default)]
     info: String,
 }
 
 impl Export {
+    fn has_bucket(&self, name: &str) -> bool {
+        self.buckets
+            .iter()
+            .any(|bucket| bucket["Name"].as_str().is_some_and(|it| it.eq_ignore_ascii_case(name)))
+    }
+
     /// The user's own, working install. A global one belongs to an administrator.
     fn app(&self, name: &str) -> Option<&App> {
         let mut apps = self.apps.iter().filter(|app| app.name.eq_ignore_ascii_case(without_bucket(name)));

@@ -171,7 +171,7 @@ fn brew_installs_in_one_batch_and_keeps_casks_apart() {
 fn brew_adds_a_tap_once_and_knows_its_formulae() {
     let rig = Rig::new(Manager::Brew);
     for _ in 0..2 {
-        rig.manager.add_repository(&rig.cx(), &repository("vendor/tools")).unwrap();
+        rig.manager.add_repository(&rig.cx(), &repository("vendor/tools"), &mut |_| Ok(())).unwrap();
     }
     assert_eq!(fs::read_to_string(rig.shelf("repositories/taps")).unwrap(), "vendor/tools\n");
     assert_eq!(rig.calls("trust")[0], "trust --tap vendor/tools");
@@ -203,9 +203,9 @@ fn winget_takes_a_pending_restart_and_an_existing_install_for_success() {
 fn scoop_is_not_believed_about_buckets_or_removals() {
     let rig = Rig::new(Manager::Scoop);
     for _ in 0..2 {
-        rig.manager.add_repository(&rig.cx(), &repository("extras")).unwrap();
+        rig.manager.add_repository(&rig.cx(), &repository("extras"), &mut |_| Ok(())).unwrap();
     }
-    let unknown = rig.manager.add_repository(&rig.cx(), &repository("nowhere")).unwrap_err();
+    let unknown = rig.manager.add_repository(&rig.cx(), &repository("nowhere"), &mut |_| Ok(())).unwrap_err();
     assert!(unknown.to_string().contains("did not add the bucket nowhere"), "{unknown}");
 
     rig.install("one").unwrap();

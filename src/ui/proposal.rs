@@ -8,7 +8,7 @@ use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG,
 use super::{Choices, Item, Tick};
 use crate::base::count;
 use crate::plan::{self, Action, Plan, Step};
-use crate::run::configure::FileChange;
+use crate::state::FileChange;
 
 /// What a run would do. The files' paths are as people read them.
 #[derive(Debug, Clone)]

@@ -220,9 +220,9 @@ fn a_journal_of_format_1_is_still_read_and_undone() {
 #[test]
 fn a_newer_journal_is_refused_and_left_alone() {
     let machine = with_mapping();
-    machine.write(JOURNAL, "{\"record\":\"format\",\"version\":2}\n");
+    machine.write(JOURNAL, "{\"record\":\"format\",\"version\":3}\n");
     for command in [&INSTALL[..], &UNDO, &["history"], &["uninstall", "--yes", "--purge"]] {
-        machine.run(command).exits(2).says("format 2").says("self-update");
+        machine.run(command).exits(2).says("format 3").says("self-update");
     }
     assert!(!machine.has("a.installed") && machine.read(JOURNAL).lines().count() == 1);
 }

@@ -1,79 +1,151 @@
-//! The source for a tool that is absent.
+//! The source for a tool that is absent, and the work that it takes.
 
 use std::collections::HashMap;
 
-use super::{Obstacle, Resolver};
-use crate::base::{RootAccess, version};
+use super::Resolver;
+use super::serving::{Obstacle, ObstacleKind};
+use crate::base::{RootAccess, digest, version};
 use crate::catalog::{Key, Method, Source, Stored, ToolId};
-use crate::plan::{Action, Step};
+use crate::plan::{Action, Effect, EffectState, Order, PackageChange, Step, Thing, Work, lasting_id};
 
 impl Resolver<'_> {
     pub(super) fn install(&self, step: Step, earlier: &HashMap<ToolId, Action>) -> Step {
         let tool = self.tool(&step);
         let mut passed_over: Vec<Obstacle> = Vec::new();
         for (key, source) in self.candidates(&tool.install) {
-            // A manager that is absent now may be what one of these tools brings.
-            let mut first = step.requires.clone();
-            first.extend(self.catalog.ids_of(&source.requires));
-            first.extend(
-                self.catalog.prerequisites.iter().filter(|&&id| id < step.tool && self.brings_a_manager(id)),
-            );
-            let manager_may_come = first.into_iter().any(|id| match earlier.get(&id) {
-                Some(action) => *action != Action::Keep,
-                None => !self.facts.is_present(id),
+            let work = self.work_to_install(&source);
+            let without_root = self.lack_of_root(tool, &work).map(|reason| {
+                let is_declined = self.facts.root == RootAccess::Declined;
+                let kind = if is_declined { ObstacleKind::Declined } else { ObstacleKind::Failure };
+                Obstacle { reason: reason.to_owned(), kind }
             });
-            let lacks_root =
-                self.facts.root != RootAccess::Possible && self.needs_root(tool, Action::Install, &source);
-            match self
-                .unavailable(&source, manager_may_come)
-                .map(Obstacle::Other)
-                .or(lacks_root.then_some(Obstacle::Root))
-            {
-                None => {
-                    let reason = (!passed_over.is_empty()).then(|| self.explain(&passed_over));
-                    let step = Step { reason, assumed: self.is_assumed(&source), ..step };
-                    return self.choose(step, Action::Install, key, source);
-                }
-                Some(obstacle) => passed_over.push(obstacle),
-            }
+            let Some(obstacle) =
+                self.obstacle(&source, self.manager_may_come(&step, &source, earlier)).or(without_root)
+            else {
+                let step = Step {
+                    reason: explain(&passed_over),
+                    assumed: self.is_assumed(&source),
+                    root: self.needs_root(tool, &work),
+                    effects: self.effects_of_install(step.tool, key, &source),
+                    notes: tool.note.iter().chain(&source.note).cloned().collect(),
+                    work,
+                    ..step
+                };
+                return self.with_source(step, Action::Install, key, source);
+            };
+            passed_over.push(obstacle);
             if matches!(source.method, Method::Snippet(_)) {
                 break;
             }
         }
-        if passed_over.is_empty() {
-            passed_over.push(Obstacle::Other(
-                tool.not_installable
-                    .clone()
-                    .unwrap_or(format!("nothing for {}", Key::of(&self.facts.platform).name())),
-            ));
+        let met = |kind| passed_over.iter().any(|obstacle| obstacle.kind == kind);
+        // Everything else rests on a prerequisite, unless it is meant for another OS.
+        let is_needed = self.catalog.prerequisites.contains(&step.tool)
+            && (!passed_over.is_empty() || tool.install.is_meant_for(&self.facts.platform));
+        let fails = met(ObstacleKind::Failure) || (is_needed && !met(ObstacleKind::Declined));
+        let reason = explain(&passed_over).or_else(|| tool.not_installable.clone());
+        let reason =
+            reason.unwrap_or_else(|| format!("nothing for {}", Key::of(&self.facts.platform).name()));
+        step.ended(if fails { Action::Refuse } else { Action::Skip }, reason)
+    }
+
+    /// A manager that is absent now may be what an earlier tool brings.
+    fn manager_may_come(&self, step: &Step, source: &Source, earlier: &HashMap<ToolId, Action>) -> bool {
+        let platform = &self.facts.platform;
+        // A package manager has to be installed by a snippet.
+        let brings_a_manager = |id: &ToolId| {
+            let tool = &self.catalog.tools[*id];
+            *id < step.tool
+                && tool.exists_on(platform.os)
+                && tool.install.get(Key::of(platform)).iter().any(Source::runs_alone)
+        };
+        let prerequisites = self.catalog.prerequisites.iter().copied().filter(brings_a_manager);
+        let mut first =
+            step.requires.iter().copied().chain(self.catalog.ids_of(&source.requires)).chain(prerequisites);
+        first.any(|id| earlier.get(&id).map_or(!self.facts.is_present(id), |action| *action != Action::Keep))
+    }
+
+    fn work_to_install(&self, source: &Source) -> Vec<Work> {
+        let mut needs = self.system_manager().map(|manager| {
+            let missing = source.needs.iter().filter(|name| !self.facts.has(manager, name, None));
+            Order::new(manager, PackageChange::Install, missing.cloned().collect())
+        });
+        needs.take_if(|needs| needs.names.is_empty());
+        let mut work = match &source.method {
+            Method::Snippet(text) => vec![Work::Snippet { name: "install", text: text.clone() }],
+            Method::Stored(stored) => vec![Work::Fetch(stored.clone())],
+            _ => Vec::new(),
+        };
+        if let Some((manager, packages)) = source.managed() {
+            let min_version = packages.min_version.clone();
+            let mut order =
+                Order { min_version, ..Order::new(manager, PackageChange::Install, packages.names.clone()) };
+            if let Some(needs) = needs.take_if(|needs| needs.manager == manager) {
+                order.names.extend(needs.names);
+            }
+            let has_all = self.facts.has_all(manager, &order.names, order.min_version.as_deref());
+            if has_all {
+                order.change = PackageChange::Reinstall;
+            }
+            // With its packages in place, all that such a tool lacks is its links.
+            if !has_all || source.links.is_empty() {
+                work.extend(
+                    packages.repository.clone().map(|repository| Work::AddRepository(manager, repository)),
+                );
+                work.push(Work::Packages(order));
+            }
         }
-        self.give_up(step, &passed_over)
+        work.extend(needs.map(Work::Packages));
+        let link =
+            |(usual, actual): (&String, &String)| Work::Link { usual: usual.clone(), actual: actual.clone() };
+        work.extend(source.links.iter().map(link));
+        work
     }
 
-    /// A prerequisite installed by a snippet, as a package manager has to be.
-    fn brings_a_manager(&self, id: ToolId) -> bool {
-        let tool = &self.catalog.tools[id];
-        tool.exists_on(self.facts.platform.os)
-            && tool.install.get(Key::of(&self.facts.platform)).iter().any(Source::runs_alone)
+    /// Packages that are there already are left out. A repository is recorded once it is found absent.
+    fn effects_of_install(&self, id: ToolId, key: Key, source: &Source) -> Vec<Effect> {
+        let mut things = vec![Thing::whole_of(source)];
+        things.extend(Thing::parts_of(&self.catalog.tools[id].name, source, None));
+        if let Some(manager) = self.system_manager() {
+            things.extend(source.needs.iter().map(|name| Thing::Dependency { manager, name: name.clone() }));
+        }
+        things.retain(|thing| match thing {
+            Thing::Package { manager, name } | Thing::Dependency { manager, name } => {
+                !self.facts.has(*manager, name, None)
+            }
+            Thing::Repository { .. } => false,
+            _ => true,
+        });
+        let digest =
+            if let Method::Snippet(text) = &source.method { Some(digest(text.as_bytes())) } else { None };
+        let tool = lasting_id(self.catalog, id);
+        let effect = |thing| Effect {
+            tool: tool.clone(),
+            key,
+            thing,
+            digest: digest.clone(),
+            state: EffectState::Begun,
+            run: 0,
+        };
+        things.into_iter().map(effect).collect()
     }
 
-    pub(super) fn heed_requirements(&self, step: &mut Step, earlier: &HashMap<ToolId, Action>) {
+    /// `step`, unless something that it requires stands in its way.
+    pub(super) fn after_requirements(&self, step: Step, earlier: &HashMap<ToolId, Action>) -> Step {
         let first = |actions: &[Action]| {
-            let found = step
-                .requires
-                .iter()
-                .find(|id| earlier.get(id).is_some_and(|action| actions.contains(action)));
+            let found =
+                step.requires.iter().find(|id| earlier.get(id).is_some_and(|it| actions.contains(it)));
             found.map(|&id| &self.catalog.tools[id].name)
         };
-        (step.action, step.reason) = match (first(&[Action::Refuse, Action::Block]), first(&[Action::Skip])) {
-            (Some(name), _) => (Action::Block, Some(format!("requires {name}, which failed"))),
-            (None, Some(name)) => (Action::Skip, Some(format!("requires {name}, which cannot be had here"))),
-            (None, None) => match self.unmet_version(step) {
-                None => return,
-                reason => (Action::Refuse, reason),
-            },
-        };
-        step.root = false;
+        if let Some(name) = first(&[Action::Refuse, Action::Block]) {
+            step.ended(Action::Block, format!("requires {name}, which failed"))
+        } else if let Some(name) = first(&[Action::Skip]) {
+            step.ended(Action::Skip, format!("requires {name}, which cannot be had here"))
+        } else if let Some(reason) = self.unmet_version(&step) {
+            step.ended(Action::Refuse, reason)
+        } else {
+            step
+        }
     }
 
     /// The first requirement whose version is known, and is outside the range that the tool accepts.
@@ -96,4 +168,10 @@ impl Resolver<'_> {
                 .then(|| format!("requires {name} {range}, and it is {found}"))
         })
     }
+}
+
+fn explain(obstacles: &[Obstacle]) -> Option<String> {
+    let mut reasons: Vec<&str> = obstacles.iter().map(|obstacle| obstacle.reason.as_str()).collect();
+    reasons.dedup();
+    (!reasons.is_empty()).then(|| reasons.join("; "))
 }

@@ -1,15 +1,16 @@
-//! The one resolver: which source acts on a tool, for every intent.
+//! The one resolver: what is done about a tool, for every intent.
 
-mod existing;
 mod install;
+mod remove;
 mod serving;
+mod update;
 
 use std::collections::HashMap;
 
-pub use serving::says_sudo;
+pub use remove::{NO_UNINSTALL, Removal};
 
-use super::{Action, Facts, Intent, Receipt, Step};
-use crate::base::RootAccess;
+use super::{Action, Effect, Facts, Intent, Step, Thing, Work, calls_sudo};
+use crate::base::{Os, RootAccess};
 use crate::catalog::{Catalog, Key, Keyed, Manager, Method, Source, Tool, ToolId};
 use crate::selection::Selection;
 
@@ -20,42 +21,27 @@ pub struct Resolver<'a> {
     pub intent: Intent,
 }
 
-/// Why a source cannot serve.
-enum Obstacle {
-    Root,
-    Other(String),
-}
-
 impl Resolver<'_> {
     /// What to do about `id`, given what was decided for, or became of, the tools before it.
     pub fn step(&self, id: ToolId, earlier: &HashMap<ToolId, Action>) -> Step {
-        let blank = Step {
-            tool: id,
-            action: Action::Skip,
-            key: None,
-            source: None,
-            requires: self.selection.requirements(self.catalog, id),
-            root: false,
-            assumed: false,
-            reason: None,
-        };
+        let blank =
+            Step { tool: id, requires: self.selection.requirements(self.catalog, id), ..Step::default() };
         let present = self.facts.is_present(id);
-        let mut step = match self.intent {
+        let mut step = match &self.intent {
             Intent::Install | Intent::Check if present => self.keep(blank),
             Intent::Install | Intent::Check => self.install(blank, earlier),
             Intent::Update if present => self.update(blank),
-            Intent::Update => Step { reason: Some("not installed".to_owned()), ..blank },
-            Intent::Remove | Intent::Revert => self.remove(blank),
+            Intent::Update => blank.ended(Action::Skip, "not installed"),
+            Intent::Remove(removal) => self.remove(blank, removal, earlier),
         };
         step.requires.retain(|&required| self.catalog.tools[required].exists_on(self.facts.platform.os));
         step.requires.sort_unstable();
         step.requires.dedup();
         if step.action == Action::Install {
-            self.heed_requirements(&mut step, earlier);
+            step = self.after_requirements(step, earlier);
         }
-        if self.intent == Intent::Check
-            && matches!(step.action, Action::Install | Action::Block | Action::Refuse)
-        {
+        let is_wanting = matches!(step.action, Action::Install | Action::Block | Action::Refuse);
+        if is_wanting && matches!(self.intent, Intent::Check) {
             step.action = Action::Missing;
             step.reason = self.facts.presence.get(&id).and_then(|presence| presence.reason.clone());
         }
@@ -85,46 +71,78 @@ impl Resolver<'_> {
         &self.catalog.tools[step.tool]
     }
 
-    fn receipt(&self, step: &Step) -> Option<&Receipt> {
-        self.facts.receipts.get(&self.tool(step).name)
+    /// The source that botstrap installed `id` from, if the registry still has it.
+    fn origin(&self, id: ToolId) -> Option<(Key, Source)> {
+        let (tool, whole) = (&self.catalog.tools[id], self.facts.install_of(id)?);
+        let is_a_part =
+            |effect: &&Effect| matches!(effect.thing, Thing::Package { .. } | Thing::Stored { .. });
+        let part = self.facts.effects_of(id).iter().rfind(is_a_part).filter(|part| part.key == whole.key);
+        self.under(&tool.install, whole.key).find(|(_, source)| match part {
+            Some(part) => Thing::parts_of(&tool.name, source, None).contains(&part.thing),
+            None => Thing::whole_of(source) == whole.thing,
+        })
     }
 
-    fn choose(&self, mut step: Step, action: Action, key: Key, source: Source) -> Step {
+    /// The keys whose `update` and `uninstall` apply to `id`, best first. One that would have installed
+    /// the tool in another way than botstrap did is left out.
+    fn keys_for_existing(&self, id: ToolId) -> Vec<Key> {
+        let mut keys = self.facts.keys();
+        if let Some(whole) = self.facts.install_of(id) {
+            let is_before = |key: &&Key| **key != whole.key;
+            let passed_over: Vec<Key> = keys.iter().take_while(is_before).copied().collect();
+            keys.retain(|key| {
+                !passed_over.contains(key) || self.catalog.tools[id].install.get(*key).is_empty()
+            });
+        }
+        keys
+    }
+
+    fn with_source(&self, mut step: Step, action: Action, key: Key, source: Source) -> Step {
         step.requires.extend(self.catalog.ids_of(&source.requires));
-        step.root = action.changes_the_machine() && self.needs_root(self.tool(&step), action, &source);
         Step { action, key: Some(key), source: Some(source), ..step }
     }
 
     fn keep(&self, step: Step) -> Step {
-        let mut candidates = self.candidates(&self.tool(&step).install).into_iter();
-        let receipt = self.receipt(&step);
-        if let Some((key, source)) =
-            candidates.clone().find(|(key, source)| receipt.is_some_and(|it| it.is_from(*key, source)))
-        {
-            return self.choose(step, Action::Keep, key, source);
+        if let Some((key, source)) = self.origin(step.tool) {
+            return self.with_source(step, Action::Keep, key, source);
         }
         // It came from elsewhere, so what our source would require says nothing about it.
-        let (key, source) = candidates.find(|(_, source)| self.unavailable(source, false).is_none()).unzip();
+        let mut candidates = self.candidates(&self.tool(&step).install).into_iter();
+        let (key, source) = candidates.find(|(_, source)| self.obstacle(source, false).is_none()).unzip();
         Step { action: Action::Keep, key, source, ..step }
     }
 
-    fn give_up(&self, step: Step, obstacles: &[Obstacle]) -> Step {
-        // Under --no-sudo the user asked for this; with no way to elevate they did not.
-        let refused = self.facts.root == RootAccess::Impossible
-            && obstacles.iter().any(|it| matches!(it, Obstacle::Root));
-        let action = if refused { Action::Refuse } else { Action::Skip };
-        Step { action, root: false, reason: Some(self.explain(obstacles)), ..step }
+    fn needs_root(&self, tool: &Tool, work: &[Work]) -> bool {
+        work.iter().any(|work| match work {
+            Work::Snippet { text, .. } => {
+                self.facts.platform.os != Os::Windows && (tool.root || calls_sudo(text))
+            }
+            Work::Packages(order) => order.manager.needs_root(),
+            Work::AddRepository(manager, _) | Work::RemoveRepository { manager, .. } => manager.needs_root(),
+            Work::Fetch(_) | Work::Discard => tool.root,
+            Work::Link { .. } | Work::Unlink(_) => false,
+        })
     }
 
-    fn explain(&self, obstacles: &[Obstacle]) -> String {
-        let mut reasons: Vec<&str> = (obstacles.iter())
-            .map(|obstacle| match (obstacle, self.facts.root) {
-                (Obstacle::Other(reason), _) => reason,
-                (Obstacle::Root, RootAccess::Declined) => "needs root, and --no-sudo is set",
-                (Obstacle::Root, _) => "needs root, and neither sudo nor doas is installed",
-            })
-            .collect();
-        reasons.dedup();
-        reasons.join("; ")
+    /// Why `work` cannot have the root that it needs.
+    fn lack_of_root(&self, tool: &Tool, work: &[Work]) -> Option<&'static str> {
+        match self.facts.root {
+            RootAccess::Declined if self.needs_root(tool, work) => Some("needs root, and --no-sudo is set"),
+            RootAccess::Impossible if self.needs_root(tool, work) => {
+                Some("needs root, and neither sudo nor doas is installed")
+            }
+            _ => None,
+        }
+    }
+
+    /// `step` with `work` in it. Without the root for that it ends as `declined` under `--no-sudo`, and
+    /// as a failure otherwise.
+    fn with_work(&self, step: Step, work: Vec<Work>, declined: Action) -> Step {
+        let tool = self.tool(&step);
+        match self.lack_of_root(tool, &work) {
+            None => Step { root: self.needs_root(tool, &work), work, ..step },
+            Some(reason) if self.facts.root == RootAccess::Declined => step.ended(declined, reason),
+            Some(reason) => step.ended(Action::Refuse, reason),
+        }
     }
 }

@@ -1,38 +1,41 @@
 //! Compares what is wanted in a file, what botstrap last wrote there, and what is there now.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use indexmap::IndexMap;
 
-use super::scene::Scene;
+use super::inputs::Inputs;
+use crate::base::read_if_present;
+use crate::catalog::ToolId;
 use crate::dotfiles::Syntax;
 use crate::dotfiles::block::{self, Position};
 use crate::host::files;
-use crate::run::journal::{self, FileHistory, KeyChange, Role, State};
+use crate::plan::lasting_id;
+use crate::state::{self, FileHistory, FileState, KeyChange, Role};
 
 #[derive(Default)]
-pub(super) struct Wishes {
-    files: IndexMap<PathBuf, Wish>,
-    /// The path under which each real file was first wished for.
+pub(super) struct DesiredFiles {
+    pub files: IndexMap<PathBuf, DesiredFile>,
+    /// The path under which each real file was first asked for.
     by_real_path: HashMap<PathBuf, PathBuf>,
 }
 
 /// All that is wanted of one file.
 #[derive(Default)]
-pub(super) struct Wish {
+pub(super) struct DesiredFile {
     pub whole: Option<Vec<u8>>,
-    pub tool: Option<String>,
+    pub tool: Option<ToolId>,
     pub block: Option<(String, Position)>,
     /// The block now belongs in another file.
     pub loses_block: bool,
-    pub keys: Vec<Key>,
+    pub keys: Vec<DesiredKey>,
     /// Why it cannot be worked out.
     pub trouble: Option<String>,
 }
 
-pub(super) struct Key {
+pub(super) struct DesiredKey {
     pub syntax: Syntax,
     pub name: String,
     pub value: String,
@@ -42,6 +45,7 @@ pub(super) struct Key {
 
 pub(super) struct Decision {
     pub path: PathBuf,
+    pub tool: Option<ToolId>,
     pub old: Option<Vec<u8>>,
     pub new: Option<Vec<u8>>,
     pub verdict: Verdict,
@@ -51,55 +55,95 @@ pub(super) enum Verdict {
     Write(Role),
     /// The user made or edited what would be replaced.
     Theirs,
+    /// It cannot be written as it is now.
     Warn(String),
+    /// Its source in the registry is missing or wrong.
+    Broken(String),
 }
 
-impl Wishes {
-    /// Paths that are links to one file share one wish.
-    pub fn of(&mut self, path: PathBuf) -> &mut Wish {
+impl DesiredFiles {
+    /// Paths that are links to one file share one entry.
+    pub fn of(&mut self, path: PathBuf) -> &mut DesiredFile {
         let real = dunce::canonicalize(&path).unwrap_or_else(|_| files::follow_links(&path));
         let first = self.by_real_path.entry(real).or_insert(path);
         self.files.entry(first.clone()).or_default()
     }
 }
 
-pub(super) fn all(scene: &Scene<'_>, mut wishes: Wishes) -> Vec<Decision> {
-    let (histories, none) = (scene.past.files(), FileHistory::default());
-    let catalog = &scene.setup.catalog;
-    let staying = scene.selection.tools(catalog);
-    let leaving: Vec<_> =
-        scene.setup.selection.tools(catalog).into_iter().filter(|id| !staying.contains(id)).collect();
-    // A tool that is only unticked, or broken for now, keeps its files.
-    let may_retire =
-        |tool: &String| scene.works(tool) || leaving.iter().any(|&id| catalog.tools[id].name == *tool);
-    for (path, history) in &histories {
-        if matches!(history.role(), Some(Role::Placed { tool }) if tool.as_ref().is_none_or(may_retire)) {
-            wishes.of(path.clone());
+/// Adds the placed files that nothing wants any more, which are then taken back. A tool that is only
+/// unticked, or broken for now, keeps its own.
+pub(super) fn add_unwanted(inputs: &Inputs<'_>, desired: &mut DesiredFiles) -> Result<()> {
+    let Inputs { setup, selection, working, .. } = *inputs;
+    let catalog = &setup.catalog;
+    let selected: HashSet<ToolId> = selection.tools(catalog).into_iter().collect();
+    let mut leaving = setup.selection.tools(catalog);
+    leaving.retain(|id| !selected.contains(id));
+    // Two tools may place one file, and the ledger names only the one that wrote it.
+    let files_of = |tools: &[ToolId]| -> Result<HashSet<PathBuf>> {
+        let mut theirs = DesiredFiles::default();
+        if !leaving.is_empty() {
+            super::files::desire(&Inputs::new(setup, selection, tools)?, &mut theirs, &mut Vec::new())?;
+        }
+        Ok(theirs.files.into_iter().filter(|(_, file)| file.tool.is_some()).map(|(path, _)| path).collect())
+    };
+    let (of_leaving, of_selected) =
+        (files_of(&leaving)?, files_of(&Vec::from_iter(selected.iter().copied()))?);
+    let owners = working.iter().chain(&leaving);
+    let owners: HashSet<String> =
+        owners.flat_map(|&id| [lasting_id(catalog, id), catalog.tools[id].name.clone()]).collect();
+    for (path, history) in &inputs.history.files {
+        if let Some(Role::Placed { tool }) = history.role()
+            && (tool.as_ref().is_none_or(|tool| owners.contains(tool)) || of_leaving.contains(path))
+            && !of_selected.contains(path)
+            && history.check_not_moved(&inputs.host.dirs, path).is_ok()
+        {
+            desired.of(path.clone());
         }
     }
-    let decide = |(path, wish): (PathBuf, Wish)| {
-        one(scene, &path, &wish, histories.get(&path).unwrap_or(&none)).unwrap_or_else(|error| {
-            let verdict = Verdict::Warn(format!("left as it is: {error:#}"));
-            vec![Decision { path, old: None, new: None, verdict }]
-        })
+    Ok(())
+}
+
+pub(super) fn all(inputs: &Inputs<'_>, desired: DesiredFiles) -> Vec<Decision> {
+    let decide = |(path, wanted): (PathBuf, DesiredFile)| {
+        let verdict = match &wanted.trouble {
+            Some(trouble) => Verdict::Broken(format!("left as it is: {trouble}")),
+            None => match one(
+                inputs,
+                &path,
+                &wanted,
+                inputs.history.files.get(&path).unwrap_or(&FileHistory::default()),
+            ) {
+                Ok(decisions) => return decisions,
+                Err(error) => Verdict::Warn(format!("left as it is: {error:#}")),
+            },
+        };
+        vec![Decision { path, tool: wanted.tool, old: None, new: None, verdict }]
     };
-    wishes.files.into_iter().flat_map(decide).collect()
+    desired.files.into_iter().flat_map(decide).collect()
 }
 
 /// At most two decisions: what is done, and what more would be done if the file were not the user's.
-fn one(scene: &Scene<'_>, path: &Path, wish: &Wish, history: &FileHistory<'_>) -> Result<Vec<Decision>> {
-    if let Some(trouble) = &wish.trouble {
-        anyhow::bail!("{trouble}");
-    }
+fn one(
+    inputs: &Inputs<'_>,
+    path: &Path,
+    wanted: &DesiredFile,
+    history: &FileHistory,
+) -> Result<Vec<Decision>> {
     // Reading a pipe or a device might never end.
     anyhow::ensure!(path.is_file() || !path.exists(), "it is not a plain file");
-    let old = files::read_if_present(path)?;
-    let version = |replacing| Version::of(scene, path, old.as_deref(), wish, history, replacing);
-    let (done, full) = (version(scene.setup.replace_files)?, version(true)?);
+    let old = read_if_present(path)?;
+    let version = |replacing| Version::of(inputs, path, old.as_deref(), wanted, history, replacing);
+    let (done, full) = (version(inputs.setup.replace_files)?, version(true)?);
     let decision = |old: &Option<Vec<u8>>, new: &Option<Vec<u8>>, verdict| {
-        (old != new).then(|| Decision { path: path.to_owned(), old: old.clone(), new: new.clone(), verdict })
+        (old != new).then(|| Decision {
+            path: path.to_owned(),
+            tool: wanted.tool,
+            old: old.clone(),
+            new: new.clone(),
+            verdict,
+        })
     };
-    let verdict = match (journal::obstacle(path), &wish.block) {
+    let verdict = match (state::obstacle(path), &wanted.block) {
         (None, _) => Verdict::Write(done.role),
         (Some(_), Some((body, _))) if done.only_block && has_lines(old.as_deref(), body) => {
             return Ok(Vec::new());
@@ -119,7 +163,7 @@ fn has_lines(text: Option<&[u8]>, body: &str) -> bool {
     body.lines().all(|wanted| text.lines().any(|line| line.trim() == wanted.trim()))
 }
 
-/// The file with a wish carried out.
+/// The file as it is desired.
 struct Version {
     bytes: Option<Vec<u8>>,
     role: Role,
@@ -128,36 +172,42 @@ struct Version {
 
 impl Version {
     fn of(
-        scene: &Scene<'_>,
+        inputs: &Inputs<'_>,
         path: &Path,
         old: Option<&[u8]>,
-        wish: &Wish,
-        history: &FileHistory<'_>,
+        wanted: &DesiredFile,
+        history: &FileHistory,
         replacing: bool,
     ) -> Result<Self> {
-        let is_ours = history.placed(&State::of(old));
+        let is_ours = history.placed(&FileState::of(old));
         let holds_only_our_block = old.is_some_and(|old| block::is_in(old) && block::remove(old).is_empty());
-        let (mut bytes, role) = match &wish.whole {
+        let (mut bytes, role) = match &wanted.whole {
             Some(whole)
                 if replacing || is_ours || holds_only_our_block || !(path.exists() || path.is_symlink()) =>
             {
-                (Some(whole.clone()), Some(Role::Placed { tool: wish.tool.clone() }))
+                (
+                    Some(whole.clone()),
+                    Some(Role::Placed { tool: wanted.tool.map(|id| lasting_id(&inputs.setup.catalog, id)) }),
+                )
             }
-            None if is_ours && wish.block.is_none() && wish.keys.is_empty() => {
-                (scene.setup.journal.recall(path, history.displaced())?, Some(Role::Restored))
+            None if is_ours && wanted.block.is_none() && wanted.keys.is_empty() => {
+                (inputs.setup.ledger.recall(path, history.displaced())?, Some(Role::Restored))
             }
             _ => (old.map(<[u8]>::to_vec), None),
         };
         let mut changes = Vec::new();
-        if !wish.keys.is_empty() {
+        if !wanted.keys.is_empty() {
             let replacing = replacing || role.is_some();
-            bytes = Some(with_keys(bytes.unwrap_or_default(), wish, history, replacing, &mut changes)?);
+            bytes = Some(with_keys(bytes.unwrap_or_default(), wanted, history, replacing, &mut changes)?);
         }
-        if let Some((body, position)) = &wish.block {
+        if let Some((body, position)) = &wanted.block {
             let text = bytes.unwrap_or_default();
-            let anew = || block::add(&block::cut(&text), body, *position).ok().filter(|_| replacing);
-            bytes = Some(block::add(&text, body, *position).ok().or_else(anew).unwrap_or(text));
-        } else if wish.loses_block {
+            let mut with_block = block::add(&text, body, *position);
+            if with_block.is_err() && replacing {
+                with_block = block::add(&block::cut(&text), body, *position);
+            }
+            bytes = Some(with_block.unwrap_or(text));
+        } else if wanted.loses_block {
             bytes = bytes.as_deref().map(block::remove);
         }
         let only_block = role.is_none() && changes.is_empty();
@@ -167,12 +217,12 @@ impl Version {
 
 fn with_keys(
     mut text: Vec<u8>,
-    wish: &Wish,
-    history: &FileHistory<'_>,
+    wanted: &DesiredFile,
+    history: &FileHistory,
     replacing: bool,
     changes: &mut Vec<KeyChange>,
 ) -> Result<Vec<u8>> {
-    for Key { syntax, name, value, insists } in &wish.keys {
+    for DesiredKey { syntax, name, value, insists } in &wanted.keys {
         let before = syntax.get(&text, name)?;
         let is_free = before.as_ref().is_none_or(|before| history.set(name, before));
         if before.as_ref() != Some(value) && (is_free || replacing || *insists) {
@@ -181,6 +231,7 @@ fn with_keys(
         }
     }
     // A theme's colours go with the theme. A git identity stays.
-    history
-        .without_keys(text, |key| key.syntax == Syntax::Json && wish.keys.iter().all(|it| it.name != key.key))
+    history.without_keys(text, |key| {
+        key.syntax == Syntax::Json && wanted.keys.iter().all(|it| it.name != key.key)
+    })
 }

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
-use super::decide::{Key, Wishes};
-use super::scene::{Scene, locate};
+use super::decide::{DesiredFiles, DesiredKey};
+use super::inputs::{Inputs, locate};
+use crate::base::walk;
 use crate::base::yaml::List;
-use crate::catalog::Assets;
+use crate::catalog::{Assets, ToolId};
 use crate::dotfiles::{Syntax, settings, template};
 use crate::host::files;
-use crate::run::journal::Role;
+use crate::state::Role;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -21,6 +22,8 @@ struct Entry {
     to: List,
     /// The tool that must work for the file to be wanted.
     tool: Option<String>,
+    #[serde(skip)]
+    owner: Option<ToolId>,
     when: Option<String>,
     /// Its keys are merged into the user's JSON file.
     merge: bool,
@@ -28,24 +31,22 @@ struct Entry {
     starter: bool,
 }
 
-pub(super) fn wish(scene: &Scene<'_>, wishes: &mut Wishes, notes: &mut Vec<String>) -> Result<()> {
-    let catalog = &scene.setup.catalog;
-    for entry in scene.data::<Vec<Entry>>(&catalog.assets, "configs/files.yaml")? {
-        if entry.tool.as_ref().is_none_or(|tool| scene.works(tool))
-            && scene.holds(entry.when.as_deref())?
-            && let Some(target) = locate(scene.host, &entry.to, &BTreeMap::new())
-            && !(entry.starter && is_the_users(scene, &target))
+pub(super) fn desire(inputs: &Inputs<'_>, desired: &mut DesiredFiles, notes: &mut Vec<String>) -> Result<()> {
+    let catalog = &inputs.setup.catalog;
+    for mut entry in inputs.data::<Vec<Entry>>(&catalog.assets, "configs/files.yaml")? {
+        entry.owner = entry.tool.as_ref().and_then(|name| inputs.find(name));
+        if entry.owner.is_some() == entry.tool.is_some()
+            && inputs.holds(entry.when.as_deref())?
+            && let Some(target) = locate(inputs.host, &entry.to, &BTreeMap::new())
+            && !(entry.starter && is_the_users(inputs, &target))
         {
-            place(scene, wishes, &catalog.assets, &entry, &target);
+            place(inputs, desired, &catalog.assets, &entry, &target);
         }
     }
-    for (&id, tool) in scene.working.iter().zip(scene.tools()) {
+    for (&id, tool) in inputs.working.iter().zip(inputs.tools()) {
         for line in tool.configure.iter().map(|line| line.trim()).filter(|line| !line.is_empty()) {
-            let Some((from, to)) = mapping(line) else {
-                notes.push(format!("{}: {line}", tool.name));
-                continue;
-            };
-            let Some(mut target) = locate(scene.host, &[to], &BTreeMap::new()) else {
+            let located = |(from, to)| Some((from, to, locate(inputs.host, &[to], &BTreeMap::new())?));
+            let Some((from, to, mut target)) = mapping(line).and_then(located) else {
                 notes.push(format!("{}: {line}", tool.name));
                 continue;
             };
@@ -53,8 +54,8 @@ pub(super) fn wish(scene: &Scene<'_>, wishes: &mut Wishes, notes: &mut Vec<Strin
             if to.ends_with('/') && assets.files_in(from).is_empty() {
                 target.push(placed_name(from.rsplit('/').next().unwrap_or(from)));
             }
-            let entry = Entry { from: from.to_owned(), tool: Some(tool.name.clone()), ..Entry::default() };
-            place(scene, wishes, &assets, &entry, &target);
+            let entry = Entry { from: from.to_owned(), owner: Some(id), ..Entry::default() };
+            place(inputs, desired, &assets, &entry, &target);
         }
     }
     Ok(())
@@ -70,10 +71,10 @@ fn placed_name(name: &str) -> &str {
 }
 
 /// Whether `folder` has files, and none of them is as botstrap placed it.
-fn is_the_users(scene: &Scene<'_>, folder: &Path) -> bool {
-    let (present, histories) = (files::walk(folder), scene.past.files());
+fn is_the_users(inputs: &Inputs<'_>, folder: &Path) -> bool {
+    let (present, histories) = (walk(folder), &inputs.history.files);
     let was_placed = |path: &PathBuf| {
-        let now = || scene.setup.journal.state_of(path, false);
+        let now = || inputs.setup.ledger.state_of(path, false);
         histories.get(path).is_some_and(|history| now().is_ok_and(|now| history.placed(&now)))
     };
     let is_leftover = |path: &PathBuf| histories.keys().any(|file| files::staging_path(file) == *path);
@@ -81,20 +82,23 @@ fn is_the_users(scene: &Scene<'_>, folder: &Path) -> bool {
 }
 
 /// Files that botstrap placed in `folder` and that are gone, once it holds files of the user's too.
-fn deleted_by_the_user(scene: &Scene<'_>, folder: &Path) -> Vec<PathBuf> {
-    let histories = scene.past.files();
+fn deleted_by_the_user(inputs: &Inputs<'_>, folder: &Path) -> Vec<PathBuf> {
+    let histories = &inputs.history.files;
     let is_ours =
         |path: &PathBuf| histories.keys().any(|file| file == path || files::staging_path(file) == *path);
-    if files::walk(folder).iter().all(is_ours) {
+    if walk(folder).iter().all(is_ours) {
         return Vec::new();
     }
-    let last_placed = histories.into_iter().filter(|(_, history)| {
+    let last_placed = histories.iter().filter(|(_, history)| {
         history.0.last().is_some_and(|change| matches!(change.role, Role::Placed { .. }))
     });
-    last_placed.map(|(path, _)| path).filter(|path| path.starts_with(folder) && !path.exists()).collect()
+    last_placed
+        .map(|(path, _)| path.clone())
+        .filter(|path| path.starts_with(folder) && !path.exists())
+        .collect()
 }
 
-fn place(scene: &Scene<'_>, wishes: &mut Wishes, assets: &Assets, entry: &Entry, target: &Path) {
+fn place(inputs: &Inputs<'_>, desired: &mut DesiredFiles, assets: &Assets, entry: &Entry, target: &Path) {
     let below = |file: &String| {
         let inside = placed_name(&file[entry.from.trim_end_matches('/').len() + 1..]);
         (file.clone(), inside.split('/').fold(target.to_owned(), |whole, part| whole.join(part)))
@@ -108,19 +112,20 @@ fn place(scene: &Scene<'_>, wishes: &mut Wishes, assets: &Assets, entry: &Entry,
         pairs.push((entry.from.clone(), target.to_owned()));
     }
     if entry.starter {
-        let deleted = deleted_by_the_user(scene, target);
+        let deleted = deleted_by_the_user(inputs, target);
         pairs.retain(|(_, path)| !deleted.contains(path));
     }
     for (source, path) in pairs {
-        if let Err(error) = place_file(scene, wishes, assets, entry, &source, &path) {
-            wishes.of(path).trouble = Some(format!("{error:#}"));
+        if let Err(error) = place_file(inputs, desired, assets, entry, &source, &path) {
+            let wanted = desired.of(path);
+            (wanted.trouble, wanted.tool) = (Some(format!("{error:#}")), entry.owner);
         }
     }
 }
 
 fn place_file(
-    scene: &Scene<'_>,
-    wishes: &mut Wishes,
+    inputs: &Inputs<'_>,
+    desired: &mut DesiredFiles,
     assets: &Assets,
     entry: &Entry,
     source: &str,
@@ -128,14 +133,14 @@ fn place_file(
 ) -> Result<()> {
     let bytes = assets.read(source)?.with_context(|| format!("its source {source} is missing"))?;
     ensure!(!path.is_dir(), "it is a folder; to put {source} inside, end the path with a slash");
-    let Some(bytes) = scene.render(source, bytes, &scene.values)? else { return Ok(()) };
-    let wish = wishes.of(path.to_owned());
+    let Some(bytes) = inputs.render(source, bytes, &inputs.values)? else { return Ok(()) };
+    let wanted = desired.of(path.to_owned());
     if entry.merge {
         let entries = settings::entries(&bytes).with_context(|| format!("{source} is not a JSON object"))?;
-        let key = |(name, value)| Key { syntax: Syntax::Json, name, value, insists: false };
-        wish.keys.extend(entries.into_iter().map(key));
+        let key = |(name, value)| DesiredKey { syntax: Syntax::Json, name, value, insists: false };
+        wanted.keys.extend(entries.into_iter().map(key));
     } else {
-        (wish.whole, wish.tool) = (Some(bytes), entry.tool.clone());
+        (wanted.whole, wanted.tool) = (Some(bytes), entry.owner);
     }
     Ok(())
 }

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::decide::{Key, Wishes};
-use super::scene::{Scene, locate};
+use super::decide::{DesiredFiles, DesiredKey};
+use super::inputs::{Inputs, locate};
+use crate::base::Os;
 use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
 use crate::dotfiles::block::Position;
 use crate::dotfiles::{Syntax, gitconfig};
-use crate::run::journal::Record;
+use crate::state::Record;
 
 const DEFAULTS: &str = "configs/git/config.j2";
 /// Later settings win in git, so the include goes at the top of the global file that it reads first.
@@ -19,35 +20,41 @@ pub(super) const READ_FIRST: [&str; 3] = ["$GIT_CONFIG_GLOBAL", "{config}/git/co
 const READ_LAST: [&str; 4] = ["$GIT_CONFIG_GLOBAL", "~/.gitconfig", "{config}/git/config", "~/.gitconfig"];
 
 /// Returns the records to make once the identity is in its file.
-pub(super) fn wish(scene: &Scene<'_>, wishes: &mut Wishes) -> Result<Vec<(PathBuf, Record)>> {
-    let (host, unasked) = (scene.host, BTreeMap::new());
-    if let Some(source) = scene.setup.catalog.assets.read(DEFAULTS)?
-        && let Some(defaults) = scene.render(DEFAULTS, source, &scene.values)?
+pub(super) fn desire(inputs: &Inputs<'_>, desired: &mut DesiredFiles) -> Result<Vec<(PathBuf, Record)>> {
+    let (host, unasked) = (inputs.host, BTreeMap::new());
+    if let Some(source) = inputs.setup.catalog.assets.read(DEFAULTS)?
+        && let Some(defaults) = inputs.render(DEFAULTS, source, &inputs.values)?
         && let Some(global) = locate(host, &READ_FIRST, &unasked)
     {
         let included = host.dirs.config.join("gitconfig");
         let spelt = host.dirs.pretty(&included);
-        let spelt = if cfg!(windows) { spelt.replace('\\', "/") } else { spelt };
-        wishes.of(included).whole = Some(defaults);
+        let spelt = if host.platform.os == Os::Windows { spelt.replace('\\', "/") } else { spelt };
+        desired.of(included).whole = Some(defaults);
         if let Some(later) = locate(host, &READ_LAST, &unasked).filter(|later| *later != global) {
-            wishes.of(later).loses_block = true;
+            desired.of(later).loses_block = true;
         }
-        wishes.of(global).block =
+        desired.of(global).block =
             Some((format!("[include]\n\tpath = {}", gitconfig::quote(&spelt)), Position::Top));
     }
-    let mut heeded = Vec::new();
+    let mut applied = Vec::new();
     for (variable, name) in [(GIT_NAME, "user.name"), (GIT_EMAIL, "user.email")] {
-        let Some((value, global)) = scene.selection.get(variable).zip(locate(host, &READ_LAST, &unasked))
+        let Some((value, global)) = inputs.selection.get(variable).zip(locate(host, &READ_LAST, &unasked))
         else {
             continue;
         };
         // In the user's own file, since `git config --global user.name` follows no includes.
-        let insists = scene.is_fresh(variable, value);
-        let key = Key { syntax: Syntax::Git, name: name.to_owned(), value: gitconfig::quote(value), insists };
-        wishes.of(global.clone()).keys.push(key);
-        if !scene.past.has_heeded(variable, value) {
-            heeded.push((global, Record::Heeded { variable: variable.to_owned(), value: value.to_owned() }));
+        let insists = inputs.is_fresh(variable, value);
+        let key = DesiredKey {
+            syntax: Syntax::Git,
+            name: name.to_owned(),
+            value: gitconfig::quote(value),
+            insists,
+        };
+        desired.of(global.clone()).keys.push(key);
+        if !inputs.history.has_applied(variable, value) {
+            applied
+                .push((global, Record::Applied { variable: variable.to_owned(), value: value.to_owned() }));
         }
     }
-    Ok(heeded)
+    Ok(applied)
 }

@@ -3,73 +3,93 @@
 mod decide;
 mod files;
 mod git;
-mod scene;
+mod inputs;
 mod shells;
 pub mod system;
 
-use std::path::{Path, PathBuf};
+use std::collections::HashMap;
+use std::path::PathBuf;
 
 use anyhow::Result;
 
-use self::decide::{Decision, Verdict, Wishes};
-use self::scene::Scene;
+use self::decide::{Decision, DesiredFiles, Verdict};
+use self::inputs::Inputs;
 pub use self::shells::rc_files;
-use super::journal::Record;
-use super::{Event, Report, Setup};
+use super::report::Failure;
+use super::{Event, Report, Setup, Status};
 use crate::catalog::ToolId;
-use crate::dotfiles;
 use crate::host::Dirs;
 use crate::selection::Selection;
-
-/// A change that [`apply`] would make, or would like to make and will not.
-#[derive(Debug, Clone)]
-pub struct FileChange {
-    pub path: PathBuf,
-    /// A few words: "create", "edit", "yours; left as it is".
-    pub summary: String,
-    /// A unified diff, without file headers.
-    pub diff: String,
-}
-
-impl FileChange {
-    pub fn new(path: &Path, summary: &str, old: Option<&[u8]>, new: Option<&[u8]>) -> Self {
-        let diff = dotfiles::diff(old.unwrap_or_default(), new.unwrap_or_default());
-        Self { path: path.to_owned(), summary: summary.to_owned(), diff }
-    }
-}
+use crate::state::{FileChange, Record};
 
 struct Draft {
     files: Vec<Decision>,
     settings: Vec<system::Change>,
     notes: Vec<String>,
-    /// Each file with the records to make once it is as wished.
-    heeded: Vec<(PathBuf, Record)>,
+    /// Each file with the records to make once it is as desired.
+    applied: Vec<(PathBuf, Record)>,
 }
 
 fn draft(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Draft> {
-    let scene = Scene::new(setup, selection, working)?;
-    let (mut wishes, mut notes) = (Wishes::default(), Vec::new());
-    files::wish(&scene, &mut wishes, &mut notes)?;
-    shells::wish(&scene, &mut wishes)?;
-    let heeded = git::wish(&scene, &mut wishes)?;
-    let settings = system::changes(&scene, &mut notes)?;
-    Ok(Draft { files: decide::all(&scene, wishes), settings, notes, heeded })
+    let inputs = Inputs::new(setup, selection, working)?;
+    let (mut desired, mut notes) = (DesiredFiles::default(), Vec::new());
+    files::desire(&inputs, &mut desired, &mut notes)?;
+    shells::desire(&inputs, &mut desired)?;
+    let applied = git::desire(&inputs, &mut desired)?;
+    let settings = system::changes(&inputs, &mut notes)?;
+    decide::add_unwanted(&inputs, &mut desired)?;
+    Ok(Draft { files: decide::all(&inputs, desired), settings, notes, applied })
 }
 
-/// `working` are the tools of the selection that work, or would after the run.
-pub fn preview(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Vec<FileChange>> {
+/// Why each tool cannot have its files. One that is nothing but files also fails on a read-only one.
+fn faults(setup: &Setup, files: &[Decision]) -> HashMap<ToolId, String> {
+    let fault = |Decision { path, tool, verdict, .. }: &Decision| match verdict {
+        Verdict::Warn(_) if installs_anything(setup, (*tool)?) => None,
+        Verdict::Warn(why) | Verdict::Broken(why) => {
+            Some(((*tool)?, format!("{}: {why}", setup.host.dirs.pretty(path))))
+        }
+        Verdict::Write(_) | Verdict::Theirs => None,
+    };
+    files.iter().filter_map(fault).collect()
+}
+
+fn installs_anything(setup: &Setup, tool: ToolId) -> bool {
+    setup.catalog.tools[tool].install.sources().any(inputs::installs_a_program)
+}
+
+/// For `doctor`: those of the `working` tools whose files cannot be placed, or that are nothing but
+/// files and lack one.
+pub fn check(setup: &Setup, working: &[ToolId]) -> Result<HashMap<ToolId, (Status, String)>> {
+    let (inputs, mut desired) = (Inputs::new(setup, &setup.selection, working)?, DesiredFiles::default());
+    files::desire(&inputs, &mut desired, &mut Vec::new())?;
+    let files = decide::all(&inputs, desired);
+    let absent = files.iter().filter(|file| file.old.is_none()).filter_map(|file| {
+        let tool = file.tool.filter(|&tool| !installs_anything(setup, tool))?;
+        Some((tool, (Status::Missing, format!("{} is not there", setup.host.dirs.pretty(&file.path)))))
+    });
+    Ok(absent
+        .chain(faults(setup, &files).into_iter().map(|(tool, why)| (tool, (Status::Failed, why))))
+        .collect())
+}
+
+/// The changes, and the tools that would fail. `working` are those that work, or would after the run.
+pub(super) fn preview(
+    setup: &Setup,
+    selection: &Selection,
+    working: &[ToolId],
+) -> Result<(Vec<FileChange>, HashMap<ToolId, String>)> {
     let draft = draft(setup, selection, working)?;
-    let files = draft.files.into_iter().map(|Decision { path, old, new, verdict }| {
-        let summary = match (&verdict, &old, &new) {
+    let files = draft.files.iter().map(|Decision { path, old, new, verdict, .. }| {
+        let summary = match (verdict, old, new) {
             (Verdict::Write(_), None, _) => "create",
             (Verdict::Write(_), _, None) => "remove",
             (Verdict::Write(_), ..) => "edit",
             (Verdict::Theirs, ..) => "yours; left as it is",
-            (Verdict::Warn(reason), ..) => reason.lines().next().unwrap_or_default(),
+            (Verdict::Warn(why) | Verdict::Broken(why), ..) => why.lines().next().unwrap_or_default(),
         };
-        FileChange::new(&path, summary, old.as_deref(), new.as_deref())
+        FileChange::new(path, summary, old.as_deref(), new.as_deref())
     });
-    Ok(files.chain(draft.settings.iter().map(system::Change::shown)).collect())
+    Ok((files.chain(draft.settings.iter().map(system::Change::shown)).collect(), faults(setup, &draft.files)))
 }
 
 /// Adds the files changed, notes and failures to `report`.
@@ -79,34 +99,44 @@ pub(super) fn apply(
     working: &[ToolId],
     report: &mut Report,
 ) -> Result<()> {
-    let Draft { files, settings, notes, mut heeded } = draft(setup, selection, working)?;
-    let mut theirs = Vec::new();
-    for Decision { path, new, verdict, .. } in files {
+    let Draft { files, settings, notes, mut applied } = draft(setup, selection, working)?;
+    let (mut faults, mut theirs) = (faults(setup, &files), Vec::new());
+    for Decision { path, tool, old, new, verdict } in files {
         let name = setup.host.dirs.pretty(&path);
         match verdict {
             Verdict::Write(role) => {
-                let mode = new.as_ref().filter(|bytes| bytes.starts_with(b"#!")).map(|_| 0o755);
-                match setup.journal.put(&path, new.as_deref(), mode, role) {
-                    Ok(_) => {
-                        report.files.push(path);
-                        continue;
-                    }
-                    Err(error) => report.problems.push(format!("{error:#}")),
-                }
+                let is_new_script =
+                    old.is_none() && new.as_ref().is_some_and(|bytes| bytes.starts_with(b"#!"));
+                let Err(error) =
+                    setup.ledger.put(&path, new.as_deref(), is_new_script.then_some(0o755), role)
+                else {
+                    report.files.push(path);
+                    continue;
+                };
+                report.problems.push(format!("{error:#}"));
+                faults.extend(tool.map(|tool| (tool, format!("{error:#}"))));
             }
             Verdict::Theirs => {
                 theirs.push(name);
                 continue;
             }
-            Verdict::Warn(reason) => {
-                setup.observer.event(Event::Warning(&format!("{name}: {reason}")));
-                report.notes.push(format!("{name}: {reason}"));
+            Verdict::Broken(why) if tool.is_none() => report.problems.push(format!("{name}: {why}")),
+            Verdict::Warn(why) | Verdict::Broken(why) => {
+                setup.observer.event(Event::Warning(&format!("{name}: {why}")));
+                report.notes.push(format!("{name}: {why}"));
             }
         }
-        heeded.retain(|(file, _)| *file != path);
+        applied.retain(|(file, _)| *file != path);
     }
-    setup.journal.record(heeded.into_iter().map(|(_, record)| record).collect())?;
-    settings.into_iter().for_each(|change| change.make(setup, report));
+    for outcome in report.outcomes.iter_mut().filter(|outcome| outcome.status.is_working()) {
+        if let Some(reason) = faults.remove(&outcome.tool) {
+            setup.fail_late(outcome, Failure { reason, command: None });
+        }
+    }
+    setup.ledger.record(applied.into_iter().map(|(_, record)| record).collect())?;
+    for change in settings {
+        change.make(setup, report);
+    }
     if !theirs.is_empty() {
         report.notes.push(format!(
             "Your own version was kept of {}. `botstrap plan` shows the difference; \

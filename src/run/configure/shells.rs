@@ -8,8 +8,8 @@ use anyhow::{Context, Result};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::decide::Wishes;
-use super::scene::{Scene, locate};
+use super::decide::DesiredFiles;
+use super::inputs::{Inputs, locate};
 use crate::base::yaml::{self, List};
 use crate::base::{decode, digest};
 use crate::catalog::{Assets, Tool};
@@ -77,30 +77,32 @@ pub fn rc_files(host: &Host) -> Result<Vec<PathBuf>> {
     Ok(places.filter_map(|place| locate(host, &[place], &BTreeMap::new())).collect())
 }
 
-pub(super) fn wish(scene: &Scene<'_>, wishes: &mut Wishes) -> Result<()> {
-    let (host, assets) = (scene.host, &scene.setup.catalog.assets);
+pub(super) fn desire(inputs: &Inputs<'_>, desired: &mut DesiredFiles) -> Result<()> {
+    let (host, assets) = (inputs.host, &inputs.setup.catalog.assets);
     let Shells { elsewhere, shells } = known(assets)?;
-    let hooked = scene.tools().filter(|tool| !tool.shell.init.is_empty());
+    let hooked = inputs.tools().filter(|tool| !tool.shell.init.is_empty());
     let found: Vec<PathBuf> = hooked.filter_map(|tool| host.which(command(tool))).collect();
     let elsewhere = elsewhere.iter().map(|folder| host.dirs.expand(folder));
     let elsewhere = elsewhere.filter(|folder| found.iter().any(|program| program.parent() == Some(folder)));
-    let mut values = scene.values.clone();
+    let mut values = inputs.values.clone();
     values["path"] =
-        scene.path().into_iter().chain(elsewhere).map(|it| it.to_string_lossy().into_owned()).collect();
+        inputs.path().into_iter().chain(elsewhere).map(|it| it.to_string_lossy().into_owned()).collect();
     for shell in &shells {
-        if !scene.holds(shell.when.as_deref())? {
+        if !inputs.holds(shell.when.as_deref())? {
             continue;
         }
-        let files = rc_of(scene, shell)?;
+        let files = rc_of(inputs, shell)?;
         let hooks: Vec<Option<Value>> =
-            scene.tools().map(|tool| hook(scene, shell, tool)).collect::<Result<_>>()?;
+            inputs.tools().map(|tool| hook(inputs, shell, tool)).collect::<Result<_>>()?;
         values["hooks"] = hooks.into_iter().flatten().collect();
-        let loaded = files.iter().map(|(rc, _)| &rc.loads);
-        for name in shell.also.iter().filter(|_| !files.is_empty()).chain(loaded) {
+        if files.is_empty() {
+            continue;
+        }
+        for name in shell.also.iter().chain(files.iter().map(|(rc, _)| &rc.loads)) {
             let file = format!("configs/shell/{name}{}", template::ENDING);
-            let text = scene.render(&file, source(assets, &file)?, &values)?.unwrap_or_default();
+            let text = inputs.render(&file, source(assets, &file)?, &values)?.unwrap_or_default();
             let mark = if shell.marked { "\u{feff}" } else { "" };
-            wishes.of(folder(&host.dirs).join(name)).whole = Some([mark.as_bytes(), &text].concat());
+            desired.of(folder(&host.dirs).join(name)).whole = Some([mark.as_bytes(), &text].concat());
         }
         for (rc, path) in files {
             let generated = folder(&host.dirs).join(&rc.loads);
@@ -108,30 +110,32 @@ pub(super) fn wish(scene: &Scene<'_>, wishes: &mut Wishes) -> Result<()> {
             let inside = generated.strip_prefix(&host.dirs.home).ok();
             let file =
                 json!({"in_home": inside.is_some(), "file": inside.unwrap_or(&generated).to_string_lossy()});
-            let body = scene.templates.render(FILE, &shell.block, &file)?.trim().to_owned();
+            let body = inputs.templates.render(FILE, &shell.block, &file)?.trim().to_owned();
             let position = position(rc, &path)?;
-            wishes.of(path).block.get_or_insert((body, position));
+            desired.of(path).block.get_or_insert((body, position));
         }
     }
     Ok(())
 }
 
 /// The rc files to put a block in. For a shell that is not installed, only those that exist.
-fn rc_of<'a>(scene: &Scene<'_>, shell: &'a Shell) -> Result<Vec<(&'a Rc, PathBuf)>> {
-    let host = scene.host;
+fn rc_of<'a>(inputs: &Inputs<'_>, shell: &'a Shell) -> Result<Vec<(&'a Rc, PathBuf)>> {
+    let host = inputs.host;
     let is_installed = shell.programs.iter().any(|program| host.which(program).is_some());
     let ask = |(variable, words): (&String, &Vec<String>)| {
-        let (program, arguments) =
-            words.split_first().filter(|_| is_installed && host.env.get_os(variable).is_none())?;
+        if !is_installed || host.env.get_os(variable).is_some() {
+            return None;
+        }
+        let (program, arguments) = words.split_first()?;
         let command = Command::new(program).args(arguments).capture().timeout(Duration::from_secs(10));
         let answer = PathBuf::from(host.run(&command, &Log::default()).ok()?.stdout.lines().last()?);
         answer.is_absolute().then(|| (variable.clone(), answer))
     };
     let asked = shell.ask.iter().filter_map(ask).collect();
-    let may_create = is_installed || scene.works(&shell.name);
+    let may_create = is_installed || inputs.works(&shell.name);
     let mut files = Vec::new();
     for rc in &shell.rc {
-        if scene.holds(rc.when.as_deref())?
+        if inputs.holds(rc.when.as_deref())?
             && let Some(path) = locate(host, &rc.at, &asked)
             && (path.exists() || (may_create && !rc.existing))
         {
@@ -142,7 +146,7 @@ fn rc_of<'a>(scene: &Scene<'_>, shell: &'a Shell) -> Result<Vec<(&'a Rc, PathBuf
 }
 
 fn position(rc: &Rc, path: &Path) -> Result<Position> {
-    let Some(pattern) = rc.top_if.as_ref().filter(|_| path.is_file()) else { return Ok(Position::Bottom) };
+    let (Some(pattern), true) = (&rc.top_if, path.is_file()) else { return Ok(Position::Bottom) };
     let text = std::fs::read(path).unwrap_or_default();
     let returns_early = regex_lite::Regex::new(pattern)?.is_match(&String::from_utf8_lossy(&text));
     Ok(if returns_early { Position::Top } else { Position::Bottom })
@@ -153,9 +157,9 @@ fn command(tool: &Tool) -> &str {
 }
 
 /// What `tool` adds to `shell`, if anything.
-fn hook(scene: &Scene<'_>, shell: &Shell, tool: &Tool) -> Result<Option<Value>> {
+fn hook(inputs: &Inputs<'_>, shell: &Shell, tool: &Tool) -> Result<Option<Value>> {
     let filled = |field: &str, source: &str| -> Result<Option<String>> {
-        let text = scene.templates.render(&format!("{}'s {field}", tool.name), source, &scene.values)?;
+        let text = inputs.templates.render(&format!("{}'s {field}", tool.name), source, &inputs.values)?;
         Ok(Some(text.trim().to_owned()).filter(|text| !text.is_empty()))
     };
     let mut env = BTreeMap::new();
@@ -167,9 +171,12 @@ fn hook(scene: &Scene<'_>, shell: &Shell, tool: &Tool) -> Result<Option<Value>> 
     if init.is_none() && env.is_empty() && aliases.is_empty() {
         return Ok(None);
     }
-    let cache = init.as_ref().filter(|_| tool.shell.cache);
-    let cache =
-        cache.map(|init| digest(format!("{init}{}", scene.values["theme"]).as_bytes())[..8].to_owned());
+    let cache = match &init {
+        Some(init) if tool.shell.cache => {
+            Some(digest(format!("{init}{}", inputs.values["theme"]).as_bytes())[..8].to_owned())
+        }
+        _ => None,
+    };
     let (command, draws) = (command(tool), tool.shell.draws);
     Ok(Some(
         json!({"command": command, "init": init, "cache": cache, "draws": draws, "env": env, "aliases": aliases}),

@@ -1,17 +1,17 @@
 //! Gathers [`Facts`], asking each question only when a decision hangs on it.
 
 mod packages;
-mod refreshed;
+mod refreshes;
 
 use std::collections::HashMap;
 
-pub(super) use refreshed::Refreshed;
+pub(super) use refreshes::Refreshes;
 
 use super::Setup;
 use super::report::Failure;
 use crate::catalog::{Key, Manager, ToolId};
 use crate::host::{Log, tasks};
-use crate::plan::{Action, Facts, How, Intent, Offer, Plan, Presence, Resolver, Step};
+use crate::plan::{Action, EffectState, Facts, Intent, Offer, Plan, Presence, Resolver, Step, Thing};
 use crate::sources::{self, store};
 
 /// Verifies are short and busy, so more at once than this only get in each other's way.
@@ -20,7 +20,7 @@ const MOST_VERIFIES: usize = 8;
 pub struct Survey {
     pub facts: Facts,
     setup: Setup,
-    pub(super) refreshed: Refreshed,
+    pub(super) refreshes: Refreshes,
     /// Counts changes to the machine. A tool verified at an earlier count may have changed since.
     changes: u64,
     verified_at: HashMap<ToolId, u64>,
@@ -30,13 +30,13 @@ impl Survey {
     pub fn new(setup: &Setup) -> Self {
         let host = &setup.host;
         let facts = Facts {
-            receipts: setup.journal.receipts(),
+            effects: HashMap::clone(&setup.effects),
             ..Facts::blank(host.platform.clone(), host.root_access(), Key::All)
         };
         let mut survey = Self {
             facts,
             setup: setup.clone(),
-            refreshed: Refreshed::default(),
+            refreshes: Refreshes::default(),
             changes: 0,
             verified_at: HashMap::new(),
         };
@@ -55,14 +55,18 @@ impl Survey {
 
     /// The plan for `wanted` on this machine, by its package lists as they are. Changes nothing.
     pub fn plan(&mut self, intent: Intent, wanted: &[ToolId]) -> Plan {
+        if let Intent::Remove(removal) = &intent {
+            self.probe(&removal.dependents());
+        }
         loop {
-            let plan = self.resolver(intent).plan(wanted);
+            let plan = self.resolver(intent.clone()).plan(wanted);
             let tools: Vec<ToolId> = plan.steps.iter().map(|step| step.tool).collect();
             // A real run refreshes stale lists first, so reading them now would be wasted.
             let is_real = self.setup.logs.is_some();
             let learnt = self.probe(&tools)
-                || self.ask_installed(intent, &tools)
-                || (!is_real && self.ask_offers(&plan.steps));
+                || self.ask_installed_for(&intent, &tools)
+                || (!is_real && self.ask_offers(&plan.steps))
+                || self.ask_taken_along(&plan.steps);
             if !learnt {
                 return plan;
             }
@@ -70,15 +74,15 @@ impl Survey {
     }
 
     /// The steps for `tools`, about to be taken. Lists are refreshed if an install needs them.
-    pub(super) fn settle(
+    pub(super) fn decide(
         &mut self,
-        intent: Intent,
+        intent: &Intent,
         tools: &[ToolId],
-        earlier: &HashMap<ToolId, Action>,
+        earlier: &mut HashMap<ToolId, Action>,
     ) -> Vec<Step> {
         loop {
-            self.ask_installed(intent, tools);
-            let steps = self.resolver(intent).steps(tools, earlier.clone());
+            self.ask_installed_for(intent, tools);
+            let steps = self.resolver(intent.clone()).steps(tools, earlier);
             if !(self.refresh_for(&steps) || self.ask_offers(&steps)) {
                 return steps;
             }
@@ -98,6 +102,26 @@ impl Survey {
         self.verified_at.get(&tool) != Some(&self.changes)
     }
 
+    pub(super) fn changes(&self) -> u64 {
+        self.changes
+    }
+
+    /// Verifies those of `tools` that are stale. Returns whether any has come or gone.
+    pub(super) fn verify_stale(&mut self, tools: impl Iterator<Item = ToolId>) -> bool {
+        let stale: Vec<ToolId> = tools.filter(|&tool| self.is_stale(tool)).collect();
+        let present =
+            |survey: &Self| stale.iter().map(|&tool| survey.facts.is_present(tool)).collect::<Vec<_>>();
+        let before = present(self);
+        self.verify(&stale, false);
+        present(self) != before
+    }
+
+    /// Lets a retry ask and refresh again.
+    pub(super) fn forget_failures(&mut self) {
+        self.facts.unanswered.clear();
+        self.refreshes.forget_failures();
+    }
+
     /// Verifies `tools` side by side, and returns the failures.
     pub(super) fn verify(&mut self, tools: &[ToolId], logged: bool) -> HashMap<ToolId, Failure> {
         let setup = self.setup.clone();
@@ -105,7 +129,7 @@ impl Survey {
             setup.verify(tool, &if logged { setup.log_of(tool) } else { Log::default() })
         });
         let unverifiable = tools.iter().zip(&verdicts).filter(|(_, verdict)| verdict.is_none());
-        self.ask_installed(Intent::Remove, &unverifiable.map(|(tool, _)| *tool).collect::<Vec<_>>());
+        self.ask_installed(&unverifiable.map(|(tool, _)| *tool).collect::<Vec<_>>());
         let mut failures = HashMap::new();
         for (&tool, verdict) in tools.iter().zip(verdicts) {
             let name = &self.setup.catalog.tools[tool].name;
@@ -132,42 +156,34 @@ impl Survey {
         failures
     }
 
-    /// For a tool with no verify command: what its source says, or else the journal.
+    /// For a tool with no verify command: what its source says, or else the ledger.
     fn presence_by_source(&self, id: ToolId) -> Result<Option<String>, Failure> {
-        let tool = &self.setup.catalog.tools[id];
-        let receipt = self.facts.receipts.get(&tool.name).filter(|receipt| !receipt.unconfirmed);
-        if self.facts.stored.contains(&id)
-            || receipt.is_some_and(|receipt| matches!(receipt.how, How::Snippet | How::Nothing))
-        {
+        let effects = self.facts.effects_of(id);
+        let only_the_ledger_knows =
+            effects.iter().all(|effect| !matches!(effect.thing, Thing::Stored { .. }))
+                && effects.iter().any(|it| {
+                    it.state == EffectState::Done && matches!(it.thing, Thing::Script | Thing::Configuration)
+                });
+        if only_the_ledger_knows || self.facts.stored.contains(&id) {
             return Ok(None);
         }
+        let sources = self.resolver(Intent::Check).candidates(&self.setup.catalog.tools[id].install);
+        let mut managed = sources.iter().filter_map(|(_, source)| source.managed());
         let found =
-            self.resolver(Intent::Check).candidates(&tool.install).into_iter().find_map(|(_, source)| {
-                let packages = source.packages()?;
-                let versions: Option<Vec<&str>> = packages
-                    .names
-                    .iter()
-                    .map(|name| self.facts.installed_version(packages.manager?, name))
-                    .collect();
-                let first = versions?.first().map(|version| (*version).to_owned())?;
-                packages
-                    .min_version
-                    .as_ref()
-                    .is_none_or(|minimum| crate::base::version::at_least(&first, minimum))
-                    .then_some(first)
-            });
-        found.map(Some).ok_or_else(|| Failure { reason: "not installed".to_owned(), command: None })
+            managed.find(|(manager, it)| self.facts.has_all(*manager, &it.names, it.min_version.as_deref()));
+        let (manager, packages) = found.ok_or_else(|| anyhow::anyhow!("not installed"))?;
+        Ok(self.facts.installed_version(manager, &packages.names[0]).map(str::to_owned))
     }
 
     /// Notes that the machine has changed. Foreign code may have changed the package lists too.
     pub(super) fn machine_changed(&mut self, by_foreign_code: bool) {
         self.changes += 1;
         self.facts.installed.clear();
+        self.facts.unanswered.clear();
         if by_foreign_code {
-            self.facts.offers.retain(|_, offer| *offer != Offer::Lacking);
-            self.refreshed.forget_outdated(&self.setup.host);
+            self.facts.offers.retain(|_, offer| !matches!(offer, Offer::Lacking | Offer::Unlisted));
+            self.refreshes.forget_outdated(&self.setup.host);
         }
-        self.facts.receipts = self.setup.journal.receipts();
         self.look_for_managers();
     }
 

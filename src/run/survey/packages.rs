@@ -1,183 +1,181 @@
 //! Questions to the package managers, each asked for many tools at once.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::Survey;
 use crate::base::RootAccess;
-use crate::catalog::{Manager, Source, ToolId};
+use crate::catalog::{Manager, ToolId};
 use crate::host::Log;
-use crate::plan::{Action, How, Intent, Offer, Step};
+use crate::plan::{Action, Intent, Offer, PackageChange, Step, Thing, Work};
 use crate::run::Event;
 use crate::run::report::Failure;
-use crate::sources::{self, Context};
+use crate::sources::{self, Context, PackageManager};
 
 const QUERY_LIMIT: Duration = Duration::from_secs(300);
 
-type Questions = BTreeMap<Manager, BTreeSet<String>>;
+fn by_manager(packages: impl Iterator<Item = (Manager, String)>) -> Vec<(Manager, Vec<String>)> {
+    let mut names: BTreeMap<Manager, BTreeSet<String>> = BTreeMap::new();
+    for (manager, name) in packages {
+        names.entry(manager).or_default().insert(name);
+    }
+    names.into_iter().map(|(manager, names)| (manager, Vec::from_iter(names))).collect()
+}
 
 impl Survey {
-    /// Asks which packages of `tools` are installed, wherever `intent` could act on them.
-    pub(super) fn ask_installed(&mut self, intent: Intent, tools: &[ToolId]) -> bool {
-        let resolver = self.resolver(intent);
-        let acts_on = |id: &&ToolId| match intent {
-            Intent::Install | Intent::Check => !self.facts.is_present(**id),
-            Intent::Update => self.facts.is_present(**id),
-            Intent::Remove | Intent::Revert => true,
+    /// [`Self::ask_installed`] for those of `tools` that `intent` could act on.
+    pub(super) fn ask_installed_for(&mut self, intent: &Intent, tools: &[ToolId]) -> bool {
+        let acts_on = |id: &ToolId| match intent {
+            Intent::Install | Intent::Check => !self.facts.is_present(*id),
+            Intent::Update => self.facts.is_present(*id),
+            Intent::Remove(_) => true,
         };
-        let mut questions = Questions::new();
-        let mut ask = |manager: Option<Manager>, names: &[String]| {
-            let Some(manager) = manager.filter(|manager| !self.facts.unusable.contains_key(manager)) else {
-                return;
-            };
-            for name in
-                names.iter().filter(|name| !self.facts.installed.contains_key(&(manager, (*name).clone())))
-            {
-                questions.entry(manager).or_default().insert(name.clone());
-            }
-        };
-        for tool in tools.iter().filter(acts_on).map(|&id| &self.setup.catalog.tools[id]) {
-            for (_, source) in [&tool.install, &tool.update, &tool.uninstall]
-                .into_iter()
-                .flat_map(|map| resolver.candidates(map))
-            {
-                ask(resolver.system_manager(), &source.needs);
-                source.packages().iter().for_each(|packages| ask(packages.manager, &packages.names));
-            }
-            if let Some(How::Packages { manager, names, .. }) =
-                self.facts.receipts.get(&tool.name).map(|receipt| &receipt.how)
-            {
-                ask(Some(*manager), names);
-            }
-        }
-        let asked = !questions.is_empty();
-        for (manager, names) in questions {
-            let names: Vec<String> = names.into_iter().collect();
-            let mut versions = self.query(manager, |cx| sources::manager(manager).installed(cx, &names));
-            self.facts
-                .installed
-                .extend(names.into_iter().map(|name| ((manager, name.clone()), versions.remove(&name))));
-        }
-        asked
+        self.ask_installed(&tools.iter().copied().filter(acts_on).collect::<Vec<_>>())
     }
 
-    /// The packages that `step` would ask managers for.
-    fn packages_to_fetch(&self, step: &Step) -> Vec<(Manager, String)> {
-        let resolver = self.resolver(Intent::Install);
-        let Some(source) =
-            step.source.as_ref().filter(|_| matches!(step.action, Action::Install | Action::Missing))
-        else {
-            return Vec::new();
+    /// Asks which packages of `tools` are installed, unless that is known. Returns whether any was not.
+    pub fn ask_installed(&mut self, tools: &[ToolId]) -> bool {
+        let (resolver, facts) = (self.resolver(Intent::Check), &self.facts);
+        let packages_of = |&id: &ToolId| {
+            let tool = &self.setup.catalog.tools[id];
+            let sources = [&tool.install, &tool.update].into_iter().flat_map(|map| resolver.candidates(map));
+            let named = sources
+                .flat_map(|(_, source)| Thing::parts_of(&tool.name, &source, resolver.system_manager()));
+            named.chain(facts.effects_of(id).iter().map(|effect| effect.thing.clone()))
         };
-        let needs = resolver
-            .missing_needs(source)
-            .into_iter()
-            .filter_map(|name| Some((resolver.system_manager()?, name)));
-        let own = source
-            .packages()
-            .filter(|packages| packages.repository.is_none() && !resolver.lacks_only_links(source));
-        let own = own.into_iter().flat_map(|packages| {
-            packages.names.iter().filter_map(|name| Some((packages.manager?, name.clone())))
+        let unknown = tools.iter().flat_map(packages_of).filter_map(|thing| match thing {
+            Thing::Package { manager, name } if self.can_ask(manager) => Some((manager, name)),
+            _ => None,
         });
-        needs.chain(own).filter(|(manager, _)| !self.facts.unusable.contains_key(manager)).collect()
+        let questions = by_manager(unknown.filter(|package| !facts.installed.contains_key(package)));
+        for (manager, names) in &questions {
+            match self.query(*manager, |source, cx| source.installed(cx, names)) {
+                Ok(mut found) => self
+                    .facts
+                    .installed
+                    .extend(names.iter().map(|it| ((*manager, it.clone()), found.remove(it)))),
+                Err(reason) => drop(self.facts.unanswered.insert(*manager, reason)),
+            }
+        }
+        !questions.is_empty()
     }
 
+    fn can_ask(&self, manager: Manager) -> bool {
+        !self.facts.unusable.contains_key(&manager) && !self.facts.unanswered.contains_key(&manager)
+    }
+
+    /// Asks what the managers offer of the packages that `steps` would install from their lists.
     pub(super) fn ask_offers(&mut self, steps: &[Step]) -> bool {
-        let mut questions = Questions::new();
-        for package in steps.iter().flat_map(|step| self.packages_to_fetch(step)) {
-            if !self.facts.offers.contains_key(&package) {
-                questions.entry(package.0).or_default().insert(package.1);
-            }
+        let from_lists = |step: &&Step| !step.work.iter().any(|work| matches!(work, Work::AddRepository(..)));
+        let orders = steps.iter().filter(from_lists).flat_map(Step::orders);
+        let orders = orders.filter(|it| self.can_ask(it.manager) && installs(it.change));
+        let packages = orders.flat_map(|order| order.names.iter().map(|name| (order.manager, name.clone())));
+        let questions = by_manager(packages.filter(|package| !self.facts.offers.contains_key(package)));
+        for (manager, names) in &questions {
+            // The install will show what is really wrong.
+            let mut offers = self.query(*manager, |source, cx| source.offers(cx, names)).unwrap_or_default();
+            let offer =
+                |name: &String| ((*manager, name.clone()), offers.remove(name).unwrap_or(Offer::Unknown));
+            self.facts.offers.extend(names.iter().map(offer));
         }
-        let asked = !questions.is_empty();
-        for (manager, names) in questions {
-            let names: Vec<String> = names.into_iter().collect();
-            let mut offers = self.query(manager, |cx| sources::manager(manager).offers(cx, &names));
-            self.facts.offers.extend(
-                names
-                    .into_iter()
-                    .map(|name| ((manager, name.clone()), offers.remove(&name).unwrap_or(Offer::Unknown))),
-            );
-        }
-        asked
+        !questions.is_empty()
     }
 
-    /// Refreshes stale lists that `steps` install from, and fresh ones before a tool is given up
-    /// for lack of a package.
+    /// Refreshes stale lists that `steps` install from, and fresh ones that may be hiding a package.
     pub(super) fn refresh_for(&mut self, steps: &[Step]) -> bool {
-        let mut wanting: BTreeMap<Manager, Vec<ToolId>> = BTreeMap::new();
-        let mut lacking = HashSet::new();
-        for step in steps {
-            let mut managers = self.managers_that_lack(step);
-            lacking.extend(managers.iter().copied());
-            managers.extend(self.packages_to_fetch(step).into_iter().map(|(manager, _)| manager));
-            // A vendor's package depends on the system's own.
-            let packages =
-                step.source.as_ref().and_then(Source::packages).filter(|_| step.action == Action::Install);
-            managers.extend(packages.filter(|it| it.repository.is_some()).and_then(|it| it.manager));
-            managers.into_iter().for_each(|manager| wanting.entry(manager).or_default().push(step.tool));
-        }
-        let mut refreshed = false;
-        for (manager, tools) in wanting {
-            let allowed = !manager.needs_root() || self.facts.root == RootAccess::Possible;
-            let due =
-                lacking.contains(&manager) || !sources::manager(manager).lists_are_fresh(&self.setup.host);
-            if allowed && due && self.refreshed.once(&self.setup, manager, &tools) {
-                self.facts.offers.retain(|(other, _), _| *other != manager);
-                refreshed = true;
+        let mut wanting: BTreeMap<Manager, (Vec<ToolId>, bool)> = BTreeMap::new();
+        for step in steps.iter().filter(|step| !self.facts.is_present(step.tool)) {
+            for order in step.orders().filter(|order| installs(order.change)) {
+                wanting.entry(order.manager).or_default().0.push(step.tool);
+            }
+            for manager in self.managers_in_doubt(step) {
+                let (tools, is_in_doubt) = wanting.entry(manager).or_default();
+                tools.push(step.tool);
+                *is_in_doubt = true;
             }
         }
-        refreshed
-    }
-
-    /// The managers for want of whose packages `step` skips an absent tool.
-    fn managers_that_lack(&self, step: &Step) -> BTreeSet<Manager> {
-        if step.action != Action::Skip || self.facts.is_present(step.tool) {
-            return BTreeSet::new();
+        for (manager, (mut tools, is_in_doubt)) in wanting {
+            let allowed =
+                self.can_ask(manager) && (!manager.needs_root() || self.facts.root == RootAccess::Possible);
+            if allowed && (is_in_doubt || !sources::manager(manager).lists_are_fresh(&self.setup.host)) {
+                tools.dedup();
+                self.refreshes.once(&self.setup, manager, &tools);
+            }
         }
-        let lacks = |(_, source): (_, Source)| {
-            let (manager, names) = source.packages().and_then(|it| Some((it.manager?, &it.names)))?;
-            let mut offers = names.iter().filter_map(|name| self.facts.offers.get(&(manager, name.clone())));
-            offers.any(|offer| *offer == Offer::Lacking).then_some(manager)
-        };
-        let candidates =
-            self.resolver(Intent::Install).candidates(&self.setup.catalog.tools[step.tool].install);
-        candidates.into_iter().filter_map(lacks).collect()
+        // A transaction may have refreshed some too.
+        let refreshes = self.refreshes.results();
+        let is_news = |manager: &Manager| refreshes.get(manager) != self.facts.refreshes.get(manager);
+        self.facts.offers.retain(|(manager, _), _| !is_news(manager));
+        std::mem::replace(&mut self.facts.refreshes, refreshes) != self.facts.refreshes
     }
 
-    /// A question that cannot be answered is a warning; the install will show what is really wrong.
-    fn query<T: Default>(&self, manager: Manager, ask: impl FnOnce(&Context<'_>) -> anyhow::Result<T>) -> T {
+    /// The managers whose lists are incomplete, or for want of whose packages `step` gives a tool up.
+    fn managers_in_doubt(&self, step: &Step) -> Vec<Manager> {
+        let (resolver, tool) = (self.resolver(Intent::Install), &self.setup.catalog.tools[step.tool]);
+        let sources = resolver.candidates(&tool.install);
+        let parts = sources
+            .iter()
+            .flat_map(|(_, source)| Thing::parts_of(&tool.name, source, resolver.system_manager()));
+        let in_doubt = |part| {
+            let Thing::Package { manager, name } = part else { return None };
+            match self.facts.offers.get(&(manager, name))? {
+                Offer::Unlisted => Some(manager),
+                Offer::Lacking if step.action != Action::Install => Some(manager),
+                _ => None,
+            }
+        };
+        parts.filter_map(in_doubt).collect()
+    }
+
+    /// Asks which other packages the removals among `steps` would take, and pins those on their tools.
+    pub(super) fn ask_taken_along(&mut self, steps: &[Step]) -> bool {
+        let removing: Vec<&Step> =
+            steps.iter().filter(|step| step.orders().any(|it| it.change == PackageChange::Remove)).collect();
+        let taken_by = |steps: &[&Step]| -> Vec<String> {
+            let orders = steps.iter().flat_map(|step| step.orders());
+            let packages =
+                by_manager(orders.flat_map(|it| it.names.iter().map(|name| (it.manager, name.clone()))));
+            // The removal itself asks again, and fails if there is still no answer.
+            let ask = |(manager, names): (_, Vec<String>)| {
+                self.query(manager, |source, cx| source.removal_takes(cx, &names))
+            };
+            packages.into_iter().flat_map(ask).flatten().collect()
+        };
+        let taken = taken_by(&removing);
+        if taken.is_empty() {
+            return false;
+        }
+        let mut to_blame = removing.clone();
+        if removing.len() > 1 {
+            to_blame.retain(|step| taken_by(&[step]).iter().any(|it| taken.contains(it)));
+        }
+        let to_blame = if to_blame.is_empty() { removing } else { to_blame };
+        self.facts.taken_along.extend(to_blame.iter().map(|step| (step.tool, taken.clone())));
+        true
+    }
+
+    /// A question that cannot be answered is also a warning.
+    fn query<T>(
+        &self,
+        manager: Manager,
+        ask: impl FnOnce(&dyn PackageManager, &Context<'_>) -> anyhow::Result<T>,
+    ) -> Result<T, String> {
         let host = &self.setup.host;
-        ask(&Context { host, log: &Log::default(), time_limit: QUERY_LIMIT }).unwrap_or_else(|error| {
-            if !host.interrupt.is_raised() {
-                let warning = format!(
+        ask(sources::manager(manager), &Context { host, log: &Log::default(), time_limit: QUERY_LIMIT })
+            .map_err(|error| {
+                let reason = format!(
                     "cannot ask {} about its packages: {}",
                     manager.name(),
                     Failure::from(error).reason
                 );
-                self.setup.observer.event(Event::Warning(&warning));
-            }
-            T::default()
-        })
-    }
-
-    /// For each manager, the other packages that the removals among `steps` would take with them.
-    pub fn collateral(&self, steps: &[Step]) -> Vec<String> {
-        let mut removals = Questions::new();
-        for packages in steps
-            .iter()
-            .filter(|step| step.action == Action::Remove)
-            .filter_map(|step| step.source.as_ref()?.packages())
-        {
-            if let Some(manager) = packages.manager.filter(|_| !packages.names.is_empty()) {
-                removals.entry(manager).or_default().extend(packages.names.iter().cloned());
-            }
-        }
-        let taken = |(manager, names): (Manager, BTreeSet<String>)| {
-            self.query(manager, |cx| {
-                sources::manager(manager).removal_takes(cx, &names.into_iter().collect::<Vec<_>>())
+                if !host.interrupt.is_raised() {
+                    self.setup.observer.event(Event::Warning(&reason));
+                }
+                reason
             })
-        };
-        removals.into_iter().flat_map(taken).collect()
     }
+}
+
+fn installs(change: PackageChange) -> bool {
+    matches!(change, PackageChange::Install | PackageChange::Reinstall)
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 use anyhow::Result;
 
 use super::common::{self, absence, as_root, entries, query};
-use super::{Context, PackageManager};
+use super::{Announce, Context, PackageManager};
 use crate::catalog::Repository;
 use crate::host::{Command, Host, Output, UNATTENDED_APT};
 use crate::plan::Offer;
@@ -48,10 +48,15 @@ impl PackageManager for Apt {
     }
 
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
-        let policy =
-            cx.run(query("apt-cache").args(["-o", "APT::Cmd::Pattern-Only=true", "policy"]).args(names))?;
-        let candidates = candidates(&policy.stdout);
-        let otherwise = if has_lists() { Offer::Lacking } else { Offer::Unknown };
+        let policy = policy(cx, names)?;
+        let candidates = candidates(&policy);
+        let otherwise = if !has_lists() || names.iter().all(|name| candidates.contains_key(name.as_str())) {
+            Offer::Unknown
+        } else if has_every_list(cx)? {
+            Offer::Lacking
+        } else {
+            Offer::Unlisted
+        };
         let offer = |name: &String| {
             candidates
                 .get(name.as_str())
@@ -73,8 +78,33 @@ impl PackageManager for Apt {
         update(cx, &[])
     }
 
-    fn add_repository(&self, cx: &Context<'_>, repository: &Repository) -> Result<()> {
-        repository::add(cx, repository)
+    /// One broken source says nothing about a package that only others have.
+    fn may_be_behind(&self, cx: &Context<'_>, names: &[String], said: &[String]) -> bool {
+        let policy = policy(cx, names).unwrap_or_default();
+        let lists = policy.lines().filter(|line| line.ends_with(" Packages"));
+        let sources: Vec<&str> = lists.filter_map(|line| line.split_whitespace().nth(1)).collect();
+        let failures: Vec<&String> = said.iter().filter(|line| line.contains(":/")).collect();
+        sources.is_empty()
+            || failures.is_empty()
+            || failures.iter().any(|line| sources.iter().any(|it| line.contains(it)))
+    }
+
+    fn add_repository(
+        &self,
+        cx: &Context<'_>,
+        repository: &Repository,
+        announce: Announce<'_>,
+    ) -> Result<()> {
+        repository::add(cx, repository, announce)
+    }
+
+    fn remove_repository(
+        &self,
+        cx: &Context<'_>,
+        name: &str,
+        digest: Option<&str>,
+    ) -> Result<Option<String>> {
+        repository::remove(cx, name, digest)
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
@@ -128,12 +158,25 @@ fn update(cx: &Context<'_>, settings: &[&str]) -> Result<()> {
     else {
         return output.checked().map(drop);
     };
-    let reached_some = output.stdout.lines().any(|line| line.starts_with("Hit:") || line.starts_with("Get:"));
-    if !reached_some || !settings.is_empty() {
-        return Err(anyhow::Error::from(output.clone().into_error()).context(problem.clone()));
+    Err(anyhow::Error::from(output.clone().into_error()).context(problem.clone()))
+}
+
+/// Whether every source has a list of its packages here.
+fn has_every_list(cx: &Context<'_>) -> Result<bool> {
+    let targets =
+        query("apt-get").args(["indextargets", "--no-release-info", "--format", "$(BASE_URI) $(FILENAME)"]);
+    let targets = cx.run(targets.arg("Identifier: Packages"))?.stdout;
+    let lists: Vec<String> = entries(LISTS).map(|path| path.display().to_string()).collect();
+    let mut sources: HashMap<&str, bool> = HashMap::new();
+    // A list may be kept compressed, and a source need not have one for each component and processor.
+    for (source, file) in targets.lines().filter_map(|line| line.split_once(' ')) {
+        *sources.entry(source).or_default() |= lists.iter().any(|list| list.starts_with(file));
     }
-    cx.log.notice(&format!("apt could not refresh all its lists, and goes on with the rest: {problem}"));
-    Ok(())
+    Ok(sources.into_values().all(|has_one| has_one))
+}
+
+fn policy(cx: &Context<'_>, names: &[String]) -> Result<String> {
+    Ok(cx.run(query("apt-cache").args(["-o", "APT::Cmd::Pattern-Only=true", "policy"]).args(names))?.stdout)
 }
 
 fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {

@@ -3,15 +3,16 @@
 use anyhow::{Context as _, Result, bail};
 
 use super::{SOURCE_PARTS, source_files, update};
+use crate::base::digest;
 use crate::base::{Arch, Platform};
 use crate::catalog::Repository;
 use crate::host::{Command, http};
-use crate::sources::Context;
-use crate::sources::common::write_as_root;
+use crate::sources::common::{file_stem, query, remove_repository_files, write_as_root};
+use crate::sources::{Announce, Context};
 
 const MAX_KEY_BYTES: u64 = 1 << 20;
 
-pub(super) fn add(cx: &Context<'_>, repository: &Repository) -> Result<()> {
+pub(super) fn add(cx: &Context<'_>, repository: &Repository, announce: Announce<'_>) -> Result<()> {
     let platform = &cx.host.platform;
     let field = |value: &Option<String>, name: &str| {
         let value = value
@@ -30,7 +31,7 @@ pub(super) fn add(cx: &Context<'_>, repository: &Repository) -> Result<()> {
         Some(0x98..=0x9a | 0xc6) => "gpg",
         _ => bail!("{key_url} is not an OpenPGP key"),
     };
-    let name = repository.name.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+    let name = file_stem(&repository.name);
     let key_file = format!("/etc/apt/keyrings/botstrap-{name}.{ending}");
     // The vendor's usual name, so that a package which manages this file replaces it, not doubles it.
     let source_file = format!("{SOURCE_PARTS}/{name}.sources");
@@ -46,6 +47,7 @@ pub(super) fn add(cx: &Context<'_>, repository: &Repository) -> Result<()> {
             if components.is_empty() { "main".into() } else { components.join(" ") }
         ));
     }
+    announce(Some(digest(entry.as_bytes())))?;
     write_as_root(cx, &key_file, key)?;
     write_as_root(cx, &source_file, entry.into_bytes())?;
     let only_this = [
@@ -56,6 +58,23 @@ pub(super) fn add(cx: &Context<'_>, repository: &Repository) -> Result<()> {
     update(cx, &only_this).inspect_err(|_| {
         // A source that does not work would fail every later `apt-get update`.
         let _ = cx.run(Command::new("rm").args(["-f", &source_file, &key_file]).root());
+    })
+}
+
+pub(super) fn remove(cx: &Context<'_>, name: &str, digest: Option<&str>) -> Result<Option<String>> {
+    let name = file_stem(name);
+    let source_file = format!("{SOURCE_PARTS}/{name}.sources");
+    let keys = ["asc", "gpg"].map(|ending| format!("/etc/apt/keyrings/botstrap-{name}.{ending}"));
+    remove_repository_files(cx, &source_file, digest, &keys, || {
+        let only_this = [
+            &format!("Dir::Etc::sourcelist={source_file}"),
+            "Dir::Etc::sourceparts=-",
+            "Dir::Cache=/dev/null",
+            "Dir::State::status=/dev/null",
+        ];
+        let offered = cx.run(query("apt-cache").args(super::options(&only_this)).arg("pkgnames"))?.stdout;
+        let wanted = cx.run(query("apt-mark").arg("showmanual"))?.stdout;
+        Ok(wanted.lines().find(|name| offered.lines().any(|offered| offered == *name)).map(str::to_owned))
     })
 }
 

@@ -7,9 +7,10 @@ use std::collections::{BTreeSet, HashMap};
 use anyhow::Result;
 
 use super::common::{absence, as_root, entries, name_version_lines, offer_each, query, when_unlocked};
-use super::{Context, PackageManager};
+use super::{Announce, Context, PackageManager};
+use crate::base::version::Version;
 use crate::catalog::Repository;
-use crate::host::{Command, Host};
+use crate::host::{Command, Host, Output};
 use crate::plan::Offer;
 
 const CACHES: [&str; 2] = ["/var/cache/dnf", "/var/cache/libdnf5"];
@@ -36,7 +37,10 @@ impl PackageManager for Dnf {
                 // A group is no package, but dnf can install it.
                 None if name.starts_with('@') => Offer::Unknown,
                 None => match newest(cx, repoquery().arg(format!("--whatprovides={name}")))? {
-                    Some(found) => found.into_values().max().map_or(Offer::Lacking, Offer::Version),
+                    Some(found) => found
+                        .into_values()
+                        .max_by_key(|it| Version::of(it))
+                        .map_or(Offer::Lacking, Offer::Version),
                     None => Offer::Unknown,
                 },
             })
@@ -49,11 +53,30 @@ impl PackageManager for Dnf {
     }
 
     fn refresh(&self, cx: &Context<'_>) -> Result<()> {
-        run(cx, dnf("makecache").arg("--refresh"))
+        let output = unlocked(cx, &dnf("makecache").arg("--refresh"))?.checked()?;
+        // It exits 0 after passing over a repository that may be skipped.
+        match output.tail.iter().find(|line| line.contains("Failed to download metadata")).cloned() {
+            Some(problem) => Err(anyhow::Error::from(output.into_error()).context(problem)),
+            None => Ok(()),
+        }
     }
 
-    fn add_repository(&self, cx: &Context<'_>, repository: &Repository) -> Result<()> {
-        repository::add(cx, repository)
+    fn add_repository(
+        &self,
+        cx: &Context<'_>,
+        repository: &Repository,
+        announce: Announce<'_>,
+    ) -> Result<()> {
+        repository::add(cx, repository, announce)
+    }
+
+    fn remove_repository(
+        &self,
+        cx: &Context<'_>,
+        name: &str,
+        digest: Option<&str>,
+    ) -> Result<Option<String>> {
+        repository::remove(cx, name, digest)
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
@@ -168,9 +191,13 @@ fn change(cx: &Context<'_>, action: &str, names: &[String]) -> Result<()> {
     run(cx, dnf(action).args(settings).args(names).transaction(&["Running transaction"]))
 }
 
-/// dnf 4 waits for its locks by itself; dnf 5 gives up on rpm's.
 fn run(cx: &Context<'_>, command: Command) -> Result<()> {
-    when_unlocked(cx, "dnf", &command, |output| output.mentions("Failed to obtain"))?.checked().map(drop)
+    unlocked(cx, &command)?.checked().map(drop)
+}
+
+/// dnf 4 waits for its locks by itself; dnf 5 gives up on rpm's.
+fn unlocked(cx: &Context<'_>, command: &Command) -> Result<Output> {
+    when_unlocked(cx, "dnf", command, |output| output.mentions("Failed to obtain"))
 }
 
 #[cfg(test)]

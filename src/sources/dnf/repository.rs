@@ -5,15 +5,16 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail};
 
 use super::{dnf, run};
+use crate::base::digest;
 use crate::catalog::Repository;
 use crate::host::{Command, http};
-use crate::sources::Context;
-use crate::sources::common::{entries, write_as_root};
+use crate::sources::common::{entries, file_stem, query, remove_repository_files, write_as_root};
+use crate::sources::{Announce, Context};
 
 const REPOSITORIES: &str = "/etc/yum.repos.d";
 const MAX_KEY_BYTES: u64 = 1 << 20;
 
-pub(super) fn add(cx: &Context<'_>, repository: &Repository) -> Result<()> {
+pub(super) fn add(cx: &Context<'_>, repository: &Repository, announce: Announce<'_>) -> Result<()> {
     let field = |value: &Option<String>, name: &str| {
         let value = value.as_deref().filter(|value| !value.contains(char::is_whitespace));
         let value = value
@@ -27,7 +28,7 @@ pub(super) fn add(cx: &Context<'_>, repository: &Repository) -> Result<()> {
     if files.any(|file| enables(&std::fs::read_to_string(file).unwrap_or_default(), &url)) {
         return Ok(());
     }
-    let name = repository.name.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+    let name = file_stem(&repository.name);
     // The vendor's usual name, so that a package which manages this file replaces it, not doubles it.
     let file = format!("{REPOSITORIES}/{name}.repo");
     if Path::new(&file).exists() {
@@ -40,12 +41,24 @@ pub(super) fn add(cx: &Context<'_>, repository: &Repository) -> Result<()> {
     let key_file = format!("/etc/pki/rpm-gpg/botstrap-{name}.asc");
     let entry =
         format!("[{name}]\nname={name}\nbaseurl={url}\nenabled=1\ngpgcheck=1\ngpgkey=file://{key_file}\n");
+    announce(Some(digest(entry.as_bytes())))?;
     write_as_root(cx, &key_file, key)?;
     write_as_root(cx, &file, entry.into_bytes())?;
     let only_this = [format!("--repo={name}"), format!("--setopt={name}.skip_if_unavailable=False")];
     run(cx, dnf("makecache").args(only_this)).inspect_err(|_| {
         // A repository that does not work would slow or fail every later dnf command.
         let _ = cx.run(Command::new("rm").args(["-f", &file, &key_file]).root());
+    })
+}
+
+pub(super) fn remove(cx: &Context<'_>, name: &str, digest: Option<&str>) -> Result<Option<String>> {
+    let name = file_stem(name);
+    let key = format!("/etc/pki/rpm-gpg/botstrap-{name}.asc");
+    remove_repository_files(cx, &format!("{REPOSITORIES}/{name}.repo"), digest, &[key], || {
+        let listing =
+            query("dnf").args(["repoquery", "--quiet", "--cacheonly", "--disablerepo=*", "--userinstalled"]);
+        let listing = cx.run(listing.arg("--queryformat=%{from_repo} %{name}\\n"))?.stdout;
+        Ok(listing.lines().find_map(|line| line.strip_prefix(&name)?.strip_prefix(' ')).map(str::to_owned))
     })
 }
 

@@ -7,7 +7,7 @@ use anyhow::{Context as _, Result, bail};
 
 use super::layout::{self, Layout};
 use super::shelf::{Record, Slot};
-use super::{Job, build, installer, signature, versions};
+use super::{Job, Newness, build, installer, signature, versions};
 use crate::base::{decode, digest};
 use crate::catalog::Download;
 use crate::catalog::download::{ByFile, file_name, github_release};
@@ -45,7 +45,9 @@ pub(super) fn stage(job: &Job<'_>, source: &Download) -> Result<Option<Slot>> {
     if expected.is_none() && source.signature.is_none() && source.pin(&host.platform).is_some() {
         host.interrupt.check()?;
         let newest = asset.version.unwrap_or_default();
-        log.notice(&format!("{newest} is out, but has no checksum to check it against, so it is not taken"));
+        let reason = format!("{newest} is out, but has no checksum to check it against, so it is not taken");
+        log.notice(&reason);
+        job.newness.replace(Newness::HeldBack(reason));
         asset = asset_of(source.version.clone());
         if asset.is_installed() || job.working().is_some_and(|record| record.declared == source.version) {
             return Ok(None);

@@ -9,6 +9,8 @@ mod shelf;
 mod signature;
 mod versions;
 
+use std::cell::RefCell;
+
 use anyhow::Result;
 
 use super::Context;
@@ -21,6 +23,29 @@ pub struct Placed {
     pub version: Option<String>,
     /// False when the version in the store was already the one wanted.
     pub changed: bool,
+    pub newness: Newness,
+}
+
+/// What is known of newer versions than the one in the store.
+#[derive(Debug, Clone, Default)]
+pub enum Newness {
+    /// The publisher was asked, and has none.
+    #[default]
+    Newest,
+    /// The registry names a version, and no way to look for another.
+    Pinned,
+    /// There is one, which was not taken for this reason.
+    HeldBack(String),
+}
+
+impl Newness {
+    pub fn remark(self) -> Option<String> {
+        match self {
+            Self::Newest => None,
+            Self::Pinned => Some("at the version that the registry names".to_owned()),
+            Self::HeldBack(reason) => Some(reason),
+        }
+    }
 }
 
 /// One call of [`install`].
@@ -31,6 +56,7 @@ struct Job<'a> {
     installed: Option<&'a Record>,
     /// Otherwise the tool is absent or broken, and is placed afresh whatever the store holds.
     updating: bool,
+    newness: RefCell<Newness>,
 }
 
 impl Job<'_> {
@@ -56,7 +82,7 @@ pub fn install(cx: &Context<'_>, tool: &str, source: &Stored, latest: bool) -> R
     let shelf = Shelf::of(cx.host, tool);
     let current = shelf.current();
     let installed = current.as_ref().map(|slot| &slot.record);
-    let job = Job { cx, tool, shelf: &shelf, installed, updating: latest };
+    let job = Job { cx, tool, shelf: &shelf, installed, updating: latest, newness: RefCell::default() };
     if latest {
         // It has passed its verify, which a killed run may not have lived to see.
         shelf.settle()?;
@@ -65,9 +91,16 @@ pub fn install(cx: &Context<'_>, tool: &str, source: &Stored, latest: bool) -> R
         Stored::Download(source) => download::stage(&job, source),
         Stored::Build(source) => build::stage(&job, source),
     };
+    let newness = job.newness.take();
     let placed = staged.and_then(|slot| match slot {
-        Some(slot) => shelf.switch_to(&slot).map(|()| Placed { version: slot.record.version, changed: true }),
-        None => Ok(Placed { version: installed.and_then(|record| record.version.clone()), changed: false }),
+        Some(slot) => {
+            shelf.switch_to(&slot).map(|()| Placed { version: slot.record.version, changed: true, newness })
+        }
+        None => Ok(Placed {
+            version: installed.and_then(|record| record.version.clone()),
+            changed: false,
+            newness,
+        }),
     });
     let _ = shelf.sweep();
     placed

@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result, anyhow, bail};
 use serde_json::Value;
 
-use super::Job;
+use super::{Job, Newness};
 use crate::base::version;
 use crate::catalog::download::{Latest, Release, check_version};
 use crate::host::http::{self, Checksum};
@@ -43,9 +43,14 @@ pub(super) fn wanted(job: &Job<'_>, release: &Release) -> Result<Wanted> {
             Err(error) if working.is_some() || error.is::<Interrupted>() => return Err(error),
             Err(error) => {
                 job.cx.log.notice(&format!("{error:#}; taking {declared} from the registry"));
+                job.newness.replace(Newness::HeldBack(format!("{error:#}")));
                 Some(declared.clone())
             }
         },
+        (None, Some(_)) => {
+            job.newness.replace(Newness::Pinned);
+            declared.clone()
+        }
         _ => declared.clone(),
     };
     version.iter().try_for_each(|version| check_version(version)).map_err(|cause| anyhow!(cause))?;

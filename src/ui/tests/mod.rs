@@ -18,9 +18,9 @@ use crate::base::RootAccess;
 use crate::catalog::{self, Catalog, GitAlias};
 use crate::host::Activity;
 use crate::plan::{Facts, Intent, Plan, Presence, Resolver};
-use crate::run::configure::FileChange;
 use crate::run::{self, Event, Outcome, Phase, Status};
 use crate::selection::Selection;
+use crate::state::FileChange;
 use crate::testing::debian;
 
 const CORE: &str = r#"

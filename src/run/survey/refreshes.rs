@@ -14,9 +14,9 @@ struct Refresh {
 
 /// The managers whose lists this run has refreshed.
 #[derive(Clone, Default)]
-pub struct Refreshed(Arc<Mutex<HashMap<Manager, Refresh>>>);
+pub struct Refreshes(Arc<Mutex<HashMap<Manager, Refresh>>>);
 
-impl Refreshed {
+impl Refreshes {
     /// Refreshes `manager`'s lists unless this run has. Returns whether it did so now.
     pub fn once(&self, setup: &Setup, manager: Manager, tools: &[ToolId]) -> bool {
         let mut done = locked(&self.0);
@@ -29,9 +29,9 @@ impl Refreshed {
         let log = setup.log(manager.name(), tools);
         let cx = Context { host: &setup.host, log: &log, time_limit: Command::DEFAULT_TIMEOUT };
         let failure = sources::manager(manager).refresh(&cx).err().map(Failure::from);
-        if let Some(failure) = failure.as_ref().filter(|_| !setup.host.interrupt.is_raised()) {
+        if let (Some(failure), false) = (&failure, setup.host.interrupt.is_raised()) {
             let warning = format!(
-                "{} could not refresh its lists; going on with what it has: {}",
+                "{} could not refresh all its lists, and goes on with what it has: {}",
                 manager.name(),
                 failure.reason
             );
@@ -44,6 +44,15 @@ impl Refreshed {
 
     pub fn failure(&self, manager: Manager) -> Option<Failure> {
         locked(&self.0).get(&manager)?.failure.clone()
+    }
+
+    pub fn results(&self) -> HashMap<Manager, Result<(), String>> {
+        let result = |refresh: &Refresh| refresh.failure.as_ref().map_or(Ok(()), |it| Err(it.reason.clone()));
+        locked(&self.0).iter().map(|(manager, refresh)| (*manager, result(refresh))).collect()
+    }
+
+    pub fn forget_failures(&self) {
+        locked(&self.0).retain(|_, refresh| refresh.failure.is_none());
     }
 
     /// Allows another refresh where a snippet has since changed the manager's sources.

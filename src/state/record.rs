@@ -1,17 +1,18 @@
-//! The lines of the journal. They are a stored format: `tests/fixtures/journal-v1` must stay readable.
+//! The lines of the ledger's file. They are a stored format, and `tests/fixtures` has the earlier ones.
 
 use serde::{Deserialize, Serialize};
 
+use super::format1::Receipt;
 use crate::base::SettingValue as Value;
 use crate::dotfiles::Syntax;
-use crate::plan::Receipt;
+use crate::plan::Effect;
 
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(tag = "record", rename_all = "lowercase")]
 pub enum Record {
-    /// The first line.
+    /// The first line, and the first that a newer version adds to an older file.
     Format {
         version: u32,
     },
@@ -21,9 +22,15 @@ pub enum Record {
         time: String,
         command: String,
     },
+    /// Written before it happens, and again each time that its state changes.
+    Effect(Effect),
+    /// Format 1 only.
+    #[serde(skip_serializing)]
     Installing {
         receipt: Receipt,
     },
+    /// Format 1 only.
+    #[serde(skip_serializing)]
     Installed {
         tool: String,
     },
@@ -46,8 +53,9 @@ pub enum Record {
         before: Option<Value>,
         after: Option<Value>,
     },
-    /// A saved wish has been carried out, so that what the user does about it later is left alone.
-    Heeded {
+    /// A saved setting has been applied, so that what the user does about it later is left alone.
+    #[serde(rename = "heeded")]
+    Applied {
         variable: String,
         value: String,
     },
@@ -66,11 +74,13 @@ pub struct FileRecord {
     pub path: String,
     #[serde(flatten)]
     pub role: Role,
-    pub before: State,
-    pub after: State,
+    pub before: FileState,
+    pub after: FileState,
     /// The folders that are made for it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub folders: Vec<String>,
+    /// Those of the path and its folders that are links. Format 1 did not say.
+    pub links: Option<Vec<String>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -78,7 +88,7 @@ pub struct FileRecord {
 pub enum Role {
     /// A selection or package file.
     Saved,
-    /// A whole file from `configs/`, for this tool.
+    /// A whole file from `configs/`, for the tool with this lasting id. Format 1 had its name.
     Placed {
         tool: Option<String>,
     },
@@ -102,13 +112,13 @@ pub struct KeyChange {
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum State {
+pub enum FileState {
     Absent,
     File { sha256: String, mode: Option<u32> },
     Link { target: String },
 }
 
-impl State {
+impl FileState {
     /// Whether both hold the same, whatever their permissions.
     pub fn matches(&self, other: &Self) -> bool {
         match (self, other) {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::Result;
 use serde::de::DeserializeOwned;
@@ -10,44 +11,44 @@ use serde_json::{Value, json};
 use crate::base::{decode, yaml};
 use crate::catalog::{Assets, Tool, ToolId, variables};
 use crate::dotfiles::template::{self, Templates};
-use crate::host::Host;
-use crate::run::journal::Past;
+use crate::host::{Host, documents_dir};
 use crate::run::{Event, Setup};
 use crate::selection::Selection;
+use crate::state::History;
 
-pub(super) struct Scene<'a> {
+pub(super) struct Inputs<'a> {
     pub setup: &'a Setup,
     pub host: &'a Host,
     pub selection: &'a Selection,
     pub working: &'a [ToolId],
-    pub past: Past,
+    pub history: Arc<History>,
     pub templates: Templates,
     pub values: Value,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> Inputs<'a> {
     pub fn new(setup: &'a Setup, selection: &'a Selection, working: &'a [ToolId]) -> Result<Self> {
-        let (past, templates) = (setup.journal.past(), Templates::new()?);
-        let mut scene =
-            Self { setup, host: &setup.host, selection, working, past, templates, values: json!({}) };
+        let (history, templates) = (setup.ledger.history(), Templates::new()?);
+        let mut inputs =
+            Self { setup, host: &setup.host, selection, working, history, templates, values: json!({}) };
         let listed =
-            scene.tools().filter(|tool| !tool.hidden && tool.install.sources().any(installs_a_program));
+            inputs.tools().filter(|tool| !tool.hidden && tool.install.sources().any(installs_a_program));
         let installed: Vec<Value> =
             listed.map(|tool| json!({"name": tool.name, "description": tool.description})).collect();
         let aliases = selection.git_aliases(&setup.catalog).into_iter();
         let dirs = &setup.host.dirs;
-        scene.values = json!({
+        inputs.values = json!({
             "os": setup.host.platform.os.name(),
             "home": dirs.home.to_string_lossy(),
             "config": dirs.config.to_string_lossy(),
             "cache": dirs.cache.to_string_lossy(),
-            "tools": scene.tools().map(|tool| &tool.name).collect::<Vec<_>>(),
+            "tools": inputs.tools().map(|tool| &tool.name).collect::<Vec<_>>(),
             "installed": installed,
             "editor": selection.get(variables::EDITOR),
-            "theme": scene.theme()?,
+            "theme": inputs.theme()?,
             "git_aliases": aliases.map(|it| json!({"name": it.name, "command": it.command})).collect::<Vec<_>>(),
         });
-        Ok(scene)
+        Ok(inputs)
     }
 
     pub fn tools(&self) -> impl DoubleEndedIterator<Item = &'a Tool> + use<'a> {
@@ -55,8 +56,13 @@ impl<'a> Scene<'a> {
         self.working.iter().map(|&id| &catalog.tools[id])
     }
 
+    /// The working tool called `name`.
+    pub fn find(&self, name: &str) -> Option<ToolId> {
+        self.working.iter().copied().find(|&id| self.setup.catalog.tools[id].name == name)
+    }
+
     pub fn works(&self, name: &str) -> bool {
-        self.tools().any(|tool| tool.name == name)
+        self.find(name).is_some()
     }
 
     /// The folders for `PATH`, in order. A later tool's come first, as it may rest on an earlier one.
@@ -91,7 +97,9 @@ impl<'a> Scene<'a> {
         let Some(bytes) = assets.read(file)? else { return Ok(T::default()) };
         let mut warnings = Vec::new();
         let data = yaml::from_str(file, &decode(file, &bytes)?, &mut warnings)?;
-        warnings.iter().for_each(|warning| self.setup.observer.event(Event::Warning(&warning.to_string())));
+        for warning in warnings {
+            self.setup.observer.event(Event::Warning(&warning.to_string()));
+        }
         Ok(data)
     }
 
@@ -108,13 +116,13 @@ impl<'a> Scene<'a> {
         condition.map_or(Ok(true), |condition| self.templates.holds(condition, &self.values))
     }
 
-    /// Whether a wish such as the git name is news, and not merely saved from an earlier run.
+    /// Whether a setting such as the git name is news, and not merely saved from an earlier run.
     pub fn is_fresh(&self, variable: &str, value: &str) -> bool {
-        self.setup.given.contains(&variable) || !self.past.has_heeded(variable, value)
+        self.setup.given.contains(&variable) || !self.history.has_applied(variable, value)
     }
 }
 
-fn installs_a_program(source: &crate::catalog::Source) -> bool {
+pub(super) fn installs_a_program(source: &crate::catalog::Source) -> bool {
     !matches!(source.method, crate::catalog::Method::Configure | crate::catalog::Method::Collection)
 }
 
@@ -129,12 +137,13 @@ pub(super) fn locate(
     for place in places.iter().map(AsRef::as_ref) {
         let (first, rest) = place.split_once('/').unwrap_or((place, ""));
         let below = |base: PathBuf| rest.split_terminator('/').fold(base, |whole, part| whole.join(part));
-        #[cfg(windows)]
         if first == "{documents}" {
-            return crate::host::windows::documents().map(below);
+            return documents_dir().map(below);
         }
         let path = host.dirs.expand(place);
-        if let Some(variable) = first.strip_prefix('$').filter(|_| !path.is_absolute()) {
+        if let Some(variable) = first.strip_prefix('$')
+            && !path.is_absolute()
+        {
             let set = host.env.get_os(variable).and_then(|value| std::path::absolute(value).ok());
             match set.or_else(|| asked.get(variable).cloned()) {
                 Some(base) => return Some(below(base)),

@@ -1,0 +1,110 @@
+//! `uninstall`. It reads no registry, so that it works when a registry is what is broken.
+
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result};
+
+use super::{Consent, Context, Operation};
+use crate::host::files;
+use crate::run::{Report, configure};
+use crate::selection::{Selection, saved};
+use crate::state::{FileChange, Ledger, Reversal};
+use crate::{service, team};
+
+pub struct Uninstall {
+    pub cx: Context,
+    pub purge: bool,
+    pub remove_checkout: bool,
+}
+
+pub struct UninstallPlan {
+    pub changes: Vec<FileChange>,
+    pub notes: Vec<String>,
+}
+
+pub struct Uninstalled(pub Report);
+
+impl Operation for Uninstall {
+    type Plan = UninstallPlan;
+    type Report = Uninstalled;
+
+    fn plan(&self) -> Result<UninstallPlan> {
+        let (dirs, (_, traces)) = (&self.cx.host.dirs, self.traces()?);
+        let mut changes = traces.shown();
+        if self.purge {
+            let folders =
+                [&dirs.config, &dirs.state, &dirs.cache].into_iter().filter(|folder| folder.exists());
+            changes.extend(
+                folders.map(|path| FileChange::new(path, "delete, but for files of yours", None, None)),
+            );
+        }
+        if self.remove_checkout {
+            changes.push(FileChange::new(&own_program()?, "delete", None, None));
+        }
+        Ok(UninstallPlan { changes, notes: [traces.notes, traces.problems].concat() })
+    }
+
+    fn consent(&self) -> Consent {
+        Consent::Required {
+            question: "Tools stay, and services stop. Uninstall?",
+            refusal: "there is no terminal to ask on\nhelp: pass --yes to uninstall, or --dry-run to look",
+        }
+    }
+
+    fn apply(self) -> Result<Uninstalled> {
+        let (host, dirs) = (&self.cx.host, &self.cx.host.dirs);
+        let (ledger, mut traces) = self.traces()?;
+        service::retire_all(host)?;
+        traces.apply_settings(host, &ledger);
+        let files = traces.apply_files(&ledger);
+        let mut report =
+            Report { files, notes: traces.notes, problems: traces.problems, ..Report::default() };
+        configure::note_changed_shells(dirs, &mut report);
+        // What the generated shell files have cached is of no use without them.
+        let _ = files::remove_tree(&dirs.cache.join("shell"));
+        if self.purge && report.ok() {
+            let kept: Vec<String> =
+                ledger.purge(self.own_files())?.iter().map(|it| dirs.pretty(it)).collect();
+            if !kept.is_empty() {
+                report
+                    .notes
+                    .push(format!("Kept, as the only copies of files of yours:\n{}", kept.join("\n")));
+            }
+        }
+        let data = service::kept_data(host);
+        if !data.is_empty() {
+            let folder = dirs.pretty(&dirs.data.join("services"));
+            report.notes.push(format!("The data of {} stays in {folder}.", data.join(", ")));
+        }
+        if self.remove_checkout && report.ok() {
+            let program = own_program()?;
+            self_replace::self_delete().with_context(|| format!("cannot delete {}", program.display()))?;
+            report.files.push(program);
+        }
+        Ok(Uninstalled(report))
+    }
+}
+
+impl Uninstall {
+    fn traces(&self) -> Result<(Ledger, Reversal)> {
+        let host = &self.cx.host;
+        let ledger = Ledger::open(&host.dirs, &self.cx.command_line)?;
+        let traces = Reversal::of_traces(host, &ledger, configure::rc_files(host)?);
+        Ok((ledger, traces))
+    }
+
+    /// The selection, and the copies of team registries, which can be fetched again.
+    fn own_files(&self) -> Vec<PathBuf> {
+        let dirs = &self.cx.host.dirs;
+        let mut own = Vec::from(saved::render(&dirs.config, &Selection::default()).map(|(path, _)| path));
+        if let Ok(store) = team::Store::open(dirs) {
+            own.extend(store.registries.iter().map(|registry| store.folder_of(registry)));
+            own.push(dirs.config.join("registries").join("index.json"));
+        }
+        own
+    }
+}
+
+fn own_program() -> Result<PathBuf> {
+    std::env::current_exe().context("cannot find botstrap's own file")
+}

@@ -1,0 +1,43 @@
+//! The source that may upgrade a tool that is there.
+
+use super::Resolver;
+use crate::catalog::Method;
+use crate::plan::{Action, Order, PackageChange, Step, Work};
+
+impl Resolver<'_> {
+    pub(super) fn update(&self, step: Step) -> Step {
+        let tool = self.tool(&step);
+        let mut reason = "the registry has no `update` for this platform";
+        for key in self.keys_for_existing(step.tool) {
+            let typed_installs = self
+                .under(&tool.install, key)
+                .filter(|(_, source)| !matches!(source.method, Method::Snippet(_)));
+            for (key, source) in self.under(&tool.update, key).chain(typed_installs) {
+                let work = match (&source.method, source.managed()) {
+                    (Method::Snippet(text), _) => Work::Snippet { name: "update", text: text.clone() },
+                    (Method::Stored(stored), _) if self.facts.stored.contains(&step.tool) => {
+                        Work::Fetch(stored.clone())
+                    }
+                    (_, Some((manager, _))) if self.facts.unanswered.contains_key(&manager) => {
+                        return step.ended(Action::Refuse, &self.facts.unanswered[&manager]);
+                    }
+                    (_, Some((manager, packages))) if self.facts.has(manager, &packages.names[0], None) => {
+                        let names = packages.names.iter().filter(|name| self.facts.has(manager, name, None));
+                        Work::Packages(Order::new(manager, PackageChange::Upgrade, names.cloned().collect()))
+                    }
+                    (Method::Configure | Method::Collection, _) => {
+                        reason = "it has nothing to upgrade";
+                        continue;
+                    }
+                    _ => {
+                        reason = "it came from another installer";
+                        continue;
+                    }
+                };
+                let step = self.with_source(step, Action::Update, key, source);
+                return self.with_work(step, vec![work], Action::Skip);
+            }
+        }
+        self.keep(step).ended(Action::Skip, reason)
+    }
+}

@@ -1,0 +1,70 @@
+//! What a job would do. It takes the pipeline's own path up to the first change.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::{Job, Outcome, Setup, Survey, configure, everything};
+use crate::catalog::{Catalog, Key, ToolId};
+use crate::plan::{Action, Facts, Intent, Plan};
+use crate::selection::Selection;
+use crate::state::FileChange;
+
+pub struct Preview {
+    pub catalog: Arc<Catalog>,
+    /// The platform that it is for.
+    pub key: Key,
+    pub plan: Plan,
+    pub facts: Facts,
+    pub files: Vec<FileChange>,
+}
+
+impl Preview {
+    pub fn outcomes(&self) -> Vec<Outcome> {
+        self.plan.steps.iter().map(|step| Outcome::of(&self.catalog, &self.facts, step)).collect()
+    }
+}
+
+/// Changes nothing and never asks for a password.
+pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
+    let (catalog, mut survey) = (setup.catalog.clone(), Survey::new(setup));
+    let mut plan = survey.plan(job.intent.clone(), &job.wanted);
+    setup.host.interrupt.check()?;
+    let unverified = plan.steps.iter().filter(|step| setup.unaccepted.contains(&step.tool));
+    let unverified: Vec<&str> = unverified.map(|step| catalog.tools[step.tool].name.as_str()).collect();
+    if !unverified.is_empty() {
+        let names = unverified.join(", ");
+        plan.warnings.push(format!(
+            "nothing has been accepted of {names} yet, so no verify was run, and it may be here already"
+        ));
+    }
+    let mut files = Vec::new();
+    if job.configure {
+        let (mut selection, mut coming) = (Selection::clone(&setup.selection), Vec::new());
+        for step in &plan.steps {
+            if step.action == Action::Install {
+                survey.presume_present(step.tool);
+                coming.push(step.tool);
+            } else if matches!(job.intent, Intent::Remove(_)) {
+                super::unselect(&catalog, &mut selection, step.tool);
+            }
+        }
+        let working = working_tools(setup, &mut survey, &[everything(&catalog, &selection), coming].concat());
+        let mut faults;
+        (files, faults) = configure::preview(setup, &selection, &working)?;
+        for step in &mut plan.steps {
+            if let Some(fault) = faults.remove(&step.tool) {
+                *step = std::mem::take(step).ended(Action::Refuse, fault);
+            }
+        }
+    }
+    Ok(Preview { catalog, key: Key::of(&setup.host.platform), plan, facts: survey.facts, files })
+}
+
+/// Those of `wanted`, and of what they require, that work here.
+pub(super) fn working_tools(setup: &Setup, survey: &mut Survey, wanted: &[ToolId]) -> Vec<ToolId> {
+    let mut tools: Vec<ToolId> = setup.with_requirements(wanted).iter().map(|step| step.tool).collect();
+    survey.probe(&tools);
+    tools.retain(|&tool| survey.facts.is_present(tool));
+    tools
+}
