@@ -28,7 +28,7 @@ use self::console::{Console, public};
 use crate::base::{BadInput, Problem, scrub_urls};
 use crate::catalog::{Catalog, Key};
 use crate::host::{Env, Host, Interrupted};
-use crate::ops::{self, Context, Mode, Session, User};
+use crate::ops::{self, Context, Mode, User};
 use crate::project::Kind;
 use crate::run::Observer;
 

@@ -29,8 +29,8 @@ use std::sync::Arc;
 use anyhow::Result;
 
 pub use self::gate::{Consent, Ending, Mode, Operation, gate};
-pub use self::task::Task;
 pub use self::session::Session;
+pub use self::task::Task;
 use crate::base::{Platform, Problem};
 use crate::catalog::{Catalog, Key};
 use crate::host::Host;

@@ -166,11 +166,14 @@ impl Wave<'_> {
         outcome: &mut Outcome,
         records: &mut Vec<Record>,
     ) {
-        let verified = self.survey.facts.presence.get(&step.tool).and_then(|it| it.version.clone());
+        let verified = self.survey.facts.presence.get_mut(&step.tool).and_then(|presence| {
+            presence.version = presence.version.take().or(achieved.version.clone());
+            presence.version.clone()
+        });
         match step.action {
             Action::Install => {
                 (outcome.status, outcome.reason) = (Status::Installed, None);
-                outcome.version = verified.or(achieved.version);
+                outcome.version = verified;
             }
             Action::Update if achieved.is_unchanged => {
                 outcome.status = if achieved.is_held_back { Status::Skipped } else { Status::Present };

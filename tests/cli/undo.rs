@@ -172,10 +172,10 @@ fn purge_keeps_the_only_copy_of_anything() {
     for _ in 0..2 {
         machine.run(&["uninstall", "--yes", "--purge"]).exits(0).says("only copies");
         let state = machine.snapshot().into_iter().filter(|(path, _)| path.starts_with(".local/state"));
-        assert_eq!(
-            state.map(|(_, bytes)| bytes).collect::<Vec<_>>(),
-            [&b"replaced"[..], b"tools: []", b"preset"]
-        );
+        assert_eq!(state.map(|(_, bytes)| bytes).collect::<Vec<_>>(), [b"replaced"]);
+        let own =
+            ["registry/mine.yaml", "work.env"].map(|name| machine.read(&format!(".config/botstrap/{name}")));
+        assert_eq!(own, ["tools: []", "preset"]);
     }
 }
 

@@ -41,14 +41,14 @@ fn draft(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Dra
     Ok(Draft { files: decide::all(&inputs, desired), settings, notes, applied })
 }
 
-/// Why each tool cannot have its files. One that is nothing but files also fails on a read-only one.
+/// Why each tool that is nothing but files cannot have them. For a program that is only a warning.
 fn faults(setup: &Setup, files: &[Decision]) -> HashMap<ToolId, String> {
-    let fault = |Decision { path, tool, verdict, .. }: &Decision| match verdict {
-        Verdict::Warn(_) if installs_anything(setup, (*tool)?) => None,
-        Verdict::Warn(why) | Verdict::Broken(why) => {
-            Some(((*tool)?, format!("{}: {why}", setup.host.dirs.pretty(path))))
-        }
-        Verdict::Write(_) | Verdict::Theirs => None,
+    let fault = |Decision { path, tool, verdict, .. }: &Decision| {
+        let (Verdict::Warn(why) | Verdict::Broken(why)) = verdict else { return None };
+        Some((
+            tool.filter(|&tool| !installs_anything(setup, tool))?,
+            format!("{}: {why}", setup.host.dirs.pretty(path)),
+        ))
     };
     files.iter().filter_map(fault).collect()
 }
@@ -57,8 +57,7 @@ fn installs_anything(setup: &Setup, tool: ToolId) -> bool {
     setup.catalog.tools[tool].install.sources().any(inputs::installs_a_program)
 }
 
-/// For `doctor`: those of the `working` tools whose files cannot be placed, or that are nothing but
-/// files and lack one.
+/// For `doctor`: those of the `working` tools that are nothing but files, and lack one.
 pub fn check(setup: &Setup, working: &[ToolId]) -> Result<HashMap<ToolId, (Status, String)>> {
     let (inputs, mut desired) = (Inputs::new(setup, &setup.selection, working)?, DesiredFiles::default());
     files::desire(&inputs, &mut desired, &mut Vec::new())?;

@@ -108,7 +108,11 @@ pub fn statuses_are_true(world: &World, command: &Command, before: &Before, ran:
             "installed" => works && !worked,
             "present" | "updated" if matches!(command, Command::Update) => works && is_newest(world, tool),
             "present" => works,
-            "removed" | "missing" => !works,
+            "missing" => !works,
+            // botstrap's copy of a download goes, though the user has put their own command in its place.
+            "removed" => {
+                !works || tool.parts.iter().all(|it| world.users_files.contains_key(&world.path(*it)))
+            }
             "failed" if installs => !works,
             // Everything here can be installed.
             "skipped" => !installs,
