@@ -2,7 +2,7 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::base::{Arch, Family, Os, Platform};
+use crate::base::{Arch, Manager, Os, Platform};
 
 /// The same cases on every run, unless `PROPTEST_CASES` or `PROPTEST_RNG_SEED` ask for others.
 pub fn seeded(cases: u32) -> Config {
@@ -10,5 +10,5 @@ pub fn seeded(cases: u32) -> Config {
 }
 
 pub fn debian() -> Platform {
-    Platform::generic(Os::Linux, Some(Family::Apt), Arch::X86_64)
+    Platform::generic(Os::Linux, Some(Manager::Apt), Arch::X86_64)
 }

@@ -2,6 +2,7 @@
 
 mod checksum;
 mod decode;
+mod managers;
 pub mod placeholder;
 mod platform;
 mod printable;
@@ -16,10 +17,12 @@ pub mod yaml;
 
 pub use checksum::Checksum;
 pub use decode::{MAX_INPUT_BYTES, decode};
-pub use platform::{Arch, Family, Os, Platform, RootAccess};
+pub use managers::Manager;
+pub(crate) use managers::with_managers;
+pub use platform::{Arch, Os, Platform, RootAccess};
 pub use printable::{Tail, printable};
 pub use problem::{BadInput, Problem, bad_input};
-pub use read::{read_if_present, read_text, walk};
+pub use read::{entries, read_if_present, read_text, walk};
 pub use setting::SettingValue;
 pub use suggest::{did_you_mean, near_miss};
 pub use url::{Url, scrub_urls};

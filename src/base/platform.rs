@@ -1,5 +1,7 @@
 use std::collections::HashMap;
 
+use super::Manager;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Os {
@@ -48,14 +50,6 @@ impl Arch {
     }
 }
 
-/// Linux distributions, by their package manager.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Family {
-    Apt,
-    Dnf,
-    Pacman,
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RootAccess {
     /// We are root, or have a way to ask.
@@ -70,7 +64,8 @@ pub enum RootAccess {
 pub struct Platform {
     pub os: Os,
     pub arch: Arch,
-    pub family: Option<Family>,
+    /// The Linux distribution's own package manager.
+    pub family: Option<Manager>,
     /// `ID` from os-release, or the OS's name.
     pub distro: String,
     /// The distribution whose vendor repositories fit, and its release: `ubuntu` and `noble` on Mint 22.
@@ -80,7 +75,7 @@ pub struct Platform {
 
 impl Platform {
     /// A platform known only by its kind, as for `plan --platform`.
-    pub fn generic(os: Os, family: Option<Family>, arch: Arch) -> Self {
+    pub fn generic(os: Os, family: Option<Manager>, arch: Arch) -> Self {
         let name = os.name().to_owned();
         Self { os, arch, family, distro: name.clone(), upstream: name, codename: String::new() }
     }
@@ -95,15 +90,10 @@ impl Platform {
         let field = |name| fields.get(name).copied();
         let ids: Vec<&str> =
             field("ID").into_iter().chain(field("ID_LIKE").unwrap_or("").split_whitespace()).collect();
-        let by_id = ids.iter().find_map(|id| match *id {
-            "debian" | "ubuntu" => Some(Family::Apt),
-            "fedora" | "rhel" | "centos" => Some(Family::Dnf),
-            "arch" | "archlinux" => Some(Family::Pacman),
-            _ => None,
-        });
-        let managers = [("apt-get", Family::Apt), ("dnf", Family::Dnf), ("pacman", Family::Pacman)];
-        let family =
-            by_id.or_else(|| managers.iter().find(|(program, _)| has(program)).map(|(_, family)| *family));
+        let by_id = |id| Manager::of_distributions().find(|it| it.traits().distributions.contains(id));
+        let by_program =
+            || Manager::of_distributions().find(|it| it.traits().programs.iter().any(|it| has(it)));
+        let family = ids.iter().find_map(by_id).or_else(by_program);
         let distro = field("ID").unwrap_or("unknown");
         let upstream = ["ubuntu", "debian", "rhel", "fedora"].into_iter().find(|id| ids.contains(id));
         let codename = ["UBUNTU_CODENAME", "DEBIAN_CODENAME", "VERSION_CODENAME"].into_iter().find_map(field);
@@ -125,11 +115,11 @@ mod tests {
         let family = |release: &str, manager: &str| {
             Platform::linux(release, Arch::X86_64, |name| name == manager).family
         };
-        assert_eq!(family("ID=fedora", "apt-get"), Some(Family::Dnf));
-        assert_eq!(family("ID=pop\nID_LIKE=\"ubuntu debian\"", ""), Some(Family::Apt));
-        assert_eq!(family("ID=\"almalinux\"\nID_LIKE=\"rhel centos fedora\"", ""), Some(Family::Dnf));
-        assert_eq!(family("ID=manjaro\nID_LIKE=arch", ""), Some(Family::Pacman));
-        assert_eq!(family("ID=homemade", "pacman"), Some(Family::Pacman));
+        assert_eq!(family("ID=fedora", "apt-get"), Some(Manager::Dnf));
+        assert_eq!(family("ID=pop\nID_LIKE=\"ubuntu debian\"", ""), Some(Manager::Apt));
+        assert_eq!(family("ID=\"almalinux\"\nID_LIKE=\"rhel centos fedora\"", ""), Some(Manager::Dnf));
+        assert_eq!(family("ID=manjaro\nID_LIKE=arch", ""), Some(Manager::Pacman));
+        assert_eq!(family("ID=homemade", "pacman"), Some(Manager::Pacman));
         assert_eq!(family("ID=alpine", "apk"), None);
     }
 

@@ -34,3 +34,8 @@ pub fn walk(folder: &Path) -> Vec<PathBuf> {
     let entries = entries.filter_entry(|entry| entry.file_name() != ".git").flatten();
     entries.map(DirEntry::into_path).filter(|path| path.is_file()).collect()
 }
+
+/// What is directly in `folder`. One that cannot be read counts as empty.
+pub fn entries(folder: impl AsRef<Path>) -> impl Iterator<Item = PathBuf> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+}

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::download::{Bins, Library, Release};
 use crate::base::yaml::List;
-use crate::base::{Os, Url, placeholder, scrub_urls};
+use crate::base::{Url, placeholder, scrub_urls};
 
 /// A git repository to clone and build.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -85,14 +85,4 @@ impl Build {
         let text = [&[first], &self.commands[..]].concat().join("\n");
         scrub_urls(&placeholder::fill(&text, &[("version", self.version.as_deref().unwrap_or("{version}"))]))
     }
-}
-
-/// The older form of [`placeholder::refer_to_variable`].
-pub fn refer_to_variable(command: &str, written: &str, variable: &str, os: Os) -> String {
-    placeholder::refer_to_variable(
-        command,
-        placeholder::Shell::of(os),
-        written.trim_matches(['{', '}']),
-        variable,
-    )
 }

@@ -13,12 +13,13 @@ pub mod variables;
 
 use std::collections::HashMap;
 
+pub use crate::base::Manager;
 pub use assets::Assets;
 pub use build::Build;
 pub use download::Download;
 pub use group::{Group, Select};
 pub use key::{Key, Keyed};
-pub use source::{Manager, Method, Packages, Repository, Source, Sources, Stored};
+pub use source::{Method, Packages, Repository, Source, Sources, Stored};
 pub use tool::{Choice, Origin, Tool};
 
 use crate::base::{bad_input, did_you_mean};

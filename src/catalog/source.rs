@@ -3,65 +3,11 @@
 use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::{Build, Download};
-use crate::base::Platform;
 use crate::base::yaml::List;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Manager {
-    Apt,
-    Dnf,
-    Pacman,
-    Brew,
-    Cask,
-    Winget,
-    Scoop,
-    Npm,
-    Mise,
-    Image,
-}
-
-impl Manager {
-    pub const EVERY: [Self; 10] = [
-        Self::Apt,
-        Self::Dnf,
-        Self::Pacman,
-        Self::Brew,
-        Self::Cask,
-        Self::Winget,
-        Self::Scoop,
-        Self::Npm,
-        Self::Mise,
-        Self::Image,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Apt => "apt",
-            Self::Dnf => "dnf",
-            Self::Pacman => "pacman",
-            Self::Brew => "brew",
-            Self::Cask => "brew cask",
-            Self::Winget => "winget",
-            Self::Scoop => "scoop",
-            Self::Npm => "npm",
-            Self::Mise => "mise",
-            Self::Image => "container image",
-        }
-    }
-
-    pub fn needs_root(self) -> bool {
-        matches!(self, Self::Apt | Self::Dnf | Self::Pacman)
-    }
-
-    /// Whether it can do without git, curl and the system's CA roots.
-    pub fn works_on_a_bare_machine(self) -> bool {
-        !matches!(self, Self::Image | Self::Mise | Self::Npm | Self::Scoop)
-    }
-}
+use crate::base::{Manager, Platform, with_managers};
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(try_from = "Typed")]
@@ -188,65 +134,70 @@ impl TryFrom<Written> for Sources {
     }
 }
 
-/// A typed source: exactly one kind, and what goes with it.
-#[derive(Default, Deserialize, JsonSchema)]
-#[serde(default)]
-#[schemars(deny_unknown_fields)]
-struct Typed {
-    /// Packages of the manager that the platform key names.
-    package: Option<List>,
-    /// Homebrew casks.
-    cask: Option<List>,
-    /// Global npm packages, installed without root.
-    npm: Option<List>,
-    /// Tools for mise, each as `name@version`.
-    mise: Option<List>,
-    /// Container images.
-    image: Option<List>,
-    download: Option<Download>,
-    build: Option<Build>,
-    /// Nothing to install: the tool is its configuration files.
-    configure: bool,
-    /// Nothing to install: the tool is what it requires.
-    collection: bool,
-    /// The source gives way if the manager has the first package only below this version.
-    min_version: Option<String>,
-    repository: Option<Repository>,
-    /// Packages of the system's own manager, installed first and never removed.
-    needs: List,
-    /// Tools that are required only when this source is chosen.
-    requires: List,
-    /// Usual command names, each with the name that this source installs it under.
-    links: BTreeMap<String, String>,
-    /// A further step, shown in the summary.
-    note: Option<String>,
+macro_rules! define_typed {
+    ($($variant:ident: $code:path = $traits:expr $(, $field:ident $help:literal)?;)*) => {
+        /// A typed source: exactly one kind, and what goes with it.
+        #[derive(Default, Deserialize, JsonSchema)]
+        #[serde(default)]
+        #[schemars(deny_unknown_fields)]
+        struct Typed {
+            /// Packages of the manager that the platform key names.
+            package: Option<List>,
+            $($(#[doc = $help] $field: Option<List>,)?)*
+            download: Option<Download>,
+            build: Option<Build>,
+            /// Nothing to install: the tool is its configuration files.
+            configure: bool,
+            /// Nothing to install: the tool is what it requires.
+            collection: bool,
+            /// The source gives way if the manager has the first package only below this version.
+            min_version: Option<String>,
+            repository: Option<Repository>,
+            /// Packages of the system's own manager, installed first and never removed.
+            needs: List,
+            /// Tools that are required only when this source is chosen.
+            requires: List,
+            /// Usual command names, each with the name that this source installs it under.
+            links: BTreeMap<String, String>,
+            /// A further step, shown in the summary.
+            note: Option<String>,
+        }
+
+        impl Typed {
+            /// Each field that lists packages, with its name and the manager that it names.
+            fn lists(&self) -> Vec<(&'static str, Option<Manager>, &Option<List>)> {
+                vec![("package", None, &self.package), $($((stringify!($field), Some(Manager::$variant), &self.$field),)?)*]
+            }
+        }
+    };
 }
+with_managers!(define_typed);
 
 impl TryFrom<Typed> for Source {
     type Error = String;
 
     fn try_from(typed: Typed) -> Result<Self, String> {
+        let (mut kinds, mut fields) = (Vec::new(), String::new());
+        for (field, manager, names) in typed.lists() {
+            fields += &format!("`{field}`, ");
+            if let Some(List(names)) = names.clone() {
+                let (min_version, repository) = (typed.min_version.clone(), typed.repository.clone());
+                kinds.push(Method::Packages(Box::new(Packages { manager, names, min_version, repository })));
+            }
+        }
         let Typed { min_version, repository, needs, requires, links, note, .. } = typed;
-        let lists = [
-            (None, typed.package),
-            (Some(Manager::Cask), typed.cask),
-            (Some(Manager::Npm), typed.npm),
-            (Some(Manager::Mise), typed.mise),
-            (Some(Manager::Image), typed.image),
-        ];
-        let packages = |(manager, names): (_, Option<List>)| {
-            let (min_version, repository) = (min_version.clone(), repository.clone());
-            Some(Method::Packages(Box::new(Packages { manager, names: names?.0, min_version, repository })))
-        };
         let stored = typed.download.map(Stored::Download).into_iter().chain(typed.build.map(Stored::Build));
-        let mut kinds = (lists.into_iter().filter_map(packages))
-            .chain(stored.map(|stored| Method::Stored(Box::new(stored))))
-            .chain(typed.configure.then_some(Method::Configure))
-            .chain(typed.collection.then_some(Method::Collection));
-        let (Some(method), None) = (kinds.next(), kinds.next()) else {
-            return Err("a typed source needs exactly one of `package`, `cask`, `npm`, `mise`, `image`, \
-                        `download`, `build`, `configure` and `collection`"
-                .to_owned());
+        kinds.extend(stored.map(|stored| Method::Stored(Box::new(stored))));
+        for (is_set, method) in [(typed.configure, Method::Configure), (typed.collection, Method::Collection)]
+        {
+            if is_set {
+                kinds.push(method);
+            }
+        }
+        let Ok([method]) = <[Method; 1]>::try_from(kinds) else {
+            return Err(format!(
+                "a typed source needs exactly one of {fields}`download`, `build`, `configure` and `collection`"
+            ));
         };
         if !matches!(method, Method::Packages(_)) && (min_version.is_some() || repository.is_some()) {
             return Err("`min_version` and `repository` go with packages only".to_owned());

@@ -13,7 +13,6 @@ pub use super::tree::{Identity, Tree, adopt_orphans};
 use super::{Command, Host, Log, files, tree};
 
 /// The programs that run containers.
-pub const ENGINES: [&str; 2] = ["docker", "podman"];
 
 /// A process in a session of its own, writing to a file. Dropping this leaves it running.
 pub struct Daemon(duct::Handle);
@@ -61,7 +60,13 @@ pub fn own_program(host: &Host) -> Result<PathBuf> {
 
 /// Of two engines, the first that answers: docker's client is often there without its daemon.
 pub fn engine(host: &Host) -> Result<&'static str> {
-    let present: Vec<_> = ENGINES.into_iter().filter(|engine| host.which(engine).is_some()).collect();
+    let present: Vec<_> = crate::base::Manager::Image
+        .traits()
+        .programs
+        .iter()
+        .copied()
+        .filter(|engine| host.which(engine).is_some())
+        .collect();
     let answers =
         |engine: &&str| host.run(&Command::new(engine).arg("info").capture(), &Log::default()).is_ok();
     match present[..] {

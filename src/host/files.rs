@@ -8,8 +8,6 @@ use std::path::{Path, PathBuf};
 pub use fs::{copy, create_dir, create_dir_all, rename};
 pub use tempfile::{NamedTempFile, TempDir};
 
-pub use crate::base::{read_if_present, walk};
-
 /// What a program's name may end in, besides nothing.
 pub const PROGRAM_ENDINGS: &[&str] = if cfg!(windows) { &["exe", "cmd", "bat"] } else { &[] };
 pub(super) const MAX_LINK_HOPS: usize = 40;

@@ -74,6 +74,10 @@ impl Host {
         }))
     }
 
+    pub fn is_windows(&self) -> bool {
+        self.platform.os == crate::base::Os::Windows
+    }
+
     /// Sets the variables that every later command gets, and the folders that tools add to `PATH`.
     pub fn set_step_environment(&self, variables: Vec<(String, String)>, tool_dirs: Vec<PathBuf>) {
         let mut steps = locked(&self.steps);

@@ -11,7 +11,7 @@ use tokio::sync::mpsc;
 use super::elevate::{IMPORT_VARIABLES, NETWORK_VARIABLES, Way};
 use super::tasks::RUNTIME;
 use super::{Host, files, locked};
-use crate::base::{Family, RootAccess};
+use crate::base::{Manager, RootAccess};
 
 const SUDO: &str = include_str!("sudo-shim.sh");
 const PIPES: &str = "shims/pipes";
@@ -49,7 +49,7 @@ impl Host {
         }
         let _ = files::remove_tree(&self.dirs.state.join(PIPES));
         let mut variables: Vec<(String, OsString)> = Vec::new();
-        if self.platform.family == Some(Family::Apt) {
+        if self.platform.family == Some(Manager::Apt) {
             variables.extend(UNATTENDED_APT.map(|(name, value)| (name.to_owned(), value.into())));
             variables.push((
                 "APT_CONFIG".into(),

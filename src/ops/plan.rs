@@ -16,7 +16,7 @@ pub fn on_platform(cx: Context, platform: Option<&str>, arch: Option<&str>) -> R
 }
 
 fn platform_named(name: &str, arch: Arch) -> Result<(Key, Platform)> {
-    let known = || Key::EVERY.into_iter().filter_map(|key| Some((key, key.platform(arch)?)));
+    let known = || Key::every().filter_map(|key| Some((key, key.platform(arch)?)));
     known().find(|(key, _)| key.name() == name).ok_or_else(|| {
         let names: Vec<&str> = known().map(|(key, _)| key.name()).collect();
         let hint = did_you_mean(name, names.iter().copied());

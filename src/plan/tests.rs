@@ -9,7 +9,7 @@ use crate::selection::Selection;
 use crate::testing::{debian, seeded};
 
 fn blank() -> Facts {
-    Facts::blank(debian(), RootAccess::Possible, Key::LinuxApt)
+    Facts::blank(debian(), RootAccess::Possible, Key::Distribution(Manager::Apt))
 }
 
 fn plan(catalog: &Catalog, facts: &Facts, intent: Intent, wanted: &[ToolId]) -> Plan {
@@ -44,10 +44,10 @@ fn linuxbrew_comes_after_linux_and_only_where_brew_is() {
 fn a_package_that_is_lacking_or_old_gives_way() {
     let fields = "install: {linux-apt: {package: p, min_version: 1.10}, linux: s}";
     for (offer, key) in [
-        (Offer::Version("1.10.0-1".into()), Key::LinuxApt),
+        (Offer::Version("1.10.0-1".into()), Key::Distribution(Manager::Apt)),
         (Offer::Version("1.9.5-1".into()), Key::Linux),
         (Offer::Lacking, Key::Linux),
-        (Offer::Unknown, Key::LinuxApt),
+        (Offer::Unknown, Key::Distribution(Manager::Apt)),
     ] {
         let facts = Facts { offers: [((Manager::Apt, "p".into()), offer)].into(), ..blank() };
         assert_eq!(decide(fields, &facts, Intent::Install), (Action::Install, Some(key)));

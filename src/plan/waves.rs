@@ -39,7 +39,7 @@ pub fn first_wave<'a>(catalog: &Catalog, os: Os, steps: impl IntoIterator<Item =
 fn works_on_a_bare_machine(step: &Step) -> bool {
     step.work.iter().all(|work| match work {
         Work::AddRepository(..) => false,
-        Work::Packages(order) => order.manager.works_on_a_bare_machine(),
+        Work::Packages(order) => order.manager.traits().works_on_a_bare_machine,
         _ => true,
     })
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::base::Family;
+use crate::base::Manager;
 
 /// Parts of a path, in lowercase, that only this manager's copies have.
 const PLACES: [(&str, &str); 6] = [
@@ -16,7 +16,7 @@ const PLACES: [(&str, &str); 6] = [
 const CARGO: &str = "cargo installed this copy; run the same `cargo install` again, with `--force`";
 
 /// What to do in place of `self-update`, if `program` is not botstrap's to replace.
-pub fn how_to_update(program: &Path, family: Option<Family>) -> Option<&'static str> {
+pub fn how_to_update(program: &Path, family: Option<Manager>) -> Option<&'static str> {
     let folder = program.parent()?;
     let path = program.to_string_lossy().replace('\\', "/").to_lowercase();
     let cargos_record = std::fs::read_to_string(folder.with_file_name(".crates.toml")).unwrap_or_default();
@@ -26,12 +26,12 @@ pub fn how_to_update(program: &Path, family: Option<Family>) -> Option<&'static 
         Some("cargo built this copy; update the source and run `cargo build` again")
     } else if folder == Path::new("/usr/bin") || folder == Path::new("/bin") {
         Some(match family {
-            Some(Family::Apt) => {
+            Some(Manager::Apt) => {
                 "apt installed this copy; run `sudo apt-get install --only-upgrade botstrap`"
             }
-            Some(Family::Dnf) => "dnf installed this copy; run `sudo dnf upgrade botstrap`",
-            Some(Family::Pacman) => "pacman installed this copy; run `sudo pacman -Syu`",
-            None => "the system's package manager installed this copy; update it there",
+            Some(Manager::Dnf) => "dnf installed this copy; run `sudo dnf upgrade botstrap`",
+            Some(Manager::Pacman) => "pacman installed this copy; run `sudo pacman -Syu`",
+            _ => "the system's package manager installed this copy; update it there",
         })
     } else {
         PLACES.iter().find(|(place, _)| path.contains(place)).map(|(_, advice)| *advice)
@@ -44,7 +44,7 @@ mod tests {
 
     #[test]
     fn a_copy_is_known_by_its_place() {
-        let advice = |path: &str| how_to_update(Path::new(path), Some(Family::Dnf)).unwrap_or("ours");
+        let advice = |path: &str| how_to_update(Path::new(path), Some(Manager::Dnf)).unwrap_or("ours");
         assert!(advice("/opt/homebrew/Cellar/botstrap/1.0.0/bin/botstrap").contains("brew upgrade"));
         assert!(advice(r"C:\Users\a\scoop\apps\botstrap\1.0.0\botstrap.exe").contains("scoop update"));
         assert!(advice("/usr/bin/botstrap").contains("dnf upgrade"));

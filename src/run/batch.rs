@@ -135,7 +135,7 @@ impl Batch<'_> {
 
     fn transact(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
         let source = self.source();
-        if let Some(obstacle) = source.obstacle(cx.host) {
+        if let Some(obstacle) = sources::obstacle(self.manager, cx.host) {
             bail!(obstacle);
         }
         match self.change {

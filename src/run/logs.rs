@@ -1,8 +1,8 @@
 //! A folder of logs for each run.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::base::entries;
 use crate::host::{Dirs, files};
 
 const RUNS_KEPT: usize = 20;
@@ -21,8 +21,7 @@ pub(super) fn file_in(folder: &Path, name: &str) -> PathBuf {
 pub(super) fn prune_beside(folder: &Path) {
     let (true, Some(all)) = (folder.exists(), folder.parent()) else { return };
     let _ = files::create_private_dir(all);
-    let mut runs: Vec<PathBuf> =
-        fs::read_dir(all).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut runs: Vec<PathBuf> = entries(all).collect();
     runs.sort();
     for old in runs.iter().rev().filter(|run| *run != folder).skip(RUNS_KEPT - 1) {
         let _ = files::remove_tree(old);

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::common::{absence, json_in, offer_each, versions_of, when_unlocked};
+use super::common::{json_in, offer_each, short_name, versions_of, when_unlocked};
 use super::{Announce, Context, PackageManager};
 use crate::base::{RootAccess, version};
 use crate::catalog::Repository;
@@ -29,15 +29,11 @@ pub enum Brew {
 }
 
 impl PackageManager for Brew {
-    fn obstacle(&self, host: &Host) -> Option<String> {
-        absence(host, "brew")
-    }
-
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let listing = cx.run(self.command("list").arg("--versions").capture())?.stdout;
         Ok(versions_of(names, |name| {
             let versions =
-                listing.lines().find_map(|line| line.strip_prefix(without_tap(name))?.strip_prefix(' '))?;
+                listing.lines().find_map(|line| line.strip_prefix(short_name(name))?.strip_prefix(' '))?;
             let newer = |one, other| if version::at_least(one, other) { one } else { other };
             versions.split_whitespace().reduce(newer).map(str::to_owned)
         }))
@@ -58,13 +54,8 @@ impl PackageManager for Brew {
         unlocked(cx, &brew("update").arg("--quiet"))?.checked().map(drop)
     }
 
-    fn add_repository(
-        &self,
-        cx: &Context<'_>,
-        repository: &Repository,
-        announce: Announce<'_>,
-    ) -> Result<()> {
-        let Repository { name, url, .. } = repository;
+    fn add_repository(&self, cx: &Context<'_>, it: &Repository, announce: Announce<'_>) -> Result<()> {
+        let Repository { name, url, .. } = it;
         let taps = cx.run(brew("tap").capture())?.stdout;
         if !taps.lines().any(|tap| tap.eq_ignore_ascii_case(name)) {
             announce(None)?;
@@ -105,13 +96,16 @@ impl PackageManager for Brew {
     }
 
     fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
+        if *self == Self::Casks {
+            return Ok(Vec::new());
+        }
         let mut users = BTreeSet::new();
-        // Given several names, `uses` lists only what needs them all. It knows no casks.
-        for name in names.iter().filter(|_| *self == Self::Formulae) {
+        // Given several names, `uses` lists only what needs them all.
+        for name in names {
             let listing = cx.run(brew("uses").args(["--installed", "--recursive", name]).capture())?.stdout;
             users.extend(listing.split_whitespace().map(str::to_owned));
         }
-        users.retain(|user| !names.iter().any(|name| without_tap(name) == without_tap(user)));
+        users.retain(|user| !names.iter().any(|name| short_name(name) == short_name(user)));
         Ok(users.into_iter().collect())
     }
 }
@@ -172,10 +166,6 @@ fn unlocked(cx: &Context<'_>, command: &Command) -> Result<Output> {
     })
 }
 
-fn without_tap(name: &str) -> &str {
-    name.rsplit('/').next().unwrap_or(name)
-}
-
 /// What `brew info --json=v2` prints.
 #[derive(Deserialize)]
 struct Info {
@@ -202,7 +192,7 @@ struct Versions {
 impl Info {
     fn offer(&self, name: &str) -> Offer {
         let mut packages = self.formulae.iter().chain(&self.casks);
-        match packages.find(|package| without_tap(&package.full_name) == name) {
+        match packages.find(|package| short_name(&package.full_name) == name) {
             Some(Package { disabled: true, .. }) => Offer::Lacking,
             Some(Package { version: Some(version), .. })
             | Some(Package { versions: Some(Versions { stable: Some(version) }), .. }) => {

@@ -1,23 +1,24 @@
 //! What several package managers need.
 
 use std::collections::HashMap;
-use std::fs;
-use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result, bail};
 use serde::de::DeserializeOwned;
 
 use super::Context;
-use crate::base::{digest, read_if_present};
 use crate::host::{Command, Host, Output};
 use crate::plan::Offer;
 
 const LOCK_WAIT: Duration = Duration::from_secs(300);
 
-/// The obstacle for a manager that only has to be on `PATH`.
-pub fn absence(host: &Host, program: &str) -> Option<String> {
-    host.which(program).is_none().then(|| format!("{program} is not installed"))
+/// The obstacle for a manager that needs one of `programs` on `PATH`.
+pub fn absence(host: &Host, programs: &[&str]) -> Option<String> {
+    match programs {
+        _ if programs.iter().any(|program| host.which(program).is_some()) => None,
+        [only] => Some(format!("{only} is not installed")),
+        _ => Some(format!("neither {} is installed", programs.join(" nor "))),
+    }
 }
 
 /// A command whose output is parsed, and so must not be translated.
@@ -55,38 +56,9 @@ pub fn when_unlocked(
     }
 }
 
-/// Replaces a system file in one step, readable by all.
-pub fn write_as_root(cx: &Context<'_>, path: &str, bytes: Vec<u8>) -> Result<()> {
-    let script = r#"umask 022 && mkdir -p "${1%/*}" && cat >"$1.new" && mv "$1.new" "$1""#;
-    cx.run(Command::new("sh").args(["-c", script, "sh", path]).input(bytes).root()).map(drop)
-}
-
-pub fn file_stem(repository: &str) -> String {
-    repository.replace(|c: char| !c.is_ascii_alphanumeric(), "-")
-}
-
-/// Removes a repository's `file` and its `keys`, or says why they stay. `find_user` names a package that
-/// the user has installed from it.
-pub fn remove_repository_files(
-    cx: &Context<'_>,
-    file: &str,
-    written: Option<&str>,
-    keys: &[String],
-    find_user: impl FnOnce() -> Result<Option<String>>,
-) -> Result<Option<String>> {
-    if let Some(bytes) = read_if_present(Path::new(file))? {
-        if written != Some(&digest(&bytes)) {
-            return Ok(Some(format!("{file} was edited")));
-        }
-        if let Some(package) = find_user()? {
-            return Ok(Some(format!("{package} is installed from it")));
-        }
-    }
-    cx.run(Command::new("rm").args(["-f", file]).args(keys).root()).map(|_| None)
-}
-
-pub fn entries(folder: impl AsRef<Path>) -> impl Iterator<Item = PathBuf> {
-    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+/// A package's name without its tap or bucket.
+pub fn short_name(name: &str) -> &str {
+    name.rsplit('/').next().unwrap_or(name)
 }
 
 /// The JSON object that a command printed, whatever notices stand around it.

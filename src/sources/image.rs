@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::{Context, PackageManager};
 use crate::base::RootAccess;
-use crate::host::daemon::{ENGINES, engine};
-use crate::host::{Command, Host, Output};
+use crate::host::daemon::engine;
+use crate::host::{Command, Output};
 use crate::plan::Offer;
 
 const SHORT_ID: usize = 12;
@@ -15,13 +15,6 @@ const SHORT_ID: usize = 12;
 pub struct Image;
 
 impl PackageManager for Image {
-    fn obstacle(&self, host: &Host) -> Option<String> {
-        ENGINES
-            .iter()
-            .all(|engine| host.which(engine).is_none())
-            .then(|| "neither docker nor podman is installed".to_owned())
-    }
-
     /// An image's version is its short id, which changes when its tag moves.
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let engine = engine(cx.host)?;
@@ -44,10 +37,6 @@ impl PackageManager for Image {
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
         let engine = engine(cx.host)?;
         names.iter().try_for_each(|name| change(cx, Command::new(engine).args(["pull", name])))
-    }
-
-    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        self.install(cx, names)
     }
 
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {

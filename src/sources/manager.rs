@@ -15,8 +15,10 @@ pub type Announce<'a> = &'a mut dyn FnMut(Option<String>) -> Result<()>;
 /// Batching, refreshing at most once, and pinning a batch's failure on the right tool are the
 /// caller's job. After a failed change it asks [`Self::installed`] what really happened.
 pub trait PackageManager: Sync {
-    /// Why the manager cannot be used on this host. It is asked often, so it starts no process.
-    fn obstacle(&self, host: &Host) -> Option<String>;
+    /// Why it cannot be used although its program is there. It is asked often, so it starts no process.
+    fn obstacle(&self, _host: &Host) -> Option<String> {
+        None
+    }
 
     /// The version of each of `names` that is fully installed. Needs no root and no network.
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>>;
@@ -41,20 +43,15 @@ pub trait PackageManager: Sync {
     }
 
     /// Makes the repository's packages installable, unless the system has it already.
-    fn add_repository(
-        &self,
-        _cx: &Context<'_>,
-        repository: &Repository,
-        _announce: Announce<'_>,
-    ) -> Result<()> {
-        bail!("this package manager has no repositories, so `{}` cannot be added", repository.name)
+    fn add_repository(&self, _: &Context<'_>, it: &Repository, _: Announce<'_>) -> Result<()> {
+        bail!("this package manager has no repositories, so `{}` cannot be added", it.name)
     }
 
     /// Takes back [`Self::add_repository`], which announced `digest`. It may be gone already. Returns
     /// the reason if it stays, since the user has edited it or installed from it.
     fn remove_repository(
         &self,
-        _cx: &Context<'_>,
+        _: &Context<'_>,
         _name: &str,
         _digest: Option<&str>,
     ) -> Result<Option<String>> {
@@ -70,7 +67,9 @@ pub trait PackageManager: Sync {
     }
 
     /// Upgrades `names`, all of which are installed. Having nothing newer is no error.
-    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()>;
+    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        self.install(cx, names)
+    }
 
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()>;
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::common::{absence, json_in, offer_each, split_version, versions_of};
+use super::common::{json_in, offer_each, split_version, versions_of};
 use super::{Context, PackageManager};
 use crate::host::{Command, Host};
 use crate::plan::Offer;
@@ -13,10 +13,6 @@ use crate::plan::Offer;
 pub struct Mise;
 
 impl PackageManager for Mise {
-    fn obstacle(&self, host: &Host) -> Option<String> {
-        absence(host, "mise")
-    }
-
     /// A tool that the user has set to another version than ours is theirs, and is left out.
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let global = list(cx, "--global")?;

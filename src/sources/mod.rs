@@ -9,6 +9,7 @@ mod manager;
 mod mise;
 mod npm;
 mod pacman;
+mod repository;
 mod scoop;
 pub mod store;
 #[cfg(all(test, unix))]
@@ -19,7 +20,7 @@ use std::time::Duration;
 
 pub use manager::{Announce, PackageManager};
 
-use crate::catalog::Manager;
+use crate::base::{Manager, with_managers};
 use crate::host::{Command, Host, Log, Output};
 
 /// What a source works with during one step.
@@ -41,17 +42,16 @@ impl Context<'_> {
     }
 }
 
-pub fn manager(which: Manager) -> &'static dyn PackageManager {
-    match which {
-        Manager::Apt => &apt::Apt,
-        Manager::Dnf => &dnf::Dnf,
-        Manager::Pacman => &pacman::Pacman,
-        Manager::Brew => &brew::Brew::Formulae,
-        Manager::Cask => &brew::Brew::Casks,
-        Manager::Winget => &winget::Winget,
-        Manager::Scoop => &scoop::Scoop,
-        Manager::Npm => &npm::Npm,
-        Manager::Mise => &mise::Mise,
-        Manager::Image => &image::Image,
-    }
+macro_rules! define_manager {
+    ($($variant:ident: $code:path = $traits:expr $(, $field:ident $help:literal)?;)*) => {
+        pub fn manager(which: Manager) -> &'static dyn PackageManager {
+            match which { $(Manager::$variant => &$code),* }
+        }
+    };
+}
+with_managers!(define_manager);
+
+/// Why `which` cannot be used on this host.
+pub fn obstacle(which: Manager, host: &Host) -> Option<String> {
+    common::absence(host, which.traits().programs).or_else(|| manager(which).obstacle(host))
 }

@@ -7,20 +7,17 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::Value;
 
-use super::common::{absence, offer_each, split_version, versions_of};
+use super::common::{offer_each, split_version, versions_of};
 use super::{Context, PackageManager};
-use crate::host::{Command, Host};
+use crate::host::{Command, Host, files};
 use crate::plan::Offer;
 
 pub struct Npm;
 
 impl PackageManager for Npm {
-    fn obstacle(&self, host: &Host) -> Option<String> {
-        absence(host, "npm")
-    }
-
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
-        let modules = prefix(cx.host).join(if cfg!(windows) { "node_modules" } else { "lib/node_modules" });
+        let modules =
+            prefix(cx.host).join(if cx.host.is_windows() { "node_modules" } else { "lib/node_modules" });
         Ok(versions_of(names, |spec| {
             let manifest = std::fs::read(modules.join(package(spec)).join("package.json")).ok()?;
             Some(serde_json::from_slice::<Value>(&manifest).ok()?["version"].as_str()?.to_owned())
@@ -29,7 +26,7 @@ impl PackageManager for Npm {
 
     /// npm keeps no lists, so this asks the registry, briefly, and leaves no cache or log behind.
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
-        let cache = tempfile::tempdir()?;
+        let cache = files::temp_dir(None, "botstrap-npm")?;
         let view =
             npm(cx.host, "view").args(["--json", "--fetch-retries=0", "--fetch-timeout=5000", "--cache"]);
         let view = view.arg(cache.path()).capture();
@@ -46,16 +43,12 @@ impl PackageManager for Npm {
         })
     }
 
+    /// It upgrades too, to the newest version that a name allows, where `npm update` would forget a range.
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
         // npm 12 runs only the install scripts that it is told to. Older ones ignore the variable.
         let own_scripts = names.iter().map(|spec| package(spec)).collect::<Vec<_>>().join(",");
         let command = npm(cx.host, "install").args(["--no-fund", "--no-audit"]);
         cx.run(command.env("npm_config_allow_scripts", own_scripts).args(names)).map(drop)
-    }
-
-    /// Installing takes the newest version that a name allows, where `npm update` would forget a range.
-    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        self.install(cx, names)
     }
 
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
@@ -66,7 +59,7 @@ impl PackageManager for Npm {
 /// The prefix whose commands land in `~/.local/bin`. On Windows npm puts them in the prefix itself.
 fn prefix(host: &Host) -> PathBuf {
     let bin = host.dirs.bin.as_path();
-    bin.parent().filter(|_| !cfg!(windows)).unwrap_or(bin).to_owned()
+    if host.is_windows() { bin } else { bin.parent().unwrap_or(bin) }.to_owned()
 }
 
 /// It runs in the home, where no project's settings choose another Node or registry.

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 
 use anyhow::Result;
 
-use super::common::{absence, as_root, entries, name_version_lines, offer_each, query, when_unlocked};
+use super::common::{as_root, name_version_lines, offer_each, query, when_unlocked};
 use super::{Context, PackageManager};
+use crate::base::entries;
 use crate::host::{Host, Output};
 use crate::plan::Offer;
 
@@ -22,10 +23,6 @@ pacman --sync --refresh --dbpath "$copy" --logfile /dev/null >&2 &&
 pub struct Pacman;
 
 impl PackageManager for Pacman {
-    fn obstacle(&self, host: &Host) -> Option<String> {
-        absence(host, "pacman")
-    }
-
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         // It exits 1 when any name is unknown, and still lists the others.
         let output = cx.run_unchecked(query("pacman").arg("--query").args(names))?;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::common::{absence, json_in, offer_each, versions_of};
+use super::common::{json_in, offer_each, short_name, versions_of};
 use super::{Announce, Context, PackageManager};
 use crate::base::version;
 use crate::catalog::Repository;
@@ -15,10 +15,6 @@ use crate::plan::Offer;
 pub struct Scoop;
 
 impl PackageManager for Scoop {
-    fn obstacle(&self, host: &Host) -> Option<String> {
-        absence(host, "scoop")
-    }
-
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let export = export(cx)?;
         Ok(versions_of(names, |name| export.app(name)?.version.clone()))
@@ -36,13 +32,8 @@ impl PackageManager for Scoop {
         cx.run(scoop("update")).map(drop)
     }
 
-    fn add_repository(
-        &self,
-        cx: &Context<'_>,
-        repository: &Repository,
-        announce: Announce<'_>,
-    ) -> Result<()> {
-        let Repository { name, url, .. } = repository;
+    fn add_repository(&self, cx: &Context<'_>, it: &Repository, announce: Announce<'_>) -> Result<()> {
+        let Repository { name, url, .. } = it;
         if export(cx)?.has_bucket(name) {
             return Ok(());
         }
@@ -93,7 +84,7 @@ impl PackageManager for Scoop {
     }
 
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        let output = cx.run(scoop("uninstall").args(names.iter().map(|name| without_bucket(name))))?;
+        let output = cx.run(scoop("uninstall").args(names.iter().map(|name| short_name(name))))?;
         let after = export(cx)?;
         match names.iter().find(|name| after.app(name).is_some()) {
             Some(name) => Err(failure(output, &format!("scoop did not remove {name}"))),
@@ -123,7 +114,7 @@ fn update(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<()> {
     if names.is_empty() {
         return Ok(());
     }
-    let output = cx.run(scoop("update").args(options).args(names.iter().map(|name| without_bucket(name))))?;
+    let output = cx.run(scoop("update").args(options).args(names.iter().map(|name| short_name(name))))?;
     let after = export(cx)?;
     for name in names {
         let is_current = match after.app(name) {
@@ -144,10 +135,6 @@ fn update(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<()> {
 fn failure(output: Output, what: &str) -> anyhow::Error {
     let error = output.into_error();
     CommandError { ending: format!("{what} ({})", error.ending), ..error }.into()
-}
-
-fn without_bucket(name: &str) -> &str {
-    name.rsplit('/').next().unwrap_or(name)
 }
 
 #[derive(Deserialize)]
@@ -181,7 +168,7 @@ impl Export {
 
     /// The user's own, working install. A global one belongs to an administrator.
     fn app(&self, name: &str) -> Option<&App> {
-        let mut apps = self.apps.iter().filter(|app| app.name.eq_ignore_ascii_case(without_bucket(name)));
+        let mut apps = self.apps.iter().filter(|app| app.name.eq_ignore_ascii_case(short_name(name)));
         apps.find(|app| !app.info.contains("Install failed") && !app.info.contains("Global install"))
     }
 }

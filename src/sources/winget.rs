@@ -6,9 +6,10 @@ use std::collections::HashMap;
 use anyhow::{Context as _, Result};
 use serde::Deserialize;
 
-use super::common::{absence, offer_each, versions_of, when_unlocked};
+use super::common::{offer_each, versions_of, when_unlocked};
 use super::{Context, PackageManager};
-use crate::host::{Command, Host, Output};
+use crate::base::Os;
+use crate::host::{Command, Output, files};
 use crate::plan::Offer;
 
 const NOT_FOUND: u32 = 0x8A15_0014;
@@ -28,12 +29,8 @@ const NOTHING_TO_DO: [u32; 7] = [
 pub struct Winget;
 
 impl PackageManager for Winget {
-    fn obstacle(&self, host: &Host) -> Option<String> {
-        absence(host, "winget")
-    }
-
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
-        let folder = tempfile::tempdir()?;
+        let folder = files::temp_dir(None, "botstrap-winget")?;
         let file = folder.path().join("installed.json");
         let output =
             cx.run_unchecked(winget("export").args(["--include-versions", "--output"]).arg(&file))?;
@@ -117,8 +114,8 @@ fn change(cx: &Context<'_>, action: &str, options: &[&str], names: &[String]) ->
 
 fn ended_with(output: &Output, status: u32) -> bool {
     // Outside Windows, a process sees only the low byte of another's status.
-    let seen = if cfg!(windows) { status } else { status & 0xFF };
-    output.code.cast_unsigned() == seen
+    output.code.cast_unsigned()
+        == if std::env::consts::OS == Os::Windows.name() { status } else { status & 0xFF }
 }
 
 #[derive(Deserialize)]

@@ -181,3 +181,14 @@ fn the_version_is_one_line() {
         format!("botstrap {}\n", env!("CARGO_PKG_VERSION"))
     );
 }
+
+#[test]
+fn a_run_with_nothing_to_do_verifies_each_tool_once_whatever_the_jobs() {
+    let counted = |n| tool(&format!("t{n}"), &["verify: echo >> ~/verifies"]);
+    let machine = Machine::with_core(&(0..40).map(counted).collect::<Vec<_>>());
+    for jobs in ["1", "2", "16"] {
+        machine.write("verifies", "");
+        machine.run(&["install", "--yes", "--jobs", jobs]).exits(0);
+        assert_eq!(machine.read("verifies").lines().count(), 40, "--jobs {jobs}");
+    }
+}

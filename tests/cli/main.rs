@@ -13,6 +13,7 @@ mod export;
 mod faults;
 mod input;
 mod install;
+mod layers;
 #[cfg(target_os = "linux")]
 mod model;
 mod processes;

@@ -7,7 +7,7 @@
 use std::convert::Infallible;
 
 use super::{Placeholder, fill, look_up, try_fill};
-use crate::base::Os;
+use crate::base::{Os, Url};
 
 /// Stands on both sides of a variable's name until the reference is written. No script can hold it.
 const MARK: char = '\0';
@@ -42,7 +42,10 @@ pub struct Script {
 
 impl Script {
     pub fn fill(text: &str, shell: Shell, values: &[(&str, &str)]) -> Self {
-        let value = |found| Ok::<_, Infallible>(look_up(values, found).map(Value::Public));
+        let kind = |value: String| {
+            if Url::new(&value).has_secret() { Value::Secret(value) } else { Value::Public(value) }
+        };
+        let value = |found| Ok::<_, Infallible>(look_up(values, found).map(kind));
         let Ok(script) = Self::try_fill(text, shell, value);
         script
     }

@@ -57,7 +57,7 @@ mod tests {
     #[test]
     fn a_build_is_installed_under_the_name_that_the_system_has() {
         let tools = tools("command: [postgres]");
-        let source = tools[0].install.all.0.last().unwrap();
+        let source = tools[0].install.sources().last().unwrap();
         assert_eq!(source.packages().unwrap().names, ["postgresql"]);
         assert_eq!(source.requires, [tools[1].name.clone()]);
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::block::{self, Block, Runtime};
 use super::{Reader, builds};
 use crate::base::yaml::{List, Located};
-use crate::base::{Family, Problem, placeholder, sh_quote};
+use crate::base::{Problem, placeholder, sh_quote};
 use crate::catalog::download::{Bins, ByArch};
 use crate::catalog::{Download, Keyed, Manager, Method, Packages, Repository, Source, Stored, Tool};
 use crate::formats::tools::{absent_dependency, everywhere};
@@ -88,7 +88,7 @@ impl Reader<'_> {
                             format!("`{kind}` installs the version that it has, which may not be {version}");
                         self.warn(*line, message);
                     }
-                    let manager = Manager::EVERY.into_iter().find(|manager| manager.name() == kind);
+                    let manager = Manager::EVERY.iter().copied().find(|manager| manager.name() == kind);
                     match (manager, builds::packages(package, self.input.platform)) {
                         (None, [preferred @ .., last]) => {
                             all.sources.extend_from_slice(preferred);
@@ -163,7 +163,7 @@ impl Reader<'_> {
         );
         *uninstall = everywhere(Method::Snippet(format!("{folder}\nrm -rf \"$folder\"")));
         // Debian splits this part of the standard library off.
-        let needs = if self.input.platform.family == Some(Family::Apt) {
+        let needs = if self.input.platform.family == Some(Manager::Apt) {
             vec!["python3-venv".to_owned()]
         } else {
             Vec::new()

@@ -2,7 +2,7 @@
 
 use crate::base::sh_quote;
 use crate::catalog::service::ENGINES;
-use crate::catalog::{Keyed, Method, Sources, Tool};
+use crate::catalog::{Key, Keyed, Method, Sources, Tool};
 use crate::formats::Input;
 
 /// The names that an image may have: the one that a package's build gives it, then the one written.
@@ -62,7 +62,7 @@ pub fn installer(names: &[String], input: &Input<'_>, written: Option<&str>) -> 
     );
     let on_unix = |snippet: String| {
         let sources = Sources(vec![Method::Snippet(snippet).into()]);
-        Keyed { linux: sources.clone(), darwin: sources, ..Keyed::default() }
+        Keyed([(Key::Linux, sources.clone()), (Key::Darwin, sources)].into())
     };
     // An image that the user imported could not be brought back, so it stays.
     let uninstall =

@@ -2,13 +2,13 @@ use proptest::prelude::*;
 
 use super::dependency::Dependency;
 use super::*;
-use crate::base::{Arch, Family, Os, Platform};
+use crate::base::{Arch, Manager, Os, Platform};
 use crate::catalog::download::Installer;
 use crate::catalog::{Method, Stored};
 use crate::testing::seeded;
 
 fn read_on(os: Os, fields: &str) -> (Result<Package, Problem>, Vec<String>) {
-    let platform = Platform::generic(os, (os == Os::Linux).then_some(Family::Apt), Arch::Aarch64);
+    let platform = Platform::generic(os, (os == Os::Linux).then_some(Manager::Apt), Arch::Aarch64);
     let (file, mut warnings) = ("x.pkg.yaml", Vec::new());
     let package = yaml::parse(file, &format!("name: x\n{fields}")).and_then(|root| {
         read(&Input { file, root: &root, platform: &platform, folder: None }, &mut warnings).unwrap()
@@ -49,7 +49,11 @@ fn binary_types_and_placeholders_follow_the_platform() {
         (Os::Darwin, "macos", Some(Installer::Dmg)),
         (Os::Windows, "windows", Some(Installer::Msi)),
     ] {
-        let Method::Stored(stored) = tools(os, fields)[0].install.all.0[0].method.clone() else { panic!() };
+        let Method::Stored(stored) =
+            tools(os, fields)[0].install.get(crate::catalog::Key::All)[0].method.clone()
+        else {
+            panic!()
+        };
         let Stored::Download(download) = *stored else { panic!() };
         assert_eq!(download.url.on(Arch::Aarch64).unwrap(), format!("https://a.test/{name}-arm64"));
         assert_eq!(download.installer, installer);
@@ -60,7 +64,7 @@ fn binary_types_and_placeholders_follow_the_platform() {
 fn a_package_for_another_platform_brings_no_dependencies() {
     let fields = "installation: [{type: binary, url: 'https://a.test/x', platforms: [linux-amd64, freebsd]}]\ndependencies: {runtime: ['native:a']}";
     let [tool] = &tools(Os::Linux, fields)[..] else { panic!() };
-    assert!(tool.install.all.0.is_empty() && tool.requires.is_empty());
+    assert!(tool.install.get(crate::catalog::Key::All).is_empty() && tool.requires.is_empty());
 }
 
 #[test]
@@ -71,7 +75,10 @@ fn a_manager_waits_for_the_package_that_brings_it() {
     );
     assert_eq!(tools[0].requires.0, ["npm-cli-2", "node", "apt-b"]);
     assert_eq!(tools[1].requires.0, ["node"]);
-    assert_eq!(tools[1].install.all.0[0].packages().unwrap().min_version.as_deref(), Some("2"));
+    assert_eq!(
+        tools[1].install.get(crate::catalog::Key::All)[0].packages().unwrap().min_version.as_deref(),
+        Some("2")
+    );
 }
 
 #[test]
@@ -90,7 +97,9 @@ fn an_update_asks_for_the_newest_unless_a_version_is_pinned() {
     ] {
         let tools =
             tools(Os::Linux, &format!("type: collection\ndependencies: {{runtime: ['{dependency}']}}"));
-        assert!(matches!(&tools[1].update.all.0[0].method, Method::Snippet(text) if text == command));
+        assert!(
+            matches!(&tools[1].update.get(crate::catalog::Key::All)[0].method, Method::Snippet(text) if text == command)
+        );
     }
 }
 

@@ -17,8 +17,7 @@ use retry::{Failure, with_retries};
 pub use route::{is_loopback, mirrored};
 
 use super::{Host, Log};
-pub use crate::base::Checksum;
-use crate::base::Url;
+use crate::base::{Checksum, Url};
 
 const MAX_DOWNLOAD_BYTES: u64 = 16 << 30;
 const PROGRESS_EVERY: Duration = Duration::from_millis(50);
@@ -106,10 +105,6 @@ pub fn download(
     fs::rename(&partial.body, path).with_context(|| format!("cannot write {}", path.display()))?;
     partial.discard();
     Ok(etag)
-}
-
-pub fn without_credentials(url: &(impl std::fmt::Display + ?Sized)) -> String {
-    Url::new(url.to_string()).to_string()
 }
 
 fn too_large(limit: u64) -> Failure {

@@ -194,7 +194,7 @@ impl Survey {
     }
 
     fn look_for_managers(&mut self) {
-        let obstacle = |manager| Some((manager, sources::manager(manager).obstacle(&self.setup.host)?));
-        self.facts.unusable = Manager::EVERY.into_iter().filter_map(obstacle).collect();
+        let obstacle = |manager| Some((manager, sources::obstacle(manager, &self.setup.host)?));
+        self.facts.unusable = Manager::EVERY.iter().copied().filter_map(obstacle).collect();
     }
 }

@@ -9,8 +9,9 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 
-use super::common::{self, absence, as_root, entries, query};
+use super::common::{self, as_root, query};
 use super::{Announce, Context, PackageManager};
+use crate::base::entries;
 use crate::catalog::Repository;
 use crate::host::{Command, Host, Output, UNATTENDED_APT};
 use crate::plan::Offer;
@@ -25,10 +26,6 @@ const DPKG_AT_WORK: &[&str] =
 pub struct Apt;
 
 impl PackageManager for Apt {
-    fn obstacle(&self, host: &Host) -> Option<String> {
-        absence(host, "apt-get")
-    }
-
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let format = "-f=${Package} ${Architecture} ${db:Status-Status} ${Version}\\n";
         // It exits 1 when any name is unknown, and still lists the others.
@@ -89,13 +86,8 @@ impl PackageManager for Apt {
             || failures.iter().any(|line| sources.iter().any(|it| line.contains(it)))
     }
 
-    fn add_repository(
-        &self,
-        cx: &Context<'_>,
-        repository: &Repository,
-        announce: Announce<'_>,
-    ) -> Result<()> {
-        repository::add(cx, repository, announce)
+    fn add_repository(&self, cx: &Context<'_>, it: &Repository, announce: Announce<'_>) -> Result<()> {
+        repository::add(cx, it, announce)
     }
 
     fn remove_repository(

@@ -6,8 +6,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use anyhow::Result;
 
-use super::common::{absence, as_root, entries, name_version_lines, offer_each, query, when_unlocked};
+use super::common::{absence, as_root, name_version_lines, offer_each, query, when_unlocked};
 use super::{Announce, Context, PackageManager};
+use crate::base::entries;
 use crate::base::version::Version;
 use crate::catalog::Repository;
 use crate::host::{Command, Host, Output};
@@ -19,7 +20,7 @@ pub struct Dnf;
 
 impl PackageManager for Dnf {
     fn obstacle(&self, host: &Host) -> Option<String> {
-        absence(host, "dnf").or_else(|| absence(host, "rpm"))
+        absence(host, &["rpm"])
     }
 
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
@@ -61,13 +62,8 @@ impl PackageManager for Dnf {
         }
     }
 
-    fn add_repository(
-        &self,
-        cx: &Context<'_>,
-        repository: &Repository,
-        announce: Announce<'_>,
-    ) -> Result<()> {
-        repository::add(cx, repository, announce)
+    fn add_repository(&self, cx: &Context<'_>, it: &Repository, announce: Announce<'_>) -> Result<()> {
+        repository::add(cx, it, announce)
     }
 
     fn remove_repository(

@@ -1,103 +1,78 @@
-//! Clones a `build:`, runs its commands, and fills a slot with what they make.
+//! Clones a `build:`, runs its commands, and fills a version folder with what they make.
 
-use std::fs;
 use std::path::Path;
 
-use anyhow::{Context as _, Result, bail, ensure};
+use anyhow::{Context as _, Result, ensure};
 
 use super::layout::Layout;
-use super::shelf::{self, Record, Slot};
-use super::{Job, versions};
-use crate::base::digest;
+use super::tool_store::{self, Manifest, StoredVersion};
+use super::{Request, versions};
+use crate::base::placeholder::{self, Script, Shell};
+use crate::base::{Url, digest};
 use crate::catalog::Build;
-use crate::catalog::build::refer_to_variable;
-use crate::host::{Command, http};
+use crate::host::{Command, files, git};
 use crate::sources::Context;
 
-const STORE: &str = "BOTSTRAP_STORE";
-
-/// The filled slot, or `None` if the installed commit is the one wanted.
-pub(super) fn stage(job: &Job<'_>, source: &Build) -> Result<Option<Slot>> {
-    let cx = job.cx;
-    let wanted = versions::wanted(job, &source.release())?;
+/// The filled version, or `None` if the installed commit is the one wanted.
+pub(super) fn stage(request: &Request<'_>, source: &Build) -> Result<Option<StoredVersion>> {
+    let cx = request.cx;
+    let wanted = versions::wanted(request, &source.release())?;
     let version = wanted.version.clone();
-    let fill = |text: &str| text.replace("{version}", version.as_deref().unwrap_or("{version}"));
+    let fill =
+        |text: &str| placeholder::fill(text, &[("version", version.as_deref().unwrap_or("{version}"))]);
     let layout = Layout { bin: source.bin.as_ref(), fonts: None, library: source.library.as_ref() };
     let recipe = digest(format!("{:?} {:?} {layout:?}", source.git, source.commands).as_bytes());
     let (declared, channel) = (wanted.declared, wanted.channel);
-    let mut slot = job.shelf.new_slot(Record {
+    let mut stored = request.store.new_version(Manifest {
         version: wanted.version,
         declared,
         channel,
         recipe,
-        ..Record::default()
+        ..Manifest::default()
     })?;
 
-    let clone = slot.dir.join("source");
-    let mut folder = slot.files();
+    let clone = stored.dir.join("source");
+    let mut folder = stored.files();
     if let Some(repository) = &source.git {
-        clone_into(cx, &fill(repository), source.reference().map(fill).as_deref(), &clone)?;
-        let commit = cx.run(git().args(["rev-parse", "HEAD"]).dir(&clone).capture())?.stdout;
-        (slot.record.content, folder) = (commit.trim().to_owned(), clone.clone());
+        let url = Url::new(fill(repository));
+        ensure!(!git::is_unencrypted(url.expose()), "{url} cannot be trusted unencrypted; use https or ssh");
+        let remote = git::Remote::new(cx.host, url.expose(), cx.log).time_limit(cx.time_limit);
+        stored.manifest.content = remote.clone_into(source.reference().map(fill).as_deref(), &clone)?;
+        folder.clone_from(&clone);
     } else if let Some(given) = &source.folder {
         folder = cx.host.dirs.expand(&given.to_string_lossy());
     }
-    let new = &slot.record;
-    if job.working().is_some_and(|old| {
+    let new = &stored.manifest;
+    if request.working().is_some_and(|old| {
         (&old.content, &old.recipe, &old.version) == (&new.content, &new.recipe, &new.version)
     }) {
         return Ok(None);
     }
 
     ensure!(folder.is_dir(), "there is no folder {}", folder.display());
-    fs::create_dir(slot.files().join("bin"))?;
-    run_commands(cx, &source.commands, &folder, &slot, fill)?;
-    slot.record.exports =
-        layout.exports(job, &slot, None, fill).context("the build left nothing in {store}")?;
-    let _ = shelf::delete(&clone);
-    Ok(Some(slot))
+    files::create_dir(stored.files().join("bin"))?;
+    run_commands(cx, source.commands.iter().map(|command| fill(command)), &folder, &stored, &[])?;
+    stored.manifest.exports =
+        layout.exports(request, &stored, None, fill).context("the build left nothing in {store}")?;
+    let _ = tool_store::delete(&clone);
+    Ok(Some(stored))
 }
 
-/// Runs each of `commands` in `folder`, with `{store}` and `{prefix}` naming the slot's files.
+/// Runs each of `commands` in `folder`. `{store}` and `{prefix}` name the version's files, and reach
+/// the script as variables, as do `values`.
 pub(super) fn run_commands(
     cx: &Context<'_>,
-    commands: &[String],
+    commands: impl Iterator<Item = String>,
     folder: &Path,
-    slot: &Slot,
-    fill: impl Fn(&str) -> String,
+    stored: &StoredVersion,
+    values: &[(&str, &str)],
 ) -> Result<()> {
-    let refer = |text: String, placeholder| refer_to_variable(&text, placeholder, STORE, cx.host.platform.os);
-    commands.iter().try_for_each(|command| {
-        let text = ["{store}", "{prefix}"].into_iter().fold(fill(command), refer);
-        cx.run(Command::script(text).env(STORE, slot.files()).dir(folder)).map(drop)
-    })
-}
-
-fn git() -> Command {
-    Command::new("git").args(["-c", "advice.detachedHead=false"]).env("GIT_TERMINAL_PROMPT", "0")
-}
-
-fn clone_into(cx: &Context<'_>, repository: &str, reference: Option<&str>, folder: &Path) -> Result<()> {
-    if let Ok(url) = url::Url::parse(repository)
-        && ["http", "git"].contains(&url.scheme())
-        && !http::is_loopback(&url)
-    {
-        bail!(
-            "{} cannot be trusted over plain {}; use https or ssh",
-            http::without_credentials(repository),
-            url.scheme()
-        );
+    let store = stored.files().display().to_string();
+    let values = [values, &[("store", &store), ("prefix", &store)]].concat();
+    for command in commands {
+        let Script { text, variables } = Script::fill(&command, Shell::of(cx.host.platform.os), &values);
+        let command = Command::script(text).env("BOTSTRAP_STORE", &store).dir(folder);
+        cx.run(variables.into_iter().fold(command, |command, (name, value)| command.env(&name, value)))?;
     }
-    let clone = |options: &[&str]| {
-        let command = git().args(["clone", "--quiet", "--recurse-submodules"]).args(options);
-        cx.run_unchecked(
-            command
-                .args(reference.map(|name| format!("--branch={name}")))
-                .args(["--", repository])
-                .arg(folder),
-        )
-    };
-    let shallow = clone(&["--depth=1"])?;
-    // A repository served as plain files cannot be cloned in part.
-    if !shallow.success() && shallow.mentions("shallow") { clone(&[])? } else { shallow }.checked().map(drop)
+    Ok(())
 }

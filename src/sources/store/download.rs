@@ -1,18 +1,18 @@
-//! Fetches a `download:`, checks it, and fills a slot with it.
+//! Fetches a `download:`, checks it, and fills a version folder with it.
 
-use std::fs;
 use std::path::Path;
 
 use anyhow::{Context as _, Result, bail};
 
-use super::layout::{self, Layout};
-use super::shelf::{Record, Slot};
-use super::{Job, Newness, build, installer, signature, versions};
-use crate::base::{decode, digest};
+use super::layout::Layout;
+use super::tool_store::{Manifest, StoredVersion};
+use super::{Newness, Request, build, installer, signature, versions};
+use crate::base::{Checksum, Url, decode, digest, placeholder};
 use crate::catalog::Download;
 use crate::catalog::download::{ByFile, file_name, github_release};
 use crate::host::archive::{self, Unpacked};
-use crate::host::http::{self, Checksum, Expected};
+use crate::host::files;
+use crate::host::http::{self, Expected};
 
 const MAX_LISTING_BYTES: u64 = 4 << 20;
 const ARCHIVE_ENDINGS: [&str; 9] =
@@ -20,19 +20,19 @@ const ARCHIVE_ENDINGS: [&str; 9] =
 
 /// One version's file.
 struct Asset<'a> {
-    job: &'a Job<'a>,
+    request: &'a Request<'a>,
     source: &'a Download,
     version: Option<String>,
     url: String,
 }
 
-/// The filled slot, or `None` if the installed version is the one wanted.
-pub(super) fn stage(job: &Job<'_>, source: &Download) -> Result<Option<Slot>> {
-    let (host, log) = (job.cx.host, job.cx.log);
+/// The filled version, or `None` if the installed version is the one wanted.
+pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<StoredVersion>> {
+    let (host, log) = (request.cx.host, request.cx.log);
     let template = source.url.on(host.platform.arch).context("there is no download for this processor")?;
-    let wanted = versions::wanted(job, &source.release(template))?;
+    let wanted = versions::wanted(request, &source.release(template))?;
     let asset_of = |version: Option<String>| Asset {
-        job,
+        request,
         source,
         url: source.fill(template, &host.platform, version.as_deref()),
         version,
@@ -47,25 +47,28 @@ pub(super) fn stage(job: &Job<'_>, source: &Download) -> Result<Option<Slot>> {
         let newest = asset.version.unwrap_or_default();
         let reason = format!("{newest} is out, but has no checksum to check it against, so it is not taken");
         log.notice(&reason);
-        job.newness.replace(Newness::HeldBack(reason));
+        request.newness.replace(Newness::HeldBack(reason));
         asset = asset_of(source.version.clone());
-        if asset.is_installed() || job.working().is_some_and(|record| record.declared == source.version) {
+        if asset.is_installed()
+            || request.working().is_some_and(|manifest| manifest.declared == source.version)
+        {
             return Ok(None);
         }
         expected = asset.expected()?;
     }
     let recipe = asset.recipe();
-    let same_recipe = job.working().filter(|record| record.recipe == recipe);
-    if let Some(etag) = same_recipe.and_then(|record| record.etag.as_ref()).filter(|_| expected.is_none())
+    let same_recipe = request.working().filter(|manifest| manifest.recipe == recipe);
+    if expected.is_none()
+        && let Some(etag) = same_recipe.and_then(|manifest| manifest.etag.as_ref())
         && http::etag(host, &asset.url, log)?.as_ref() == Some(etag)
     {
         return Ok(None);
     }
 
     let key = expected.as_ref().map_or(digest(asset.url.as_bytes()), |it| it.checksum.to_string());
-    let file = job.shelf.cache.join(&key[..32]);
+    let file = request.store.cache.join(&key[..32]);
     let etag = http::download(host, &asset.url, &file, expected.as_ref(), log)?;
-    let record = Record {
+    let manifest = Manifest {
         version: asset.version.clone(),
         declared: wanted.declared,
         channel: wanted.channel,
@@ -79,21 +82,21 @@ pub(super) fn stage(job: &Job<'_>, source: &Download) -> Result<Option<Slot>> {
         recipe,
         etag,
     };
-    let slot = match same_recipe {
-        Some(installed) if installed.content == record.content => Ok(None),
-        _ => asset.fill_slot(&file, record).map(Some),
+    let stored = match same_recipe {
+        Some(installed) if installed.content == manifest.content => Ok(None),
+        _ => asset.unpack(&file, manifest).map(Some),
     };
     // Only a checksum can tell later that a cached file is still the right one.
-    if expected.is_none() || slot.is_err() {
-        let _ = fs::remove_file(&file);
+    if expected.is_none() || stored.is_err() {
+        let _ = files::remove_file(&file);
     }
-    slot
+    stored
 }
 
 impl Asset<'_> {
     fn fill(&self, template: &str) -> String {
-        let filled = self.source.fill(template, &self.job.cx.host.platform, self.version.as_deref());
-        filled.replace("{url}", &self.url)
+        let filled = self.source.fill(template, &self.request.cx.host.platform, self.version.as_deref());
+        placeholder::fill(&filled, &[("url", &self.url)])
     }
 
     fn layout(&self) -> Layout<'_> {
@@ -107,15 +110,15 @@ impl Asset<'_> {
 
     fn pin(&self) -> Option<Checksum> {
         let applies = self.source.version.is_none() || self.version == self.source.version;
-        self.source.pin(&self.job.cx.host.platform).filter(|_| applies)
+        if applies { self.source.pin(&self.request.cx.host.platform) } else { None }
     }
 
     /// Without a version or a pin, only the server can tell.
     fn is_installed(&self) -> bool {
-        self.job.working().is_some_and(|record| {
+        self.request.working().is_some_and(|manifest| {
             let same_content =
-                self.pin().map_or(self.version.is_some(), |pin| pin.to_string() == record.content);
-            same_content && record.version == self.version && record.recipe == self.recipe()
+                self.pin().map_or(self.version.is_some(), |pin| pin.to_string() == manifest.content);
+            same_content && manifest.version == self.version && manifest.recipe == self.recipe()
         })
     }
 
@@ -127,14 +130,17 @@ impl Asset<'_> {
     }
 
     fn expected(&self) -> Result<Option<Expected>> {
-        let (cx, name) = (self.job.cx, file_name(&self.url));
+        let (cx, name) = (self.request.cx, file_name(&self.url));
         if let Some(checksum) = self.pin() {
             return Ok(Some(Expected { checksum, pinned: true }));
         }
         let Some(checksums) = &self.source.checksums else {
-            let release = github_release(&self.url).filter(|_| self.source.pin(&cx.host.platform).is_some());
-            let digest =
-                release.and_then(|(repository, tag)| versions::github_digest(cx, repository, tag, name));
+            let (Some(_), Some((repository, tag))) =
+                (self.source.pin(&cx.host.platform), github_release(&self.url))
+            else {
+                return Ok(None);
+            };
+            let digest = versions::github_digest(cx, repository, tag, name);
             return Ok(digest.map(|checksum| Expected { checksum, pinned: false }));
         };
         let entry = self.entry(checksums, "checksum")?;
@@ -143,7 +149,7 @@ impl Asset<'_> {
         }
         let listing =
             http::get(cx.host, &entry, MAX_LISTING_BYTES, cx.log).context("no checksum can be had")?;
-        let place = http::without_credentials(&entry);
+        let place = Url::new(&entry).to_string();
         match Checksum::listed(&decode(&place, &listing).unwrap_or_default(), name) {
             Some(checksum) => Ok(Some(Expected { checksum, pinned: false })),
             None if archive::starts_like_html(&listing) => {
@@ -153,43 +159,47 @@ impl Asset<'_> {
         }
     }
 
-    fn fill_slot(&self, file: &Path, record: Record) -> Result<Slot> {
-        let (job, name) = (self.job, file_name(&self.url));
+    fn unpack(&self, file: &Path, manifest: Manifest) -> Result<StoredVersion> {
+        let (request, name) = (self.request, file_name(&self.url));
         if let Some(signatures) = &self.source.signature {
-            signature::check(job.cx, file, &self.entry(signatures, "signature")?, &self.source.keys)?;
+            signature::check(request.cx, file, &self.entry(signatures, "signature")?, &self.source.keys)?;
         }
-        let mut slot = job.shelf.new_slot(record)?;
+        let mut stored = request.store.new_version(manifest)?;
         let mut bare = None;
         if let Some(kind) = self.source.installer {
-            slot.record.exports = installer::install(job, kind, file, &slot)?;
+            stored.manifest.exports = installer::install(request, kind, file, &stored)?;
             if self.source.bin.is_none() {
-                return Ok(slot);
+                return Ok(stored);
             }
         } else {
             let bare_name = self.bare_name();
-            let unpacked = archive::unpack(file, &slot.files(), &bare_name, &job.cx.host.interrupt);
+            let unpacked = archive::unpack(file, &stored.files(), &bare_name, &request.cx.host.interrupt);
             if unpacked.with_context(|| format!("cannot unpack {name}"))? == Unpacked::Bare {
                 if ARCHIVE_ENDINGS.iter().any(|ending| name.ends_with(ending)) {
                     bail!("{name} is not an archive, whatever its name says");
                 }
-                bare = Some(slot.files().join(bare_name));
+                bare = Some(stored.files().join(bare_name));
             }
         }
-        build::run_commands(job.cx, &self.source.commands, &slot.files(), &slot, |text| self.fill(text))?;
-        let exports = self.layout().exports(job, &slot, bare.as_deref(), |text| self.fill(text))?;
-        slot.record.exports.extend(exports);
-        Ok(slot)
+        let fill = |text: &String| self.source.fill(text, &request.cx.host.platform, self.version.as_deref());
+        let commands = self.source.commands.iter().map(fill);
+        build::run_commands(request.cx, commands, &stored.files(), &stored, &[("url", &self.url)])?;
+        let exports = self.layout().exports(request, &stored, bare.as_deref(), |text| self.fill(text))?;
+        stored.manifest.exports.extend(exports);
+        Ok(stored)
     }
 
     /// A program is named after its command; a font or a library keeps the name that it came with.
     fn bare_name(&self) -> String {
         let command = match &self.source.bin {
             Some(bins) => bins.commands().first().map(|(command, _)| self.fill(command)),
-            None => Some(self.job.tool.to_owned())
-                .filter(|_| self.source.fonts.is_none() && self.source.library.is_none()),
+            None if self.source.fonts.is_some() || self.source.library.is_some() => None,
+            None => Some(self.request.tool.to_owned()),
         };
         match command {
-            Some(command) if cfg!(windows) && !layout::is_executable(Path::new(&command)) => {
+            Some(command)
+                if self.request.cx.host.is_windows() && !files::is_executable(Path::new(&command)) =>
+            {
                 format!("{command}.exe")
             }
             Some(command) => command,

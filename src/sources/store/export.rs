@@ -6,15 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
-use super::shelf::{Shelf, Slot};
-use crate::host::http::Checksum;
-use crate::host::{Interrupt, files};
+use super::tool_store::{StoredVersion, ToolStore};
+use crate::base::Checksum;
+use crate::host::{Host, Interrupt, files};
 
 /// Its fields are a stored format.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Export {
     pub at: PathBuf,
-    /// A path within the slot. A file that an installer made has none.
+    /// A path within the version. A file that an installer made has none.
     pub from: Option<PathBuf>,
     /// The content of a file that is not a link.
     pub copy: Option<Checksum>,
@@ -24,15 +24,15 @@ pub(super) struct Export {
 
 impl Export {
     /// A link, or a copy on Windows, where few users may make links.
-    pub fn link(at: PathBuf, file: &Path, slot: &Slot) -> Result<Self> {
-        if cfg!(windows) {
-            return Self::copy(at, file, slot);
+    pub fn link(host: &Host, at: PathBuf, file: &Path, stored: &StoredVersion) -> Result<Self> {
+        if host.is_windows() {
+            return Self::copy(at, file, stored);
         }
-        Ok(Self { at, from: Some(file.strip_prefix(&slot.dir)?.to_owned()), copy: None, font: false })
+        Ok(Self { at, from: Some(file.strip_prefix(&stored.dir)?.to_owned()), copy: None, font: false })
     }
 
-    pub fn copy(at: PathBuf, file: &Path, slot: &Slot) -> Result<Self> {
-        let from = Some(file.strip_prefix(&slot.dir)?.to_owned());
+    pub fn copy(at: PathBuf, file: &Path, stored: &StoredVersion) -> Result<Self> {
+        let from = Some(file.strip_prefix(&stored.dir)?.to_owned());
         Ok(Self { at, from, copy: Some(Checksum::of(file, &Interrupt::default())?), font: false })
     }
 
@@ -43,73 +43,73 @@ impl Export {
     }
 
     /// The same in every version, so that switching `current` switches every link at once.
-    #[cfg(unix)]
-    fn relay(&self, shelf: &Shelf<'_>) -> PathBuf {
-        let relative = self.at.strip_prefix(&shelf.host.dirs.home).or(self.at.strip_prefix("/"));
+    fn relay(&self, store: &ToolStore<'_>) -> PathBuf {
+        let relative = self.at.strip_prefix(&store.host.dirs.home).or(self.at.strip_prefix("/"));
         Path::new("links").join(relative.unwrap_or(&self.at))
     }
 
-    fn is_in_place(&self, shelf: &Shelf<'_>) -> bool {
+    fn is_in_place(&self, store: &ToolStore<'_>) -> bool {
         match &self.copy {
             Some(content) => content.check(&self.at, &Interrupt::default()).is_ok(),
-            None => links_into(&self.at, &shelf.dir),
+            None => links_into(&self.at, &store.dir),
         }
     }
 
-    fn may_replace(&self, shelf: &Shelf<'_>, known: &[Self]) -> bool {
+    fn may_replace(&self, store: &ToolStore<'_>, known: &[Self]) -> bool {
         fs::symlink_metadata(&self.at).is_err()
-            || links_into(&self.at, &shelf.dir)
-            || known.iter().any(|old| old.at == self.at && old.is_in_place(shelf))
+            || links_into(&self.at, &store.dir)
+            || known.iter().any(|old| old.at == self.at && old.is_in_place(store))
     }
 
-    pub fn place(&self, shelf: &Shelf<'_>, slot: &Slot, known: &[Self]) -> Result<()> {
-        let Some(from) = self.from.as_ref().filter(|_| self.may_replace(shelf, known)) else { return Ok(()) };
+    pub fn place(&self, store: &ToolStore<'_>, stored: &StoredVersion, known: &[Self]) -> Result<()> {
+        let Some(from) = self.from.as_ref().filter(|_| self.may_replace(store, known)) else { return Ok(()) };
         let cannot_write = || format!("cannot write {}", self.at.display());
-        #[cfg(unix)]
         if self.copy.is_none() {
-            let relay = shelf.current_path().join(self.relay(shelf));
+            let relay = store.current_path().join(self.relay(store));
             return files::link_atomic(&relay, &self.at).with_context(cannot_write);
         }
-        if !self.is_in_place(shelf) {
-            copy_atomic(&slot.dir.join(from), &self.at).with_context(cannot_write)?;
+        if !self.is_in_place(store) {
+            files::copy_atomic(&stored.dir.join(from), &self.at).with_context(cannot_write)?;
         }
-        #[cfg(windows)]
         if self.font {
-            register_font(&self.at, true).context("cannot register a font")?;
+            store.host.register_font(&self.at, true).context("cannot register a font")?;
         }
         Ok(())
     }
 
-    pub fn withdraw(&self, shelf: &Shelf<'_>) -> Result<()> {
-        let _ = (fs::remove_file(files::staging_path(&self.at)), fs::remove_file(retired_path(&self.at)));
-        if !self.is_in_place(shelf) {
+    pub fn withdraw(&self, store: &ToolStore<'_>) -> Result<()> {
+        files::remove_leftovers(&self.at);
+        if !self.is_in_place(store) {
             return Ok(());
         }
-        #[cfg(windows)]
         if self.font {
-            let _ = register_font(&self.at, false);
+            let _ = store.host.register_font(&self.at, false);
         }
-        fs::remove_file(&self.at).with_context(|| format!("cannot remove {}", self.at.display()))?;
-        let dirs = &shelf.host.dirs;
+        files::remove_file(&self.at).with_context(|| format!("cannot remove {}", self.at.display()))?;
+        let dirs = &store.host.dirs;
         let is_ours =
             |dir: &&Path| ![&dirs.bin, &dirs.home, &dirs.xdg_data].iter().any(|it| it.starts_with(dir));
-        let _ = self.at.ancestors().skip(1).take_while(is_ours).try_for_each(fs::remove_dir);
+        let _ = self.at.ancestors().skip(1).take_while(is_ours).try_for_each(files::remove_empty_dir);
         Ok(())
     }
 }
 
-/// The exports of `slot` that can be placed, with their relays made. A font that the user already
+/// The exports of `stored` that can be placed, with their relays made. A font that the user already
 /// has is left out; any other file in the way is an error.
-pub(super) fn prepare(shelf: &Shelf<'_>, slot: &Slot, known: &[Export]) -> Result<Vec<Export>> {
+pub(super) fn prepare(
+    store: &ToolStore<'_>,
+    stored: &StoredVersion,
+    known: &[Export],
+) -> Result<Vec<Export>> {
     let mut exports = Vec::new();
-    for export in &slot.record.exports {
-        if export.from.is_some() && !export.may_replace(shelf, known) {
+    for export in &stored.manifest.exports {
+        if export.from.is_some() && !export.may_replace(store, known) {
             if export.font {
                 continue;
             }
-            let at = shelf.host.dirs.pretty(&export.at);
+            let at = store.host.dirs.pretty(&export.at);
             let target = fs::read_link(&export.at).unwrap_or_default();
-            match shelf.dir.parent().and_then(|store| target.strip_prefix(store).ok()?.iter().next()) {
+            match store.dir.parent().and_then(|store| target.strip_prefix(store).ok()?.iter().next()) {
                 Some(owner) => {
                     bail!("{at} belongs to {0}\nhelp: run `botstrap remove {0}` first", owner.display())
                 }
@@ -118,10 +118,9 @@ pub(super) fn prepare(shelf: &Shelf<'_>, slot: &Slot, known: &[Export]) -> Resul
                 ),
             }
         }
-        #[cfg(unix)]
         if let (Some(from), None) = (&export.from, &export.copy) {
-            files::link_atomic(&slot.dir.join(from), &slot.dir.join(export.relay(shelf)))
-                .with_context(|| format!("cannot write in {}", slot.dir.display()))?;
+            files::link_atomic(&stored.dir.join(from), &stored.dir.join(export.relay(store)))
+                .with_context(|| format!("cannot write in {}", stored.dir.display()))?;
         }
         exports.push(export.clone());
     }
@@ -130,28 +129,4 @@ pub(super) fn prepare(shelf: &Shelf<'_>, slot: &Slot, known: &[Export]) -> Resul
 
 fn links_into(link: &Path, dir: &Path) -> bool {
     fs::read_link(link).is_ok_and(|target| target.starts_with(dir))
-}
-
-fn retired_path(path: &Path) -> PathBuf {
-    files::staging_path(path).with_extension("botstrap-old")
-}
-
-fn copy_atomic(from: &Path, to: &Path) -> std::io::Result<()> {
-    let (staged, retired) = (files::staging_path(to), retired_path(to));
-    fs::create_dir_all(to.parent().unwrap_or(Path::new(".")))?;
-    let _ = (fs::remove_file(&staged), fs::remove_file(&retired));
-    let copied = fs::copy(from, &staged).and_then(|_| {
-        // Windows cannot replace a running program, but can rename it.
-        fs::rename(&staged, to).or_else(|_| fs::rename(to, &retired).and_then(|()| fs::rename(&staged, to)))
-    });
-    copied.inspect_err(|_| drop(fs::remove_file(&staged)))
-}
-
-/// Windows offers a user's font only once it is listed under this key.
-#[cfg(windows)]
-fn register_font(path: &Path, present: bool) -> std::io::Result<()> {
-    let user = winreg::RegKey::predef(winreg::enums::HKEY_CURRENT_USER);
-    let (fonts, _) = user.create_subkey(r"Software\Microsoft\Windows NT\CurrentVersion\Fonts")?;
-    let name = format!("{} (TrueType)", path.file_stem().unwrap_or_default().display());
-    if present { fonts.set_value(name, &path.as_os_str()) } else { fonts.delete_value(name) }
 }

@@ -5,8 +5,8 @@ mod download;
 mod export;
 mod installer;
 mod layout;
-mod shelf;
 mod signature;
+mod tool_store;
 mod versions;
 
 use std::cell::RefCell;
@@ -16,7 +16,7 @@ use anyhow::Result;
 use super::Context;
 use crate::catalog::Stored;
 use crate::host::Host;
-use shelf::{Record, Shelf, Slot};
+use tool_store::{Manifest, StoredVersion, ToolStore};
 
 /// What [`install`] did.
 pub struct Placed {
@@ -49,85 +49,90 @@ impl Newness {
 }
 
 /// One call of [`install`].
-struct Job<'a> {
+struct Request<'a> {
     cx: &'a Context<'a>,
     tool: &'a str,
-    shelf: &'a Shelf<'a>,
-    installed: Option<&'a Record>,
+    store: &'a ToolStore<'a>,
+    installed: Option<&'a Manifest>,
     /// Otherwise the tool is absent or broken, and is placed afresh whatever the store holds.
     updating: bool,
     newness: RefCell<Newness>,
 }
 
-impl Job<'_> {
+impl Request<'_> {
     /// What an update may leave as it is.
-    fn working(&self) -> Option<&Record> {
-        self.installed.filter(|_| self.updating)
+    fn working(&self) -> Option<&Manifest> {
+        if self.updating { self.installed } else { None }
     }
 }
 
 /// Whether `tool` is in the store, whole.
 pub fn holds(host: &Host, tool: &str) -> bool {
-    Shelf::of(host, tool).current().is_some_and(|slot| slot.record.exports.iter().all(|it| it.at.exists()))
+    ToolStore::of(host, tool)
+        .current()
+        .is_some_and(|stored| stored.manifest.exports.iter().all(|it| it.at.exists()))
 }
 
 pub fn version(host: &Host, tool: &str) -> Option<String> {
-    Shelf::of(host, tool).current()?.record.version
+    ToolStore::of(host, tool).current()?.manifest.version
 }
 
 /// Fetches `source`, checks it, and makes it the current version of `tool` in one step. With
 /// `latest` it first looks for the newest release. On an error nothing has changed. Otherwise the
 /// caller verifies the tool, then calls [`keep`] or [`roll_back`].
 pub fn install(cx: &Context<'_>, tool: &str, source: &Stored, latest: bool) -> Result<Placed> {
-    let shelf = Shelf::of(cx.host, tool);
-    let current = shelf.current();
-    let installed = current.as_ref().map(|slot| &slot.record);
-    let job = Job { cx, tool, shelf: &shelf, installed, updating: latest, newness: RefCell::default() };
+    let store = ToolStore::of(cx.host, tool);
+    let current = store.current();
+    let installed = current.as_ref().map(|stored| &stored.manifest);
+    let request =
+        Request { cx, tool, store: &store, installed, updating: latest, newness: RefCell::default() };
     if latest {
         // It has passed its verify, which a killed run may not have lived to see.
-        shelf.settle()?;
+        store.accept_current()?;
     }
     let staged = match source {
-        Stored::Download(source) => download::stage(&job, source),
-        Stored::Build(source) => build::stage(&job, source),
+        Stored::Download(source) => download::stage(&request, source),
+        Stored::Build(source) => build::stage(&request, source),
     };
-    let newness = job.newness.take();
-    let placed = staged.and_then(|slot| match slot {
-        Some(slot) => {
-            shelf.switch_to(&slot).map(|()| Placed { version: slot.record.version, changed: true, newness })
-        }
+    let newness = request.newness.take();
+    let placed = staged.and_then(|stored| match stored {
+        Some(stored) => store.switch_to(&stored).map(|()| Placed {
+            version: stored.manifest.version,
+            changed: true,
+            newness,
+        }),
         None => Ok(Placed {
-            version: installed.and_then(|record| record.version.clone()),
+            version: installed.and_then(|manifest| manifest.version.clone()),
             changed: false,
             newness,
         }),
     });
-    let _ = shelf.sweep();
+    let _ = store.sweep();
     placed
 }
 
 /// Drops the version that [`install`] replaced.
 pub fn keep(host: &Host, tool: &str) -> Result<()> {
-    Shelf::of(host, tool).settle()
+    ToolStore::of(host, tool).accept_current()
 }
 
 /// Puts back the version that [`install`] replaced, or removes the tool if there was none.
 pub fn roll_back(cx: &Context<'_>, tool: &str) -> Result<()> {
-    let shelf = Shelf::of(cx.host, tool);
-    if !shelf.is_on_trial() {
+    let store = ToolStore::of(cx.host, tool);
+    if !store.is_on_trial() {
         return Ok(());
     }
-    let Some(previous) = shelf.previous() else { return remove(cx, tool) };
-    let rejected = shelf.current();
-    rejected.iter().try_for_each(|slot| installer::uninstall(cx, slot))?;
+    let Some(previous) = store.previous() else { return remove(cx, tool) };
+    let rejected = store.current();
+    rejected.iter().try_for_each(|stored| installer::uninstall(cx, stored))?;
     installer::reinstall(cx, &previous)?;
-    shelf.activate(&previous)?;
-    shelf.settle()
+    store.activate(&previous)?;
+    store.accept_current()
 }
 
 /// Removes every trace of `tool`, also after an install that was cut short.
 pub fn remove(cx: &Context<'_>, tool: &str) -> Result<()> {
-    let shelf = Shelf::of(cx.host, tool);
-    shelf.current().iter().try_for_each(|slot: &Slot| installer::uninstall(cx, slot))?;
-    shelf.clear()
+    let store = ToolStore::of(cx.host, tool);
+    store.current().iter().try_for_each(|stored: &StoredVersion| installer::uninstall(cx, stored))?;
+    store.clear()
 }

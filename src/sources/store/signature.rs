@@ -10,6 +10,7 @@ use pgp::crypto::hash::HashAlgorithm;
 use pgp::packet::{Signature, SignatureType};
 use pgp::types::{KeyDetails, VerifyingKey};
 
+use crate::base::Url;
 use crate::host::http;
 use crate::sources::Context;
 
@@ -20,7 +21,7 @@ const KEY_SERVER: &str = "https://keys.openpgp.org/vks/v1/by-fingerprint";
 pub(super) fn check(cx: &Context<'_>, file: &Path, url: &str, keys: &[String]) -> Result<()> {
     ensure!(!keys.is_empty(), "the signature cannot be checked: no key is given");
     let bytes = http::get(cx.host, url, MAX_BYTES, cx.log).context("the signature cannot be had")?;
-    let url = http::without_credentials(url);
+    let url = Url::new(url);
     let signatures: Vec<DetachedSignature> = parse(&bytes);
     ensure!(!signatures.is_empty(), "{url} is not an OpenPGP signature");
     let mut causes = Vec::new();

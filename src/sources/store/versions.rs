@@ -3,10 +3,10 @@
 use anyhow::{Context as _, Result, anyhow, bail};
 use serde_json::Value;
 
-use super::{Job, Newness};
-use crate::base::version;
+use super::{Newness, Request};
+use crate::base::{Checksum, Url, version};
 use crate::catalog::download::{Latest, Release, check_version};
-use crate::host::http::{self, Checksum};
+use crate::host::http;
 use crate::host::{Interrupted, archive};
 use crate::sources::Context;
 
@@ -20,19 +20,22 @@ pub(super) struct Wanted {
     pub channel: Option<String>,
 }
 
-pub(super) fn wanted(job: &Job<'_>, release: &Release) -> Result<Wanted> {
-    let channel = channel(job, release)?;
+pub(super) fn wanted(request: &Request<'_>, release: &Release) -> Result<Wanted> {
+    let channel = channel(request, release)?;
     let name = channel.as_deref().unwrap_or(Release::DEFAULT_CHANNEL);
-    let in_channel = release.in_channel(name).filter(|_| channel.is_some() || release.version.is_none());
+    let in_channel =
+        if channel.is_some() || release.version.is_none() { release.in_channel(name) } else { None };
     let release = in_channel.as_ref().unwrap_or(release);
     let declared = release.version.clone();
-    let working = job.working().filter(|record| record.declared == declared && record.channel == channel);
+    let working =
+        request.working().filter(|manifest| manifest.declared == declared && manifest.channel == channel);
     let version = match (release.latest(), &declared) {
-        (Some(latest), None) => Some(newest(job.cx, release, latest, name)?),
-        (Some(latest), Some(declared)) if job.updating => match newest(job.cx, release, latest, name) {
+        (Some(latest), None) => Some(newest(request.cx, release, latest, name)?),
+        (Some(latest), Some(declared)) if request.updating => match newest(request.cx, release, latest, name)
+        {
             Ok(newest) => {
                 // A release that was withdrawn is no reason to go back.
-                let installed = working.and_then(|record| record.version.clone());
+                let installed = working.and_then(|manifest| manifest.version.clone());
                 let known = [declared.clone()].into_iter().chain(installed);
                 let best = known.max_by(|left, right| version::compare(left, right));
                 Some(
@@ -42,13 +45,13 @@ pub(super) fn wanted(job: &Job<'_>, release: &Release) -> Result<Wanted> {
             }
             Err(error) if working.is_some() || error.is::<Interrupted>() => return Err(error),
             Err(error) => {
-                job.cx.log.notice(&format!("{error:#}; taking {declared} from the registry"));
-                job.newness.replace(Newness::HeldBack(format!("{error:#}")));
+                request.cx.log.notice(&format!("{error:#}; taking {declared} from the registry"));
+                request.newness.replace(Newness::HeldBack(format!("{error:#}")));
                 Some(declared.clone())
             }
         },
         (None, Some(_)) => {
-            job.newness.replace(Newness::Pinned);
+            request.newness.replace(Newness::Pinned);
             declared.clone()
         }
         _ => declared.clone(),
@@ -62,14 +65,17 @@ fn same(left: &str, right: &str) -> bool {
 }
 
 /// The channel asked for now, or else the one that the tool was installed from.
-fn channel(job: &Job<'_>, release: &Release) -> Result<Option<String>> {
+fn channel(request: &Request<'_>, release: &Release) -> Result<Option<String>> {
     let is_known = |name: &&str| release.channels.contains_key(*name);
-    let asked = job.cx.host.env.get("BOTSTRAP_CHANNEL").filter(|_| !release.channels.is_empty());
+    if release.channels.is_empty() {
+        return Ok(None);
+    }
+    let asked = request.cx.host.env.get("BOTSTRAP_CHANNEL");
     if let Some(name) = asked.filter(|name| !is_known(name) && *name != Release::DEFAULT_CHANNEL) {
         let known: Vec<&str> = release.channels.keys().map(String::as_str).collect();
         bail!("there is no channel `{name}`, only `{}`", known.join("`, `"));
     }
-    let name = asked.or(job.installed.and_then(|record| record.channel.as_deref())).filter(is_known);
+    let name = asked.or(request.installed.and_then(|manifest| manifest.channel.as_deref())).filter(is_known);
     Ok(name.filter(|name| *name != Release::DEFAULT_CHANNEL).map(str::to_owned))
 }
 
@@ -106,7 +112,7 @@ fn github_tag(cx: &Context<'_>, repository: &str) -> Result<String> {
 
 fn announced(cx: &Context<'_>, url: &str, channel: &str) -> Result<String> {
     let answer = http::get(cx.host, url, MAX_ANSWER_BYTES, cx.log)?;
-    let url = http::without_credentials(url);
+    let url = Url::new(url);
     if archive::starts_like_html(&answer) {
         bail!("{url} answers with an HTML page in place of a version");
     }

@@ -75,7 +75,7 @@ fn catalog() -> Arc<Catalog> {
 }
 
 fn unprobed() -> Facts {
-    Facts::blank(debian(), RootAccess::Possible, catalog::Key::LinuxApt)
+    Facts::blank(debian(), RootAccess::Possible, catalog::Key::Distribution(crate::base::Manager::Apt))
 }
 
 /// Only conch is installed.
