@@ -1,6 +1,6 @@
 //! Where words go, and how they look.
 
-use std::io::{Write, stderr, stdin, stdout};
+use std::io::{Write, stderr, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Options;
@@ -8,13 +8,14 @@ use crate::base::{printable, scrub_urls};
 use crate::host::Host;
 use crate::run::Status;
 
+/// The numbers are the terminal's codes.
 #[derive(Debug, Clone, Copy)]
 pub enum Tone {
-    Good,
-    Bad,
-    Caution,
-    Faint,
-    Strong,
+    Good = 32,
+    Bad = 31,
+    Caution = 33,
+    Faint = 2,
+    Strong = 1,
 }
 
 /// `text` with no escape sequence, and no secret in a URL.
@@ -60,15 +61,10 @@ impl Console {
     }
 
     /// Prints the command's one JSON document, under `--json`.
-    pub fn json(&self, document: impl FnOnce() -> serde_json::Value) {
+    pub fn json(&self, document: &serde_json::Value) {
         if self.json && !self.json_printed.swap(true, Ordering::SeqCst) {
-            self.out(&format!("{:#}", document()));
+            self.out(&format!("{document:#}"));
         }
-    }
-
-    /// Prints what a command was asked for, as JSON or as text.
-    pub fn result(&self, document: impl FnOnce() -> serde_json::Value, text: impl FnOnce() -> String) {
-        if self.json { self.json(document) } else { self.out(&text()) }
     }
 
     pub fn warn(&self, message: &str) {
@@ -79,31 +75,9 @@ impl Console {
         self.err(&format!("{} {}", self.paint(Tone::Bad, "error:"), public(message)));
     }
 
-    /// Asks for a line on the terminal. `None` at the end of input, or on an interrupt.
-    pub fn ask(&self, host: &Host, question: &str) -> Option<String> {
-        host.terminal.borrow(|| {
-            let _ = write!(stderr().lock(), "{} ", printable(question));
-            let line = host.interrupt.wait_for(|| stdin().lines().next()).ok()??.ok()?;
-            Some(line.trim().to_owned())
-        })
-    }
-
-    /// Asks a yes-or-no question. Anything but a yes is a no.
-    pub fn confirm(&self, host: &Host, question: &str) -> bool {
-        self.ask(host, &format!("{question} [y/N]"))
-            .is_some_and(|line| ["y", "yes"].contains(&line.to_lowercase().as_str()))
-    }
-
     /// `text`, made safe to print, in the colour of `tone`.
     pub fn paint(&self, tone: Tone, text: &str) -> String {
-        let code = match tone {
-            Tone::Good => 32,
-            Tone::Bad => 31,
-            Tone::Caution => 33,
-            Tone::Faint => 2,
-            Tone::Strong => 1,
-        };
-        let text = printable(text);
+        let (code, text) = (tone as u8, printable(text));
         if self.colour && !text.is_empty() { format!("\x1b[{code}m{text}\x1b[0m") } else { text }
     }
 

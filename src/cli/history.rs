@@ -1,7 +1,7 @@
 //! The commands that read the ledger, and take back what it holds.
 
 use anyhow::Result;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::console::Tone;
 use super::show::{ShowPlan, ShowReport};
@@ -15,13 +15,9 @@ use crate::run::Report;
 
 pub(super) fn list(app: &App) -> Result<Exit> {
     let runs = ops::history::runs(&app.context())?;
-    let text = || match runs.as_slice() {
-        [] => "No run has changed anything yet.".to_owned(),
-        runs => runs.iter().map(|run| run_text(app, run)).collect::<Vec<_>>().join("\n"),
-    };
-    let entries = serde_json::to_value(&runs)?;
-    app.console.result(|| json!({"schema": 1, "ok": true, "runs": entries}), text);
-    Ok(Exit::Ok)
+    let text = runs.iter().map(|run| run_text(app, run)).collect::<Vec<_>>().join("\n");
+    let text = if runs.is_empty() { "No run has changed anything yet." } else { &text };
+    Ok(app.answer(true, json!({"runs": serde_json::to_value(&runs)?}), text))
 }
 
 fn run_text(app: &App, run: &RunSummary) -> String {
@@ -52,8 +48,7 @@ pub(super) fn undo(app: &App, keep_tools: bool) -> Result<Exit> {
         return app.carry_out(undo);
     }
     app.console.say("There is nothing to undo.");
-    app.console.json(|| summary::document(Key::of(&app.host.platform), &Report::default()));
-    Ok(Exit::Ok)
+    Ok(summary::conclude(app, &Report::default()))
 }
 
 impl ShowPlan for UninstallPlan {
@@ -63,21 +58,20 @@ impl ShowPlan for UninstallPlan {
             .to_owned()
     }
 
-    fn json(&self, app: &App) -> Value {
+    fn conclude(&self, app: &App) -> Exit {
         let report = Report { notes: self.notes.clone(), ..Report::default() };
-        let mut document = summary::document(Key::of(&app.host.platform), &report);
+        let mut document = summary::fields(Key::of(&app.host.platform), &report);
         document["changes"] = plan::files_json(&self.changes);
-        document
+        app.conclude(true, document)
     }
 }
 
 impl ShowReport for Uninstalled {
     fn show(&self, app: &App) -> Exit {
-        let (console, report) = (&app.console, &self.0);
+        let report = &self.0;
         let verdict = if report.ok() { "Done" } else { "Not complete" };
         let files = count(report.files.len(), "file");
         summary::print_under(app, report, &format!("{verdict}: {files} restored or removed. Tools stay."));
-        console.json(|| summary::document(Key::of(&app.host.platform), report));
-        summary::exit(report)
+        summary::conclude(app, report)
     }
 }

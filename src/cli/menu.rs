@@ -3,7 +3,8 @@
 use anyhow::Result;
 use clap::Parser;
 
-use super::{App, Cli, Exit, dispatch, screen};
+use super::{App, Cli, Exit, dispatch};
+use crate::ops::User;
 
 /// Each entry's name, what it does, and the command that it stands for.
 const ENTRIES: [(&str, &str, &str); 5] = [
@@ -16,7 +17,7 @@ const ENTRIES: [(&str, &str, &str); 5] = [
 
 pub(super) fn run(app: &App) -> Result<Exit> {
     let options = ENTRIES.map(|(name, what, _)| (name.to_owned(), what.to_owned()));
-    let Some(index) = screen::choose(app, "What would you like to do?", &options)? else {
+    let Some(index) = app.choose("What would you like to do?", &options)? else {
         return Ok(Exit::Interrupted);
     };
     let command = ENTRIES[index].2;

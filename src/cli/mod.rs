@@ -9,7 +9,6 @@ mod plan;
 mod progress;
 mod project;
 mod registry;
-mod screen;
 mod service;
 mod show;
 mod summary;
@@ -25,7 +24,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use serde_json::{Value, json};
 
 use self::console::{Console, public};
-use crate::base::{BadInput, Problem, scrub_urls};
+use crate::base::{BadInput, Problem, printable, scrub_urls};
 use crate::catalog::{Catalog, Key};
 use crate::host::{Env, Host, Interrupted};
 use crate::ops::{self, Context, Mode, User};
@@ -299,11 +298,15 @@ impl User for App {
     }
 
     fn ask(&self, question: &str) -> Option<String> {
-        self.console.ask(&self.host, question)
+        self.host.terminal.borrow(|| {
+            let _ = write!(std::io::stderr(), "{} ", printable(question));
+            let line = self.host.interrupt.wait_for(|| std::io::stdin().lines().next()).ok()??.ok()?;
+            Some(line.trim().to_owned())
+        })
     }
 
     fn choose(&self, title: &str, options: &[(String, String)]) -> Result<Option<usize>> {
-        screen::choose(self, title, options)
+        crate::ui::terminal::choose(&self.context(), title, options)
     }
 
     fn observer(&self, catalog: &Arc<Catalog>) -> Arc<dyn Observer> {
@@ -335,7 +338,7 @@ impl App {
         for (name, value) in fields.as_object().into_iter().flatten() {
             document[name] = value.clone();
         }
-        self.console.json(|| document);
+        self.console.json(&document);
         if ok { Exit::Ok } else { Exit::Failed }
     }
 
@@ -352,10 +355,12 @@ impl App {
         let message = scrub_urls(&format!("{error:#}"));
         self.console.error(&message);
         if let Some(command) = error.downcast_ref::<crate::host::CommandError>() {
-            self.console.err(&scrub_urls(&summary::command_details(command).join("\n")));
+            self.console.err(&scrub_urls(&summary::command_details(command)));
         }
-        let platform = Key::of(&self.host.platform);
-        self.conclude(false, json!({"platform": platform, "tools": [], "error": message}));
+        self.conclude(
+            false,
+            json!({"platform": Key::of(&self.host.platform), "tools": [], "error": message}),
+        );
         if error.chain().any(|cause| cause.is::<Interrupted>()) || self.host.interrupt.is_raised() {
             Exit::Interrupted
         } else if error.chain().any(|cause| cause.is::<BadInput>() || cause.is::<Problem>()) {

@@ -29,12 +29,11 @@ impl ShowPlan for Preview {
         lines.join("\n")
     }
 
-    fn json(&self, _: &App) -> Value {
-        let mut document =
-            summary::document(self.key, &Report { outcomes: self.outcomes(), ..Report::default() });
-        for (index, step) in
-            self.plan.steps.iter().enumerate().filter(|(_, it)| it.action.changes_the_machine())
-        {
+    fn conclude(&self, app: &App) -> Exit {
+        let report = Report { outcomes: self.outcomes(), ..Report::default() };
+        let mut document = summary::fields(self.key, &report);
+        let steps = self.plan.steps.iter().enumerate();
+        for (index, step) in steps.filter(|(_, step)| step.action.changes_the_machine()) {
             let tool = &mut document["tools"][index];
             tool["action"] = json!(step.action.verb());
             tool["source"] = json!(plan::describe(step, &self.facts.platform));
@@ -48,11 +47,7 @@ impl ShowPlan for Preview {
         }
         document["changes"] = files_json(&self.files);
         document["warnings"] = json!(self.plan.warnings);
-        document
-    }
-
-    fn exit(&self) -> Exit {
-        summary::exit(&Report { outcomes: self.outcomes(), ..Report::default() })
+        app.conclude(report.ok(), document)
     }
 }
 

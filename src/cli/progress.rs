@@ -38,16 +38,9 @@ impl Progress {
         let bar = ProgressBar::with_draw_target(Some(1), ProgressDrawTarget::hidden()).with_style(style);
         let folded = (app.host.env.get("GITHUB_ACTIONS") == Some("true")).then(Mutex::default);
         let progress = Arc::new(Self { app: app.clone(), catalog: catalog.clone(), bar, has_bar, folded });
-        if has_bar {
-            progress.draw_bar();
-        }
+        progress.claim();
         terminal.set_owner(Some(progress.clone()));
         progress
-    }
-
-    fn draw_bar(&self) {
-        self.bar.set_draw_target(ProgressDrawTarget::stderr());
-        self.bar.enable_steady_tick(TICK);
     }
 
     fn say(&self, text: &str) {
@@ -135,16 +128,20 @@ impl Observer for Progress {
     }
 }
 
+/// Not the bar's `suspend`, which would block the borrower's own events for as long as it runs.
 impl TerminalOwner for Progress {
-    fn lend(&self, borrower: &mut dyn FnMut()) {
-        if !self.has_bar {
-            return borrower();
+    fn release(&self) {
+        if self.has_bar {
+            self.bar.disable_steady_tick();
+            self.bar.set_draw_target(ProgressDrawTarget::hidden());
+            let _ = crossterm::execute!(std::io::stderr(), MoveToColumn(0), Clear(ClearType::CurrentLine));
         }
-        // Not `suspend`, which would block the borrower's own events for as long as it runs.
-        self.bar.disable_steady_tick();
-        self.bar.set_draw_target(ProgressDrawTarget::hidden());
-        let _ = crossterm::execute!(std::io::stderr(), MoveToColumn(0), Clear(ClearType::CurrentLine));
-        borrower();
-        self.draw_bar();
+    }
+
+    fn claim(&self) {
+        if self.has_bar {
+            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+            self.bar.enable_steady_tick(TICK);
+        }
     }
 }

@@ -1,10 +1,8 @@
 //! How plans and reports reach the user, and how an operation is taken through the gate.
 
 use anyhow::Result;
-use serde_json::Value;
 
 use super::{App, Exit, summary};
-use crate::catalog::Key;
 use crate::ops::{self, Ending, Operation};
 use crate::run::Report;
 
@@ -13,11 +11,8 @@ pub(super) trait ShowPlan {
     /// Without `diffs`, a changed file takes one line.
     fn text(&self, app: &App, diffs: bool) -> String;
 
-    fn json(&self, app: &App) -> Value;
-
-    fn exit(&self) -> Exit {
-        Exit::Ok
-    }
+    /// Prints the one document, under `--json`, and gives the status of the dry run.
+    fn conclude(&self, app: &App) -> Exit;
 }
 
 /// What an operation did.
@@ -39,9 +34,10 @@ impl App {
         };
         Ok(match ops::gate(&cx, operation, review)? {
             Ending::Planned(plan) => {
-                let text = || format!("{}\nNothing was changed.", plan.text(self, true));
-                self.console.result(|| plan.json(self), text);
-                plan.exit()
+                if !self.options.json {
+                    self.console.out(&format!("{}\nNothing was changed.", plan.text(self, true)));
+                }
+                plan.conclude(self)
             }
             Ending::Declined => self.declined(),
             Ending::Done(report) => report.show(self),
@@ -49,9 +45,7 @@ impl App {
     }
 
     pub(super) fn declined(&self) -> Exit {
-        let report = Report { interrupted: true, ..Report::default() };
         self.console.say("Nothing was changed.");
-        self.console.json(|| summary::document(Key::of(&self.host.platform), &report));
-        Exit::Interrupted
+        summary::conclude(self, &Report { interrupted: true, ..Report::default() })
     }
 }

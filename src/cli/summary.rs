@@ -12,17 +12,14 @@ use crate::run::{Outcome, Report, Status};
 
 const COMMAND_LINES: usize = 8;
 
-pub(super) fn exit(report: &Report) -> Exit {
-    match (report.interrupted, report.ok()) {
-        (true, _) => Exit::Interrupted,
-        (_, true) => Exit::Ok,
-        _ => Exit::Failed,
-    }
+/// Prints the report's document, under `--json`, and gives its status.
+pub(super) fn conclude(app: &App, report: &Report) -> Exit {
+    let exit = app.conclude(report.ok(), fields(Key::of(&app.host.platform), report));
+    if report.interrupted { Exit::Interrupted } else { exit }
 }
 
-pub(super) fn document(platform: Key, report: &Report) -> Value {
-    let mut document =
-        json!({"schema": 1, "ok": report.ok(), "platform": platform, "tools": report.outcomes});
+pub(super) fn fields(platform: Key, report: &Report) -> Value {
+    let mut document = json!({"platform": platform, "tools": report.outcomes});
     let files: Vec<String> = report.files.iter().map(|path| path.display().to_string()).collect();
     for (name, list) in [("files", &files), ("notes", &report.notes), ("problems", &report.problems)] {
         if !list.is_empty() {
@@ -58,20 +55,20 @@ pub(super) fn tally(outcomes: &[Outcome]) -> String {
     if parts.is_empty() { "no tools".to_owned() } else { parts.join(", ") }
 }
 
-pub(super) fn command_details(error: &CommandError) -> Vec<String> {
+pub(super) fn command_details(error: &CommandError) -> String {
     let command = printable(&error.command);
-    let shown = command.lines().take(COMMAND_LINES).chain(command.lines().nth(COMMAND_LINES).map(|_| "..."));
-    let mut lines = vec![format!("  command: {}", shown.collect::<Vec<_>>().join("\n           "))];
-    lines.push(format!("  ended:   {}", error.ending));
-    lines.extend(error.tail.iter().map(|line| format!("  | {line}")));
-    lines
+    let mut shown: Vec<&str> = command.lines().collect();
+    if shown.len() > COMMAND_LINES {
+        shown.splice(COMMAND_LINES.., ["..."]);
+    }
+    let tail: String = error.tail.iter().map(|line| format!("\n  | {line}")).collect();
+    format!("  command: {}\n  ended:   {}{tail}", shown.join("\n           "), error.ending)
 }
 
 impl ShowReport for Report {
     fn show(&self, app: &App) -> Exit {
         print(app, self);
-        app.console.json(|| document(Key::of(&app.host.platform), self));
-        exit(self)
+        conclude(app, self)
     }
 }
 
@@ -79,20 +76,23 @@ pub(super) fn print(app: &App, report: &Report) {
     let console = &app.console;
     for outcome in report.outcomes.iter().filter(|outcome| outcome.status == Status::Failed) {
         let heading = console.paint(Tone::Bad, &format!("{} failed:", outcome.name));
-        let mut lines =
-            vec![format!("\n{heading} {}", printable(outcome.reason.as_deref().unwrap_or_default()))];
-        lines.extend(outcome.failure.iter().flat_map(command_details));
-        lines.extend(outcome.log.iter().map(|log| format!("  log:     {}", log.display())));
-        console.err(&lines.join("\n"));
+        console.err(&format!("\n{heading} {}", printable(outcome.reason.as_deref().unwrap_or_default())));
+        if let Some(command) = &outcome.failure {
+            console.err(&command_details(command));
+        }
+        if let Some(log) = &outcome.log {
+            console.err(&format!("  log:     {}", log.display()));
+        }
     }
-    let (tone, verdict) = match exit(report) {
-        Exit::Ok => (Tone::Good, "Done:"),
-        Exit::Interrupted => (Tone::Caution, "Interrupted:"),
-        _ => (Tone::Bad, "Not complete:"),
+    let (tone, verdict) = match (report.interrupted, report.ok()) {
+        (true, _) => (Tone::Caution, "Interrupted:"),
+        (false, true) => (Tone::Good, "Done:"),
+        (false, false) => (Tone::Bad, "Not complete:"),
     };
-    let files =
-        (!report.files.is_empty()).then(|| format!("; {} changed", count(report.files.len(), "file")));
-    let tally = tally(&report.outcomes) + &files.unwrap_or_default();
+    let mut tally = tally(&report.outcomes);
+    if !report.files.is_empty() {
+        tally += &format!("; {} changed", count(report.files.len(), "file"));
+    }
     print_under(app, report, &format!("\n{} {tally}.", console.paint(tone, verdict)));
 }
 

@@ -1,19 +1,20 @@
 //! The commands that install, plan, update, check and list tools.
 
 use anyhow::Result;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::console::Tone;
 use super::show::{ShowPlan, ShowReport};
-use super::{App, Exit, screen, summary};
+use super::{App, Exit, summary};
 use crate::base::{bad_input, printable};
 use crate::catalog::Key;
 use crate::ops::doctor::{self, Diagnosis, Fix};
 use crate::ops::install::{self, Install};
 use crate::ops::self_update::{self, Request, Verdict};
-use crate::ops::{self, Mode, Session};
+use crate::ops::{self, Mode, Session, User};
 use crate::release::VERSION;
 use crate::run::Status;
+use crate::ui::terminal::{self, prompts};
 
 #[derive(clap::Args)]
 pub struct PlanArgs {
@@ -54,7 +55,18 @@ pub(super) fn install(app: &App) -> Result<Exit> {
              help: pass --yes for the saved or default selection, or --preset FILE",
         ));
     }
-    screen::pick_and_install(app, install::open(&cx)?)
+    let mut session = install::open(&cx)?;
+    if !app.host.terminal.dumb {
+        let Some(report) = terminal::pick_and_install(session)? else { return Ok(app.declined()) };
+        for outcome in report.outcomes.iter().filter(|outcome| outcome.status != Status::Present) {
+            app.console.say(&summary::line(&app.console, outcome));
+        }
+        Ok(report.show(app))
+    } else if prompts::pick(&mut session, |preview| preview.text(app, true))? {
+        app.carry_out(Install { session, is_picked: true })
+    } else {
+        Ok(app.declined())
+    }
 }
 
 pub(super) fn plan(app: &App, args: PlanArgs) -> Result<Exit> {
@@ -77,7 +89,7 @@ pub(super) fn update(app: &App, args: UpdateArgs) -> Result<Exit> {
             ("all", "the tools, then botstrap"),
         ];
         let options = options.map(|(name, what)| (name.to_owned(), what.to_owned()));
-        let Some(choice) = screen::choose(app, "Update", &options)? else { return Ok(Exit::Interrupted) };
+        let Some(choice) = app.choose("Update", &options)? else { return Ok(Exit::Interrupted) };
         (tools, itself) = (choice != 1, choice != 0);
     }
     if tools {
@@ -99,20 +111,19 @@ impl ShowPlan for Verdict {
         self.message.clone()
     }
 
-    fn json(&self, app: &App) -> Value {
+    fn conclude(&self, app: &App) -> Exit {
         let tool = json!({
             "name": "botstrap", "status": self.status, "key": null,
             "version": self.version, "previous_version": VERSION, "reason": self.message,
         });
-        json!({"schema": 1, "ok": true, "platform": Key::of(&app.host.platform), "tools": [tool]})
+        app.conclude(true, json!({"platform": Key::of(&app.host.platform), "tools": [tool]}))
     }
 }
 
 impl ShowReport for Verdict {
     fn show(&self, app: &App) -> Exit {
         app.console.say(&self.message);
-        app.console.json(|| self.json(app));
-        Exit::Ok
+        self.conclude(app)
     }
 }
 
@@ -137,35 +148,26 @@ pub(super) fn doctor(app: &App, fix: bool) -> Result<Exit> {
             "Nothing is saved on this machine yet; `botstrap install` sets it up."
         });
     }
-    console.json(|| summary::document(Key::of(&app.host.platform), &report));
-    Ok(summary::exit(&report))
+    Ok(summary::conclude(app, &report))
 }
 
 pub(super) fn list(app: &App) -> Result<Exit> {
     let (console, tools) = (&app.console, ops::list::tools(&app.context())?);
-    let text = || {
-        let mut lines = Vec::new();
-        for group in tools.chunk_by(|one, next| one.heading == next.heading) {
-            lines.push(console.paint(Tone::Strong, &group[0].heading));
-            for tool in group {
-                let state = if tool.present {
-                    console
-                        .paint(Tone::Good, &format!("present {:10}", tool.version.as_deref().unwrap_or("")))
-                } else {
-                    format!("{:18}", "-")
-                };
-                let origin = tool.origin.as_ref().map(|label| format!(" [{label}]")).unwrap_or_default();
-                let about = format!("{}{origin}", tool.description.lines().next().unwrap_or_default());
-                let (tick, name) = (if tool.selected { 'x' } else { ' ' }, printable(&tool.name));
-                lines.push(format!("  [{tick}] {name:20} {state} {}", console.paint(Tone::Faint, &about)));
-            }
+    let mut lines = Vec::new();
+    for group in tools.chunk_by(|one, next| one.heading == next.heading) {
+        lines.push(console.paint(Tone::Strong, &group[0].heading));
+        for tool in group {
+            let state = if tool.present {
+                console.paint(Tone::Good, &format!("present {:10}", tool.version.as_deref().unwrap_or("")))
+            } else {
+                format!("{:18}", "-")
+            };
+            let origin = tool.origin.as_ref().map(|label| format!(" [{label}]")).unwrap_or_default();
+            let about = format!("{}{origin}", tool.description.lines().next().unwrap_or_default());
+            let (tick, name) = (if tool.selected { 'x' } else { ' ' }, printable(&tool.name));
+            lines.push(format!("  [{tick}] {name:20} {state} {}", console.paint(Tone::Faint, &about)));
         }
-        lines.push("[x] is selected.".to_owned());
-        lines.join("\n")
-    };
-    console.result(
-        || json!({"schema": 1, "ok": true, "platform": Key::of(&app.host.platform), "tools": tools}),
-        text,
-    );
-    Ok(Exit::Ok)
+    }
+    lines.push("[x] is selected.".to_owned());
+    Ok(app.answer(true, json!({"platform": Key::of(&app.host.platform), "tools": tools}), &lines.join("\n")))
 }

@@ -5,8 +5,10 @@ use super::{Env, locked};
 
 /// Whoever is drawing on the terminal, and can step aside.
 pub trait TerminalOwner: Send + Sync {
-    /// Puts the terminal in its ordinary state, calls `borrower`, and takes the terminal back.
-    fn lend(&self, borrower: &mut dyn FnMut());
+    /// Puts the terminal in its ordinary state, until [`Self::claim`].
+    fn release(&self);
+
+    fn claim(&self);
 }
 
 /// What the standard streams are connected to, and what may be drawn there.
@@ -52,17 +54,10 @@ impl Terminal {
     /// Runs `work` with the terminal to itself.
     pub fn borrow<T>(&self, work: impl FnOnce() -> T) -> T {
         let _one_at_a_time = locked(&self.borrowed);
-        let owner = locked(&self.owner).clone();
-        let (mut work, mut result) = (Some(work), None);
-        let mut run = || {
-            if let Some(work) = work.take() {
-                result = Some(work());
-            }
-        };
-        match owner {
-            Some(owner) => owner.lend(&mut run),
-            None => run(),
-        }
-        result.expect("the terminal's owner calls the borrower")
+        let Some(owner) = locked(&self.owner).clone() else { return work() };
+        owner.release();
+        let result = work();
+        owner.claim();
+        result
     }
 }

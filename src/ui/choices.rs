@@ -165,6 +165,11 @@ impl Choices {
         }
     }
 
+    /// Whether `tool` is ticked in its own group.
+    pub fn is_chosen(&self, tool: ToolId) -> bool {
+        self.tool(tool).group.is_some_and(|group| self.chosen.contains(&Item { group, tool }))
+    }
+
     /// The groups that have something to offer now.
     pub fn groups(&self) -> Vec<usize> {
         let is_asked = |group: &Group| group.asked_by.is_none_or(|tool| self.is_wanted(tool));
@@ -188,9 +193,11 @@ impl Choices {
             Tick::Chosen => {
                 let added = self.wanted().filter(|&id| before[id].is_none() && id != item.tool);
                 let names: Vec<&str> = added.map(|id| self.tool(id).name.as_str()).collect();
-                let obstacle =
-                    self.obstacle(item.tool).map(|why| format!("{name} cannot be had here: {why}"));
-                obstacle.or((!names.is_empty()).then(|| format!("{name} brings {}", names.join(", "))))
+                match self.obstacle(item.tool) {
+                    Some(why) => Some(format!("{name} cannot be had here: {why}")),
+                    None if names.is_empty() => None,
+                    None => Some(format!("{name} brings {}", names.join(", "))),
+                }
             }
         }
     }
@@ -218,7 +225,7 @@ impl Choices {
         self.restore(selection);
         // Unticking a shell cancels it as the login shell. A login shell set elsewhere is left alone.
         if shell.is_some_and(|shell| !self.is_wanted(shell)) {
-            self.set_login_shell(None);
+            self.set_setting(variables::LOGIN_SHELL, "");
         }
     }
 
@@ -253,9 +260,9 @@ impl Choices {
         self.selection.get(variables::LOGIN_SHELL) == Some(&self.tool(id).name)
     }
 
-    pub fn set_login_shell(&mut self, shell: Option<ToolId>) {
-        let name = shell.map(|id| self.tool(id).name.clone());
-        self.set_setting(variables::LOGIN_SHELL, &name.unwrap_or_default());
+    pub fn toggle_login_shell(&mut self, id: ToolId) {
+        let name = if self.is_login_shell(id) { String::new() } else { self.tool(id).name.clone() };
+        self.set_setting(variables::LOGIN_SHELL, &name);
     }
 
     /// Whether each of the catalogue's aliases is chosen.
@@ -265,9 +272,14 @@ impl Choices {
         self.catalog.aliases.iter().map(|alias| chosen.contains(&alias.name)).collect()
     }
 
-    pub fn set_aliases(&mut self, ticks: &[bool]) {
-        let known = &self.catalog.aliases;
-        let ticked = known.iter().zip(ticks).filter(|(_, on)| **on).map(|(alias, _)| alias.name.as_str());
+    pub fn toggle_alias(&mut self, index: usize) {
+        self.set_aliases(|at, was| was != (at == index));
+    }
+
+    /// `tick` is given each alias's index, and whether it was ticked.
+    pub fn set_aliases(&mut self, tick: impl Fn(usize, bool) -> bool) {
+        let (known, were) = (&self.catalog.aliases, self.aliases());
+        let ticked = (0..known.len()).filter(|&at| tick(at, were[at])).map(|at| known[at].name.as_str());
         let saved = self.selection.names(variables::GIT_ALIASES);
         let dropped = saved.filter(|name| known.iter().all(|alias| alias.name != *name));
         let names = ticked.chain(dropped).collect::<Vec<_>>().join(",");

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::draw::{self, span};
 use super::look::{ACCENT, FAINT, STRONG, TITLE};
-use super::{Chrome, Hint, Key, List};
+use super::{Chrome, Hint, Key, List, Row};
 
 const WORDMARK: [&str; 5] = [
     "╷        ╷       ╷",
@@ -34,30 +34,27 @@ pub struct Chooser {
     options: Vec<(String, String)>,
     /// The wordmark is line art, which is a smudge in ASCII.
     unicode: bool,
-    list: List,
+    list: List<usize>,
     chrome: Chrome,
 }
 
 impl Chooser {
     pub fn new(title: &str, options: &[(String, String)], unicode: bool) -> Self {
-        let (list, chrome) = Default::default();
-        Self { title: title.to_owned(), options: options.to_vec(), unicode, list, chrome }
+        let list = List { rows: (0..options.len()).map(Row::Entry).collect(), ..List::default() };
+        Self { title: title.to_owned(), options: options.to_vec(), unicode, list, chrome: Chrome::default() }
     }
 
     pub fn key(&mut self, key: Key) -> Option<Chosen> {
-        let length = self.options.len();
+        let (length, current) = (self.options.len(), self.list.current());
         match self.chrome.filter(key, false)? {
             Key::Esc | Key::Char('q') | Key::Ctrl('c') => return Some(Chosen::Nothing),
-            Key::Enter if length > 0 => return Some(Chosen::This(self.list.cursor)),
+            Key::Enter => return current.map(Chosen::This),
+            Key::Click(at) if self.list.pager.row_at(at) == current => return current.map(Chosen::This),
             Key::Char(digit @ '1'..='9') => {
-                self.list.cursor = Some(digit as usize - '1' as usize).filter(|&row| row < length)?;
-            }
-            Key::Click(at) => {
-                let row = self.list.row_at(at, length)?;
-                return (std::mem::replace(&mut self.list.cursor, row) == row).then_some(Chosen::This(row));
+                self.list.cursor = self.list.get(digit as usize - '1' as usize)?
             }
             Key::Tab => self.list.cursor = (self.list.cursor + 1) % length.max(1),
-            key => drop(self.list.step(key, length, |_| true)),
+            key => drop(self.list.step(key)),
         }
         None
     }
@@ -65,8 +62,8 @@ impl Chooser {
     pub fn draw(&mut self, frame: &mut Buffer) {
         let version = vec![span(env!("CARGO_PKG_VERSION"), FAINT)];
         let Some(area) = Chrome::begin(frame, None, version) else { return };
-        let names = self.options.iter().map(|(name, _)| name.width()).max().unwrap_or(0).min(30) + 3;
-        let words = self.options.iter().map(|(_, description)| description.width()).max().unwrap_or(0);
+        let names = draw::widest(self.options.iter().map(|(name, _)| name)).min(30) + 3;
+        let words = draw::widest(self.options.iter().map(|(_, description)| description));
         let height = self.options.len() + 2;
         let above =
             if self.unicode && usize::from(area.height) >= height + 8 { WORDMARK.len() + 1 } else { 0 };
@@ -76,12 +73,12 @@ impl Chooser {
         let wordmark = WORDMARK.map(|line| vec![span(line, ACCENT)]);
         draw::put_lines(frame, draw::centred(top, WORDMARK[1].width(), above), wordmark);
         let inside = draw::panel(frame, card, ACCENT, vec![span(&self.title, TITLE)], vec![]);
-        self.list.draw(frame, inside, self.options.len(), |row, _| {
+        self.list.draw(frame, inside, |row| {
             let (name, description) = &self.options[row];
             let number = span(if row < 9 { format!("{}  ", row + 1) } else { "   ".to_owned() }, ACCENT);
             [vec![number], draw::column(vec![span(name, STRONG)], names), vec![span(description, FAINT)]]
                 .concat()
         });
-        self.chrome.finish(frame, &HINTS);
+        self.chrome.finish(frame, &HINTS, None);
     }
 }

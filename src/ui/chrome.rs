@@ -45,7 +45,10 @@ impl Chrome {
         }
         let mut header = vec![span(" botstrap ", BADGE), gap(2)];
         for (index, name) in STAGES.iter().enumerate() {
-            let Some(stage) = stage.filter(|&stage| area.width >= 60 || stage == index) else { continue };
+            let Some(stage) = stage else { break };
+            if area.width < 60 && stage != index {
+                continue;
+            }
             if header.len() > 2 {
                 header.push(span(" › ", BORDER));
             }
@@ -61,12 +64,12 @@ impl Chrome {
         Some(area.inner(Margin::new(0, 1)))
     }
 
-    /// Draws what goes below and over the page.
-    pub fn finish(&mut self, frame: &mut Buffer, hints: &[Hint]) {
+    /// Draws what goes below and over the page. A `warning` shows while there is no notice.
+    pub fn finish(&mut self, frame: &mut Buffer, hints: &[Hint], warning: Option<&String>) {
         let area = frame.area;
         let last = usize::from(area.height) - 1;
         self.footer(frame, draw::row(area, last).inner(Margin::new(1, 0)), hints);
-        if let Some(notice) = &self.notice {
+        if let Some(notice) = self.notice.as_ref().or(warning) {
             let line = draw::row(area, last - 1).inner(Margin::new(1, 0));
             draw::label(frame, line, vec![span(format!("› {notice}"), CAUTION.patch(STRONG))]);
         }

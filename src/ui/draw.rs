@@ -4,7 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
 use ratatui::style::{Color, Style};
 use ratatui::text::{Line, Span};
-use ratatui::widgets::{Block, BorderType, Widget};
+use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, TITLE};
@@ -21,8 +21,12 @@ pub(super) fn width(spans: &[Span<'_>]) -> usize {
     spans.iter().map(Span::width).sum()
 }
 
+pub(super) fn widest(texts: impl Iterator<Item = impl AsRef<str>>) -> usize {
+    texts.map(|text| text.as_ref().width()).max().unwrap_or(0)
+}
+
 /// How many bytes of `text` fit in `columns`.
-pub(super) fn fitting(text: &str, columns: usize) -> usize {
+fn fitting(text: &str, columns: usize) -> usize {
     let mut used = 0;
     let whole = Span::raw(text);
     let fits = whole.styled_graphemes(PLAIN).take_while(|grapheme| {
@@ -69,7 +73,7 @@ pub(super) fn spread(left: Spans, right: Spans, columns: usize) -> Spans {
 }
 
 /// Breaks `text` into safe lines of at most `columns`, at a space or a slash where it can. Nothing is left out.
-pub(super) fn wrap(text: &str, columns: usize) -> Vec<String> {
+fn wrap(text: &str, columns: usize) -> Vec<String> {
     let mut lines = Vec::new();
     for mut rest in printable(text).trim_end().split('\n') {
         loop {
@@ -102,10 +106,7 @@ pub(super) fn hanging(label: Spans, text: &str, style: Style, columns: usize) ->
 
 /// Row `index` of `area`; empty if there is none.
 pub(super) fn row(area: Rect, index: usize) -> Rect {
-    match u16::try_from(index).ok().filter(|&index| index < area.height) {
-        Some(index) => Rect { y: area.y + index, height: 1, ..area },
-        None => Rect { height: 0, ..area },
-    }
+    area.rows().nth(index).unwrap_or_default()
 }
 
 /// The first `rows` of `area`, and the rest.
@@ -132,14 +133,14 @@ pub(super) fn put(frame: &mut Buffer, area: Rect, spans: Spans) {
 }
 
 pub(super) fn put_lines(frame: &mut Buffer, area: Rect, lines: impl IntoIterator<Item = Spans>) {
-    for (index, line) in lines.into_iter().take(area.height.into()).enumerate() {
-        put(frame, row(area, index), line);
+    for (row, line) in area.rows().zip(lines) {
+        put(frame, row, line);
     }
 }
 
 /// Clears `area`, frames it, and returns the inside, with a blank column at each side.
 pub(super) fn panel(frame: &mut Buffer, area: Rect, border: Style, title: Spans, aside: Spans) -> Rect {
-    area.positions().for_each(|position| frame[position].reset());
+    Clear.render(area, frame);
     Block::bordered().border_type(BorderType::Rounded).border_style(border).render(area, frame);
     let top = row(area, 0).inner(Margin::new(1, 0));
     let title = clip(title, usize::from(top.width).saturating_sub(2));
@@ -169,23 +170,8 @@ pub(super) fn rule(mut title: Spans, columns: usize) -> Spans {
 /// Writes on a border, without taking on its colour.
 pub(super) fn label(frame: &mut Buffer, area: Rect, spans: Spans) {
     let spans = [vec![gap(1)], clip(spans, usize::from(area.width).saturating_sub(2)), vec![gap(1)]].concat();
-    split_left(area, width(&spans) as u16).0.positions().for_each(|position| frame[position].reset());
+    Clear.render(split_left(area, width(&spans) as u16).0, frame);
     put(frame, area, spans);
-}
-
-/// Marks, on the right border of the panel around `inside`, which part of `length` rows is in view.
-pub(super) fn scrollbar(frame: &mut Buffer, inside: Rect, top: usize, length: usize) {
-    let height = usize::from(inside.height);
-    if length <= height || inside.is_empty() {
-        return;
-    }
-    let thumb = (height * height / length).max(1);
-    let start = (top * (height - thumb)).div_ceil(length - height);
-    for y in (start..start + thumb).filter(|&y| y < height) {
-        if let Some(cell) = frame.cell_mut((inside.right() + 1, inside.y + y as u16)) {
-            cell.set_symbol("┃").set_fg(Color::Reset);
-        }
-    }
 }
 
 pub(super) fn bar(done: u64, total: u64, columns: usize, style: Style) -> Spans {

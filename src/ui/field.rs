@@ -9,7 +9,7 @@ use super::{Hint, Key};
 
 const LONGEST: usize = 1024;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Field {
     text: String,
     /// A byte offset.

@@ -1,72 +1,93 @@
-//! A cursor over rows, and the part of them that is in view.
-
-use std::ops::Range;
+//! A cursor over entries, which may stand under headings.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-use super::Key;
 use super::draw::{self, Spans};
-use super::look::{ACCENT, CURSOR};
+use super::look::CURSOR;
+use super::{Key, Pager};
 
 /// Rows kept in view beyond the cursor.
 const MARGIN: usize = 2;
+const TICK_BOX_WIDTH: u16 = 3;
 
-#[derive(Debug, Default)]
-pub(super) struct List {
-    pub cursor: usize,
-    pub top: usize,
-    /// Where it was last drawn.
-    pub area: Rect,
+pub(super) enum Row<T> {
+    Gap,
+    Heading(Spans),
+    Entry(T),
 }
 
-impl List {
-    /// Moves to the nearest row that `stops` accepts. Returns whether `key` is one that moves.
-    pub fn step(&mut self, key: Key, length: usize, stops: impl Fn(usize) -> bool) -> bool {
-        let Some(to) = key.moves(self.cursor, length.saturating_sub(1), self.area.height.into()) else {
-            return false;
+pub(super) struct List<T> {
+    pub rows: Vec<Row<T>>,
+    pub cursor: usize,
+    pub pager: Pager,
+}
+
+impl<T> Default for List<T> {
+    fn default() -> Self {
+        Self { rows: Vec::new(), cursor: 0, pager: Pager::default() }
+    }
+}
+
+impl<T: Copy> List<T> {
+    /// Adds nothing if there are no `entries`.
+    pub fn add_section(&mut self, heading: Spans, entries: impl Iterator<Item = T>) {
+        let entries: Vec<Row<T>> = entries.map(Row::Entry).collect();
+        if !entries.is_empty() {
+            if !self.rows.is_empty() {
+                self.rows.push(Row::Gap);
+            }
+            self.rows.extend([Row::Heading(heading)].into_iter().chain(entries));
+        }
+    }
+
+    pub fn get(&self, row: usize) -> Option<T> {
+        if let Row::Entry(entry) = self.rows.get(row)? { Some(*entry) } else { None }
+    }
+
+    pub fn current(&self) -> Option<T> {
+        self.get(self.cursor)
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = T> {
+        (0..self.rows.len()).filter_map(|row| self.get(row))
+    }
+
+    pub fn row_of(&self, is_meant: impl Fn(T) -> bool) -> Option<usize> {
+        (0..self.rows.len()).find(|&row| self.get(row).is_some_and(&is_meant))
+    }
+
+    /// Moves to the nearest entry, or to the one that is clicked. Returns whether `key` is one that moves.
+    pub fn step(&mut self, key: Key) -> bool {
+        let (length, is_entry) = (self.rows.len(), |row: &usize| self.get(*row).is_some());
+        let to = match key {
+            Key::Click(at) => self.pager.row_at(at).filter(is_entry),
+            _ => key.moves(self.cursor, length.saturating_sub(1), self.pager.area.height.into()),
         };
-        let below = (to..length).find(|&row| stops(row));
-        let above = (0..length.min(to + 1)).rfind(|&row| stops(row));
+        let Some(to) = to else { return false };
+        let (above, below) = ((0..=to).rfind(is_entry), (to..length).find(is_entry));
         self.cursor = if to < self.cursor { above.or(below) } else { below.or(above) }.unwrap_or(0);
         true
     }
 
-    pub fn row_at(&self, position: Position, length: usize) -> Option<usize> {
-        let row = self.area.contains(position).then(|| self.top + usize::from(position.y - self.area.y));
-        row.filter(|&row| row < length)
+    /// Returns whether the click ticks the entry: it is on the box, or the cursor was there already.
+    pub fn click(&mut self, at: Position) -> bool {
+        let from = self.cursor;
+        self.step(Key::Click(at)) && (self.cursor == from || at.x < self.pager.area.x + TICK_BOX_WIDTH)
     }
 
-    pub fn in_view(&self, length: usize) -> Range<usize> {
-        self.top.min(length)..length.min(self.top + usize::from(self.area.height))
-    }
-
-    /// Draws the rows in view inside a panel. `line` is given a row's index and its width.
-    pub fn draw(
-        &mut self,
-        frame: &mut Buffer,
-        inside: Rect,
-        length: usize,
-        line: impl Fn(usize, usize) -> Spans,
-    ) {
+    pub fn draw(&mut self, frame: &mut Buffer, inside: Rect, line: impl Fn(T) -> Spans) {
         let height = usize::from(inside.height);
         let margin = MARGIN.min(height.saturating_sub(1) / 2);
-        self.area = inside;
-        self.top = (self.top.min(self.cursor.saturating_sub(margin)))
-            .max((self.cursor + margin + 1).saturating_sub(height))
-            .min(length.saturating_sub(height));
-        if inside.is_empty() {
-            return;
+        self.pager.top = (self.pager.top.min(self.cursor.saturating_sub(margin)))
+            .max((self.cursor + margin + 1).saturating_sub(height));
+        self.pager.draw(frame, inside, self.rows.len(), |row| match &self.rows[row] {
+            Row::Gap => Vec::new(),
+            Row::Heading(title) => draw::rule(title.clone(), inside.width.into()),
+            Row::Entry(entry) => line(*entry),
+        });
+        if self.current().is_some() {
+            self.pager.point_at(frame, self.cursor, CURSOR);
         }
-        for index in self.in_view(length) {
-            let area = draw::row(inside, index - self.top);
-            draw::put(frame, area, line(index, inside.width.into()));
-            if index == self.cursor {
-                let whole = Rect { x: area.x - 1, width: area.width + 2, ..area };
-                draw::put(frame, whole, vec![draw::span("▸", ACCENT)]);
-                frame.set_style(whole, CURSOR);
-            }
-        }
-        draw::scrollbar(frame, inside, self.top, length);
     }
 }

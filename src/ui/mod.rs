@@ -1,7 +1,6 @@
 //! The full-screen UI: state and a key give the next state, and state gives a frame.
 //! Only [`terminal`], which drives them, starts a process, opens a file or reads a clock.
 
-mod board;
 mod choices;
 mod chooser;
 mod chrome;
@@ -19,22 +18,21 @@ mod rows;
 mod search;
 mod settings;
 mod sidebar;
+mod task;
 pub mod terminal;
 #[cfg(test)]
 mod tests;
 mod tools;
 mod watch;
 
-use self::board::Board;
 use self::choices::{Choices, Identity, Item, Tick};
 use self::chooser::{Chooser, Chosen};
 use self::chrome::Chrome;
 use self::field::Field;
 use self::input::{Hint, Key};
-use self::list::List;
+use self::list::{List, Row};
 use self::look::{Depth, Look, Palette};
 use self::pager::Pager;
 use self::picker::{Picker, Reaction, Request};
-use self::proposal::Proposal;
 use self::search::Search;
 use self::watch::{RunRequest, Watch};

@@ -9,7 +9,7 @@ use super::look::{FAINT, Palette};
 use super::review::Review;
 use super::settings::Settings;
 use super::tools::Tools;
-use super::{Choices, Chrome, Item, Key, Proposal, Tick};
+use super::{Choices, Chrome, Key};
 use crate::catalog::{self, ToolId};
 
 /// What a page asks for after a key.
@@ -30,7 +30,7 @@ impl From<Option<String>> for Reaction {
 /// What the picker needs from the world outside.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Request {
-    /// Work out what the selection would do, for [`Picker::propose`].
+    /// Work out what the selection would do, for the review.
     Propose,
     SavePreset {
         path: String,
@@ -53,7 +53,7 @@ pub struct Picker {
     page: Page,
     tools: Tools,
     settings: Settings,
-    review: Review,
+    pub(super) review: Review,
     chrome: Chrome,
 }
 
@@ -67,13 +67,15 @@ impl Picker {
 
     pub fn key(&mut self, key: Key) -> Option<Request> {
         let typing = match self.page {
-            Page::Tools => self.tools.is_typing(),
+            Page::Tools => self.tools.typing,
             Page::Settings => self.settings.is_typing(),
             Page::Review => self.review.is_typing(),
         };
         let pressed = self.chrome.filter(key, typing)?;
         let reaction = match self.page {
-            _ if pressed == Key::Ctrl('c') => return Some(Request::Quit),
+            _ if pressed == Key::Ctrl('c') || (pressed == Key::Char('q') && !typing) => {
+                return Some(Request::Quit);
+            }
             Page::Tools => self.tools.key(pressed, &mut self.choices),
             Page::Settings => self.settings.key(pressed, &mut self.choices),
             Page::Review => self.review.key(pressed),
@@ -103,14 +105,6 @@ impl Picker {
         self.chrome.notice = Some(notice.into());
     }
 
-    pub fn propose(&mut self, proposal: Result<Proposal, String>) {
-        self.review.show(proposal);
-    }
-
-    pub fn ask_before_replacing(&mut self, path: &str) {
-        self.review.ask_before_replacing(path);
-    }
-
     /// The tools to find out about: those in view, and then the wanted ones that are still unknown.
     pub fn tools_to_probe(&self, most_unseen: usize) -> Vec<ToolId> {
         if self.page != Page::Tools {
@@ -122,15 +116,12 @@ impl Picker {
 
     /// The theme under the cursor, or else the chosen one.
     pub fn theme(&self) -> Option<&Palette> {
-        let is_chosen = |&&tool: &&ToolId| {
-            let group = self.choices.tool(tool).group;
-            group.is_some_and(|group| self.choices.tick(Item { group, tool }) == Tick::Chosen)
-        };
-        self.theme_under_cursor().or_else(|| self.themes.get(self.themes.keys().filter(is_chosen).min()?))
+        let chosen = self.themes.keys().filter(|&&tool| self.choices.is_chosen(tool)).min();
+        self.theme_under_cursor().or_else(|| self.themes.get(chosen?))
     }
 
     fn theme_under_cursor(&self) -> Option<&Palette> {
-        if self.page == Page::Tools { self.themes.get(&self.tools.current()?.tool) } else { None }
+        if self.page == Page::Tools { self.themes.get(&self.tools.list.current()?.tool) } else { None }
     }
 
     pub fn draw(&mut self, frame: &mut Buffer) {
@@ -154,6 +145,6 @@ impl Picker {
                 self.review.hints()
             }
         };
-        self.chrome.finish(frame, &hints);
+        self.chrome.finish(frame, &hints, None);
     }
 }

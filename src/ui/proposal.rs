@@ -1,21 +1,14 @@
 //! What a run would do, laid out as text.
 
 use ratatui::style::Style;
-use unicode_width::UnicodeWidthStr;
 
+use super::Choices;
 use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
-use super::{Choices, Item, Tick};
 use crate::base::count;
-use crate::plan::{self, Action, Plan, Step};
+use crate::plan::{self, Action, Step};
+use crate::run::Preview;
 use crate::state::FileChange;
-
-/// What a run would do. The files' paths are as people read them.
-#[derive(Debug, Clone)]
-pub struct Proposal {
-    pub plan: Plan,
-    pub files: Vec<FileChange>,
-}
 
 /// The text, laid out for one width.
 #[derive(Default)]
@@ -26,7 +19,7 @@ pub(super) struct Page {
     pub stops: Vec<usize>,
 }
 
-pub(super) fn totals(Proposal { plan, files }: &Proposal) -> Spans {
+pub(super) fn totals(Preview { plan, files, .. }: &Preview) -> Spans {
     let number = |actions: &[Action]| plan.steps.iter().filter(|step| actions.contains(&step.action)).count();
     let installs = number(&[Action::Install]);
     draw::dotted([
@@ -43,13 +36,13 @@ pub(super) fn totals(Proposal { plan, files }: &Proposal) -> Spans {
 }
 
 impl Page {
-    pub fn of(Proposal { plan, files }: &Proposal, choices: &Choices, columns: usize) -> Self {
+    pub fn of(Preview { plan, files, .. }: &Preview, choices: &Choices, columns: usize) -> Self {
         let mut page = Self { columns, ..Self::default() };
         let doing = |actions: &[Action]| -> Vec<&Step> {
             plan.steps.iter().filter(|step| actions.contains(&step.action)).collect()
         };
         let name = |step: &Step| choices.tool(step.tool).name.as_str();
-        let names = plan.steps.iter().map(|step| name(step).width()).max().unwrap_or(0).min(columns / 3) + 2;
+        let names = draw::widest(plan.steps.iter().map(name)).min(columns / 3) + 2;
         let label = |mark: &str, style: Style, step: &Step| {
             [vec![span(mark, style), gap(1)], draw::column(vec![span(name(step), STRONG)], names)].concat()
         };
@@ -125,9 +118,7 @@ impl Page {
 
     fn asides(&mut self, choices: &Choices, step: &Step, indent: usize) {
         let tool = choices.tool(step.tool);
-        let is_chosen =
-            tool.group.is_some_and(|group| choices.tick(Item { group, tool: step.tool }) == Tick::Chosen);
-        let required_by = if is_chosen { None } else { choices.required_by(step.tool) };
+        let required_by = if choices.is_chosen(step.tool) { None } else { choices.required_by(step.tool) };
         let asides = [
             ("then ", tool.post_install_on(choices.facts().platform.os), PLAIN),
             ("since ", step.reason.as_deref(), FAINT),
@@ -142,7 +133,7 @@ impl Page {
     }
 
     fn index_of(&mut self, files: &[FileChange]) {
-        let paths = files.iter().map(|file| file.path.to_string_lossy().width()).max().unwrap_or(0);
+        let paths = draw::widest(files.iter().map(|file| file.path.to_string_lossy()));
         for file in files {
             let changed =
                 |sign: char, style| match file.diff.lines().filter(|line| line.starts_with(sign)).count() {

@@ -5,15 +5,16 @@ use ratatui::layout::Rect;
 
 use super::draw::{self, span};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, PLAIN, STRONG};
-use super::proposal::{Page, Proposal, totals};
+use super::proposal::{Page, totals};
 use super::{Choices, Field, Hint, Key, Pager, Reaction, Request};
+use crate::run::Preview;
 
 const PRESET: &str = "botstrap.env";
 
 #[derive(Default)]
 pub(super) struct Review {
-    /// `None` while it is being worked out.
-    proposal: Option<Result<Proposal, String>>,
+    /// `None` while it is being worked out. The files' paths are as people read them.
+    pub proposal: Option<Result<Preview, String>>,
     /// Enter confirms only what has been on the screen, so one pressed ahead of time does nothing.
     seen: bool,
     page: Page,
@@ -24,10 +25,6 @@ pub(super) struct Review {
 }
 
 impl Review {
-    pub fn show(&mut self, proposal: Result<Proposal, String>) {
-        (self.proposal, self.page) = (Some(proposal), Page::default());
-    }
-
     pub fn is_typing(&self) -> bool {
         self.preset.is_some()
     }
@@ -77,12 +74,10 @@ impl Review {
         match key {
             Key::Enter | Key::Char('y') if self.seen => return Reaction::Next,
             Key::Esc | Key::Backspace | Key::Char('n') => return Reaction::Back,
-            Key::Char('q') => return Reaction::Pass(Request::Quit),
             Key::Char('s') => self.preset = Some(Field::holding(PRESET)),
-            Key::Tab if self.pager.lines_below() == 0 => self.pager.top = 0,
+            Key::Tab if self.pager.is_at_the_end() => self.pager.top = 0,
             Key::Tab => self.pager.top = stops.find(|&stop| stop > top).unwrap_or(self.page.lines.len()),
             Key::BackTab => self.pager.top = stops.rfind(|&stop| stop < top).unwrap_or(0),
-            Key::Char(' ') => self.pager.scroll(Key::PageDown),
             _ => self.pager.scroll(key),
         }
         Reaction::Stay
@@ -98,14 +93,15 @@ impl Review {
             None => draw::put(frame, top, vec![span("Looking at this machine…", FAINT)]),
             Some(Err(error)) => {
                 draw::put(frame, top, vec![span("✗ This selection cannot be planned", BAD)]);
-                self.pager.draw(frame, inside, &draw::hanging(vec![], error, PLAIN, columns));
+                let lines = draw::hanging(vec![], error, PLAIN, columns);
+                self.pager.draw(frame, inside, lines.len(), |row| lines[row].clone());
             }
             Some(Ok(proposal)) => {
                 if self.page.columns != columns {
                     self.page = Page::of(proposal, choices, columns);
                 }
                 draw::put(frame, top, totals(proposal));
-                self.pager.draw(frame, inside, &self.page.lines);
+                self.pager.draw(frame, inside, self.page.lines.len(), |row| self.page.lines[row].clone());
                 self.seen = true;
             }
         }

@@ -1,24 +1,12 @@
 //! The lines of the tool list.
 
+use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
 use super::{Choices, Item, Search, Tick};
-use crate::catalog::Select;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Row {
-    Heading(usize),
-    Tool(Item),
-    Gap,
-}
-
-impl Row {
-    pub fn item(self) -> Option<Item> {
-        if let Self::Tool(item) = self { Some(item) } else { None }
-    }
-}
+use crate::catalog::{Group, Select};
 
 pub(super) fn mark(select: Select, tick: Tick) -> Span<'static> {
     match (tick, select) {
@@ -31,14 +19,15 @@ pub(super) fn mark(select: Select, tick: Tick) -> Span<'static> {
     }
 }
 
-pub(super) fn heading(choices: &Choices, group: usize, columns: usize) -> Spans {
-    let group = choices.group(group);
-    let mut line = vec![span(&group.name, TITLE)];
-    line.extend(group.origin.as_ref().map(|origin| span(format!(" @{origin}"), TAG)));
-    if group.select == Select::Single {
-        line.push(span(" pick one", FAINT));
-    }
-    draw::rule(line, columns)
+/// With the registry that it comes from.
+pub(super) fn group_name(group: &Group, style: Style) -> Spans {
+    let origin = group.origin.as_ref().map(|origin| format!(" @{origin}"));
+    vec![span(&group.name, style), span(origin.unwrap_or_default(), TAG)]
+}
+
+pub(super) fn heading(group: &Group) -> Spans {
+    let rule = if group.select == Select::Single { " pick one" } else { "" };
+    [group_name(group, TITLE), vec![span(rule, FAINT)]].concat()
 }
 
 pub(super) fn tool(
@@ -72,7 +61,9 @@ pub(super) fn tool(
     if let Tick::RequiredBy(other) = tick {
         line.push(span(format!("for {} ", choices.tool(other).name), ACCENT));
     }
-    line.extend(tool.origin.label.as_ref().map(|origin| span(format!("@{origin} "), TAG)));
+    if let Some(origin) = &tool.origin.label {
+        line.push(span(format!("@{origin} "), TAG));
+    }
     line.extend(description.unwrap_or(plain));
 
     let state = match choices.facts().presence.get(&item.tool) {

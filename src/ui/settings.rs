@@ -2,64 +2,53 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use unicode_width::UnicodeWidthStr;
 
 use super::draw::{self, Spans, span};
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
 use super::rows::mark;
-use super::{Choices, Field, Hint, Key, List, Reaction, Request, Tick};
+use super::{Choices, Field, Hint, Key, List, Reaction, Tick};
 use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
 use crate::catalog::{Select, ToolId};
 
-const FIELDS: [(&str, &str); 2] = [("Name", GIT_NAME), ("Email", GIT_EMAIL)];
+const NAME: Setting = Setting::Text("Name", GIT_NAME);
+const EMAIL: Setting = Setting::Text("Email", GIT_EMAIL);
 const LABELS: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Row {
-    Heading(&'static str),
-    Gap,
-    Text(usize),
+enum Setting {
+    /// A label, and the variable that it stands for.
+    Text(&'static str, &'static str),
     Shell(ToolId),
     Alias(usize),
 }
 
-impl Row {
-    fn is_a_stop(self) -> bool {
-        !matches!(self, Self::Heading(_) | Self::Gap)
-    }
-}
-
 #[derive(Default)]
 pub(super) struct Settings {
-    rows: Vec<Row>,
-    list: List,
+    list: List<Setting>,
     /// The field under the cursor, once a key has gone to it.
     editing: Option<Field>,
 }
 
 impl Settings {
     pub fn open(&mut self, choices: &Choices) {
-        self.rows = vec![Row::Heading("Git identity"), Row::Text(0), Row::Text(1)];
-        let shells: Vec<Row> = choices.offered_shells().into_iter().map(Row::Shell).collect();
-        let aliases: Vec<Row> = (0..choices.catalog.aliases.len()).map(Row::Alias).collect();
-        for (heading, rows) in [("Login shell", shells), ("Git aliases", aliases)] {
-            if !rows.is_empty() {
-                self.rows.extend([Row::Gap, Row::Heading(heading)].into_iter().chain(rows));
-            }
-        }
-        (self.list.cursor, self.editing) = (1, None);
+        let (list, heading) = (&mut self.list, |text| vec![span(text, TITLE)]);
+        list.rows.clear();
+        list.add_section(heading("Git identity"), [NAME, EMAIL].into_iter());
+        list.add_section(heading("Login shell"), choices.offered_shells().into_iter().map(Setting::Shell));
+        list.add_section(heading("Git aliases"), (0..choices.catalog.aliases.len()).map(Setting::Alias));
+        (list.cursor, self.editing) = (1, None);
     }
 
-    fn current(&self) -> Row {
-        self.rows[self.list.cursor]
+    fn current(&self) -> Setting {
+        self.list.current().unwrap_or(NAME)
     }
 
     pub fn is_typing(&self) -> bool {
-        matches!(self.current(), Row::Text(_))
+        matches!(self.current(), Setting::Text(..))
     }
 
     fn enter_goes_to_the_email(&self) -> bool {
-        self.editing.is_some() && self.current() == Row::Text(0)
+        self.editing.is_some() && self.current() == NAME
     }
 
     pub fn hints(&self) -> Vec<Hint> {
@@ -75,7 +64,7 @@ impl Settings {
             return vec![next, moves, back, Field::HINT, Hint { keys: "f1", ..Hint::HELP }, quit];
         }
         let mut hints = vec![Hint::new("space", "tick or untick").button("tick", Key::Char(' ')), next, back];
-        if matches!(self.current(), Row::Alias(_)) {
+        if matches!(self.current(), Setting::Alias(_)) {
             hints.push(Hint::new("a", "tick every alias").button("all", Key::Char('a')));
             hints.push(Hint::new("n", "untick every alias").button("none", Key::Char('n')));
         }
@@ -83,38 +72,28 @@ impl Settings {
     }
 
     pub fn key(&mut self, key: Key, choices: &mut Choices) -> Reaction {
-        if let Row::Text(index) = self.current() {
-            let (variable, was_editing) = (FIELDS[index].1, self.editing.is_some());
-            let field = self.editing.get_or_insert_with(|| Field::holding(choices.git(variable)));
+        if let Setting::Text(_, variable) = self.current() {
+            let mut field = self.editing.clone().unwrap_or_else(|| Field::holding(choices.git(variable)));
             if field.edit(key) {
                 choices.set_git(variable, field.text());
+                self.editing = Some(field);
                 return Reaction::Stay;
             }
-            if !was_editing {
-                self.editing = None;
-            }
         }
-        let (from, every_alias) = (self.list.cursor, |on| vec![on; choices.catalog.aliases.len()]);
+        let from = self.list.cursor;
         match (key, self.current()) {
-            (Key::Enter, _) if self.enter_goes_to_the_email() => self.step(Key::Down),
-            (Key::Enter, _) => return Reaction::Next,
+            (Key::Enter, _) if !self.enter_goes_to_the_email() => return Reaction::Next,
             (Key::Esc, _) => return Reaction::Back,
-            (Key::Char('q'), _) => return Reaction::Pass(Request::Quit),
             (Key::Char(' ' | 'x'), _) => self.toggle(choices),
-            (Key::Char(c @ ('a' | 'n')), Row::Alias(_)) => choices.set_aliases(&every_alias(c == 'a')),
-            (Key::Tab, _) => self.step(Key::Down),
-            (Key::BackTab, _) => self.step(Key::Up),
+            (Key::Char(c @ ('a' | 'n')), Setting::Alias(_)) => choices.set_aliases(|_, _| c == 'a'),
+            (Key::Enter | Key::Tab, _) => drop(self.list.step(Key::Down)),
+            (Key::BackTab, _) => drop(self.list.step(Key::Up)),
             (Key::Click(at), _) => {
-                if let Some(row) =
-                    self.list.row_at(at, self.rows.len()).filter(|&row| self.rows[row].is_a_stop())
-                {
-                    self.list.cursor = row;
-                    if row == from || at.x < self.list.area.x + 3 {
-                        self.toggle(choices);
-                    }
+                if self.list.click(at) {
+                    self.toggle(choices);
                 }
             }
-            _ => self.step(key),
+            _ => drop(self.list.step(key)),
         }
         if self.list.cursor != from {
             self.editing = None;
@@ -122,52 +101,41 @@ impl Settings {
         Reaction::Stay
     }
 
-    fn step(&mut self, key: Key) {
-        self.list.step(key, self.rows.len(), |row| self.rows[row].is_a_stop());
-    }
-
     fn toggle(&self, choices: &mut Choices) {
         match self.current() {
-            Row::Shell(id) => choices.set_login_shell((!choices.is_login_shell(id)).then_some(id)),
-            Row::Alias(index) => {
-                let mut ticks = choices.aliases();
-                ticks[index] ^= true;
-                choices.set_aliases(&ticks);
-            }
-            _ => {}
+            Setting::Shell(id) => choices.toggle_login_shell(id),
+            Setting::Alias(index) => choices.toggle_alias(index),
+            Setting::Text(..) => {}
         }
     }
 
     pub fn draw(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices) {
         let (upper, lower) = draw::split_top(area, area.height - if area.height >= 14 { 4 } else { 0 });
         let inside = draw::panel(frame, upper, ACCENT, vec![span("Make it yours", STRONG)], vec![]);
-        let (aliases, ticks, cursor) = (&choices.catalog.aliases, choices.aliases(), self.list.cursor);
-        let names = aliases.iter().map(|alias| alias.name.width()).max().unwrap_or(0).min(16) + 2;
-        let words = aliases.iter().map(|alias| alias.description.width()).max().unwrap_or(0) + 3;
-        let tick = |on| if on { Tick::Chosen } else { Tick::Off };
-        self.list.draw(frame, inside, self.rows.len(), |row, columns| match self.rows[row] {
-            Row::Gap => Vec::new(),
-            Row::Heading(text) => draw::rule(vec![span(text, TITLE)], columns),
-            Row::Text(index) => {
-                let (label, value) = (FIELDS[index].0, choices.git(FIELDS[index].1));
-                let room = columns.saturating_sub(LABELS);
+        let (aliases, ticks, current) = (&choices.catalog.aliases, choices.aliases(), self.current());
+        let names = draw::widest(aliases.iter().map(|alias| &alias.name)).min(16) + 2;
+        let words = draw::widest(aliases.iter().map(|alias| &alias.description)) + 3;
+        let tick_box = |on| mark(Select::Multiple, if on { Tick::Chosen } else { Tick::Off });
+        let columns = usize::from(inside.width);
+        self.list.draw(frame, inside, |setting| match setting {
+            Setting::Text(label, variable) => {
+                let (value, room) = (choices.git(variable), columns.saturating_sub(LABELS));
                 let value = match &self.editing {
-                    Some(field) if row == cursor => field.spans(room),
-                    _ if row == cursor => Field::holding(value).spans(room),
+                    Some(field) if setting == current => field.spans(room),
+                    _ if setting == current => Field::holding(value).spans(room),
                     _ if value.is_empty() => vec![span("not set", FAINT)],
                     _ => vec![span(value, STRONG)],
                 };
                 [draw::column(vec![span(label, PLAIN)], LABELS), value].concat()
             }
-            Row::Shell(id) => vec![
-                mark(Select::Multiple, tick(choices.is_login_shell(id))),
+            Setting::Shell(id) => vec![
+                tick_box(choices.is_login_shell(id)),
                 span(format!("Make {} my login shell", choices.tool(id).name), PLAIN),
             ],
-            Row::Alias(index) => {
+            Setting::Alias(index) => {
                 let alias = &aliases[index];
                 let name = vec![span(&alias.name, if ticks[index] { STRONG } else { PLAIN })];
-                let mut line = vec![mark(Select::Multiple, tick(ticks[index]))];
-                line.extend(draw::column(name, names));
+                let mut line = [vec![tick_box(ticks[index])], draw::column(name, names)].concat();
                 if columns >= names + words + 30 {
                     line.extend(draw::column(vec![span(&alias.description, PLAIN)], words));
                     line.push(span(&alias.command, FAINT));
@@ -184,12 +152,12 @@ impl Settings {
     fn explanation(&self, choices: &Choices, columns: usize) -> Vec<Spans> {
         let say = |text: &str| draw::hanging(vec![], text, FAINT, columns);
         match self.current() {
-            Row::Alias(index) => {
+            Setting::Alias(index) => {
                 let alias = &choices.catalog.aliases[index];
                 let label = vec![span(format!("git {}", alias.name), STRONG), span(" → ", FAINT)];
                 draw::hanging(label, &alias.command, ACCENT, columns)
             }
-            Row::Shell(_) => {
+            Setting::Shell(_) => {
                 say("New terminals then start this shell. Changing it may ask for your password.")
             }
             _ => say(

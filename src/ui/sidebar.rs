@@ -1,58 +1,37 @@
 //! The groups with their counts, and what the ticks add up to.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::Rect;
 
 use super::draw::{self, Spans, span};
-use super::look::{ACCENT, BORDER, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
-use super::{Choices, Tick};
-
+use super::look::{ACCENT, BORDER, FAINT, GOOD, PLAIN, STRONG, TITLE};
+use super::{Choices, Item, Pager, Tick, rows};
 use crate::catalog::ToolId;
 
 const TOTALS_HEIGHT: u16 = 6;
 const NAME_COLUMN: usize = 13;
 
-#[derive(Debug, Default)]
-pub(super) struct Sidebar {
-    drawn: Vec<(Rect, usize)>,
-}
-
-impl Sidebar {
-    pub fn group_at(&self, position: Position) -> Option<usize> {
-        self.drawn.iter().find(|(area, _)| area.contains(position)).map(|(_, group)| *group)
+/// The totals take `below` rows, to line up with the panel beside them.
+pub(super) fn draw(
+    frame: &mut Buffer,
+    area: Rect,
+    below: u16,
+    pager: &mut Pager,
+    choices: &Choices,
+    current: Option<Item>,
+) {
+    let below = if area.height >= 16 { below.max(TOTALS_HEIGHT) } else { 0 };
+    let (upper, lower) = draw::split_top(area, area.height - below);
+    let inside = draw::panel(frame, upper, BORDER, vec![span("Groups", STRONG)], vec![]);
+    let (groups, columns) = (choices.groups(), usize::from(inside.width));
+    let at = current.and_then(|item| groups.iter().position(|&group| group == item.group));
+    pager.top = at.unwrap_or(0).saturating_sub(usize::from(inside.height) / 2);
+    pager.draw(frame, inside, groups.len(), |row| line(choices, groups[row], Some(row) == at, columns));
+    if let Some(row) = at {
+        pager.point_at(frame, row, PLAIN);
     }
-
-    /// The totals take `below` rows, to line up with the panel beside them.
-    pub fn draw(
-        &mut self,
-        frame: &mut Buffer,
-        area: Rect,
-        below: u16,
-        choices: &Choices,
-        current: Option<usize>,
-    ) {
-        self.drawn.clear();
-        if area.is_empty() {
-            return;
-        }
-        let below = if area.height >= 16 { below.max(TOTALS_HEIGHT) } else { 0 };
-        let (upper, lower) = draw::split_top(area, area.height - below);
-        let inside = draw::panel(frame, upper, BORDER, vec![span("Groups", STRONG)], vec![]);
-        let (groups, height) = (choices.groups(), usize::from(inside.height));
-        let at = groups.iter().position(|&group| Some(group) == current).unwrap_or(0);
-        let top = at.saturating_sub(height / 2).min(groups.len().saturating_sub(height));
-        for (index, &group) in groups.iter().skip(top).take(height).enumerate() {
-            let (row, is_current) = (draw::row(inside, index), Some(group) == current);
-            draw::put(frame, row, line(choices, group, is_current, inside.width.into()));
-            if is_current {
-                draw::put(frame, Rect { x: row.x - 1, ..row }, vec![span("▸", ACCENT)]);
-            }
-            self.drawn.push((row, group));
-        }
-        draw::scrollbar(frame, inside, top, groups.len());
-        let inside = draw::panel(frame, lower, BORDER, vec![span("This machine", STRONG)], vec![]);
-        draw::put_lines(frame, inside, totals(choices, inside.width.into()));
-    }
+    let inside = draw::panel(frame, lower, BORDER, vec![span("This machine", STRONG)], vec![]);
+    draw::put_lines(frame, inside, totals(choices, columns));
 }
 
 /// The wanted tools that are absent and can be had, in columns.
@@ -79,9 +58,7 @@ pub(super) fn to_install(frame: &mut Buffer, area: Rect, choices: &Choices) {
 
 fn line(choices: &Choices, group: usize, is_current: bool, columns: usize) -> Spans {
     let ticked = choices.items(group).filter(|&item| choices.tick(item) != Tick::Off).count();
-    let definition = choices.group(group);
-    let mut name = vec![span(&definition.name, if is_current { TITLE } else { PLAIN })];
-    name.extend(definition.origin.as_ref().map(|origin| span(format!(" @{origin}"), TAG)));
+    let name = rows::group_name(choices.group(group), if is_current { TITLE } else { PLAIN });
     let count = vec![
         span(ticked.to_string(), if ticked > 0 { GOOD } else { FAINT }),
         span(format!("/{}", choices.items(group).count()), FAINT),

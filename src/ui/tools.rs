@@ -1,15 +1,11 @@
 //! The first page: every group in one list, with the groups at its side and the details beside or below.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Margin, Position, Rect};
-use unicode_width::UnicodeWidthStr;
+use ratatui::layout::{Margin, Rect};
 
-use super::details;
 use super::draw::{self, span};
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
-use super::rows::{self, Row};
-use super::sidebar::{self, Sidebar};
-use super::{Choices, Field, Hint, Item, Key, List, Pager, Reaction, Request, Search};
+use super::{Choices, Field, Hint, Item, Key, List, Pager, Reaction, Row, Search, details, rows, sidebar};
 use crate::catalog::{Select, ToolId};
 use crate::selection::Selection;
 
@@ -19,35 +15,26 @@ const LONGEST_NAME: usize = 24;
 
 #[derive(Default)]
 pub(super) struct Tools {
-    rows: Vec<Row>,
-    /// The groups that `rows` were made from.
+    pub list: List<Item>,
+    /// The groups that the list was made from.
     groups: Vec<usize>,
     name_width: usize,
-    list: List,
-    sidebar: Sidebar,
+    sidebar: Pager,
     details: Pager,
     query: Field,
     search: Option<Search>,
-    typing: bool,
+    pub typing: bool,
     /// The selection before a space in the search box, to go back to if the space only separates two words.
     before_space: Option<Selection>,
 }
 
 impl Tools {
-    pub fn is_typing(&self) -> bool {
-        self.typing
-    }
-
-    pub fn current(&self) -> Option<Item> {
-        self.rows.get(self.list.cursor)?.item()
-    }
-
     /// The tools in view, from the cursor on, and then those of the next page.
     pub fn nearby(&self) -> impl Iterator<Item = ToolId> {
-        let view = self.list.in_view(self.rows.len());
+        let view = self.list.pager.in_view();
         let next = view.end..view.end + view.len();
         let rows = (self.list.cursor..view.end).chain(view).chain(next);
-        rows.filter_map(|row| Some(self.rows.get(row)?.item()?.tool))
+        rows.filter_map(|row| Some(self.list.get(row)?.tool))
     }
 
     pub fn hints(&self) -> Vec<Hint> {
@@ -76,10 +63,10 @@ impl Tools {
     }
 
     pub fn key(&mut self, key: Key, choices: &mut Choices) -> Reaction {
-        let before = self.current();
+        let before = self.list.current();
         let reaction = if self.typing { self.type_in(key, choices) } else { self.command(key, choices) };
         self.keep_up_with(choices);
-        if self.current() != before {
+        if self.list.current() != before {
             self.details.top = 0;
         }
         reaction
@@ -113,18 +100,18 @@ impl Tools {
     fn command(&mut self, key: Key, choices: &mut Choices) -> Reaction {
         match key.as_motion() {
             Key::Enter => return Reaction::Next,
-            Key::Char('q') => return Reaction::Pass(Request::Quit),
             Key::Esc if self.typing || self.search.is_some() => self.leave_search(choices),
             Key::Esc => return Reaction::Back,
             Key::Char('/') => {
                 self.leave_search(choices);
                 self.typing = true;
             }
-            Key::Char(' ' | 'x') => return self.current().and_then(|item| choices.toggle(item)).into(),
+            Key::Char(' ' | 'x') => return self.list.current().and_then(|item| choices.toggle(item)).into(),
             Key::Char('a') => return self.set_all(choices, true),
             Key::Char('n') => return self.set_all(choices, false),
-            Key::Tab if self.search.is_some() => return self.command(Key::Down, choices),
-            Key::BackTab if self.search.is_some() => return self.command(Key::Up, choices),
+            Key::Tab if self.search.is_some() => drop(self.list.step(Key::Down)),
+            Key::BackTab if self.search.is_some() => drop(self.list.step(Key::Up)),
+            Key::Left | Key::Right if self.search.is_some() => {}
             Key::Tab | Key::Right => self.step_group(1),
             Key::BackTab | Key::Left => self.step_group(self.groups.len().saturating_sub(1)),
             Key::Char('J') => self.details.scroll(Key::Down),
@@ -132,31 +119,22 @@ impl Tools {
             Key::WheelUp(at) | Key::WheelDown(at) if self.details.area.contains(at) => {
                 self.details.scroll(key)
             }
-            Key::Click(at) => return self.click(at, choices),
-            _ => drop(self.list.step(key, self.rows.len(), |row| self.rows[row].item().is_some())),
-        }
-        Reaction::Stay
-    }
-
-    fn click(&mut self, at: Position, choices: &mut Choices) -> Reaction {
-        if let Some(group) = self.sidebar.group_at(at) {
-            self.leave_search(choices);
-            self.go_to(group);
-        } else if let Some(row) = self.list.row_at(at, self.rows.len())
-            && let Some(item) = self.rows[row].item()
-        {
-            let again = std::mem::replace(&mut self.list.cursor, row) == row;
-            if again || at.x < self.list.area.x + 3 {
-                return choices.toggle(item).into();
+            Key::Click(at) => {
+                if let Some(&group) = self.sidebar.row_at(at).and_then(|row| self.groups.get(row)) {
+                    self.leave_search(choices);
+                    self.go_to(group);
+                } else if self.list.click(at) {
+                    return self.command(Key::Char(' '), choices);
+                }
             }
+            _ => drop(self.list.step(key)),
         }
         Reaction::Stay
     }
 
     fn set_all(&mut self, choices: &mut Choices, on: bool) -> Reaction {
-        let Some(current) = self.current() else { return Reaction::Stay };
-        let listed = self.rows.iter().filter_map(|row| row.item());
-        let meant = listed.filter(|item| self.search.is_some() || item.group == current.group);
+        let Some(current) = self.list.current() else { return Reaction::Stay };
+        let meant = self.list.entries().filter(|item| self.search.is_some() || item.group == current.group);
         let items: Vec<Item> =
             meant.filter(|item| !on || choices.group(item.group).select == Select::Multiple).collect();
         choices.set(&items, on);
@@ -165,27 +143,28 @@ impl Tools {
     }
 
     fn step_group(&mut self, by: usize) {
-        let at = self.current().and_then(|item| self.groups.iter().position(|&group| group == item.group));
+        let at =
+            self.list.current().and_then(|item| self.groups.iter().position(|&group| group == item.group));
         if let Some(at) = at {
             self.go_to(self.groups[(at + by) % self.groups.len()]);
         }
     }
 
     fn go_to(&mut self, group: usize) {
-        if let Some(row) = self.rows.iter().position(|row| *row == Row::Heading(group)) {
-            (self.list.top, self.list.cursor) = (row, row + 1);
+        if let Some(row) = self.list.row_of(|item| item.group == group) {
+            (self.list.pager.top, self.list.cursor) = (row - 1, row);
         }
     }
 
     fn leave_search(&mut self, choices: &Choices) {
         (self.typing, self.query) = (false, Field::default());
-        self.rebuild(choices, self.current());
+        self.rebuild(choices, self.list.current());
     }
 
     /// A tool's own choices come and go with that tool.
     pub fn keep_up_with(&mut self, choices: &Choices) {
         if self.groups != choices.groups() {
-            self.rebuild(choices, self.current());
+            self.rebuild(choices, self.list.current());
         }
     }
 
@@ -193,16 +172,17 @@ impl Tools {
         self.groups = choices.groups();
         self.search = Some(self.query.text()).filter(|query| !query.trim().is_empty()).map(Search::new);
         let items = || self.groups.iter().flat_map(|&group| choices.items(group));
-        self.name_width = items().map(|item| choices.tool(item.tool).name.width()).max().unwrap_or(0);
-        let section = |&group: &usize| {
-            [Row::Gap, Row::Heading(group)].into_iter().chain(choices.items(group).map(Row::Tool))
-        };
-        self.rows = match &self.search {
-            Some(search) => search.among(choices, items()).into_iter().map(Row::Tool).collect(),
-            None => self.groups.iter().flat_map(section).skip(1).collect(),
-        };
-        let stayed = stay_on.and_then(|item| self.rows.iter().position(|row| *row == Row::Tool(item)));
-        self.list.cursor = stayed.or(self.rows.iter().position(|row| row.item().is_some())).unwrap_or(0);
+        self.name_width = draw::widest(items().map(|item| &choices.tool(item.tool).name)).min(LONGEST_NAME);
+        self.list.rows.clear();
+        if let Some(search) = &self.search {
+            self.list.rows.extend(search.among(choices, items()).into_iter().map(Row::Entry));
+        } else {
+            for &group in &self.groups {
+                self.list.add_section(rows::heading(choices.group(group)), choices.items(group));
+            }
+        }
+        let stayed = self.list.row_of(|item| Some(item) == stay_on);
+        self.list.cursor = stayed.or(self.list.row_of(|_| true)).unwrap_or(0);
     }
 
     pub fn draw(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices, on_a_theme: bool) {
@@ -221,15 +201,16 @@ impl Tools {
         let (details, to_install) = draw::split_top(details, details.height - to_install);
         sidebar::to_install(frame, to_install, choices);
         let below = if wide { to_install.height } else { details.height };
-        self.sidebar.draw(frame, side, below, choices, self.current().map(|item| item.group));
+        sidebar::draw(frame, side, below, &mut self.sidebar, choices, self.list.current());
 
-        let tool = self.current().map(|item| choices.tool(item.tool));
+        let tool = self.list.current().map(|item| choices.tool(item.tool));
         let title = tool.iter().map(|tool| span(&tool.name, STRONG)).collect();
         let category = tool.and_then(|tool| tool.category.as_ref()).map(|category| span(category, FAINT));
         let inside = draw::panel(frame, details, BORDER, title, category.into_iter().collect());
         let lines = |item: Item| details::lines(choices, item.tool, on_a_theme, inside.width.into(), wide);
-        self.details.draw(frame, inside, &self.current().map(lines).unwrap_or_default());
-        if self.details.lines_below() > 0 && !inside.is_empty() {
+        let lines = self.list.current().map(lines).unwrap_or_default();
+        self.details.draw(frame, inside, lines.len(), |row| lines[row].clone());
+        if !self.details.is_at_the_end() && !inside.is_empty() {
             let edge = draw::row(details, usize::from(details.height) - 1).inner(Margin::new(1, 0));
             let more = vec![span("J", TITLE), span(" more", FAINT)];
             draw::label(frame, draw::split_left(edge, edge.width.saturating_sub(8)).1, more);
@@ -242,22 +223,18 @@ impl Tools {
             (false, Some(_)) => vec![span("/", TITLE), span(self.query.text(), PLAIN)],
             (false, None) => vec![span("Choose your tools", STRONG)],
         };
-        let aside = match (&self.search, self.current()) {
-            (Some(_), _) => format!("{} found", self.rows.len()),
+        let aside = match (&self.search, self.list.current()) {
+            (Some(_), _) => format!("{} found", self.list.rows.len()),
             (None, Some(item)) => choices.group(item.group).name.clone(),
             (None, None) => String::new(),
         };
         let inside = draw::panel(frame, area, ACCENT, title, vec![span(aside, FAINT)]);
-        if self.rows.is_empty() {
+        if self.list.rows.is_empty() {
             let why =
                 if self.search.is_some() { "Nothing matches." } else { "The registry offers no tools." };
             draw::put(frame, draw::centred(inside, why.len(), 1), vec![span(why, FAINT)]);
         }
-        let names = self.name_width.min(LONGEST_NAME);
-        self.list.draw(frame, inside, self.rows.len(), |row, columns| match self.rows[row] {
-            Row::Heading(group) => rows::heading(choices, group, columns),
-            Row::Tool(item) => rows::tool(choices, item, self.search.as_ref(), names, columns),
-            Row::Gap => Vec::new(),
-        });
+        let (search, columns) = (self.search.as_ref(), inside.width.into());
+        self.list.draw(frame, inside, |item| rows::tool(choices, item, search, self.name_width, columns));
     }
 }

@@ -4,27 +4,23 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use indicatif::HumanBytes;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use unicode_width::UnicodeWidthStr;
 
-use super::board::{Board, Task};
 use super::draw::{self, Spans, gap, span};
-use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TITLE};
-use super::{Chrome, Hint, Key, List, Pager};
+use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, PLAIN, STRONG, TITLE};
+use super::task::{Task, badge};
+use super::{Chrome, Hint, Key, List, Pager, Row};
 use crate::catalog::{Catalog, ToolId};
-use crate::run::{Outcome, Phase, Recovery, Status};
+use crate::run::{Event, Phase, Recovery, Status};
 
-const SPINNER: [&str; 8] = ["⠋", "⠙", "⠹", "⠸", "⠼", "⠴", "⠦", "⠇"];
+const MOST_WARNINGS: usize = 100;
 const WIDE: u16 = 130;
 
 /// What the user wants of the run.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum RunRequest {
     Answer(Recovery),
-    /// Go on after this failure and every later one.
-    NeverAsk,
     /// Read this file, for [`Watch::show_log`].
     ReadLog(PathBuf),
     Stop,
@@ -39,40 +35,69 @@ struct Log {
     pager: Pager,
 }
 
+#[derive(Default)]
 pub struct Watch {
     catalog: Arc<Catalog>,
     /// The user has asked the run to stop.
     pub stopping: bool,
-    list: List,
+    pub warnings: Vec<String>,
+    phase: Option<Phase>,
+    /// The tools in plan order.
+    list: List<ToolId>,
+    /// By tool.
+    tasks: Vec<Task>,
     /// The cursor goes where the work is, until the user moves it.
-    following: bool,
+    is_browsing: bool,
     /// The failure that the run is waiting on, and whether it has been on the screen.
-    question: Option<(ToolId, bool)>,
+    pub question: Option<(ToolId, bool)>,
+    always_goes_on: bool,
     log: Option<Log>,
     chrome: Chrome,
 }
 
 impl Watch {
     pub fn new(catalog: Arc<Catalog>) -> Self {
-        let (list, chrome) = Default::default();
-        Self { catalog, stopping: false, list, following: true, question: None, log: None, chrome }
+        Self { tasks: catalog.tools.iter().map(|_| Task::default()).collect(), catalog, ..Self::default() }
     }
 
-    pub fn ask_about(&mut self, failed: ToolId) {
-        (self.question, self.following) = (Some((failed, false)), true);
+    /// `now` counts from the start of the run.
+    pub fn apply(&mut self, event: Event<'_>, now: Duration) {
+        let tasks = &mut self.tasks;
+        match event {
+            Event::Phase(phase) => self.phase = Some(phase),
+            Event::Planned(plan) => {
+                self.list.rows = plan.steps.iter().map(|it| Row::Entry(it.tool)).collect()
+            }
+            Event::Doing { tools, what } => tools.iter().for_each(|&id| tasks[id].begin(what, now)),
+            Event::Activity { tools, activity } => tools.iter().for_each(|&id| tasks[id].record(activity)),
+            Event::Finished(outcome) => tasks[outcome.tool].finish(outcome, now),
+            Event::Warning(_) if self.warnings.len() >= MOST_WARNINGS => {}
+            Event::Warning(warning) => self.warnings.push(warning.to_owned()),
+        }
+    }
+
+    /// Returns whether an answer is to be waited for.
+    pub fn ask_about(&mut self, failed: ToolId) -> bool {
+        if self.always_goes_on || self.stopping {
+            return false;
+        }
+        (self.question, self.is_browsing) = (Some((failed, false)), false);
+        true
     }
 
     pub fn show_log(&mut self, title: String, text: String) {
-        self.log = Some(Log { title, text, wrapped: (0, Vec::new()), pager: Pager::at_the_end() });
+        let mut pager = Pager::default();
+        pager.top = usize::MAX / 2;
+        self.log = Some(Log { title, text, wrapped: (0, Vec::new()), pager });
     }
 
-    fn hints(&self, board: &Board) -> Vec<Hint> {
+    fn hints(&self) -> Vec<Hint> {
         let moves = Hint { keys: "↑↓  j k", ..Hint::MOVE };
         if self.log.is_some() {
             let back = Hint::new("esc  q", "close the log").button("back", Key::Esc);
             return vec![back, moves.button("scroll", Key::Down), Hint::PAGE, Hint::HELP];
         }
-        let (asked, has_log) = (self.question.is_some(), self.log_path(board).is_some());
+        let (asked, has_log) = (self.question.is_some(), self.log_path().is_some());
         let always = Hint::new("a", "go on, and ask about no later failure");
         let stop = Hint::new("ctrl-c", "stop the run; finished work is kept");
         let hints = [
@@ -81,7 +106,7 @@ impl Watch {
             (has_log, Hint::new("l", "read this tool's log").button("log", Key::Char('l'))),
             (asked, always.button("always go on", Key::Char('a'))),
             (true, moves.button("move", Key::Down)),
-            (!self.following, Hint::new("f", "follow the work").button("follow", Key::Char('f'))),
+            (self.is_browsing, Hint::new("f", "follow the work").button("follow", Key::Char('f'))),
             (true, Hint::PAGE),
             (true, Hint::HELP),
             (true, stop.button(if self.stopping { "stop now" } else { "stop" }, Key::Ctrl('c'))),
@@ -89,53 +114,47 @@ impl Watch {
         hints.into_iter().filter(|(applies, _)| *applies).map(|(_, hint)| hint).collect()
     }
 
-    fn log_path(&self, board: &Board) -> Option<PathBuf> {
-        board.task_at(self.list.cursor)?.outcome.as_ref()?.log.clone()
+    fn log_path(&self) -> Option<PathBuf> {
+        self.tasks[self.list.current()?].outcome.as_ref()?.log.clone()
     }
 
-    pub fn key(&mut self, key: Key, board: &Board) -> Option<RunRequest> {
+    pub fn key(&mut self, key: Key) -> Option<RunRequest> {
         let key = self.chrome.filter(key, false)?;
         if let Some(log) = &mut self.log
             && key != Key::Ctrl('c')
         {
             match key {
                 Key::Esc | Key::Enter | Key::Char('q' | 'l') => self.log = None,
-                Key::Char(' ') => log.pager.scroll(Key::PageDown),
                 _ => log.pager.scroll(key),
             }
             return None;
         }
         let asked = matches!(self.question, Some((_, true)));
-        let order = match key {
+        let request = match key {
             Key::Ctrl('c') => RunRequest::Stop,
             Key::Char('q') if asked => RunRequest::Stop,
             Key::Char('r') if asked => RunRequest::Answer(Recovery::Retry),
-            Key::Enter | Key::Char('c') if asked => RunRequest::Answer(Recovery::GoOn),
-            Key::Char('a') if asked => RunRequest::NeverAsk,
-            Key::Char('l') => return self.log_path(board).map(RunRequest::ReadLog),
+            Key::Enter | Key::Char('c' | 'a') if asked => RunRequest::Answer(Recovery::GoOn),
+            Key::Char('l') => return self.log_path().map(RunRequest::ReadLog),
             _ => {
-                self.browse(key, board.order.len());
+                self.browse(key);
                 return None;
             }
         };
-        (self.question, self.log, self.following) = (None, None, true);
-        Some(order)
+        self.always_goes_on |= key == Key::Char('a');
+        (self.question, self.log, self.is_browsing) = (None, None, false);
+        Some(request)
     }
 
-    fn browse(&mut self, key: Key, length: usize) {
+    fn browse(&mut self, key: Key) {
         match key {
-            Key::Char('f') => self.following = true,
+            Key::Char('f') => self.is_browsing = false,
             Key::Char('q') => self.chrome.notice = Some("ctrl-c stops the run".to_owned()),
-            Key::Click(at) => {
-                if let Some(row) = self.list.row_at(at, length) {
-                    (self.list.cursor, self.following) = (row, false);
-                }
-            }
-            _ => self.following &= !self.list.step(key, length, |_| true),
+            _ => self.is_browsing |= self.list.step(key),
         }
     }
 
-    pub fn draw(&mut self, frame: &mut Buffer, board: &Board, now: Duration) {
+    pub fn draw(&mut self, frame: &mut Buffer, now: Duration) {
         let clock = format!("{}:{:02}", now.as_secs() / 60, now.as_secs() % 60);
         let Some(area) = Chrome::begin(frame, Some(3), vec![span(clock, FAINT)]) else { return };
         if let Some(log) = &mut self.log {
@@ -143,40 +162,38 @@ impl Watch {
             if log.wrapped.0 != inside.width {
                 log.wrapped = (inside.width, draw::hanging(vec![], &log.text, PLAIN, inside.width.into()));
             }
-            log.pager.draw(frame, inside, &log.wrapped.1);
+            log.pager.draw(frame, inside, log.wrapped.1.len(), |row| log.wrapped.1[row].clone());
         } else {
-            self.follow(board);
+            self.follow();
             let (top, rest) = draw::split_top(area, 3);
-            self.draw_progress(frame, top, board);
-            let rows = u16::try_from(board.order.len().max(1) + 2).unwrap_or(u16::MAX);
+            self.draw_progress(frame, top);
+            let rows = u16::try_from(self.list.rows.len().max(1) + 2).unwrap_or(u16::MAX);
             let fifths = if self.question.is_some() { 2 } else { 3 };
             let (list, output) = if area.width >= WIDE {
                 draw::split_left(rest, rest.width / 2)
             } else {
                 draw::split_top(rest, rows.min(rest.height * fifths / 5))
             };
-            self.draw_rows(frame, list, board, now);
-            self.draw_output(frame, output, board);
+            self.draw_rows(frame, list, now);
+            self.draw_output(frame, output);
             self.question = self.question.map(|(tool, _)| (tool, true));
         }
-        let own_notice = self.chrome.notice.clone();
-        self.chrome.notice = own_notice.clone().or(board.warnings.last().cloned());
-        let hints = self.hints(board);
-        self.chrome.finish(frame, &hints);
-        self.chrome.notice = own_notice;
+        self.chrome.finish(frame, &self.hints(), self.warnings.last());
     }
 
-    fn follow(&mut self, board: &Board) {
-        let asked = self.question.and_then(|(tool, _)| board.order.iter().position(|&other| other == tool));
-        let busy = || board.rows().position(Task::is_running);
-        let row = if self.following { asked.or_else(busy) } else { None };
-        self.list.cursor = row.unwrap_or(self.list.cursor).min(board.order.len().saturating_sub(1));
+    fn follow(&mut self) {
+        if !self.is_browsing {
+            let asked = self.question.and_then(|(failed, _)| self.list.row_of(|tool| tool == failed));
+            let busy = self.list.row_of(|tool| self.tasks[tool].is_running());
+            self.list.cursor = asked.or(busy).unwrap_or(self.list.cursor);
+        }
+        self.list.cursor = self.list.cursor.min(self.list.rows.len().saturating_sub(1));
     }
 
-    fn draw_progress(&self, frame: &mut Buffer, area: Rect, board: &Board) {
-        let ended = || board.rows().filter_map(|task| task.outcome.as_ref().map(|outcome| outcome.status));
-        let (done, total) = (ended().count(), board.order.len());
-        let title = match board.phase {
+    fn draw_progress(&self, frame: &mut Buffer, area: Rect) {
+        let ended = || self.list.entries().filter_map(|tool| Some(self.tasks[tool].outcome.as_ref()?.status));
+        let (done, total) = (ended().count(), self.list.rows.len());
+        let title = match self.phase {
             _ if self.stopping => span("Stopping…", CAUTION.patch(STRONG)),
             _ if self.question.is_some() => span("Waiting for you", CAUTION.patch(STRONG)),
             None | Some(Phase::Survey) => span("Looking at what is installed", STRONG),
@@ -194,29 +211,28 @@ impl Watch {
         draw::put(frame, inside, [bar, vec![count]].concat());
     }
 
-    fn draw_rows(&mut self, frame: &mut Buffer, area: Rect, board: &Board, now: Duration) {
+    fn draw_rows(&mut self, frame: &mut Buffer, area: Rect, now: Duration) {
         let border = if self.question.is_some() { BORDER } else { ACCENT };
         let inside = draw::panel(frame, area, border, vec![span("Tools", STRONG)], vec![]);
         let name = |tool: ToolId| self.catalog.tools[tool].name.as_str();
-        let names = board.order.iter().map(|&tool| name(tool).width()).max().unwrap_or(0);
-        self.list.draw(frame, inside, board.order.len(), |row, columns| {
-            let tool = board.order[row];
-            let (task, names) = (&board.tasks[&tool], names.min(columns / 3) + 2);
-            let (mark, state) = state(task, now, columns.saturating_sub(names + 10));
+        let columns = usize::from(inside.width);
+        let names = draw::widest(self.list.entries().map(name)).min(columns / 3) + 2;
+        self.list.draw(frame, inside, |tool| {
+            let task = &self.tasks[tool];
+            let (mark, state) = task.state(now, columns.saturating_sub(names + 10));
             let style = if task.is_running() { STRONG } else { PLAIN };
             let line =
                 [vec![mark, gap(1)], draw::column(vec![span(name(tool), style)], names), state].concat();
-            let took = task.took(now).map(brief).unwrap_or_default();
-            draw::spread(line, vec![span(took, FAINT)], columns)
+            draw::spread(line, vec![span(task.took(now), FAINT)], columns)
         });
     }
 
-    fn draw_output(&self, frame: &mut Buffer, area: Rect, board: &Board) {
-        let Some(task) = board.task_at(self.list.cursor) else {
+    fn draw_output(&self, frame: &mut Buffer, area: Rect) {
+        let Some(tool) = self.list.current() else {
             draw::panel(frame, area, BORDER, vec![], vec![]);
             return;
         };
-        let name = &self.catalog.tools[board.order[self.list.cursor]].name;
+        let (task, name) = (&self.tasks[tool], &self.catalog.tools[tool].name);
         let failure = task.outcome.as_ref().filter(|outcome| outcome.status.is_failure());
         let (border, title) = match failure {
             Some(outcome) => (BAD, span(format!("{name} {}", outcome.status.name()), BAD.patch(STRONG))),
@@ -234,44 +250,5 @@ impl Watch {
         let hidden = (lines.len() + output.len()).saturating_sub(height);
         lines.extend(output.into_iter().skip(hidden));
         draw::put_lines(frame, inside, lines);
-    }
-}
-
-fn badge(status: Status) -> (&'static str, ratatui::style::Style) {
-    match status {
-        Status::Installed | Status::Updated | Status::Removed => ("✓", GOOD),
-        Status::Present | Status::Planned => ("=", FAINT),
-        Status::Skipped => ("-", CAUTION),
-        Status::Failed | Status::Blocked | Status::Missing => ("✗", BAD),
-    }
-}
-
-/// A row's mark, and its state in words.
-fn state(task: &Task, now: Duration, columns: usize) -> (ratatui::text::Span<'static>, Spans) {
-    if let Some(Outcome { status, version, reason, .. }) = &task.outcome {
-        let (mark, style) = badge(*status);
-        let more = if status.is_working() { version } else { reason };
-        let words =
-            vec![span(format!("{:11}", status.name()), style), span(more.as_deref().unwrap_or(""), FAINT)];
-        return (span(mark, style), words);
-    }
-    if !task.is_running() {
-        return (span("·", FAINT), vec![span("waiting", FAINT)]);
-    }
-    let words = match task.download {
-        Some((done, Some(total))) if done < total => {
-            let size = span(format!(" {} of {}", HumanBytes(done), HumanBytes(total)), PLAIN);
-            [draw::bar(done, total, columns.saturating_sub(26).min(30), ACCENT), vec![size]].concat()
-        }
-        Some((done, None)) => vec![span(format!("downloaded {}", HumanBytes(done)), ACCENT)],
-        _ => vec![span(task.doing.as_deref().unwrap_or_default(), ACCENT)],
-    };
-    (span(SPINNER[(now.as_millis() / 80) as usize % SPINNER.len()], ACCENT), words)
-}
-
-fn brief(took: Duration) -> String {
-    match took.as_secs() {
-        0..60 => format!("{:.1}s", took.as_secs_f32()),
-        seconds => format!("{}m{:02}s", seconds / 60, seconds % 60),
     }
 }

@@ -101,7 +101,7 @@ impl Display {
         let mut keys = Vec::new();
         for input in self.inputs.recv_timeout(limit).into_iter().chain(self.inputs.try_iter()) {
             match input {
-                Input::Key(Key::Ctrl('z')) => self.tty.lend(&mut job_control::suspend),
+                Input::Key(Key::Ctrl('z')) => self.tty.host.terminal.borrow(job_control::suspend),
                 Input::Key(Key::Ctrl('l')) => self.tty.forget_the_frame(),
                 Input::Key(key) => keys.push(key),
                 Input::Wake => {}
@@ -139,18 +139,16 @@ impl Tty {
         Ok(())
     }
 
-    /// Returns whether the terminal was ours to give.
-    fn give_back(&self, next: State) -> bool {
+    fn give_back(&self, next: State) {
         let mut state = locked(&self.state);
         if matches!(*state, State::Closed) {
-            return false;
+            return;
         }
-        let State::Ours(_, keyboard, _stops) = std::mem::replace(&mut *state, next) else { return false };
+        let State::Ours(_, keyboard, _stops) = std::mem::replace(&mut *state, next) else { return };
         let _ = execute!(stderr(), DisableMouseCapture, DisableBracketedPaste);
         drop(keyboard);
         let _ = execute!(stderr(), style::ResetColor, EnableLineWrap, LeaveAlternateScreen, cursor::Show);
         let _ = terminal::disable_raw_mode();
-        true
     }
 
     fn forget_the_frame(&self) {
@@ -161,14 +159,14 @@ impl Tty {
 }
 
 impl TerminalOwner for Tty {
-    fn lend(&self, borrower: &mut dyn FnMut()) {
-        let was_ours = self.give_back(State::Lent);
-        borrower();
-        if was_ours {
-            // If the terminal has gone, the run goes on unseen until the hang-up stops it.
-            let _ = self.take();
-            let _ = self.inputs.send(Input::Wake);
-        }
+    fn release(&self) {
+        self.give_back(State::Lent);
+    }
+
+    fn claim(&self) {
+        // If the terminal has gone, the run goes on unseen until the hang-up stops it.
+        let _ = self.take();
+        let _ = self.inputs.send(Input::Wake);
     }
 }
 

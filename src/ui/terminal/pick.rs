@@ -9,21 +9,13 @@ use super::display::Display;
 use super::inputs;
 use super::probe::{self, Background};
 use crate::ops::{Session, export};
-use crate::plan::Facts;
-use crate::run::{self, Job, Setup};
-use crate::ui::{Identity, Picker, Proposal, Request};
+use crate::run::{self, Job, Preview, Setup};
+use crate::ui::{Picker, Request};
 
 /// How many wanted tools that are out of view the survey is told of at a time.
 const LOOK_AHEAD: usize = 128;
 /// Findings can come far faster than this, and keys should not queue behind their frames.
 const FACTS_EVERY: Duration = Duration::from_millis(100);
-
-enum Finding {
-    Facts(Box<Facts>),
-    Identity(Identity),
-    /// With the number of the request that it answers.
-    Proposal(usize, Result<Proposal, String>),
-}
 
 /// Leaves the confirmed selection in `session`. `None` if the user quits.
 pub(super) fn run(
@@ -34,19 +26,14 @@ pub(super) fn run(
     let mut picker = Picker::new(inputs::choices(session), inputs::themes(&session.catalog));
     display.draw(picker.theme().copied(), |frame| picker.draw(frame));
 
-    let (host, setup) = (session.cx.host.clone(), session.setup()?);
-    let ((found, findings), (request, requests), wake) = (mpsc::channel(), mpsc::channel(), display.waker());
-    let tell = move |finding| {
-        let _ = found.send(finding);
-        wake();
-    };
-    let (tell_facts, tell_identity, git_host) = (tell.clone(), tell.clone(), host.clone());
-    background.spawn(move |limit| {
-        probe::survey(&setup, &requests, &limit, |facts| tell_facts(Finding::Facts(facts.into())));
-    });
-    background.spawn(move |_| tell_identity(Finding::Identity(inputs::identity(&git_host))));
+    let (host, setup, (request, requests)) = (session.cx.host.clone(), session.setup()?, mpsc::channel());
+    let findings =
+        background.spawn(display, move |limit, tell| probe::survey(&setup, &requests, limit, tell));
+    let git_host = host.clone();
+    let identity = background.spawn(display, move |_, tell| tell(inputs::identity(&git_host)));
 
-    let (mut proposals, mut facts, mut learnt) = (0, None::<Box<Facts>>, Instant::now());
+    // Only the latest proposal is listened for, so one that is out of date never shows.
+    let (mut proposal, mut facts, mut learnt) = (None, None, Instant::now());
     let _ = request.send(picker.tools_to_probe(LOOK_AHEAD));
     while !host.interrupt.is_raised() {
         let until_facts = FACTS_EVERY.saturating_sub(learnt.elapsed());
@@ -62,29 +49,25 @@ pub(super) fn run(
                 }
                 Some(Request::Propose) => {
                     session.selection = picker.choices.selection().clone();
-                    proposals += 1;
-                    let (setup, tell) = (session.setup()?, tell.clone());
-                    background.spawn(move |limit| {
+                    let setup = session.setup()?;
+                    proposal = Some(background.spawn(display, move |limit, tell| {
                         let _permit = limit.acquire();
-                        let proposal = propose(&setup).map_err(|error| format!("{error:#}"));
-                        tell(Finding::Proposal(proposals, proposal));
-                    });
+                        tell(propose(&setup).map_err(|error| format!("{error:#}")));
+                    }));
                 }
             }
         }
-        for finding in findings.try_iter() {
-            changed |= !matches!(finding, Finding::Facts(_));
-            match finding {
-                Finding::Facts(newer) => facts = Some(newer),
-                Finding::Identity(identity) => picker.choices.identity = identity,
-                Finding::Proposal(number, proposal) if number == proposals => picker.propose(proposal),
-                Finding::Proposal(..) => {}
-            }
+        if let Ok(found) = identity.try_recv() {
+            (picker.choices.identity, changed) = (found, true);
         }
+        if let Some(Ok(found)) = proposal.as_ref().map(mpsc::Receiver::try_recv) {
+            (picker.review.proposal, changed) = (Some(found), true);
+        }
+        facts = findings.try_iter().last().or(facts);
         if learnt.elapsed() >= FACTS_EVERY
             && let Some(facts) = facts.take()
         {
-            picker.choices.learn(*facts);
+            picker.choices.learn(facts);
             (learnt, changed) = (Instant::now(), true);
         }
         if changed {
@@ -95,10 +78,10 @@ pub(super) fn run(
     Ok(None)
 }
 
-fn propose(setup: &Setup) -> Result<Proposal> {
+fn propose(setup: &Setup) -> Result<Preview> {
     let mut preview = run::preview(setup, &Job::install(&setup.catalog, &setup.selection))?;
     preview.files.iter_mut().for_each(|file| file.path = setup.host.dirs.pretty(&file.path).into());
-    Ok(Proposal { plan: preview.plan, files: preview.files })
+    Ok(preview)
 }
 
 fn save_preset(session: &Session, picker: &mut Picker, typed: &str, replace: bool) {
@@ -106,7 +89,7 @@ fn save_preset(session: &Session, picker: &mut Picker, typed: &str, replace: boo
     let path = dirs.expand(typed);
     let path = std::path::absolute(&path).unwrap_or(path);
     if path.is_file() && !replace {
-        return picker.ask_before_replacing(typed);
+        return picker.review.ask_before_replacing(typed);
     }
     picker.tell(match export::save_preset(session, picker.choices.selection().clone(), &path) {
         Ok(()) => format!("Saved {}", dirs.pretty(&path)),

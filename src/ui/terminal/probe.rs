@@ -1,10 +1,11 @@
 //! The work behind the picker, none of which a frame waits for.
 
 use std::collections::HashSet;
-use std::sync::mpsc::Receiver;
+use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::JoinHandle;
 
+use super::display::Display;
 use crate::catalog::ToolId;
 use crate::host::{Interrupt, locked};
 use crate::plan::{Facts, Intent, Offer};
@@ -35,9 +36,19 @@ impl Background {
         Self { threads: Vec::new(), limit: JobLimit((jobs == 1).then(Arc::default)) }
     }
 
-    pub fn spawn(&mut self, work: impl FnOnce(JobLimit) + Send + 'static) {
-        let limit = self.limit.clone();
-        self.threads.push(std::thread::spawn(move || work(limit)));
+    /// What `work` tells comes out of the receiver, and wakes the display.
+    pub fn spawn<T: Send + 'static>(
+        &mut self,
+        display: &Display,
+        work: impl FnOnce(&JobLimit, &dyn Fn(T)) + Send + 'static,
+    ) -> Receiver<T> {
+        let (limit, wake, (sender, receiver)) = (self.limit.clone(), display.waker(), mpsc::channel());
+        let tell = move |found| {
+            let _ = sender.send(found);
+            wake();
+        };
+        self.threads.push(std::thread::spawn(move || work(&limit, &tell)));
+        receiver
     }
 
     /// Stops whatever still runs, so that no process outlives botstrap.
@@ -54,7 +65,7 @@ pub(super) fn survey(
     setup: &Setup,
     requests: &Receiver<Vec<ToolId>>,
     limit: &JobLimit,
-    tell: impl Fn(Facts),
+    tell: &dyn Fn(Facts),
 ) {
     let mut survey = Survey::new(setup);
     let spare_cores = std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));

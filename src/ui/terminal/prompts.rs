@@ -81,22 +81,20 @@ fn settings(user: &dyn User, choices: &mut Choices) -> Option<()> {
         let (question, was) =
             (format!("Make {} your login shell?", choices.tool(shell).name), choices.is_login_shell(shell));
         if yes_or_no(user, &question, was)? != was {
-            choices.set_login_shell((!was).then_some(shell));
+            choices.toggle_login_shell(shell);
         }
     }
     while !choices.catalog.aliases.is_empty() {
-        let mut ticks = choices.aliases();
-        let entries = choices.catalog.aliases.iter().zip(&ticks).map(|(alias, &on)| Entry {
+        let entries = choices.catalog.aliases.iter().zip(choices.aliases()).map(|(alias, on)| Entry {
             tick: if on { Tick::Chosen } else { Tick::Off },
             name: alias.name.clone(),
             about: alias.description.clone(),
         });
         match edit(user, "Git aliases", &entries.collect::<Vec<_>>())? {
             Edit::Done => break,
-            Edit::Every(on) => ticks.fill(on),
-            Edit::Toggle(rows) => rows.into_iter().for_each(|row| ticks[row] ^= true),
+            Edit::Every(on) => choices.set_aliases(|_, _| on),
+            Edit::Toggle(rows) => rows.into_iter().for_each(|row| choices.toggle_alias(row)),
         }
-        choices.set_aliases(&ticks);
     }
     Some(())
 }

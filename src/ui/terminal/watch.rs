@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
-
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant};
 
@@ -11,48 +10,45 @@ use anyhow::Result;
 
 use super::display::Display;
 use super::probe::JobLimit;
-use crate::catalog::{Catalog, ToolId};
+use crate::catalog::Catalog;
 use crate::host::locked;
 use crate::ops::install::Install;
 use crate::ops::{self, Ending, Session, User};
 use crate::run::{Event, Observer, Outcome, Recovery, Report};
-use crate::ui::{Board, Palette, RunRequest, Watch};
+use crate::ui::{Palette, RunRequest, Watch};
 
 const FRAME: Duration = Duration::from_millis(80);
 const LOG_BYTES: u64 = 256 << 10;
 const LONGEST_LOG_LINE: usize = 2000;
 
-/// Folds events into the board on the thread that has them, so nothing queues.
-struct Recorder {
-    board: Mutex<Board>,
+/// The user while the full screen shows a run. The picker has asked every question but those about failures.
+#[derive(Clone)]
+struct OnScreen {
+    /// Events are applied on the thread that has them, so nothing queues.
+    watch: Arc<Mutex<Watch>>,
     started: Instant,
-    /// Each failure, with the way to answer it. One that is dropped unanswered means to go on.
-    questions: mpsc::Sender<(ToolId, mpsc::Sender<Recovery>)>,
+    /// Once it is closed, the run goes on without an answer.
+    answers: Arc<Mutex<mpsc::Receiver<Recovery>>>,
 }
 
-impl Observer for Recorder {
+impl Observer for OnScreen {
     fn event(&self, event: Event<'_>) {
-        locked(&self.board).apply(event, self.started.elapsed());
+        locked(&self.watch).apply(event, self.started.elapsed());
     }
 
     fn after_failure(&self, outcome: &Outcome) -> Recovery {
-        let (answer, answered) = mpsc::channel();
-        let _ = self.questions.send((outcome.tool, answer));
-
-        answered.recv().unwrap_or(Recovery::GoOn)
+        let is_asked = locked(&self.watch).ask_about(outcome.tool);
+        if is_asked { locked(&self.answers).recv().unwrap_or(Recovery::GoOn) } else { Recovery::GoOn }
     }
 }
 
-/// The user while the full screen shows a run. The picker has asked every question.
-struct OnScreen(Arc<Recorder>);
-
 impl User for OnScreen {
     fn warn(&self, text: &str) {
-        self.0.event(Event::Warning(text));
+        self.event(Event::Warning(text));
     }
 
     fn observer(&self, _: &Arc<Catalog>) -> Arc<dyn Observer> {
-        self.0.clone()
+        Arc::new(self.clone())
     }
 }
 
@@ -63,45 +59,40 @@ pub(super) fn run(
     theme: Option<Palette>,
     limit: &JobLimit,
 ) -> Result<Option<Report>> {
-    let (host, (questions, asked)) = (session.cx.host.clone(), mpsc::channel());
-    let mut watch = Watch::new(session.catalog.clone());
-    let recorder = Arc::new(Recorder { board: Mutex::default(), started: Instant::now(), questions });
-    let user = std::mem::replace(&mut session.cx.user, Arc::new(OnScreen(recorder.clone())));
+    let (host, (answer, answers), started) = (session.cx.host.clone(), mpsc::channel(), Instant::now());
+    let watch = Arc::new(Mutex::new(Watch::new(session.catalog.clone())));
+    let on_screen = OnScreen { watch: watch.clone(), started, answers: Arc::new(answers.into()) };
+    let user = std::mem::replace(&mut session.cx.user, Arc::new(on_screen));
     let install = || {
         let _permit = limit.acquire();
         ops::gate(&session.cx.clone(), Install { session, is_picked: true }, |_| {})
     };
     let ending = std::thread::scope(|scope| {
-        // Both are dropped by a panic here, which frees a run that waits for an answer.
-        let (mut asked, mut answer) = (Some(asked), None);
+        // It is dropped by a panic here, which frees a run that waits for an answer.
+        let mut answer = Some(answer);
         let worker = scope.spawn(install);
         while !worker.is_finished() {
-            if let Some(Ok((tool, way_to_answer))) = asked.as_ref().map(mpsc::Receiver::try_recv) {
-                watch.ask_about(tool);
-                answer = Some(way_to_answer);
-            }
             if host.interrupt.is_raised() {
-                (watch.stopping, asked, answer) = (true, None, None);
+                (locked(&watch).stopping, answer) = (true, None);
             }
-            let now = recorder.started.elapsed();
-            display.draw(theme, |frame| watch.draw(frame, &locked(&recorder.board), now));
-            for key in display.wait(if answer.is_none() { FRAME } else { Duration::MAX }) {
-                let order = watch.key(key, &locked(&recorder.board));
-                match order {
-                    None => {}
-                    Some(RunRequest::Stop) => host.interrupt.raise(),
-                    Some(RunRequest::ReadLog(path)) => watch.show_log(host.dirs.pretty(&path), end_of(&path)),
-                    Some(RunRequest::Answer(recovery)) => {
-                        let _ = answer.take().map(|answer| answer.send(recovery));
+            let is_waiting = answer.is_some() && locked(&watch).question.is_some();
+            display.draw(theme, |frame| locked(&watch).draw(frame, started.elapsed()));
+            for key in display.wait(if is_waiting { Duration::MAX } else { FRAME }) {
+                let mut watch = locked(&watch);
+                match (watch.key(key), &answer) {
+                    (Some(RunRequest::Stop), _) => host.interrupt.raise(),
+                    (Some(RunRequest::ReadLog(log)), _) => {
+                        watch.show_log(host.dirs.pretty(&log), end_of(&log))
                     }
-                    Some(RunRequest::NeverAsk) => (asked, answer) = (None, None),
+                    (Some(RunRequest::Answer(recovery)), Some(answer)) => drop(answer.send(recovery)),
+                    _ => {}
                 }
             }
         }
         worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
     drop(display);
-    for warning in &locked(&recorder.board).warnings {
+    for warning in &locked(&watch).warnings {
         user.warn(warning);
     }
     Ok(if let Ending::Done(report) = ending? { Some(report) } else { None })

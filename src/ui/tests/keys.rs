@@ -31,7 +31,7 @@ fn a_review_that_failed_or_is_out_of_date_cannot_be_confirmed() {
     propose(&mut picker);
     screen(&mut picker);
     assert_eq!(press(&mut picker, "\x1b\r\r"), Some(Request::Propose));
-    picker.propose(Err("a template is broken".into()));
+    picker.review.proposal = Some(Err("a template is broken".into()));
     assert!(screen(&mut picker).contains("a template is broken"));
     assert_eq!(press(&mut picker, "\r"), None);
 }
@@ -136,12 +136,12 @@ fn what_is_in_view_is_probed_first_and_nothing_unwanted_beyond_it() {
 
 #[test]
 fn a_failure_is_answered_once_and_only_after_it_was_shown() {
-    let (mut watch, board) = board();
+    let mut watch = running();
     watch.ask_about(catalog().find("kanji").unwrap());
-    assert_eq!(watch.key(Key::Enter, &board), None);
-    frame((80, 24), |frame| watch.draw(frame, &board, NOW));
-    assert_eq!(watch.key(Key::Char('r'), &board), Some(RunRequest::Answer(Recovery::Retry)));
-    assert_eq!(watch.key(Key::Char('r'), &board), None);
+    assert_eq!(watch.key(Key::Enter), None);
+    frame((80, 24), |frame| watch.draw(frame, NOW));
+    assert_eq!(watch.key(Key::Char('r')), Some(RunRequest::Answer(Recovery::Retry)));
+    assert_eq!(watch.key(Key::Char('r')), None);
 }
 
 #[test]

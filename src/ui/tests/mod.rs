@@ -18,7 +18,7 @@ use crate::base::RootAccess;
 use crate::catalog::{self, Catalog, GitAlias};
 use crate::host::Activity;
 use crate::plan::{Facts, Intent, Plan, Presence, Resolver};
-use crate::run::{self, Event, Outcome, Phase, Status};
+use crate::run::{self, Event, Outcome, Phase, Preview, Status};
 use crate::selection::Selection;
 use crate::state::FileChange;
 use crate::testing::debian;
@@ -138,14 +138,17 @@ fn plan(choices: &Choices) -> Plan {
 fn propose(picker: &mut Picker) {
     let diff = "@@ -1,2 +1,2 @@\n # mine\n-old line\n+new line\n".into();
     let files = vec![FileChange { path: "~/.conchrc".into(), summary: "edit".into(), diff }];
-    picker.propose(Ok(Proposal { plan: plan(&picker.choices), files }));
+    let (catalog, facts) = (picker.choices.catalog.clone(), picker.choices.facts().clone());
+    let preview = Preview { catalog, key: catalog::Key::LinuxApt, plan: plan(&picker.choices), facts, files };
+    picker.review.proposal = Some(Ok(preview));
 }
 
 /// A run with one tool present, one downloading, one failed, one printing, and the rest waiting.
-fn board() -> (Watch, Board) {
+fn running() -> Watch {
     let mut picker = picker();
     press(&mut picker, "\t ");
-    let (choices, plan, mut board) = (&picker.choices, plan(&picker.choices), Board::default());
+    let (choices, plan) = (&picker.choices, plan(&picker.choices));
+    let mut watch = Watch::new(choices.catalog.clone());
     let id = |name| choices.catalog.find(name).unwrap();
     let outcome = |name| Outcome::of(&choices.catalog, choices.facts(), &choices.step(id(name)));
     let failed = Outcome {
@@ -174,9 +177,9 @@ fn board() -> (Watch, Board) {
         },
     ];
     for (second, event) in (0..).zip(events) {
-        board.apply(event, Duration::from_secs(second));
+        watch.apply(event, Duration::from_secs(second));
     }
-    (Watch::new(choices.catalog.clone()), board)
+    watch
 }
 
 const NOW: Duration = Duration::from_secs(12);

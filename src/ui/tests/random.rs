@@ -49,7 +49,7 @@ proptest! {
         for (key, size) in steps {
             match picker.key(key) {
                 Some(Request::Propose) => propose(&mut picker),
-                Some(Request::SavePreset { path, .. }) => picker.ask_before_replacing(&path),
+                Some(Request::SavePreset { path, .. }) => picker.review.ask_before_replacing(&path),
                 _ => {}
             }
             if let Some(size) = size { check(frame(size, |frame| picker.draw(frame))); }
@@ -70,17 +70,17 @@ proptest! {
 
     #[test]
     fn the_run_and_the_menu_never_panic(steps in any_steps(), started: bool) {
-        let ((mut watch, board), mut chooser) = (board(), chooser());
-        let board = if started { board } else { Board::default() };
+        let mut watch = if started { running() } else { Watch::new(catalog()) };
+        let mut chooser = chooser();
         for (key, size) in steps {
-            match watch.key(key, &board) {
+            match watch.key(key) {
                 Some(RunRequest::ReadLog(_)) => watch.show_log("log".into(), "a 漢\x1b[2J line\n".repeat(40)),
-                _ if key == Key::Tab => watch.ask_about(2),
+                _ if key == Key::Tab => drop(watch.ask_about(2)),
                 _ => {}
             }
             prop_assert!(!matches!(chooser.key(key), Some(Chosen::This(2..))));
             if let Some(size) = size {
-                check(frame(size, |frame| watch.draw(frame, &board, NOW)));
+                check(frame(size, |frame| watch.draw(frame, NOW)));
                 check(frame(size, |frame| chooser.draw(frame)));
             }
         }

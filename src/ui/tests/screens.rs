@@ -60,12 +60,12 @@ fn review() {
 
 #[test]
 fn run_failure_and_log() {
-    let (mut watch, board) = board();
-    let screen = |watch: &mut Watch| text(&frame((80, 24), |frame| watch.draw(frame, &board, NOW)));
+    let mut watch = running();
+    let screen = |watch: &mut Watch| text(&frame((80, 24), |frame| watch.draw(frame, NOW)));
     assert_snapshot!("running", screen(&mut watch));
     watch.ask_about(catalog().find("kanji").unwrap());
     assert_snapshot!("failure", screen(&mut watch));
-    assert_eq!(watch.key(Key::Char('l'), &board), Some(RunRequest::ReadLog("/logs/kanji.log".into())));
+    assert_eq!(watch.key(Key::Char('l')), Some(RunRequest::ReadLog("/logs/kanji.log".into())));
     watch.show_log("kanji.log".into(), (1..=30).map(|line| format!("line {line}\n")).collect());
     assert_snapshot!("log", screen(&mut watch));
 }
