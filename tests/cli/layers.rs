@@ -68,9 +68,12 @@ fn a_layer_uses_only_those_below_it() {
                 path.display()
             );
             for rest in text.split("crate::").skip(1) {
-                let used: String = rest.chars().take_while(char::is_ascii_lowercase).collect();
-                let used = if used.is_empty() { rest.lines().next().unwrap() } else { &used };
-                assert!(used == layer || below.contains(&used), "{} uses `{used}`", path.display());
+                let names =
+                    rest.strip_prefix('{').map_or(rest.split(',').next(), |list| list.split('}').next());
+                for name in names.unwrap().split(',') {
+                    let used: String = name.trim().chars().take_while(char::is_ascii_lowercase).collect();
+                    assert!(used == layer || below.contains(&&*used), "{} uses `{used}`", path.display());
+                }
                 uses += 1;
             }
         }

@@ -168,7 +168,10 @@ pub fn others_still_work(world: &World, command: &Command, before: &Before, ran:
 
 pub fn nothing_is_left(world: &World) -> Result<()> {
     let removable = TOOLS.iter().filter(|tool| tool.kind != Kind::SnippetWithoutUninstall);
-    for part in removable.flat_map(|tool| tool.parts) {
+    // A tool that stays, such as one installed by hand, keeps what it requires.
+    let is_required = |tool: &Tool| TOOLS.iter().any(|it| it.requires == Some(tool.name) && world.works(it));
+    let kept: Vec<_> = TOOLS.iter().filter(|tool| is_required(tool)).flat_map(|tool| tool.parts).collect();
+    for part in removable.flat_map(|tool| tool.parts).filter(|part| !kept.contains(part)) {
         ensure!(!(world.botstraps.contains(part) && world.has(*part)), "botstrap's {part:?} is left");
     }
     for file in FILES {
