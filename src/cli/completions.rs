@@ -10,7 +10,7 @@ use super::{App, Cli, Exit};
 pub(super) fn run(app: &App, shell: clap_complete::Shell) -> Result<Exit> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "botstrap", &mut script);
-    app.console.out(String::from_utf8_lossy(&script).trim_end());
+    app.out(String::from_utf8_lossy(&script).trim_end());
     Ok(Exit::Ok)
 }
 
@@ -32,7 +32,7 @@ pub(super) fn man(app: &App) -> Result<Exit> {
     )]);
     rest.to_writer(&mut page)?;
     whole.render_version_section(&mut page)?;
-    app.console.out(String::from_utf8_lossy(&page).trim_end());
+    app.out(String::from_utf8_lossy(&page).trim_end());
     Ok(Exit::Ok)
 }
 

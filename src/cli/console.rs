@@ -1,12 +1,16 @@
 //! Where words go, and how they look.
 
-use std::io::{Write, stderr, stdout};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::io::{Write, stderr, stdin, stdout};
+use std::sync::Arc;
 
-use super::Options;
+use anyhow::Result;
+
+use super::App;
+use super::progress::Progress;
 use crate::base::{printable, scrub_urls};
-use crate::host::Host;
-use crate::run::Status;
+use crate::catalog::Catalog;
+use crate::ops::User;
+use crate::run::{Observer, Status};
 
 /// The numbers are the terminal's codes.
 #[derive(Debug, Clone, Copy)]
@@ -24,26 +28,7 @@ pub(super) fn public(text: &str) -> String {
 }
 
 /// A failed write is ignored throughout: a closed pipe or terminal must not cut a run short.
-pub struct Console {
-    json: bool,
-    quiet: bool,
-    colour: bool,
-    unicode: bool,
-    json_printed: AtomicBool,
-}
-
-impl Console {
-    pub(super) fn new(host: &Host, options: &Options) -> Self {
-        let terminal = &host.terminal;
-        Self {
-            json: options.json,
-            quiet: options.quiet,
-            colour: terminal.colour && terminal.stderr && (terminal.stdout || options.json),
-            unicode: terminal.unicode,
-            json_printed: AtomicBool::new(false),
-        }
-    }
-
+impl App {
     /// Prints on standard output, whatever the flags.
     pub fn out(&self, text: &str) {
         let _ = writeln!(stdout().lock(), "{text}");
@@ -54,31 +39,18 @@ impl Console {
     }
 
     /// Prints for people: not under `--quiet`, and on standard error under `--json`.
-    pub fn say(&self, text: &str) {
-        if !self.quiet {
-            if self.json { self.err(text) } else { self.out(text) }
+    pub fn inform(&self, text: &str) {
+        if !self.options.quiet {
+            if self.options.json { self.err(text) } else { self.out(text) }
         }
-    }
-
-    /// Prints the command's one JSON document, under `--json`.
-    pub fn json(&self, document: &serde_json::Value) {
-        if self.json && !self.json_printed.swap(true, Ordering::SeqCst) {
-            self.out(&format!("{document:#}"));
-        }
-    }
-
-    pub fn warn(&self, message: &str) {
-        self.err(&format!("{} {}", self.paint(Tone::Caution, "warning:"), public(message)));
-    }
-
-    pub fn error(&self, message: &str) {
-        self.err(&format!("{} {}", self.paint(Tone::Bad, "error:"), public(message)));
     }
 
     /// `text`, made safe to print, in the colour of `tone`.
     pub fn paint(&self, tone: Tone, text: &str) -> String {
         let (code, text) = (tone as u8, printable(text));
-        if self.colour && !text.is_empty() { format!("\x1b[{code}m{text}\x1b[0m") } else { text }
+        let terminal = &self.host.terminal;
+        let has_colour = terminal.colour && terminal.stderr && (terminal.stdout || self.options.json);
+        if has_colour && !text.is_empty() { format!("\x1b[{code}m{text}\x1b[0m") } else { text }
     }
 
     /// `text` with its added and removed lines in colour. Each line ends in a newline.
@@ -100,6 +72,40 @@ impl Console {
             Status::Skipped => (Tone::Caution, ["-", "-"]),
             Status::Failed | Status::Blocked | Status::Missing => (Tone::Bad, ["x", "✗"]),
         };
-        self.paint(tone, &format!("{} {:9}", marks[usize::from(self.unicode)], status.name()))
+        self.paint(tone, &format!("{} {:9}", marks[usize::from(self.host.terminal.unicode)], status.name()))
+    }
+}
+
+impl User for App {
+    fn say(&self, text: &str) {
+        self.inform(&public(text));
+    }
+
+    fn warn(&self, text: &str) {
+        self.err(&format!("{} {}", self.paint(Tone::Caution, "warning:"), public(text)));
+    }
+
+    fn show(&self, text: &str) {
+        self.err(self.paint_diff(text).trim_end());
+    }
+
+    fn error(&self, text: &str) {
+        self.err(&format!("{} {}", self.paint(Tone::Bad, "error:"), public(text)));
+    }
+
+    fn ask(&self, question: &str) -> Option<String> {
+        self.host.terminal.borrow(|| {
+            let _ = write!(stderr(), "{} ", printable(question));
+            let line = self.host.interrupt.wait_for(|| stdin().lines().next()).ok()??.ok()?;
+            Some(line.trim().to_owned())
+        })
+    }
+
+    fn choose(&self, title: &str, options: &[(String, String)]) -> Result<Option<usize>> {
+        crate::ui::terminal::choose(&self.context(), title, options)
+    }
+
+    fn observer(&self, catalog: &Arc<Catalog>) -> Arc<dyn Observer> {
+        Progress::start(self, catalog)
     }
 }

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{App, Exit};
 use crate::export::{Bundle, Format};
-use crate::ops;
+use crate::ops::{self, User};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,7 +32,7 @@ pub(super) fn run(app: &App, Args { format, git_identity, image, user }: Args) -
     ops::export::gather(&app.context(), &mut bundle, git_identity)?;
     let (text, notes) = bundle.render();
     for note in &notes {
-        app.console.warn(note);
+        app.warn(note);
     }
     let name = format.to_possible_value().map(|value| value.get_name().to_owned());
     Ok(app.answer(true, json!({"format": name, "text": text, "notes": notes}), text.trim_end()))

@@ -21,14 +21,13 @@ pub(super) fn list(app: &App) -> Result<Exit> {
 }
 
 fn run_text(app: &App, run: &RunSummary) -> String {
-    let console = &app.console;
     let remark = match run.undoes {
         Some(other) => format!("  (of run {other})"),
         None if run.undone => "  (undone)".to_owned(),
         None => String::new(),
     };
-    let time = console.paint(Tone::Faint, &run.time.replace('T', " ").replace('Z', " UTC"));
-    let title = console.paint(Tone::Strong, format!("botstrap {}", run.command).trim_end());
+    let time = app.paint(Tone::Faint, &run.time.replace('T', " ").replace('Z', " UTC"));
+    let title = app.paint(Tone::Strong, format!("botstrap {}", run.command).trim_end());
     let named = run.effects.iter().filter(|(_, names)| !names.is_empty());
     let mut details: Vec<String> = named
         .map(|(heading, names)| format!("{heading}: {}", Vec::from_iter(names.clone()).join(", ")))
@@ -40,14 +39,14 @@ fn run_text(app: &App, run: &RunSummary) -> String {
         details.extend(run.files.iter().map(|path| format!("  {}", app.host.dirs.pretty(path))));
     }
     let details: String = details.iter().map(|line| format!("\n     {}", printable(line))).collect();
-    format!("{:>3}  {time}  {title}{}{details}", run.id, console.paint(Tone::Caution, &remark))
+    format!("{:>3}  {time}  {title}{}{details}", run.id, app.paint(Tone::Caution, &remark))
 }
 
 pub(super) fn undo(app: &App, keep_tools: bool) -> Result<Exit> {
     if let Some(undo) = ops::undo::request(&app.context(), keep_tools)? {
         return app.carry_out(undo);
     }
-    app.console.say("There is nothing to undo.");
+    app.inform("There is nothing to undo.");
     Ok(summary::conclude(app, &Report::default()))
 }
 

@@ -18,18 +18,17 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use serde_json::{Value, json};
 
-use self::console::{Console, public};
-use crate::base::{BadInput, Problem, printable, scrub_urls};
-use crate::catalog::{Catalog, Key};
+use crate::base::{BadInput, Problem, scrub_urls};
+use crate::catalog::Key;
 use crate::host::{Env, Host, Interrupted};
 use crate::ops::{self, Context, Mode, User};
 use crate::project::Kind;
-use crate::run::Observer;
 
 /// Sets up a developer's or a coding agent's machine.
 #[derive(Parser)]
@@ -201,7 +200,8 @@ impl From<Exit> for std::process::ExitCode {
 struct App {
     host: Arc<Host>,
     options: Options,
-    console: Arc<Console>,
+    /// Standard output takes one document at most.
+    has_printed_json: Arc<AtomicBool>,
     /// The command as typed, for the journal.
     command_line: String,
 }
@@ -231,8 +231,7 @@ pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
         }
     };
     let words: Vec<_> = args.iter().skip(1).map(|arg| scrub_urls(&arg.to_string_lossy())).collect();
-    let console = Arc::new(Console::new(&host, &options));
-    let app = App { host, options, console, command_line: words.join(" ") };
+    let app = App { host, options, has_printed_json: Arc::default(), command_line: words.join(" ") };
     dispatch(&app, command).unwrap_or_else(|error| app.fail(&error))
 }
 
@@ -271,46 +270,12 @@ fn without_a_command(app: &App) -> Result<Exit> {
     if app.options.unattended() {
         tools::install(app)
     } else if !app.host.terminal.interactive() {
-        app.console.err(Cli::command().render_help().to_string().trim_end());
+        app.err(Cli::command().render_help().to_string().trim_end());
         Ok(Exit::BadInput)
     } else if crate::selection::saved::read(&app.host.dirs.home, &app.host.dirs.config)?.is_empty() {
         tools::install(app)
     } else {
         menu::run(app)
-    }
-}
-
-impl User for App {
-    fn say(&self, text: &str) {
-        self.console.say(&public(text));
-    }
-
-    fn warn(&self, text: &str) {
-        self.console.warn(text);
-    }
-
-    fn show(&self, text: &str) {
-        self.console.err(self.console.paint_diff(text).trim_end());
-    }
-
-    fn error(&self, text: &str) {
-        self.console.error(text);
-    }
-
-    fn ask(&self, question: &str) -> Option<String> {
-        self.host.terminal.borrow(|| {
-            let _ = write!(std::io::stderr(), "{} ", printable(question));
-            let line = self.host.interrupt.wait_for(|| std::io::stdin().lines().next()).ok()??.ok()?;
-            Some(line.trim().to_owned())
-        })
-    }
-
-    fn choose(&self, title: &str, options: &[(String, String)]) -> Result<Option<usize>> {
-        crate::ui::terminal::choose(&self.context(), title, options)
-    }
-
-    fn observer(&self, catalog: &Arc<Catalog>) -> Arc<dyn Observer> {
-        progress::Progress::start(self, catalog)
     }
 }
 
@@ -338,14 +303,16 @@ impl App {
         for (name, value) in fields.as_object().into_iter().flatten() {
             document[name] = value.clone();
         }
-        self.console.json(&document);
+        if self.options.json && !self.has_printed_json.swap(true, Ordering::SeqCst) {
+            self.out(&format!("{document:#}"));
+        }
         if ok { Exit::Ok } else { Exit::Failed }
     }
 
     /// Like [`Self::conclude`], with the `text` that stands for the document without `--json`.
     fn answer(&self, ok: bool, fields: Value, text: &str) -> Exit {
         if !self.options.json {
-            self.console.out(text);
+            self.out(text);
         }
         self.conclude(ok, fields)
     }
@@ -353,9 +320,9 @@ impl App {
     /// Reports `error`, and gives the status that it stands for.
     fn fail(&self, error: &anyhow::Error) -> Exit {
         let message = scrub_urls(&format!("{error:#}"));
-        self.console.error(&message);
+        self.error(&message);
         if let Some(command) = error.downcast_ref::<crate::host::CommandError>() {
-            self.console.err(&scrub_urls(&summary::command_details(command)));
+            self.err(&scrub_urls(&summary::command_details(command)));
         }
         self.conclude(
             false,

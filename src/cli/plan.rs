@@ -13,15 +13,14 @@ use crate::state::FileChange;
 
 impl ShowPlan for Preview {
     fn text(&self, app: &App, diffs: bool) -> String {
-        let (console, platform, outcomes) = (&app.console, &self.facts.platform, self.outcomes());
+        let (platform, outcomes) = (&self.facts.platform, self.outcomes());
         let title = format!("Plan for {} ({})", Key::of(platform).name(), platform.arch.name());
-        let mut lines = vec![console.paint(Tone::Strong, &title)];
+        let mut lines = vec![app.paint(Tone::Strong, &title)];
         for (step, outcome) in self.plan.steps.iter().zip(&outcomes) {
             lines.extend(step_lines(app, self, step, outcome));
         }
         lines.push(files_text(app, &self.files, diffs));
-        lines
-            .extend(self.plan.warnings.iter().map(|it| console.paint(Tone::Caution, &format!("Note: {it}"))));
+        lines.extend(self.plan.warnings.iter().map(|it| app.paint(Tone::Caution, &format!("Note: {it}"))));
         if self.plan.steps.iter().any(|step| step.assumed && step.action == Action::Install) {
             lines.push("[assumed]: the package lists were not read; a real run refreshes them and may choose another source.".to_owned());
         }
@@ -54,9 +53,9 @@ impl ShowPlan for Preview {
 /// Each line ends in a newline.
 pub(super) fn files_text(app: &App, files: &[FileChange], diffs: bool) -> String {
     let shown = |file: &FileChange| {
-        let name = app.console.paint(Tone::Strong, &app.host.dirs.pretty(&file.path));
+        let name = app.paint(Tone::Strong, &app.host.dirs.pretty(&file.path));
         let heading = format!("{name} ({})\n", printable(&file.summary));
-        if diffs { format!("\n{heading}{}", app.console.paint_diff(&file.diff)) } else { heading }
+        if diffs { format!("\n{heading}{}", app.paint_diff(&file.diff)) } else { heading }
     };
     files.iter().map(shown).collect()
 }
@@ -69,8 +68,7 @@ pub(super) fn files_json(files: &[FileChange]) -> Value {
 }
 
 fn step_lines(app: &App, preview: &Preview, step: &Step, outcome: &Outcome) -> Vec<String> {
-    let (console, platform, tool) =
-        (&app.console, &preview.facts.platform, &preview.catalog.tools[step.tool]);
+    let (platform, tool) = (&preview.facts.platform, &preview.catalog.tools[step.tool]);
     let mut below = Vec::new();
     let line = if step.action.changes_the_machine() {
         let how = plan::describe(step, platform);
@@ -84,13 +82,13 @@ fn step_lines(app: &App, preview: &Preview, step: &Step, outcome: &Outcome) -> V
             (if step.root { " [root]" } else { "" }, if step.assumed { " [assumed]" } else { "" });
         let text = format!("{:20} {:13} {inline}{root}{assumed}", tool.name, step.key.map_or("", Key::name));
         let badge = match step.action {
-            Action::Remove => console.paint(Tone::Caution, "- remove   "),
-            Action::Update => console.paint(Tone::Good, "^ update   "),
-            _ => console.badge(outcome.status),
+            Action::Remove => app.paint(Tone::Caution, "- remove   "),
+            Action::Update => app.paint(Tone::Good, "^ update   "),
+            _ => app.badge(outcome.status),
         };
         format!("{badge} {}", printable(&text).trim_end())
     } else {
-        summary::line(console, outcome)
+        summary::line(app, outcome)
     };
     let (when, hook) = match step.action {
         Action::Install | Action::Keep => ("then", tool.post_install_on(platform.os)),
@@ -98,6 +96,6 @@ fn step_lines(app: &App, preview: &Preview, step: &Step, outcome: &Outcome) -> V
         _ => ("", None),
     };
     below.extend(hook.unwrap_or_default().lines().map(|line| format!("{when}: {line}")));
-    let below = below.iter().map(|line| format!("{:14}{}", "", console.paint(Tone::Faint, line)));
+    let below = below.iter().map(|line| format!("{:14}{}", "", app.paint(Tone::Faint, line)));
     std::iter::once(line).chain(below).collect()
 }

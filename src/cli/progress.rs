@@ -13,7 +13,7 @@ use super::{App, summary};
 use crate::base::{Tail, scrub_urls};
 use crate::catalog::{Catalog, ToolId};
 use crate::host::{Activity, TerminalOwner, locked};
-use crate::ops::some_names;
+use crate::ops::{User, some_names};
 use crate::run::{Event, Observer, Outcome, Phase, Status};
 
 const FOLDED_LINES: usize = 100;
@@ -44,7 +44,7 @@ impl Progress {
     }
 
     fn say(&self, text: &str) {
-        self.bar.suspend(|| self.app.console.say(&scrub_urls(text)));
+        self.bar.suspend(|| self.app.inform(&scrub_urls(text)));
     }
 
     fn show(&self, message: &str) {
@@ -57,7 +57,7 @@ impl Progress {
 
     fn activity(&self, tools: &[ToolId], activity: Activity<'_>) {
         match (activity, &self.folded) {
-            (Activity::Notice(text), _) => self.bar.suspend(|| self.app.console.err(&public(text))),
+            (Activity::Notice(text), _) => self.bar.suspend(|| self.app.err(&public(text))),
             (Activity::Download { done, total }, _) => {
                 let of = total.map(|total| format!(" of {}", HumanBytes(total))).unwrap_or_default();
                 self.show(&format!("{}: {}{of}", self.names(tools), HumanBytes(done)));
@@ -68,14 +68,14 @@ impl Progress {
                 }
             }
             (Activity::Output(bytes), None) if self.app.options.verbose => {
-                self.app.console.err(public(&String::from_utf8_lossy(bytes)).trim_end());
+                self.app.err(public(&String::from_utf8_lossy(bytes)).trim_end());
             }
             (Activity::Output(_), None) => {}
         }
     }
 
     fn finished(&self, outcome: &Outcome) {
-        let line = summary::line(&self.app.console, outcome);
+        let line = summary::line(&self.app, outcome);
         self.bar.inc(1);
         let Some(folded) = &self.folded else { return self.say(&line) };
         match locked(folded).remove(&outcome.tool) {
@@ -91,7 +91,7 @@ impl Progress {
             let message = format!("{}: {}", outcome.name, outcome.reason.as_deref().unwrap_or("failed"));
             let escaped = public(&message).replace('%', "%25").replace('\n', "%0A");
             let annotation = format!("::error title=botstrap::{escaped}");
-            if self.app.options.quiet { self.app.console.err(&annotation) } else { self.say(&annotation) }
+            if self.app.options.quiet { self.app.err(&annotation) } else { self.say(&annotation) }
         }
     }
 }
@@ -103,7 +103,6 @@ impl Observer for Progress {
     }
 
     fn event(&self, event: Event<'_>) {
-        let console = &self.app.console;
         match event {
             Event::Phase(Phase::Survey) => self.show("looking at what is installed"),
             Event::Phase(Phase::Act) => {}
@@ -111,19 +110,19 @@ impl Observer for Progress {
             Event::Phase(Phase::Verify) => self.show("verifying"),
             Event::Planned(plan) => {
                 self.bar.set_length(plan.steps.len() as u64);
-                self.bar.suspend(|| plan.warnings.iter().for_each(|warning| console.warn(warning)));
+                self.bar.suspend(|| plan.warnings.iter().for_each(|warning| self.app.warn(warning)));
             }
             Event::Doing { tools, what } => {
                 let line = format!("{}: {what}", self.names(tools));
                 if self.has_bar {
                     self.show(&line);
                 } else {
-                    self.say(&console.paint(Tone::Faint, &format!("> {line}")));
+                    self.say(&self.app.paint(Tone::Faint, &format!("> {line}")));
                 }
             }
             Event::Activity { tools, activity } => self.activity(tools, activity),
             Event::Finished(outcome) => self.finished(outcome),
-            Event::Warning(warning) => self.bar.suspend(|| console.warn(warning)),
+            Event::Warning(warning) => self.bar.suspend(|| self.app.warn(warning)),
         }
     }
 }

@@ -10,7 +10,7 @@ use super::{App, Exit, summary};
 use crate::base::printable;
 use crate::host::{Activity, Interrupted, Log};
 use crate::ops::project::{Commands, Runner};
-use crate::ops::{self, Ending};
+use crate::ops::{self, Ending, User};
 use crate::project::Kind;
 use crate::run::Preview;
 
@@ -49,21 +49,21 @@ fn to_standard_error(activity: Activity<'_>) {
 }
 
 pub(super) fn create(app: &App, template: &str, name: &str) -> Result<Exit> {
-    let (runner, console) = (runner(app), &app.console);
+    let runner = runner(app);
     let (prepare, commands) = ops::create::request(&runner, template, name)?;
     let runs = printable(&format!("The template runs:\n  {}\n", prepare.texts.join("\n  ")));
-    let review = |preview: &Preview| console.err(&format!("{runs}\n{}", preview.text(app, false)));
+    let review = |preview: &Preview| app.err(&format!("{runs}\n{}", preview.text(app, false)));
     match ops::gate(&runner.cx, prepare, review)? {
         Ending::Declined => return Ok(app.declined()),
         Ending::Planned(preview) if !app.options.json => {
-            console.out(&format!("{} Nothing was changed.", preview.text(app, true)));
+            app.out(&format!("{} Nothing was changed.", preview.text(app, true)));
         }
         Ending::Planned(_) => {}
         Ending::Done((report, true)) if report.outcomes.is_empty() => {}
         Ending::Done((report, true)) => summary::print(app, &report),
         Ending::Done((report, false)) => {
             let exit = report.show(app);
-            console.error(&format!("{name} was not created, as the template lacks what it needs"));
+            app.error(&format!("{name} was not created, as the template lacks what it needs"));
             return Ok(if exit == Exit::Ok { Exit::Failed } else { exit });
         }
     }

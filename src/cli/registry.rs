@@ -7,7 +7,7 @@ use super::{App, Exit};
 use crate::base::{BadInput, Problem, count, printable, scrub_urls};
 use crate::ops::registry::check::{self, Checked};
 use crate::ops::registry::{self, Offer, Review};
-use crate::ops::{self, Ending, Mode, Task};
+use crate::ops::{self, Ending, Mode, Task, User};
 use crate::team::Registry;
 
 #[derive(clap::Subcommand)]
@@ -40,7 +40,7 @@ pub(super) fn run(app: &App, command: Command) -> Result<Exit> {
     match command {
         Command::Check { paths } => Ok(checked(app, check::check(cx, &paths)?)),
         Command::Schema => {
-            app.console.out(&format!("{:#}", crate::formats::registry::json_schema()));
+            app.out(&format!("{:#}", crate::formats::registry::json_schema()));
             Ok(Exit::Ok)
         }
         Command::Add { name, source } => {
@@ -55,10 +55,10 @@ pub(super) fn run(app: &App, command: Command) -> Result<Exit> {
 fn checked(app: &App, Checked { files, errors, warnings }: Checked) -> Exit {
     app.context().warn_of(&warnings);
     for error in &errors {
-        app.console.error(&error.to_string());
+        app.error(&error.to_string());
     }
     let (wrong, doubtful) = (count(errors.len(), "error"), count(warnings.len(), "warning"));
-    app.console.say(&format!("{} checked: {wrong}, {doubtful}.", count(files, "file")));
+    app.inform(&format!("{} checked: {wrong}, {doubtful}.", count(files, "file")));
     let entry = |it: &Problem| json!({"file": scrub_urls(&it.file), "line": it.line, "message": scrub_urls(&it.message)});
     let entries = |problems: &[Problem]| problems.iter().map(entry).collect::<Value>();
     app.conclude(errors.is_empty(), json!({"errors": entries(&errors), "warnings": entries(&warnings)}));
@@ -66,9 +66,9 @@ fn checked(app: &App, Checked { files, errors, warnings }: Checked) -> Exit {
 }
 
 fn offer(app: &App, Offer { unchanged, reviews, accept }: Offer) -> Result<Exit> {
-    let (cx, console) = (app.context(), &app.console);
+    let cx = app.context();
     for Registry { name, pin, .. } in &unchanged {
-        console.say(&format!("{name} is unchanged, at {pin}."));
+        app.inform(&format!("{name} is unchanged, at {pin}."));
     }
     let mut entries = entries(&unchanged, "present");
     if reviews.is_empty() {
@@ -79,23 +79,23 @@ fn offer(app: &App, Offer { unchanged, reviews, accept }: Offer) -> Result<Exit>
         });
     }
     for review in &reviews {
-        let text = console.paint_diff(&review.text);
+        let text = app.paint_diff(&review.text);
         // Beside the question, wherever standard output goes.
         let is_asked = cx.can_ask() || (cx.mode == Mode::Attended && app.options.quiet);
-        if is_asked { console.err(text.trim_end()) } else { console.say(text.trim_end()) }
+        if is_asked { app.err(text.trim_end()) } else { app.inform(text.trim_end()) }
     }
     let (exit, is_accepted) = match ops::gate(&cx, accept, |()| {}) {
         Ok(Ending::Done(())) => (Exit::Ok, true),
         Ok(Ending::Planned(())) => (Exit::Ok, false),
         Ok(Ending::Declined) => (Exit::Interrupted, false),
         Err(refusal) if refusal.is::<BadInput>() => {
-            console.error(&refusal.to_string());
+            app.error(&refusal.to_string());
             (Exit::BadInput, false)
         }
         Err(error) => return Err(error),
     };
     if !is_accepted {
-        console.say("Nothing was changed.");
+        app.inform("Nothing was changed.");
     }
     for Review { registry, is_known, changes, .. } in reviews {
         let done = if is_known { "updated" } else { "installed" };
@@ -112,7 +112,7 @@ fn remove(app: &App, task: Task<'_, Vec<Registry>, ()>) -> Result<Exit> {
     let is_done = matches!(ops::gate(&app.context(), task, |_| {})?, Ending::Done(()));
     let (status, verb) = if is_done { ("removed", "Removed") } else { ("planned", "Would remove") };
     let names: Vec<&str> = registries.iter().map(|registry| registry.name.as_str()).collect();
-    app.console.say(&format!("{verb} {}. Tools that came from there stay installed.", names.join(", ")));
+    app.inform(&format!("{verb} {}. Tools that came from there stay installed.", names.join(", ")));
     Ok(app.conclude(true, json!({"registries": entries(&registries, status)})))
 }
 

@@ -29,13 +29,13 @@ impl App {
         let cx = self.context();
         let review = |plan: &O::Plan| {
             if cx.can_ask() || !self.options.quiet {
-                self.console.err(&plan.text(self, self.options.verbose));
+                self.err(&plan.text(self, self.options.verbose));
             }
         };
         Ok(match ops::gate(&cx, operation, review)? {
             Ending::Planned(plan) => {
                 if !self.options.json {
-                    self.console.out(&format!("{}\nNothing was changed.", plan.text(self, true)));
+                    self.out(&format!("{}\nNothing was changed.", plan.text(self, true)));
                 }
                 plan.conclude(self)
             }
@@ -45,7 +45,7 @@ impl App {
     }
 
     pub(super) fn declined(&self) -> Exit {
-        self.console.say("Nothing was changed.");
+        self.inform("Nothing was changed.");
         summary::conclude(self, &Report { interrupted: true, ..Report::default() })
     }
 }

@@ -2,12 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::console::{Console, Tone};
+use super::console::Tone;
 use super::show::ShowReport;
 use super::{App, Exit};
 use crate::base::{count, printable};
 use crate::catalog::Key;
 use crate::host::CommandError;
+use crate::ops::User;
 use crate::run::{Outcome, Report, Status};
 
 const COMMAND_LINES: usize = 8;
@@ -33,16 +34,14 @@ pub(super) fn fields(platform: Key, report: &Report) -> Value {
 }
 
 /// One tool's status, name, version and reason.
-pub(super) fn line(console: &Console, outcome: &Outcome) -> String {
+pub(super) fn line(app: &App, outcome: &Outcome) -> String {
     let version = match (&outcome.previous_version, &outcome.version) {
         (Some(old), Some(new)) if old != new => Some(format!("{old} -> {new}")),
         (_, new) => new.clone(),
     };
     let details: Vec<String> = version.into_iter().chain(outcome.reason.clone()).collect();
-    let details = console.paint(Tone::Faint, &details.join("  ").replace('\n', " "));
-    format!("{} {:20} {details}", console.badge(outcome.status), printable(&outcome.name))
-        .trim_end()
-        .to_owned()
+    let details = app.paint(Tone::Faint, &details.join("  ").replace('\n', " "));
+    format!("{} {:20} {details}", app.badge(outcome.status), printable(&outcome.name)).trim_end().to_owned()
 }
 
 /// How many tools ended in each way: `3 installed, 1 failed`.
@@ -73,15 +72,14 @@ impl ShowReport for Report {
 }
 
 pub(super) fn print(app: &App, report: &Report) {
-    let console = &app.console;
     for outcome in report.outcomes.iter().filter(|outcome| outcome.status == Status::Failed) {
-        let heading = console.paint(Tone::Bad, &format!("{} failed:", outcome.name));
-        console.err(&format!("\n{heading} {}", printable(outcome.reason.as_deref().unwrap_or_default())));
+        let heading = app.paint(Tone::Bad, &format!("{} failed:", outcome.name));
+        app.err(&format!("\n{heading} {}", printable(outcome.reason.as_deref().unwrap_or_default())));
         if let Some(command) = &outcome.failure {
-            console.err(&command_details(command));
+            app.err(&command_details(command));
         }
         if let Some(log) = &outcome.log {
-            console.err(&format!("  log:     {}", log.display()));
+            app.err(&format!("  log:     {}", log.display()));
         }
     }
     let (tone, verdict) = match (report.interrupted, report.ok()) {
@@ -93,19 +91,18 @@ pub(super) fn print(app: &App, report: &Report) {
     if !report.files.is_empty() {
         tally += &format!("; {} changed", count(report.files.len(), "file"));
     }
-    print_under(app, report, &format!("\n{} {tally}.", console.paint(tone, verdict)));
+    print_under(app, report, &format!("\n{} {tally}.", app.paint(tone, verdict)));
 }
 
 /// The problems, then `verdict`, then what the user should do next.
 pub(super) fn print_under(app: &App, report: &Report, verdict: &str) {
-    let console = &app.console;
     for problem in &report.problems {
-        console.error(problem);
+        app.error(problem);
     }
-    console.say(verdict);
+    app.inform(verdict);
     if app.options.verbose {
         for file in &report.files {
-            console.say(&format!("  {}", printable(&app.host.dirs.pretty(file))));
+            app.inform(&format!("  {}", printable(&app.host.dirs.pretty(file))));
         }
     }
     let by_tool =
@@ -115,9 +112,9 @@ pub(super) fn print_under(app: &App, report: &Report, verdict: &str) {
         next.push("Run the same command again to go on; finished work is not repeated.".to_owned());
     }
     if !next.is_empty() {
-        console.say(&console.paint(Tone::Strong, "\nNext:"));
+        app.inform(&app.paint(Tone::Strong, "\nNext:"));
     }
     for note in next {
-        console.say(&format!("  - {}", printable(note.trim_end()).replace('\n', "\n    ")));
+        app.inform(&format!("  - {}", printable(note.trim_end()).replace('\n', "\n    ")));
     }
 }

@@ -59,7 +59,7 @@ pub(super) fn install(app: &App) -> Result<Exit> {
     if !app.host.terminal.dumb {
         let Some(report) = terminal::pick_and_install(session)? else { return Ok(app.declined()) };
         for outcome in report.outcomes.iter().filter(|outcome| outcome.status != Status::Present) {
-            app.console.say(&summary::line(&app.console, outcome));
+            app.inform(&summary::line(app, outcome));
         }
         Ok(report.show(app))
     } else if prompts::pick(&mut session, |preview| preview.text(app, true))? {
@@ -122,27 +122,26 @@ impl ShowPlan for Verdict {
 
 impl ShowReport for Verdict {
     fn show(&self, app: &App) -> Exit {
-        app.console.say(&self.message);
+        app.inform(&self.message);
         self.conclude(app)
     }
 }
 
 pub(super) fn doctor(app: &App, fix: bool) -> Result<Exit> {
-    let console = &app.console;
     if fix {
         return app.carry_out(Fix(Session::open(&app.context())?));
     }
     let Diagnosis { report, has_selection } = doctor::check(&app.context())?;
     if app.options.verbose {
-        console.say(&console.paint(Tone::Strong, &crate::host::describe_system()));
+        app.inform(&app.paint(Tone::Strong, &crate::host::describe_system()));
     }
     for outcome in &report.outcomes {
-        let line = summary::line(console, outcome);
-        if app.options.quiet && outcome.status.is_failure() { console.err(&line) } else { console.say(&line) }
+        let line = summary::line(app, outcome);
+        if app.options.quiet && outcome.status.is_failure() { app.err(&line) } else { app.inform(&line) }
     }
-    console.say(&format!("\n{}.", summary::tally(&report.outcomes)));
+    app.inform(&format!("\n{}.", summary::tally(&report.outcomes)));
     if report.outcomes.iter().any(|outcome| outcome.status == Status::Missing) {
-        console.say(if has_selection {
+        app.inform(if has_selection {
             "`botstrap doctor --fix` installs what is missing."
         } else {
             "Nothing is saved on this machine yet; `botstrap install` sets it up."
@@ -152,20 +151,20 @@ pub(super) fn doctor(app: &App, fix: bool) -> Result<Exit> {
 }
 
 pub(super) fn list(app: &App) -> Result<Exit> {
-    let (console, tools) = (&app.console, ops::list::tools(&app.context())?);
+    let tools = ops::list::tools(&app.context())?;
     let mut lines = Vec::new();
     for group in tools.chunk_by(|one, next| one.heading == next.heading) {
-        lines.push(console.paint(Tone::Strong, &group[0].heading));
+        lines.push(app.paint(Tone::Strong, &group[0].heading));
         for tool in group {
             let state = if tool.present {
-                console.paint(Tone::Good, &format!("present {:10}", tool.version.as_deref().unwrap_or("")))
+                app.paint(Tone::Good, &format!("present {:10}", tool.version.as_deref().unwrap_or("")))
             } else {
                 format!("{:18}", "-")
             };
             let origin = tool.origin.as_ref().map(|label| format!(" [{label}]")).unwrap_or_default();
             let about = format!("{}{origin}", tool.description.lines().next().unwrap_or_default());
             let (tick, name) = (if tool.selected { 'x' } else { ' ' }, printable(&tool.name));
-            lines.push(format!("  [{tick}] {name:20} {state} {}", console.paint(Tone::Faint, &about)));
+            lines.push(format!("  [{tick}] {name:20} {state} {}", app.paint(Tone::Faint, &about)));
         }
     }
     lines.push("[x] is selected.".to_owned());

@@ -38,8 +38,8 @@ pub struct Choices {
     chosen: HashSet<Item>,
     /// The prerequisites and the chosen tools.
     roots: Vec<ToolId>,
-    /// Everything that a run would see to, each with a tool that requires it, if one does.
-    wanted: Vec<Option<Option<ToolId>>>,
+    /// Whether a run would see to each tool. One that is both chosen and required counts as required.
+    wanted: Vec<Tick>,
 }
 
 impl Choices {
@@ -88,10 +88,10 @@ impl Choices {
     }
 
     fn follow_requirements(&mut self) {
-        let mut wanted = vec![None; self.catalog.tools.len()];
+        let mut wanted = vec![Tick::Off; self.catalog.tools.len()];
         let mut pending: Vec<ToolId> = self.roots.iter().copied().filter(|&id| self.exists(id)).collect();
         for &id in &pending {
-            wanted[id] = Some(None);
+            wanted[id] = Tick::Chosen;
         }
         while let Some(id) = pending.pop() {
             // Most tools require nothing, and the resolver is the slow part.
@@ -99,7 +99,7 @@ impl Choices {
                 continue;
             }
             for required in self.resolver().step(id, &HashMap::new()).requires {
-                if wanted[required].replace(Some(id)).is_none() {
+                if std::mem::replace(&mut wanted[required], Tick::RequiredBy(id)) == Tick::Off {
                     pending.push(required);
                 }
             }
@@ -146,7 +146,7 @@ impl Choices {
     }
 
     pub fn is_wanted(&self, id: ToolId) -> bool {
-        self.wanted[id].is_some()
+        self.wanted[id] != Tick::Off
     }
 
     pub fn wanted(&self) -> impl Iterator<Item = ToolId> {
@@ -154,7 +154,7 @@ impl Choices {
     }
 
     pub fn required_by(&self, id: ToolId) -> Option<ToolId> {
-        self.wanted[id].flatten()
+        if let Tick::RequiredBy(other) = self.wanted[id] { Some(other) } else { None }
     }
 
     pub fn tick(&self, item: Item) -> Tick {
@@ -191,7 +191,7 @@ impl Choices {
             Tick::RequiredBy(other) => Some(format!("{name} stays: {} requires it", self.tool(other).name)),
             Tick::Off => None,
             Tick::Chosen => {
-                let added = self.wanted().filter(|&id| before[id].is_none() && id != item.tool);
+                let added = self.wanted().filter(|&id| before[id] == Tick::Off && id != item.tool);
                 let names: Vec<&str> = added.map(|id| self.tool(id).name.as_str()).collect();
                 match self.obstacle(item.tool) {
                     Some(why) => Some(format!("{name} cannot be had here: {why}")),

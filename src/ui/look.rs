@@ -106,7 +106,7 @@ impl Look {
         };
         let basic_accent = theme.map_or(Color::Cyan, |theme| theme.accent.nearest_hue());
         // Most cells are like their neighbour.
-        let mut last = None;
+        let (mut last_roles, mut colours) = (None, Default::default());
         for cell in &mut frame.content {
             if !self.unicode {
                 to_ascii(cell);
@@ -116,10 +116,10 @@ impl Look {
                 continue;
             }
             let roles = (cell.fg, cell.bg);
-            let (_, colours) = *last.insert(last.filter(|(known, _)| *known == roles).unwrap_or_else(|| {
+            if last_roles.replace(roles) != Some(roles) {
                 let (fg, bg) = palette.colours(cell.fg, cell.bg);
-                (roles, (shown(fg), shown(bg)))
-            }));
+                colours = (shown(fg), shown(bg));
+            }
             (cell.fg, cell.bg) = colours;
         }
     }

@@ -21,12 +21,6 @@ pub(super) enum Reaction {
     Pass(Request),
 }
 
-impl From<Option<String>> for Reaction {
-    fn from(notice: Option<String>) -> Self {
-        notice.map_or(Self::Stay, Self::Tell)
-    }
-}
-
 /// What the picker needs from the world outside.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Request {

@@ -86,10 +86,10 @@ impl Page {
         }
 
         page.heading("Files", files.len());
-        page.index_of(files);
+        page.list_files(files);
         let diffs: Vec<&FileChange> = files.iter().filter(|file| !file.diff.is_empty()).collect();
         page.heading("Diffs", diffs.len());
-        diffs.iter().enumerate().for_each(|(index, file)| page.file(file, index > 0));
+        diffs.iter().enumerate().for_each(|(index, file)| page.diff(file, index > 0));
         if page.lines.is_empty() {
             page.add(vec![], "The empty selection is saved, and that is all.", FAINT);
         }
@@ -132,7 +132,7 @@ impl Page {
         }
     }
 
-    fn index_of(&mut self, files: &[FileChange]) {
+    fn list_files(&mut self, files: &[FileChange]) {
         let paths = draw::widest(files.iter().map(|file| file.path.to_string_lossy()));
         for file in files {
             let changed =
@@ -147,7 +147,7 @@ impl Page {
         }
     }
 
-    fn file(&mut self, file: &FileChange, apart: bool) {
+    fn diff(&mut self, file: &FileChange, apart: bool) {
         if apart {
             self.section();
         }

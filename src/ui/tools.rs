@@ -106,7 +106,10 @@ impl Tools {
                 self.leave_search(choices);
                 self.typing = true;
             }
-            Key::Char(' ' | 'x') => return self.list.current().and_then(|item| choices.toggle(item)).into(),
+            Key::Char(' ' | 'x') => {
+                let notice = self.list.current().and_then(|item| choices.toggle(item));
+                return notice.map_or(Reaction::Stay, Reaction::Tell);
+            }
             Key::Char('a') => return self.set_all(choices, true),
             Key::Char('n') => return self.set_all(choices, false),
             Key::Tab if self.search.is_some() => drop(self.list.step(Key::Down)),
@@ -170,7 +173,8 @@ impl Tools {
 
     fn rebuild(&mut self, choices: &Choices, stay_on: Option<Item>) {
         self.groups = choices.groups();
-        self.search = Some(self.query.text()).filter(|query| !query.trim().is_empty()).map(Search::new);
+        let query = self.query.text();
+        self.search = if query.trim().is_empty() { None } else { Some(Search::new(query)) };
         let items = || self.groups.iter().flat_map(|&group| choices.items(group));
         self.name_width = draw::widest(items().map(|item| &choices.tool(item.tool).name)).min(LONGEST_NAME);
         self.list.rows.clear();

@@ -11,17 +11,17 @@ use crate::catalog::service::{Action, Named};
 use crate::cli::console::{Tone, public};
 use crate::cli::{App, Exit};
 use crate::ops::service::{Change, Done, Services};
-use crate::ops::{self, Ending};
+use crate::ops::{self, Ending, User};
 use crate::service::{self, Instance, Phase, Status};
 
 pub(super) fn change(app: &App, change: Change<'_>) -> Result<Exit> {
     let ending = ops::gate(&app.context(), change, |plan| {
-        app.console.warn(plan.warning.as_deref().unwrap_or_default().trim());
+        app.warn(plan.warning.as_deref().unwrap_or_default().trim());
     });
     Ok(match ending? {
         Ending::Planned(plan) => {
             for name in &plan.names {
-                app.console.say(&format!("would {} {name}", plan.verb));
+                app.inform(&format!("would {} {name}", plan.verb));
             }
             app.conclude(true, json!({"dry_run": true, "action": plan.verb, "names": plan.names}))
         }
@@ -85,7 +85,7 @@ fn row(app: &App, status: &Status, width: usize, further: Vec<String>) -> String
         Phase::Running => Tone::Good,
         _ => Tone::Faint,
     };
-    let phase = app.console.paint(tone, &format!("{:10}", status.status.name()));
+    let phase = app.paint(tone, &format!("{:10}", status.status.name()));
     let mut facts: Vec<String> = status.ports.values().map(|port| format!("port {port}")).collect();
     if status.enabled {
         facts.push("starts at login".to_owned());
@@ -134,7 +134,7 @@ pub(super) fn config(app: &App, services: &Services<'_>, name: &str) -> Result<E
     let mut instance = services.named(name)?;
     let (settings, config) = (instance.own_settings()?, services.own_config(&mut instance));
     if let Err(error) = &config {
-        app.console.error(&format!("cannot get its own configuration: {error:#}"));
+        app.error(&format!("cannot get its own configuration: {error:#}"));
     }
     let (ok, config) = (config.is_ok(), config.ok().flatten());
     let rows = settings.iter().map(|(key, value)| format!("{key}={}", plain(value)));

@@ -102,7 +102,11 @@ impl Display {
         for input in self.inputs.recv_timeout(limit).into_iter().chain(self.inputs.try_iter()) {
             match input {
                 Input::Key(Key::Ctrl('z')) => self.tty.host.terminal.borrow(job_control::suspend),
-                Input::Key(Key::Ctrl('l')) => self.tty.forget_the_frame(),
+                Input::Key(Key::Ctrl('l')) => {
+                    if let State::Ours(shown, ..) = &mut *locked(&self.tty.state) {
+                        *shown = None;
+                    }
+                }
                 Input::Key(key) => keys.push(key),
                 Input::Wake => {}
             }
@@ -149,12 +153,6 @@ impl Tty {
         drop(keyboard);
         let _ = execute!(stderr(), style::ResetColor, EnableLineWrap, LeaveAlternateScreen, cursor::Show);
         let _ = terminal::disable_raw_mode();
-    }
-
-    fn forget_the_frame(&self) {
-        if let State::Ours(shown, ..) = &mut *locked(&self.state) {
-            *shown = None;
-        }
     }
 }
 

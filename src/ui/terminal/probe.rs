@@ -5,6 +5,8 @@ use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::JoinHandle;
 
+use indexmap::IndexSet;
+
 use super::display::Display;
 use crate::catalog::ToolId;
 use crate::host::{Interrupt, locked};
@@ -73,12 +75,8 @@ pub(super) fn survey(
     while !setup.host.interrupt.is_raised() {
         requested = requests.try_iter().last().unwrap_or(requested);
         let unknown = requested.iter().copied().filter(|id| !survey.facts.presence.contains_key(id));
-        let mut batch: Vec<ToolId> = Vec::new();
-        for id in unknown {
-            if batch.len() < BATCH.min(setup.jobs) && !batch.contains(&id) {
-                batch.push(id);
-            }
-        }
+        let mut batch: Vec<ToolId> = IndexSet::<_>::from_iter(unknown).into_iter().collect();
+        batch.truncate(BATCH.min(setup.jobs));
         if !batch.is_empty() {
             let _permit = limit.acquire();
             let at_once = if survey.facts.presence.len() < BURST { BATCH } else { spare_cores };

@@ -5,8 +5,7 @@ use ratatui::style::{Color, Modifier};
 use super::*;
 
 fn painted(keys: &str, depth: Depth) -> Buffer {
-    let mut picker = picker();
-    press(&mut picker, keys);
+    let mut picker = after(keys);
     let mut frame = frame((80, 24), |frame| picker.draw(frame));
     Look { depth, unicode: true }.apply(&mut frame, picker.theme());
     frame

@@ -7,9 +7,7 @@ use crate::run::Recovery;
 const EXTRAS: &str = "BOTSTRAP_EXTRAS";
 
 fn value_after(keys: &str, variable: &str) -> String {
-    let mut picker = picker();
-    press(&mut picker, keys);
-    picker.choices.selection().get(variable).unwrap_or_default().to_owned()
+    after(keys).choices.selection().get(variable).unwrap_or_default().to_owned()
 }
 
 #[test]
@@ -26,8 +24,7 @@ fn enter_alone_accepts_the_defaults_but_confirms_only_a_review_that_was_shown() 
 
 #[test]
 fn a_review_that_failed_or_is_out_of_date_cannot_be_confirmed() {
-    let mut picker = picker();
-    press(&mut picker, "\r\r");
+    let mut picker = after("\r\r");
     propose(&mut picker);
     screen(&mut picker);
     assert_eq!(press(&mut picker, "\x1b\r\r"), Some(Request::Propose));
@@ -39,8 +36,7 @@ fn a_review_that_failed_or_is_out_of_date_cannot_be_confirmed() {
 #[test]
 fn a_requirement_is_ticked_but_not_saved_and_stays_while_it_is_required() {
     assert_eq!(value_after("\t ", EXTRAS), "viewer");
-    let mut picker = picker();
-    press(&mut picker, "\t j  ");
+    let mut picker = after("\t j  ");
     assert!(screen(&mut picker).contains("pager stays: viewer requires it"));
     press(&mut picker, "k ");
     assert!(screen(&mut picker).contains("[ ] pager"));
@@ -84,8 +80,7 @@ fn search_is_fuzzy_over_names_and_descriptions() {
 
 #[test]
 fn a_space_between_two_words_of_a_search_ticks_nothing() {
-    let mut picker = picker();
-    press(&mut picker, "/keeps data");
+    let mut picker = after("/keeps data");
     assert!(!picker.choices.is_edited());
     assert!(screen(&mut picker).contains("/keeps data"));
 }
@@ -113,8 +108,7 @@ fn the_login_shell_is_off_until_ticked_and_goes_with_its_tool() {
 
 #[test]
 fn going_back_loses_nothing() {
-    let mut picker = picker();
-    press(&mut picker, "\t \r!\t\t\t \r");
+    let mut picker = after("\t \r!\t\t\t \r");
     let edited = picker.choices.selection().clone();
     assert_eq!((edited.get(GIT_NAME), edited.get(GIT_ALIASES)), (Some("Git User!"), Some("co")));
     assert_eq!(press(&mut picker, "\x1b\x1b\x1b"), None);

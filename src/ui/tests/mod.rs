@@ -113,6 +113,12 @@ fn picker() -> Picker {
     picker_on(catalog.clone(), Selection::defaults(&catalog))
 }
 
+fn after(keys: &str) -> Picker {
+    let mut picker = picker();
+    press(&mut picker, keys);
+    picker
+}
+
 /// `\r`, `\t` and `\x1b` are Enter, Tab and Esc. Returns the last request.
 fn press(picker: &mut Picker, keys: &str) -> Option<Request> {
     keys.chars().map(key).filter_map(|key| picker.key(key)).last()
@@ -139,14 +145,14 @@ fn propose(picker: &mut Picker) {
     let diff = "@@ -1,2 +1,2 @@\n # mine\n-old line\n+new line\n".into();
     let files = vec![FileChange { path: "~/.conchrc".into(), summary: "edit".into(), diff }];
     let (catalog, facts) = (picker.choices.catalog.clone(), picker.choices.facts().clone());
-    let preview = Preview { catalog, key: catalog::Key::LinuxApt, plan: plan(&picker.choices), facts, files };
+    let preview =
+        Preview { catalog, key: catalog::Key::of(&debian()), plan: plan(&picker.choices), facts, files };
     picker.review.proposal = Some(Ok(preview));
 }
 
 /// A run with one tool present, one downloading, one failed, one printing, and the rest waiting.
 fn running() -> Watch {
-    let mut picker = picker();
-    press(&mut picker, "\t ");
+    let picker = after("\t ");
     let (choices, plan) = (&picker.choices, plan(&picker.choices));
     let mut watch = Watch::new(choices.catalog.clone());
     let id = |name| choices.catalog.find(name).unwrap();

@@ -4,12 +4,6 @@ use insta::assert_snapshot;
 
 use super::*;
 
-fn after(keys: &str) -> Picker {
-    let mut picker = picker();
-    press(&mut picker, keys);
-    picker
-}
-
 #[test]
 fn first_frame() {
     let mut picker = picker();
