@@ -53,10 +53,8 @@ impl Assets {
     /// The path of every file below `folder`, sorted.
     pub fn files_in(&self, folder: &str) -> Vec<String> {
         let mut found = BTreeSet::new();
-        for (top, dir) in &BUILT_IN {
-            if self.built_in {
-                add_compiled(top, dir, &mut found);
-            }
+        if self.built_in {
+            BUILT_IN.iter().for_each(|(top, dir)| add_compiled(top, dir, &mut found));
         }
         let prefix = format!("{}/", folder.trim_end_matches('/'));
         found.retain(|name| name.starts_with(&prefix));

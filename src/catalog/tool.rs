@@ -129,43 +129,24 @@ pub struct Origin {
 }
 
 /// Paths for every system, or for each.
-#[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[schemars(untagged)]
-pub enum PerOs {
-    Text(String),
-    List(Vec<String>),
-    Map(Box<ByOs>),
-}
-
-#[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[schemars(deny_unknown_fields)]
-pub struct ByOs {
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields, extend("type" = ["string", "array", "object"], "items" = {"type": "string"}))]
+pub struct PerOs {
     darwin: Option<List>,
     linux: Option<List>,
     windows: Option<List>,
+    #[serde(alias = "$text", alias = "$list")]
     all: Option<List>,
-}
-
-impl Default for PerOs {
-    fn default() -> Self {
-        Self::List(Vec::new())
-    }
 }
 
 impl PerOs {
     pub fn on(&self, os: Os) -> &[String] {
-        match self {
-            Self::Text(one) => std::slice::from_ref(one),
-            Self::List(many) => many,
-            Self::Map(map) => {
-                let own = match os {
-                    Os::Darwin => &map.darwin,
-                    Os::Linux => &map.linux,
-                    Os::Windows => &map.windows,
-                };
-                own.as_ref().or(map.all.as_ref()).map_or(&[], |list| list)
-            }
-        }
+        let own = match os {
+            Os::Darwin => &self.darwin,
+            Os::Linux => &self.linux,
+            Os::Windows => &self.windows,
+        };
+        own.as_ref().or(self.all.as_ref()).map_or(&[], |list| list)
     }
 }
 

@@ -1,37 +1,24 @@
 //! Numbers the gathered tools, and checks what holds between files.
 
-use std::mem::take;
+use indexmap::IndexMap;
 
-use super::Loader;
 use crate::base::{Problem, did_you_mean};
-use crate::catalog::{Catalog, GitAlias, Group, ToolId, variables};
+use crate::catalog::{Catalog, Group, Tool, ToolId, variables};
 
-pub(super) fn catalog(loader: &mut Loader, aliases: Vec<GitAlias>) -> Result<Catalog, Problem> {
-    let mut catalog = Catalog {
-        prerequisites: (0..loader.prerequisites.len()).collect(),
-        tools: take(&mut loader.prerequisites),
-        assets: take(&mut loader.assets),
-        redirects: take(&mut loader.redirects),
-        aliases,
-        ..Catalog::default()
-    };
-    let core = Group {
-        id: "core".into(),
-        name: "Core".into(),
-        variable: variables::CORE_TOOLS.into(),
-        ..Group::default()
-    };
-    for (mut group, tools) in [(core, take(&mut loader.core))].into_iter().chain(take(&mut loader.optional)) {
-        catalog.tools.reserve_exact(tools.len());
-        for mut tool in tools {
-            if !tool.hidden && tool.not_installable.is_none() {
-                group.members.push(catalog.tools.len());
-                tool.group = Some(catalog.groups.len());
-            }
-            catalog.tools.push(tool);
+pub(super) fn add_group(catalog: &mut Catalog, mut group: Group, tools: impl ExactSizeIterator<Item = Tool>) {
+    catalog.tools.reserve_exact(tools.len());
+    for mut tool in tools {
+        if !tool.hidden && tool.not_installable.is_none() {
+            group.members.push(catalog.tools.len());
+            tool.group = Some(catalog.groups.len());
         }
-        catalog.groups.push(group);
+        catalog.tools.push(tool);
     }
+    catalog.groups.push(group);
+}
+
+/// Makes the tools findable by name, and follows the names that they use.
+pub(super) fn link(mut catalog: Catalog) -> Result<Catalog, Problem> {
     // A package's hidden tool is only a fallback for its name.
     for fallbacks in [false, true] {
         let tools = catalog
@@ -76,12 +63,6 @@ fn add_choices(catalog: &mut Catalog) -> Result<(), Problem> {
 
 /// Refuses a requirement that is unknown or leads back to itself. Iterative, as chains can be long.
 fn check_requirements(catalog: &Catalog) -> Result<(), Problem> {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Visit {
-        Ahead,
-        OnPath,
-        Done,
-    }
     let requirements = |id: ToolId| -> Result<Vec<ToolId>, Problem> {
         let tool = &catalog.tools[id];
         let unknown = |name: &str| {
@@ -90,24 +71,22 @@ fn check_requirements(catalog: &Catalog) -> Result<(), Problem> {
         };
         tool.possible_requirements().map(|name| catalog.find(name).ok_or_else(|| unknown(name))).collect()
     };
-    let mut visits = vec![Visit::Ahead; catalog.tools.len()];
+    let mut is_checked = vec![false; catalog.tools.len()];
     for start in 0..catalog.tools.len() {
-        let mut path = vec![(start, requirements(start)?)];
-        while let Some((id, pending)) = path.last_mut() {
-            visits[*id] = Visit::OnPath;
-            match pending.pop().map(|next| (next, visits[next])) {
-                None => {
-                    visits[*id] = Visit::Done;
-                    path.pop();
-                }
-                Some((_, Visit::Done)) => {}
-                Some((next, Visit::Ahead)) => path.push((next, requirements(next)?)),
-                Some((next, Visit::OnPath)) => {
-                    let cycle = path.iter().map(|(id, _)| *id).skip_while(|id| *id != next).chain([next]);
-                    let names: Vec<&str> = cycle.map(|id| catalog.tools[id].name.as_str()).collect();
-                    return Err(catalog.tools[next]
-                        .problem(format!("`requires` forms a cycle: {}", names.join(" -> "))));
-                }
+        let mut path = IndexMap::from([(start, requirements(start)?)]);
+        while let Some((&id, pending)) = path.last_mut() {
+            let Some(next) = pending.pop() else {
+                is_checked[id] = true;
+                path.pop();
+                continue;
+            };
+            if let Some(first) = path.get_index_of(&next) {
+                let cycle = path.keys().skip(first).chain([&next]);
+                let names: Vec<&str> = cycle.map(|&id| catalog.tools[id].name.as_str()).collect();
+                let message = format!("`requires` forms a cycle: {}", names.join(" -> "));
+                return Err(catalog.tools[next].problem(message));
+            } else if !is_checked[next] {
+                path.insert(next, requirements(next)?);
             }
         }
     }

@@ -1,8 +1,10 @@
 //! Lays registries over one another.
 
-use std::collections::HashMap;
+use std::mem::take;
 use std::path::{Path, PathBuf};
 use std::thread::Builder;
+
+use indexmap::IndexMap;
 
 use super::{assemble, registry};
 use crate::base::yaml::Node;
@@ -14,31 +16,35 @@ use crate::formats::{self, Package};
 const PACKAGES: &str = "packages";
 const GIT_ALIASES: &str = "configs/git/aliases.yaml";
 
-/// Gathers tools file by file. A known name replaces its tool in place; a new name is added last.
+/// By name, so that a known name replaces its tool in place and a new name is added last.
+type Tools = IndexMap<String, Tool>;
+
+/// Gathers tools file by file.
 pub struct Loader {
     platform: Platform,
-    pub(super) prerequisites: Vec<Tool>,
-    pub(super) core: Vec<Tool>,
-    pub(super) optional: Vec<(Group, Vec<Tool>)>,
-    /// Tools of package files, which replace only one another.
-    pub(super) packages: Vec<Tool>,
-    pub(super) redirects: HashMap<String, (String, String)>,
-    pub(super) assets: Assets,
+    gathered: Gathered,
     /// Kept also when loading fails, since a misspelt field often explains a missing one.
     pub warnings: Vec<Problem>,
     pub files_read: usize,
+}
+
+#[derive(Default)]
+struct Gathered {
+    prerequisites: Tools,
+    core: Tools,
+    /// By the group's id.
+    optional: IndexMap<String, (Group, Tools)>,
+    /// Tools of package files, which replace only one another.
+    packages: Tools,
+    /// Has no tools and no groups yet.
+    catalog: Catalog,
 }
 
 impl Loader {
     pub fn for_platform(platform: &Platform) -> Self {
         Self {
             platform: platform.clone(),
-            prerequisites: Vec::new(),
-            core: Vec::new(),
-            optional: Vec::new(),
-            packages: Vec::new(),
-            redirects: HashMap::new(),
-            assets: Assets::default(),
+            gathered: Gathered::default(),
             warnings: Vec::new(),
             files_read: 0,
         }
@@ -56,7 +62,7 @@ impl Loader {
     /// Adds the compiled-in registry, or the one under `root` in its place.
     pub fn add_base(&mut self, root: Option<&Path>) -> Result<(), Problem> {
         let Some(root) = root else {
-            self.assets = Assets::built_in();
+            self.gathered.catalog.assets = Assets::built_in();
             // Side by side, since parsing them is most of the start-up time.
             let parse = |name| {
                 let file = format!("registry/{name}");
@@ -79,13 +85,13 @@ impl Loader {
             let message = "no such folder; --root and BOTSTRAP_ROOT name the folder that holds registry/";
             return Err(Problem::in_file(&folder.display().to_string(), message));
         }
-        self.assets = Assets::default().under(root);
+        self.gathered.catalog.assets = Assets::default().under(root);
         registry::FILES.iter().try_for_each(|name| self.add_file(&folder.join(name), &Origin::default()))
     }
 
     /// Adds the user's own `registry/` and `configs/` from botstrap's config folder.
     pub fn add_overlay(&mut self, config_dir: &Path) -> Result<(), Problem> {
-        self.assets = std::mem::take(&mut self.assets).under(config_dir);
+        self.gathered.catalog.assets = take(&mut self.gathered.catalog.assets).under(config_dir);
         let origin = Origin { label: Some("local".to_owned()), ..Origin::default() };
         candidates(&config_dir.join("registry")).iter().try_for_each(|path| self.add_file(path, &origin))
     }
@@ -107,15 +113,14 @@ impl Loader {
             // A file that is not even YAML is someone else's, unless its name says otherwise.
             let is_ours = path.extension().is_some_and(|ending| ending != "json" && ending != "toml")
                 || file.contains("manifest.");
-            match read_text(path).and_then(|text| formats::parse(&file, &text.unwrap_or_default())) {
-                Ok(root) => {
-                    if let Ok(Err(problem)) = self.add_recognised(&file, root, origin) {
-                        problems.push(problem);
-                    }
-                }
-                Err(problem) if is_ours => problems.push(problem),
-                Err(_) => {}
-            }
+            let added =
+                match read_text(path).and_then(|text| formats::parse(&file, &text.unwrap_or_default())) {
+                    Ok(root) if registry::recognises(&file, &root) => self.add_registry(&file, root, origin),
+                    Ok(root) => self.add_if_foreign(&file, &root, origin).map(drop),
+                    Err(problem) if is_ours => Err(problem),
+                    Err(_) => Ok(()),
+                };
+            problems.extend(added.err());
         }
         problems
     }
@@ -127,83 +132,74 @@ impl Loader {
 
     pub fn add_text(&mut self, file: &str, text: &str, origin: &Origin) -> Result<(), Problem> {
         let root = formats::parse(file, text)?;
-        self.add_recognised(file, root, origin).unwrap_or_else(|root| self.add_registry(file, root, origin))
+        if registry::recognises(file, &root) || !self.add_if_foreign(file, &root, origin)? {
+            self.add_registry(file, root, origin)?;
+        }
+        Ok(())
     }
 
-    /// Gives `root` back if it is in no known format.
-    fn add_recognised(
-        &mut self,
-        file: &str,
-        root: Node,
-        origin: &Origin,
-    ) -> Result<Result<(), Problem>, Node> {
-        if registry::recognises(file, &root) {
-            return Ok(self.add_registry(file, root, origin));
-        }
-        let input =
-            formats::Input { file, root: &root, platform: &self.platform, folder: Path::new(file).parent() };
-        let Some(package) = formats::read(&input, &mut self.warnings) else { return Err(root) };
+    /// Returns whether `root` is in a foreign format.
+    fn add_if_foreign(&mut self, file: &str, root: &Node, origin: &Origin) -> Result<bool, Problem> {
+        let package = formats::read(file, root, &self.platform, Path::new(file).parent(), &mut self.warnings);
+        let Some(package) = package else { return Ok(false) };
         self.files_read += 1;
-        Ok(package
-            .map(|package| self.add_package(package, &Origin { file: file.to_owned(), ..origin.clone() })))
+        self.add_package(package?, &Origin { file: file.to_owned(), ..origin.clone() });
+        Ok(true)
     }
 
-    pub fn add_package(&mut self, Package { mut tools, redirect }: Package, origin: &Origin) {
-        if let Some(target) = redirect {
-            let names =
-                tools.iter().take(1).flat_map(|tool| [&tool.name].into_iter().chain(tool.also_named.iter()));
-            return self
-                .redirects
-                .extend(names.map(|name| (name.clone(), (origin.file.clone(), target.clone()))));
+    pub fn add_package(&mut self, Package { tools, redirect }: Package, origin: &Origin) {
+        let Gathered { packages, catalog, .. } = &mut self.gathered;
+        for mut tool in tools {
+            if let Some(target) = &redirect {
+                let names = [tool.name].into_iter().chain(tool.also_named.0);
+                catalog.redirects.extend(names.map(|name| (name, (origin.file.clone(), target.clone()))));
+            } else if !tool.hidden || packages.get(&tool.name).is_none_or(|known| known.hidden) {
+                tool.origin = Origin { line: tool.origin.line.max(1), is_package: true, ..origin.clone() };
+                packages.insert(tool.name.clone(), tool);
+            }
         }
-        tools.retain(|tool| {
-            !tool.hidden || !self.packages.iter().any(|known| known.name == tool.name && !known.hidden)
-        });
-        for tool in &mut tools {
-            let root = tool.origin.root.take().or(origin.root.clone());
-            tool.origin = Origin { line: tool.origin.line.max(1), is_package: true, root, ..origin.clone() };
-        }
-        lay_over(&mut self.packages, tools);
     }
 
     fn add_registry(&mut self, file: &str, root: Node, origin: &Origin) -> Result<(), Problem> {
         self.files_read += 1;
         let contents = registry::read(file, root, origin, &mut self.warnings)?;
-        let is_prerequisites = registry::is_named(file, registry::FILES[0]);
-        lay_over(if is_prerequisites { &mut self.prerequisites } else { &mut self.core }, contents.tools);
+        let Gathered { prerequisites, core, optional, .. } = &mut self.gathered;
+        let known = if registry::is_named(file, registry::FILES[0]) { prerequisites } else { core };
+        known.extend(contents.tools.into_iter().map(|tool| (tool.name.clone(), tool)));
         for (group, tools) in contents.groups {
-            self.add_group(group, tools);
+            let entry = optional.entry(group.id.clone());
+            let own = entry.index();
+            entry.or_insert((group, Tools::with_capacity(tools.len())));
+            for tool in tools {
+                // A known tool stays in its group.
+                let place = optional.values().position(|(_, known)| known.contains_key(&tool.name));
+                optional[place.unwrap_or(own)].1.insert(tool.name.clone(), tool);
+            }
         }
         Ok(())
     }
 
-    /// Adds `tools` to the optional group with this id, which is made if it is new.
-    fn add_group(&mut self, group: Group, tools: Vec<Tool>) {
-        let mut added = tools;
-        for (_, known) in &mut self.optional {
-            added = replace_known(known, added);
-        }
-        match self.optional.iter_mut().find(|(known, _)| known.id == group.id) {
-            Some((_, known)) => known.extend(added),
-            None => self.optional.push((group, added)),
-        }
-    }
-
     pub fn finish(&mut self) -> Result<Catalog, Problem> {
-        let aliases = decode(GIT_ALIASES, &self.assets.read(GIT_ALIASES)?.unwrap_or_default())?;
-        let aliases = yaml::from_str(GIT_ALIASES, &aliases, &mut self.warnings)?;
-        let packages = std::mem::take(&mut self.packages);
-        match self.optional.iter_mut().find(|(group, _)| group.id == PACKAGES) {
-            Some((_, tools)) => lay_over(tools, packages),
-            None if packages.is_empty() => {}
-            None => {
-                let variable = variables::for_group(PACKAGES);
-                let group =
-                    Group { id: PACKAGES.into(), name: "Packages".into(), variable, ..Group::default() };
-                self.optional.push((group, packages));
-            }
+        let Gathered { prerequisites, core, mut optional, packages, mut catalog } = take(&mut self.gathered);
+        let aliases = decode(GIT_ALIASES, &catalog.assets.read(GIT_ALIASES)?.unwrap_or_default())?;
+        catalog.aliases = yaml::from_str(GIT_ALIASES, &aliases, &mut self.warnings)?;
+        let group = |id: &str, name: &str, variable| Group {
+            id: id.into(),
+            name: name.into(),
+            variable,
+            ..Group::default()
+        };
+        if !packages.is_empty() {
+            let new = (group(PACKAGES, "Packages", variables::for_group(PACKAGES)), Tools::new());
+            optional.entry(PACKAGES.to_owned()).or_insert(new).1.extend(packages);
         }
-        assemble::catalog(self, aliases)
+        catalog.prerequisites = (0..prerequisites.len()).collect();
+        catalog.tools = prerequisites.into_values().collect();
+        let core = (group("core", "Core", variables::CORE_TOOLS.into()), core);
+        for (group, tools) in [core].into_iter().chain(optional.into_values()) {
+            assemble::add_group(&mut catalog, group, tools.into_values());
+        }
+        assemble::link(catalog)
     }
 }
 
@@ -219,24 +215,4 @@ fn candidates(folder: &Path) -> Vec<PathBuf> {
         registry::FILES.iter().position(|name| path.ends_with(name)).unwrap_or(usize::MAX)
     });
     paths
-}
-
-fn lay_over(known: &mut Vec<Tool>, tools: Vec<Tool>) {
-    if known.is_empty() {
-        *known = tools;
-    } else {
-        let added = replace_known(known, tools);
-        known.extend(added);
-    }
-}
-
-/// Returns those of `tools` that replaced nothing.
-fn replace_known(known: &mut [Tool], mut tools: Vec<Tool>) -> Vec<Tool> {
-    let places: HashMap<String, usize> =
-        known.iter().enumerate().map(|(place, tool)| (tool.name.clone(), place)).collect();
-    for tool in tools.extract_if(.., |tool| places.contains_key(&tool.name)) {
-        let place = places[&tool.name];
-        known[place] = tool;
-    }
-    tools
 }

@@ -1,7 +1,5 @@
 //! Parts of tools that several readers make.
 
-use std::collections::HashSet;
-
 use crate::base::sh_quote;
 use crate::catalog::{Keyed, Method, Tool};
 
@@ -10,34 +8,18 @@ pub(super) fn everywhere(method: Method) -> Keyed {
     Keyed::everywhere(vec![method.into()])
 }
 
-/// Keeps the first tool of each name.
-pub(super) fn drop_repeated(tools: &mut Vec<Tool>) {
-    let mut names = HashSet::new();
-    tools.retain(|tool| names.insert(tool.name.clone()));
+/// A tool that is installed only when another requires it.
+pub(super) fn hidden(name: &str, description: &str, install: Keyed) -> Tool {
+    Tool { name: name.into(), description: description.into(), install, hidden: true, ..Tool::default() }
 }
 
 /// Stands in for a dependency that the catalogue may lack, and then fails with `advice`.
 pub(super) fn absent_dependency(name: &str, advice: &str) -> Tool {
-    let snippet = format!("echo {} >&2; exit 1", sh_quote(&format!("{name} is not installed: {advice}")));
-    Tool {
-        name: name.to_owned(),
-        description: format!("A dependency: {advice}"),
-        install: everywhere(Method::Snippet(snippet)),
-        verify: Some("false".to_owned()),
-        hidden: true,
-        ..Tool::default()
-    }
+    let install = everywhere(Method::Snippet(fail_with(&format!("{name} is not installed: {advice}"))));
+    Tool { verify: Some("false".to_owned()), ..hidden(name, &format!("A dependency: {advice}"), install) }
 }
 
-/// Refuses a name that could not also name a folder, a unit and a container.
-pub(super) fn check_name(name: &str) -> Result<(), String> {
-    let allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_.".contains(c);
-    let is_fine = name.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && name.len() <= 100
-        && name.chars().all(allowed);
-    if is_fine && name != "none" {
-        Ok(())
-    } else {
-        Err(format!("the name `{name}` must be lowercase letters, digits, hyphens, dots and underscores"))
-    }
+/// A command for `sh`.
+pub(super) fn fail_with(message: &str) -> String {
+    format!("echo {} >&2; exit 1", sh_quote(message))
 }

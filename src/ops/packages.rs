@@ -73,7 +73,7 @@ impl PackageFile {
         let file = &self.origin.to_string();
         let root = formats::parse(file, &self.text)?;
         let folder = if is_url(file) { None } else { Path::new(self.origin.expose()).parent() };
-        formats::read(&formats::Input { file, root: &root, platform, folder }, warnings).unwrap_or_else(|| {
+        formats::read(file, &root, platform, folder, warnings).unwrap_or_else(|| {
             let message = "not a Zoi package, a Stackie block or a StartOS manifest; a botstrap registry is added with `registry add`";
             Err(Problem::in_file(file, message))
         })

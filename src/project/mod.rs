@@ -36,9 +36,6 @@ pub struct ProjectFile {
     pub project: Project,
 }
 
-/// The older names.
-pub use {ProjectFile as Found, ShellCommand as Step};
-
 /// One shell command with its variables.
 #[derive(Clone)]
 pub struct ShellCommand {

@@ -7,7 +7,6 @@ use super::{Selection, TEMPLATE_EDITOR, split_names};
 use crate::base::{Problem, did_you_mean, near_miss};
 use crate::catalog::variables::{self, PREFIX};
 use crate::catalog::{Catalog, Select};
-use crate::host::Env;
 
 /// The shell Botstrap's names for what are now `BOTSTRAP_*` variables.
 const SHELL_NAMES: [&str; 7] =
@@ -37,11 +36,6 @@ impl Layer {
 
     pub fn saved(file: &str, text: &str) -> Result<Self, Problem> {
         Self::parse(Kind::Saved, file, text)
-    }
-
-    /// The older form of [`Self::of_environment`].
-    pub fn environment(env: &Env) -> Self {
-        Self::of_environment(env.variables())
     }
 
     pub fn of_environment(variables: impl Iterator<Item = (String, String)>) -> Self {

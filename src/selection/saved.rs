@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use super::{Layer, Selection, envfile};
 use crate::base::{Problem, read_text};
 use crate::catalog::variables::CORE_TOOLS;
-use crate::host::Dirs;
 
 const CORE_FILE: &str = "core-tools.env";
 const OPTIONAL_FILE: &str = "optional-selections.env";
@@ -34,14 +33,4 @@ pub fn render(config: &Path, selection: &Selection) -> [(PathBuf, String); 2] {
     let part =
         |core: bool| envfile::render(selection.variables().filter(|(name, _)| (*name == CORE_TOOLS) == core));
     [(config.join(OPTIONAL_FILE), part(false)), (config.join(CORE_FILE), part(true))]
-}
-
-/// The older form of [`read`].
-pub fn load(dirs: &Dirs) -> Result<Vec<Layer>, Problem> {
-    read(&dirs.home, &dirs.config)
-}
-
-/// The older form of [`render`].
-pub fn files(dirs: &Dirs, selection: &Selection) -> [(PathBuf, String); 2] {
-    render(&dirs.config, selection)
 }

@@ -43,9 +43,13 @@ impl Node {
         }
     }
 
+    /// Empty unless this node is a map.
+    pub fn entries(&self) -> &[(Node, Node)] {
+        if let Value::Map(entries) = &self.value { entries } else { &[] }
+    }
+
     pub fn get(&self, key: &str) -> Option<&Node> {
-        let Value::Map(entries) = &self.value else { return None };
-        entries.iter().find(|(name, _)| name.text() == Some(key)).map(|(_, value)| value)
+        self.entries().iter().find(|(name, _)| name.text() == Some(key)).map(|(_, value)| value)
     }
 }
 
@@ -56,6 +60,11 @@ pub fn from_str<T: serde::de::DeserializeOwned>(
     warnings: &mut Vec<Problem>,
 ) -> Result<T, Problem> {
     parse(file, text)?.read(file, warnings)
+}
+
+/// A table that is compiled in.
+pub fn table<T: serde::de::DeserializeOwned>(text: &str) -> T {
+    from_str("a built-in table", text, &mut Vec::new()).expect("a test reads each table")
 }
 
 #[cfg(test)]

@@ -21,8 +21,8 @@ pub fn parse(file: &str, text: &str) -> Result<Node, Problem> {
     let explain = |error| explain(file, text, &error);
     let budget = Budget { nodes: Cell::new(MAX_NODES), bytes: Cell::new(2 * MAX_INPUT_BYTES as usize) };
     let mut root = Shape(&budget).deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)?;
-    let lines = Lines::of(text);
-    Spelling { node: &mut root, lines: &lines }
+    let line_starts: Vec<usize> = text.split_inclusive('\n').map(|line| line.as_ptr() as usize).collect();
+    Spelling { node: &mut root, line_starts: &line_starts }
         .deserialize(serde_yaml::Deserializer::from_str(text))
         .map_err(explain)?;
     normalise(file, &mut root, 1)?;
@@ -165,23 +165,11 @@ impl<'de> Visitor<'de> for Shape<'_> {
     }
 }
 
-/// The address at which each line of the input starts.
-struct Lines(Vec<usize>);
-
-impl Lines {
-    fn of(text: &str) -> Self {
-        Self(text.split_inclusive('\n').map(|line| line.as_ptr() as usize).collect())
-    }
-
-    fn line_of(&self, part: &str) -> u32 {
-        self.0.partition_point(|&start| start <= part.as_ptr() as usize) as u32
-    }
-}
-
 /// The second reading: fills in the scalars of `node`.
 struct Spelling<'a> {
     node: &'a mut Node,
-    lines: &'a Lines,
+    /// The address at which each line of the input starts.
+    line_starts: &'a [usize],
 }
 
 impl<'de> DeserializeSeed<'de> for Spelling<'_> {
@@ -209,14 +197,14 @@ impl<'de> Visitor<'de> for Spelling<'_> {
     }
 
     fn visit_borrowed_str<E: de::Error>(self, text: &'de str) -> Result<(), E> {
-        self.node.line = self.lines.line_of(text);
+        self.node.line = self.line_starts.partition_point(|&start| start <= text.as_ptr() as usize) as u32;
         self.visit_str(text)
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<(), A::Error> {
         if let Value::List(items) = &mut self.node.value {
             for node in items.iter_mut() {
-                input.next_element_seed(Spelling { node, lines: self.lines })?;
+                input.next_element_seed(Spelling { node, line_starts: self.line_starts })?;
             }
             self.node.line = items.first().map_or(0, |item| item.line);
         }
@@ -225,9 +213,9 @@ impl<'de> Visitor<'de> for Spelling<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut input: A) -> Result<(), A::Error> {
         if let Value::Map(entries) = &mut self.node.value {
-            let lines = self.lines;
+            let line_starts = self.line_starts;
             for (key, node) in entries.iter_mut() {
-                input.next_entry_seed(Spelling { node: key, lines }, Spelling { node, lines })?;
+                input.next_entry_seed(Spelling { node: key, line_starts }, Spelling { node, line_starts })?;
                 // A value is found by its key, wherever an alias brought it from.
                 node.line = key.line;
             }

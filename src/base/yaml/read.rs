@@ -11,6 +11,8 @@ use crate::base::{Problem, did_you_mean, scrub_urls};
 
 /// The name under which [`super::Located`] asks for a value's line.
 const LOCATED: &str = "$located";
+/// The field names that stand for a whole value of that shape.
+const SHORT_FORMS: [&str; 2] = ["$text", "$list"];
 const MAX_WARNINGS: usize = 100;
 
 impl Node {
@@ -18,6 +20,7 @@ impl Node {
     ///
     /// An enum whose variants are named `Text`, `List` and `Map` (or some of them) takes the variant
     /// that matches the node's shape. Use that in place of `untagged` or `flatten`, which lose lines.
+    /// A struct with a field or an alias named `$text` or `$list` can be written as that field alone.
     pub fn read<T: DeserializeOwned>(&self, file: &str, warnings: &mut Vec<Problem>) -> Result<T, Problem> {
         let unknown = RefCell::new(Vec::new());
         let result = T::deserialize(Reader { node: self, field: "", unknown: &unknown });
@@ -42,6 +45,8 @@ impl de::Error for Error {
         Self::custom(format!("expected `{}`, found `{found}`", known.join("` or `")))
     }
 }
+
+type OneEntry<'a, 'de> = MapDeserializer<'de, std::iter::Once<(&'static str, Reader<'a>)>, Error>;
 
 #[derive(Clone, Copy)]
 struct Reader<'a> {
@@ -91,12 +96,28 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn warn_unknown(self, key: &Node, known: &[&str]) {
+    /// This value as a map whose only key is the one of `shapes` that fits it.
+    fn under_its_shape<'de>(self, shapes: &[&'static str]) -> Result<OneEntry<'a, 'de>, Error> {
+        let own = match self.node.value {
+            Value::Null => "nothing",
+            Value::Text(_) => "text",
+            Value::List(_) => "list",
+            Value::Map(_) => "map",
+        };
+        let Some(&shape) = shapes.iter().find(|name| name.trim_start_matches('$').eq_ignore_ascii_case(own))
+        else {
+            let wanted = shapes.join(" or ").to_lowercase().replace('$', "");
+            return Err(self.expected(&wanted.replace("list", "a list").replace("map", "a map")));
+        };
+        Ok(MapDeserializer::new(std::iter::once((shape, self))))
+    }
+
+    fn warn_unknown(self, key: &Node, known: impl Iterator<Item = &'static str>) {
         let name = key.text().unwrap_or_default();
         let mut unknown = self.unknown.borrow_mut();
         // `x-` keys are the usual place for anchors.
         if !name.starts_with("x-") && unknown.len() < MAX_WARNINGS {
-            let hint = did_you_mean(name, known.iter().copied());
+            let hint = did_you_mean(name, known);
             unknown.push((key.line, format!("unknown field `{name}`{hint}")));
         }
     }
@@ -173,10 +194,17 @@ impl<'de> Deserializer<'de> for Reader<'_> {
             return visitor
                 .visit_seq(SeqDeserializer::new([Reader { node: &line, ..self }, self].into_iter()));
         }
-        let is_known = |key: &Node| key.text().is_some_and(|name| fields.contains(&name));
+        let is_short_form = |name: &&str| SHORT_FORMS.contains(name);
+        if fields.iter().any(is_short_form) && !matches!(self.node.value, Value::Map(_)) {
+            let shapes: Vec<_> =
+                SHORT_FORMS.into_iter().filter(|it| fields.contains(it)).chain(["map"]).collect();
+            return visitor.visit_map(self.under_its_shape(&shapes)?);
+        }
+        let known = || fields.iter().copied().filter(|name| !is_short_form(name));
+        let is_known = |key: &Node| known().any(|name| key.text() == Some(name));
         let entries = self.entries()?;
         for (key, _) in entries.iter().filter(|(key, _)| !is_known(key)) {
-            self.warn_unknown(key, fields);
+            self.warn_unknown(key, known());
         }
         // A field left empty counts as left out.
         let rest = entries.iter().filter(|(key, value)| is_known(key) && value.value != Value::Null);
@@ -199,18 +227,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
                 self.node.text().ok_or_else(|| self.expected(&format!("`{}`", variants.join("` or `"))))?;
             return visitor.visit_enum(StrDeserializer::new(text));
         }
-        let shape = match self.node.value {
-            Value::Null => "nothing",
-            Value::Text(_) => "text",
-            Value::List(_) => "list",
-            Value::Map(_) => "map",
-        };
-        let Some(&shape) = variants.iter().find(|name| name.eq_ignore_ascii_case(shape)) else {
-            let wanted = variants.join(" or ").to_lowercase();
-            return Err(self.expected(&wanted.replace("list", "a list").replace("map", "a map")));
-        };
-        let tagged = MapDeserializer::new(std::iter::once((shape, self)));
-        visitor.visit_enum(de::value::MapAccessDeserializer::new(tagged))
+        visitor.visit_enum(de::value::MapAccessDeserializer::new(self.under_its_shape(variants)?))
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {

@@ -1,7 +1,6 @@
 //! Field types that every format read through a [`super::Node`] can use.
 
 use std::borrow::Cow;
-
 use std::ops::Deref;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};

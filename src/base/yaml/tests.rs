@@ -60,3 +60,16 @@ fn excess_is_refused() {
     let wide = format!("- &a {}\n{}", "x".repeat(1 << 20), "- *a\n".repeat(40));
     assert!(error(&wide).contains("aliases"));
 }
+
+#[test]
+fn a_struct_can_be_written_as_its_main_field() {
+    #[derive(serde::Deserialize)]
+    struct Port {
+        #[serde(alias = "$text")]
+        number: u16,
+    }
+    let read = |text| from_str("f", text, &mut Vec::new()).map(|it: Port| it.number).map_err(|it| it.message);
+    assert_eq!([read("80"), read("number: 80")], [Ok(80), Ok(80)]);
+    assert_eq!(read("[80]").unwrap_err(), "expected text or a map, found a list");
+    assert_eq!(read("$text: 80").unwrap_err(), "missing field `number`");
+}

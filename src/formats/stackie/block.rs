@@ -1,10 +1,12 @@
 //! A block as it is written.
 
+#![expect(dead_code, reason = "a field that is not acted on is listed so that it is known")]
+
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use crate::base::yaml::{List, Located};
-use crate::base::{Arch, Platform};
+use crate::base::{Arch, Os, Platform};
 use crate::catalog::service::{FromTo, Handler, Named, PathContent, Replacement};
 
 #[derive(Default, Deserialize)]
@@ -27,7 +29,7 @@ pub struct Block {
     pub tools: Vec<Located<Runtime>>,
     pub depends_on: Vec<Located<String>>,
     pub consumes: Named<Consumes>,
-    pub platforms: Option<Platforms>,
+    pub platforms: Platforms,
     pub health_check: Option<Located<HealthCheck>>,
     pub allow: Allow,
     pub mocker: Option<Located<Mocker>>,
@@ -81,25 +83,22 @@ impl ByPlatform {
 pub enum Command {
     Text(String),
     /// Words, or steps that end in `exec`.
-    List(Vec<Located<Item>>),
+    List(Vec<Located<Operation>>),
     Map(Box<Operation>),
 }
 
 #[derive(Deserialize)]
 pub enum Init {
-    List(Vec<Located<Item>>),
+    List(Vec<Located<Operation>>),
     Map(Box<Located<Operation>>),
 }
 
-/// An item of `command` or `init`: a word or a script, or an operation.
-#[derive(Deserialize)]
-pub enum Item {
-    Text(String),
-    Map(Box<Operation>),
-}
-
+/// An item of `command` or `init`.
 #[derive(Deserialize)]
 pub struct Operation {
+    /// A word or a script, in place of all the rest.
+    #[serde(rename = "$text")]
+    pub text: Option<String>,
     pub ensure_dir: Option<String>,
     pub copy: Option<FromTo>,
     pub copy_dir: Option<FromTo>,
@@ -113,9 +112,9 @@ pub struct Operation {
     pub branch: Option<Branch>,
     /// These three are also found beside the key that they belong to.
     pub unless_exists: Option<String>,
-    pub then: Option<Vec<Located<Item>>>,
+    pub then: Option<Vec<Located<Operation>>>,
     #[serde(rename = "else")]
-    pub otherwise: Option<Vec<Located<Item>>>,
+    pub otherwise: Option<Vec<Located<Operation>>>,
     pub posix: Option<String>,
     pub windows: Option<String>,
 }
@@ -136,19 +135,14 @@ pub struct Run {
 pub struct Branch {
     pub exists: Option<String>,
     pub not_exists: Option<String>,
-    pub then: Option<Vec<Located<Item>>>,
+    pub then: Option<Vec<Located<Operation>>>,
     #[serde(rename = "else")]
-    pub otherwise: Option<Vec<Located<Item>>>,
+    pub otherwise: Option<Vec<Located<Operation>>>,
 }
 
 #[derive(Deserialize)]
-pub enum Served {
-    Text(std::num::NonZeroU16),
-    Map(TypedPort),
-}
-
-#[derive(Deserialize)]
-pub struct TypedPort {
+pub struct Served {
+    #[serde(alias = "$text")]
     pub port: std::num::NonZeroU16,
     #[serde(rename = "type")]
     pub kind: Option<PortType>,
@@ -180,28 +174,32 @@ pub enum Runtime {
 }
 
 #[derive(Deserialize)]
-pub enum Consumes {
-    Text(String),
-    Map(Filter),
-}
-
-#[derive(Deserialize)]
-pub struct Filter {
+pub struct Consumes {
     pub port_type: Option<PortType>,
+    #[serde(alias = "$text")]
     pub block_override: Option<String>,
 }
 
-#[derive(Deserialize)]
-pub enum Platforms {
-    List(Vec<String>),
-    Map(Flags),
+#[derive(Default, Deserialize)]
+pub struct Platforms {
+    #[serde(rename = "$list")]
+    only: Option<Vec<String>>,
+    linux: Option<bool>,
+    macos: Option<bool>,
+    windows: Option<bool>,
 }
 
-#[derive(Deserialize)]
-pub struct Flags {
-    pub linux: Option<bool>,
-    pub macos: Option<bool>,
-    pub windows: Option<bool>,
+impl Platforms {
+    pub fn include(&self, os: Os) -> bool {
+        let flag = match os {
+            Os::Linux => self.linux,
+            Os::Darwin => self.macos,
+            Os::Windows => self.windows,
+        };
+        let is_listed =
+            |names: &Vec<String>| names.iter().any(|it| it == os.common_name() || it == os.name());
+        flag.unwrap_or(true) && self.only.as_ref().is_none_or(is_listed)
+    }
 }
 
 #[derive(Deserialize)]
@@ -249,7 +247,6 @@ pub struct Permission {
 }
 
 #[derive(Deserialize)]
-#[expect(dead_code, reason = "the fields of the Docker API emulation are listed so that they are known")]
 pub struct Mocker {
     #[serde(default)]
     pub images: Vec<Image>,
@@ -260,15 +257,9 @@ pub struct Mocker {
 }
 
 #[derive(Deserialize)]
-pub enum Image {
-    Text(String),
-    Map(NamedImage),
-}
-
-#[derive(Deserialize)]
-pub struct NamedImage {
+pub struct Image {
+    #[serde(alias = "$text")]
     pub name: String,
-    #[expect(dead_code, reason = "listed so that it is known")]
     version_regex: Option<IgnoredAny>,
 }
 
@@ -311,7 +302,7 @@ pub struct HookSource {
     pub url: Option<String>,
     pub reference: Option<String>,
     pub path: Option<String>,
-    #[expect(dead_code, reason = "only saves traffic; `files` picks from the whole checkout")]
+    /// Only saves traffic; `files` picks from the whole checkout.
     sparse_paths: Option<IgnoredAny>,
 }
 

@@ -18,10 +18,7 @@ struct Build {
     unless: String,
 }
 
-static BUILDS: LazyLock<BTreeMap<String, Build>> = LazyLock::new(|| {
-    yaml::from_str("builds.yaml", include_str!("builds.yaml"), &mut Vec::new())
-        .expect("a test reads this file")
-});
+static BUILDS: LazyLock<BTreeMap<String, Build>> = LazyLock::new(|| yaml::table(include_str!("builds.yaml")));
 
 /// The system's packages to try for the build `name`; none unless it goes by another name here.
 pub(super) fn packages(name: &str, platform: &Platform) -> &'static [Source] {
@@ -43,15 +40,14 @@ pub(super) fn adapt_command(service: &mut Service, block: &Node) {
 mod tests {
     use crate::base::yaml;
     use crate::catalog::Tool;
-    use crate::formats::Input;
+    use crate::formats;
 
     const MAY_WRITE: &str = "allow: {permissions: [{path: /tmp, mode: rw}]}";
 
     fn tools(fields: &str) -> Vec<Tool> {
         let text = format!("stackie.db: {{sources: {{system: {{name: postgres}}}}, {fields}}}");
-        let (root, platform) = (yaml::parse("x", &text).unwrap(), crate::testing::debian());
-        let input = Input { file: "x", root: &root, platform: &platform, folder: None };
-        super::super::read(&input, &mut Vec::new()).unwrap().unwrap().tools
+        let root = yaml::parse("x", &text).unwrap();
+        formats::read("x", &root, &crate::testing::debian(), None, &mut Vec::new()).unwrap().unwrap().tools
     }
 
     #[test]

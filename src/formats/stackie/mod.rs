@@ -7,47 +7,47 @@ mod steps;
 
 use std::collections::HashSet;
 
-use self::block::{AllowMode, Block, Consumes, Image, Platforms, Served};
+use self::block::{AllowMode, Block, ByPlatform, Consumes, PortType, Served};
 use self::sources::Installation;
-use crate::base::yaml::{List, Located, Node, Value};
-use crate::base::{Os, Problem, did_you_mean, read_text, sh_quote};
-use crate::catalog::service::reference::{self, HARMLESS_VARIABLES, Reference};
+use crate::base::yaml::{List, Located, Node};
+use crate::base::{Problem, did_you_mean, read_text, sh_quote};
+use crate::catalog::service::reference::{self, HARMLESS_VARIABLES, Reference, USUAL_PATHS};
 use crate::catalog::service::{Consumed, Dependency, Named, Port, Sandbox, Service};
 use crate::catalog::{Keyed, Method, Origin, Tool};
-use crate::formats::tools::{absent_dependency, check_name, drop_repeated, everywhere};
+use crate::formats::tools::{absent_dependency, everywhere, hidden};
 use crate::formats::{self, Input, Package};
 
 const NAMESPACE: &str = "stackie.";
 const MOST_BLOCKS: usize = 200;
 
 /// `None` if `input` is not in this format.
-pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
-    let blocks = blocks_in(input.root)?;
-    Some(with_dependencies(input, &blocks, warnings).map(|tools| Package { tools, redirect: None }))
+pub(super) fn read(input: &Input<'_>) -> Option<Result<Package, Problem>> {
+    match blocks_in(input.root)[..] {
+        [] => None,
+        [block] => Some(with_dependencies(input, block)),
+        [_, (key, _), ..] => {
+            Some(Err(input.problem(key.line, "a block file holds one block, and nothing beside it")))
+        }
+    }
 }
 
-fn blocks_in(root: &Node) -> Option<Vec<&(Node, Node)>> {
-    let Value::Map(entries) = &root.value else { return None };
-    let entries: Vec<_> =
-        entries.iter().filter(|(key, _)| !key.text().is_some_and(|key| key.starts_with("x-"))).collect();
+fn blocks_in(root: &Node) -> Vec<&(Node, Node)> {
+    let entries: Vec<_> = root
+        .entries()
+        .iter()
+        .filter(|(key, _)| !key.text().is_some_and(|key| key.starts_with("x-")))
+        .collect();
     let is_block = |(key, value): &&(Node, Node)| {
         key.text().is_some_and(|key| key.starts_with(NAMESPACE) || key.starts_with("gateway."))
             || (entries.len() == 1
                 && ["command", "sources", "tool"].iter().any(|field| value.get(field).is_some()))
     };
-    entries.iter().any(is_block).then_some(entries.clone())
+    if entries.iter().any(is_block) { entries } else { Vec::new() }
 }
 
 /// The file's block, then the blocks that it needs: from the files beside it, or else as stand-ins.
-fn with_dependencies(
-    input: &Input<'_>,
-    blocks: &[&(Node, Node)],
-    warnings: &mut Vec<Problem>,
-) -> Result<Vec<Tool>, Problem> {
-    if let Some((key, _)) = blocks.get(1) {
-        return Err(input.problem(key.line, "a block file holds one block, and nothing beside it"));
-    }
-    let mut tools = Reader { input, warnings }.tools(blocks[0])?;
+fn with_dependencies(input: &Input<'_>, block: &(Node, Node)) -> Result<Package, Problem> {
+    let mut tools = read_block(input, block)?;
     let (mut next, mut known) = (0, HashSet::new());
     while next < MOST_BLOCKS
         && let Some(tool) = tools.get(next)
@@ -57,17 +57,15 @@ fn with_dependencies(
             tool.requires.iter().filter(|name| known.insert((*name).clone())).cloned().collect();
         for name in needed {
             let advice = format!("add its block first, or put {name}.yml beside this one");
-            let found =
-                sibling(input, &name, warnings)?.unwrap_or_else(|| vec![absent_dependency(&name, &advice)]);
+            let found = sibling(input, &name)?.unwrap_or_else(|| vec![absent_dependency(&name, &advice)]);
             tools.extend(found.into_iter().map(|tool| Tool { hidden: true, ..tool }));
         }
         next += 1;
     }
-    drop_repeated(&mut tools);
-    Ok(tools)
+    Ok(Package { tools, redirect: None })
 }
 
-fn sibling(input: &Input<'_>, name: &str, warnings: &mut Vec<Problem>) -> Result<Option<Vec<Tool>>, Problem> {
+fn sibling(input: &Input<'_>, name: &str) -> Result<Option<Vec<Tool>>, Problem> {
     let short = name.trim_start_matches(NAMESPACE);
     let files =
         [name, short].into_iter().flat_map(|stem| ["yml", "yaml"].map(|ending| format!("{stem}.{ending}")));
@@ -76,10 +74,8 @@ fn sibling(input: &Input<'_>, name: &str, warnings: &mut Vec<Problem>) -> Result
         let file = path.display().to_string();
         let root = formats::parse(&file, &text)?;
         let is_meant = |block: &&(Node, Node)| block.0.text().is_some_and(|key| full_name(key) == name);
-        if let Some(block) = blocks_in(&root).unwrap_or_default().into_iter().find(is_meant) {
-            return Reader { input: &Input { file: &file, root: &root, ..*input }, warnings }
-                .tools(block)
-                .map(Some);
+        if let Some(block) = blocks_in(&root).into_iter().find(is_meant) {
+            return read_block(&Input { file: &file, root: &root, ..*input }, block).map(Some);
         }
     }
     Ok(None)
@@ -90,16 +86,22 @@ fn full_name(name: &str) -> String {
     format!("{NAMESPACE}{}", name.to_lowercase().trim_start_matches(NAMESPACE))
 }
 
+fn read_block(input: &Input<'_>, (key, node): &(Node, Node)) -> Result<Vec<Tool>, Problem> {
+    let full = full_name(key.text().unwrap_or_default());
+    let name = &full[NAMESPACE.len()..];
+    input.check_name(key.line, name)?;
+    let block = node.read(input.file, &mut input.warnings.borrow_mut())?;
+    Reader { input, name, block: &block }.tools(key, node)
+}
+
 struct Reader<'a> {
     input: &'a Input<'a>,
-    warnings: &'a mut Vec<Problem>,
+    /// Without the namespace.
+    name: &'a str,
+    block: &'a Block,
 }
 
 impl Reader<'_> {
-    fn warn(&mut self, line: u32, message: impl Into<String>) {
-        self.warnings.push(self.input.problem(line, message));
-    }
-
     /// A path that is written from the block's file.
     fn beside(&self, path: &str) -> String {
         match self.input.folder {
@@ -109,17 +111,14 @@ impl Reader<'_> {
     }
 
     /// The block's tool, then those for its runtimes.
-    fn tools(&mut self, (key, node): &(Node, Node)) -> Result<Vec<Tool>, Problem> {
-        let written = key.text().unwrap_or_default();
-        let full = full_name(written);
-        let name = &full[NAMESPACE.len()..];
-        check_name(name).map_err(|why| self.input.problem(key.line, why))?;
-        let block: Block = node.read(self.input.file, self.warnings)?;
-        self.check_shape(key.line, written, &block)?;
-        self.check_references(node, &block)?;
-        let (installation, (runtimes, runtime_tools)) =
-            (self.installation(name, &block)?, self.runtimes(&block)?);
-        let mut service = self.service(name, &block, &installation)?;
+    fn tools(&self, key: &Node, node: &Node) -> Result<Vec<Tool>, Problem> {
+        let Self { name, block, .. } = *self;
+        let (written, full) = (key.text().unwrap_or_default(), format!("{NAMESPACE}{name}"));
+        self.check_shape(key.line, written)?;
+        self.check_references(node)?;
+        let installation = self.installation()?;
+        let (runtimes, runtime_tools) = self.runtimes()?;
+        let mut service = self.service(&installation)?;
         (service.data_name, service.runtimes) = (Some(full.clone()), List(runtimes));
         builds::adapt_command(&mut service, node);
 
@@ -127,18 +126,18 @@ impl Reader<'_> {
         let mut requires: Vec<String> =
             service.depends_on.iter().map(|it| it.name.clone()).chain(named).collect();
         requires.extend(runtime_tools.iter().take(service.runtimes.len()).map(|tool| tool.name.clone()));
-        let images = block.mocker.iter().flat_map(|mocker| &mocker.value.images).map(|image| match image {
-            Image::Text(name) | Image::Map(block::NamedImage { name, .. }) => name.to_lowercase(),
-        });
+        let images =
+            block.mocker.iter().flat_map(|mocker| &mocker.value.images).map(|it| it.name.to_lowercase());
         let mut verify = verify(&service, &installation);
         let Installation { mut sources, uninstall, post_install, .. } = installation;
-        if !self.suits_platform(&block) {
+        if !block.platforms.include(self.input.platform.os) {
             (sources, verify) = (Vec::new(), None);
         } else if block.sources.is_empty() {
             sources.push(Method::Collection.into());
         }
-        let for_sources = sources.iter().flat_map(|source| &source.requires);
-        let for_sources: Vec<Tool> = for_sources.map(|name| nothing_to_do(name)).collect();
+        // A source may require a built-in tool that only prepares the way, and that a `--root` lacks.
+        let stand_in = |name: &String| hidden(name, "Not in this registry", everywhere(Method::Collection));
+        let stand_ins: Vec<Tool> = sources.iter().flat_map(|source| &source.requires).map(stand_in).collect();
         let about = block.description.clone().unwrap_or_else(|| format!("The Stackie block {written}"));
         let tool = Tool {
             name: name.to_owned(),
@@ -149,23 +148,25 @@ impl Reader<'_> {
             uninstall,
             post_install,
             verify,
-            notices: List(self.notices(&block)),
+            notices: List(self.notices()),
             note: service.runs().then(|| format!("Start it with `botstrap service start {name}`.")),
             service: Some(Box::new(service)),
             origin: Origin { line: key.line, ..Origin::default() },
             ..Tool::default()
         };
-        Ok([tool].into_iter().chain(runtime_tools).chain(for_sources).collect())
+        Ok([tool].into_iter().chain(runtime_tools).chain(stand_ins).collect())
     }
 
-    fn check_shape(&mut self, line: u32, name: &str, block: &Block) -> Result<(), Problem> {
+    fn check_shape(&self, line: u32, name: &str) -> Result<(), Problem> {
+        let Self { input, block, .. } = self;
         let runtime_line = block.runtime.as_ref().filter(|it| it.value).map(|it| it.line);
         if let Some(line) = block.mocker.iter().map(|it| it.line).chain(runtime_line).min() {
-            self.warn(line, "Stackie's Docker API emulation is not available; `mocker.images` only gives the block other names");
+            input.warn(line, "Stackie's Docker API emulation is not available; `mocker.images` only gives the block other names");
         }
-        if let Some(it) = &block.tool_dir_name {
-            self.warn(it.line, "`tool_dir_name` is not used: botstrap has folders of its own");
-        }
+        input.warn_if_given(
+            &block.tool_dir_name,
+            "`tool_dir_name` is not used: botstrap has folders of its own",
+        );
         let flaw = if name.starts_with("gateway.") && block.command.is_none() {
             "a gateway block without a `command` needs Stackie's own proxy"
         } else if name.starts_with(NAMESPACE) && block.sources.is_empty() {
@@ -179,35 +180,33 @@ impl Reader<'_> {
         } else {
             return Ok(());
         };
-        Err(self.input.problem(line, flaw))
+        Err(input.problem(line, flaw))
     }
 
     /// Refuses, with its line, a reference that could only fail when the service starts.
-    fn check_references(&self, node: &Node, block: &Block) -> Result<(), Problem> {
-        let known = |kind: &str, name: &str, names: Vec<&String>| {
-            if names.iter().any(|known| *known == name) {
+    fn check_references(&self, node: &Node) -> Result<(), Problem> {
+        let block = self.block;
+        let inherits_variables = !block.depends_on.is_empty() || !block.tools.is_empty();
+        let check = |reference: Reference<'_>| {
+            let (name, field, known): (_, _, Vec<&String>) = match reference {
+                Reference::Var(name) => (name, "vars", block.vars.keys().collect()),
+                Reference::Port(name) => (name, "serves", block.serves.keys().collect()),
+                Reference::Path(name) if !USUAL_PATHS.contains(&name) => {
+                    (name, "paths", block.paths.keys().collect())
+                }
+                Reference::Consumed(name, _) => (name, "consumes", block.consumes.keys().collect()),
+                Reference::Env(name) if !HARMLESS_VARIABLES.contains(&name) && !inherits_variables => {
+                    (name, "allowed_env", block.allowed_env.iter().collect())
+                }
+                _ => return Ok(String::new()),
+            };
+            if known.iter().any(|known| *known == name) {
                 return Ok(String::new());
             }
             Err(format!(
-                "`{name}` is not in `{kind}`{}",
-                did_you_mean(name, names.iter().map(|it| it.as_str()))
+                "`{name}` is not in `{field}`{}",
+                did_you_mean(name, known.iter().map(|it| it.as_str()))
             ))
-        };
-        let check = |reference: Reference<'_>| match reference {
-            Reference::Var(name) => known("vars", name, block.vars.keys().collect()),
-            Reference::Port(name) => known("serves", name, block.serves.keys().collect()),
-            Reference::Path(name) if !reference::USUAL_PATHS.contains(&name) => {
-                known("paths", name, block.paths.keys().collect())
-            }
-            Reference::Consumed(name, _) => known("consumes", name, block.consumes.keys().collect()),
-            Reference::Env(name)
-                if !HARMLESS_VARIABLES.contains(&name)
-                    && block.depends_on.is_empty()
-                    && block.tools.is_empty() =>
-            {
-                known("allowed_env", name, block.allowed_env.iter().collect())
-            }
-            _ => Ok(String::new()),
         };
         for scalar in node.scalars() {
             reference::fill(scalar.text().unwrap_or_default(), check)
@@ -216,23 +215,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn suits_platform(&self, block: &Block) -> bool {
-        let os = self.input.platform.os;
-        match &block.platforms {
-            None => true,
-            Some(Platforms::List(names)) => {
-                names.iter().any(|name| name == os.common_name() || name == os.name())
-            }
-            Some(Platforms::Map(flags)) => match os {
-                Os::Linux => flags.linux,
-                Os::Darwin => flags.macos,
-                Os::Windows => flags.windows,
-            }
-            .unwrap_or(true),
-        }
-    }
-
-    fn notices(&self, block: &Block) -> Vec<String> {
+    fn notices(&self) -> Vec<String> {
+        let block = self.block;
         let licence = block.tool_license.iter().map(|it| {
             let publisher =
                 it.publisher.as_ref().map(|publisher| format!(" of {publisher}")).unwrap_or_default();
@@ -254,12 +238,8 @@ impl Reader<'_> {
         notices
     }
 
-    fn service(
-        &mut self,
-        name: &str,
-        block: &Block,
-        installation: &Installation,
-    ) -> Result<Service, Problem> {
+    fn service(&self, installation: &Installation) -> Result<Service, Problem> {
+        let Self { input, name, block } = *self;
         if let Some(path) =
             block.paths.values().find(|path| path.value.split(['/', '\\']).any(|part| part == ".."))
         {
@@ -267,28 +247,18 @@ impl Reader<'_> {
         }
         let (command, prepare) =
             block.command.as_ref().map(|command| self.command(command)).transpose()?.unzip();
-        let port = |served: &Served| match served {
-            Served::Text(port) => Port { port: port.get(), ..Port::default() },
-            Served::Map(it) => {
-                Port { port: it.port.get(), kind: it.kind.map(|kind| kind.name()), inside: None }
-            }
-        };
-        let consumed = |written: &Consumes| match written {
-            Consumes::Text(name) => Consumed { service: Some(full_name(name)), kind: None },
-            Consumes::Map(it) => Consumed {
-                service: it.block_override.as_deref().map(full_name),
-                kind: it.port_type.map(|kind| kind.name()),
-            },
+        let port =
+            |it: &Served| Port { port: it.port.get(), kind: it.kind.map(PortType::name), inside: None };
+        let consumed = |it: &Consumes| Consumed {
+            service: it.block_override.as_deref().map(full_name),
+            kind: it.port_type.map(PortType::name),
         };
         let dependency = |Located { line, value }: &Located<String>| {
             let name = full_name(value);
-            check_name(&name)
-                .map(|()| Dependency { name, ..Dependency::default() })
-                .map_err(|why| self.input.problem(*line, why))
+            input.check_name(*line, &name).map(|()| Dependency { name, ..Dependency::default() })
         };
-        let export = |(name, value): (&String, &block::ByPlatform)| {
-            Some((name.clone(), value.on(self.input.platform)?.to_owned()))
-        };
+        let export =
+            |(name, value): (&String, &ByPlatform)| Some((name.clone(), value.on(input.platform)?.into()));
         let mut service = Service {
             command,
             prepare: prepare.unwrap_or_default(),
@@ -302,7 +272,7 @@ impl Reader<'_> {
             allowed_env: block.allowed_env.clone(),
             init: block.init.as_ref().map(|init| self.init(init)).transpose()?.unwrap_or_default(),
             hooks: self.hooks(&block.default_hooks)?,
-            sandbox: Some(self.sandbox(block)?),
+            sandbox: Some(self.sandbox()?),
             unprivileged: true,
             search: installation.search(),
             installed_in: sources::install_folders(name),
@@ -310,7 +280,7 @@ impl Reader<'_> {
             ..Service::default()
         };
         for name in service.consumes.values().filter_map(|consumed| consumed.service.as_ref()) {
-            check_name(name).map_err(|why| self.input.problem(self.input.root.line, why))?;
+            input.check_name(input.root.line, name)?;
         }
         if let Some(check) = &block.health_check {
             service.health.push(self.check(check)?);
@@ -329,38 +299,24 @@ impl Reader<'_> {
         if !service.hooks.is_empty() {
             let database = service.ports.iter().find(|(_, port)| port.kind.as_deref() == Some("db"));
             let port = database.or(service.ports.first());
-            service.sql = steps::sql_client(&format!("{name} {title}"), block, port.map(|(name, _)| name))?;
+            service.sql = steps::sql_client(&format!("{name} {title}"), block, port.map(|(name, _)| name));
         }
         Ok(service)
     }
 
-    fn sandbox(&self, block: &Block) -> Result<Sandbox, Problem> {
+    fn sandbox(&self) -> Result<Sandbox, Problem> {
+        let Self { input, block, .. } = self;
         let mut sandbox = Sandbox { strict: block.allow.mode == AllowMode::Replace, ..Sandbox::default() };
         for Located { line, value: block::Permission { path, mode } } in &block.allow.permissions {
             if mode != "ro" && (mode.is_empty() || !mode.chars().all(|c| "rwx".contains(c))) {
-                return Err(self
-                    .input
-                    .problem(*line, format!("`{mode}` is not a mode; combine `r`, `w` and `x`")));
+                return Err(input.problem(*line, format!("`{mode}` is not a mode; combine `r`, `w` and `x`")));
             } else if !path.starts_with(['/', '~', '$']) || path.split('/').any(|part| part == "..") {
-                return Err(self
-                    .input
-                    .problem(*line, format!("`{path}` must be an absolute path without `..`")));
+                return Err(input.problem(*line, format!("`{path}` must be an absolute path without `..`")));
             }
             let places = if mode.contains('w') { &mut sandbox.write } else { &mut sandbox.read };
             places.0.push(path.clone());
         }
         Ok(sandbox)
-    }
-}
-
-/// Stands in for a built-in tool that only prepares the way, under a `--root` that lacks it.
-fn nothing_to_do(name: &str) -> Tool {
-    Tool {
-        name: name.to_owned(),
-        description: "Not in this registry".to_owned(),
-        install: everywhere(Method::Collection),
-        hidden: true,
-        ..Tool::default()
     }
 }
 

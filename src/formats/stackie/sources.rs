@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::block::{self, Block, Runtime};
+use super::block::{self, Runtime};
 use super::{Reader, builds};
 use crate::base::yaml::{List, Located};
 use crate::base::{Problem, placeholder, sh_quote};
 use crate::catalog::download::{Bins, ByArch};
 use crate::catalog::{Download, Keyed, Manager, Method, Packages, Repository, Source, Stored, Tool};
-use crate::formats::tools::{absent_dependency, everywhere};
+use crate::formats::tools::{absent_dependency, everywhere, hidden};
 
 /// Where systems keep a server's programs off `PATH`. `{stem}` is the start of a package's name.
 const SERVER_FOLDERS: [&str; 5] = [
@@ -49,7 +49,8 @@ pub(super) fn install_folders(name: &str) -> Vec<PathBuf> {
 }
 
 impl Reader<'_> {
-    pub(super) fn installation(&mut self, name: &str, block: &Block) -> Result<Installation, Problem> {
+    pub(super) fn installation(&self) -> Result<Installation, Problem> {
+        let Self { input, name, block } = *self;
         let mut all = Installation::default();
         for (kind, Located { line, value: written }) in &block.sources {
             if kind == "supercache"
@@ -57,10 +58,10 @@ impl Reader<'_> {
                 || written.ecosystem.is_some()
                 || written.platform_specific.is_some()
             {
-                self.warn(*line, "Stackie's CDN (supercache) is not available; nothing is fetched from it");
+                input.warn(*line, "Stackie's CDN (supercache) is not available; nothing is fetched from it");
             }
             if written.source_url.is_some() {
-                self.warn(*line, "`source_url` is not used: nothing is compiled as a fallback");
+                input.warn(*line, "`source_url` is not used: nothing is compiled as a fallback");
             }
             let given =
                 written.version.as_deref().or(block.tool_versions.first().map(|it| it.alias.as_str()));
@@ -71,14 +72,7 @@ impl Reader<'_> {
                 .filter(|it| !["latest", "*"].contains(it));
             let commands = self.after_install(written)?;
             let package = written.name.as_deref().unwrap_or(name);
-            let packages = |manager, name: String| {
-                let mut packages = Packages { manager, names: vec![name], ..Packages::default() };
-                if manager == Some(Manager::Brew) {
-                    packages.repository =
-                        written.tap.clone().map(|name| Repository { name, ..Repository::default() });
-                }
-                Source::from(Method::Packages(Box::new(packages)))
-            };
+            let at_its_line = |why| input.problem(*line, why);
             let source: Source = match kind.as_str() {
                 "system" | "brew" | "scoop" => {
                     if written.version.is_some()
@@ -86,7 +80,7 @@ impl Reader<'_> {
                     {
                         let message =
                             format!("`{kind}` installs the version that it has, which may not be {version}");
-                        self.warn(*line, message);
+                        input.warn(*line, message);
                     }
                     let manager = Manager::EVERY.iter().copied().find(|manager| manager.name() == kind);
                     match (manager, builds::packages(package, self.input.platform)) {
@@ -94,30 +88,35 @@ impl Reader<'_> {
                             all.sources.extend_from_slice(preferred);
                             last.clone()
                         }
-                        _ => packages(manager, package.to_owned()),
+                        (Some(Manager::Brew), _) => from_manager(manager, package, written.tap.clone()),
+                        _ => from_manager(manager, package, None),
                     }
                 }
                 "npm" => {
                     let spec = version.map_or(package.to_owned(), |version| format!("{package}@{version}"));
-                    packages(Some(Manager::Npm), spec)
+                    from_manager(Some(Manager::Npm), &spec, None)
                 }
-                "pip" => self
-                    .pip(name, package, version, &commands, &mut all.uninstall)
-                    .map_err(|why| self.input.problem(*line, why))?,
+                "pip" => {
+                    all.uninstall = everywhere(Method::Snippet(format!(
+                        "{}\nrm -rf \"$folder\"",
+                        self.set_venv_folder()
+                    )));
+                    self.pip(package, version, &commands).map_err(at_its_line)?
+                }
                 "web" | "github-releases" | "github_releases" | "github" => {
                     let download = self.download(kind == "web", written, version, &commands);
-                    let Some(download) = download.map_err(|why| self.input.problem(*line, why))? else {
+                    let Some(download) = download.map_err(at_its_line)? else {
                         continue;
                     };
                     Method::Stored(Box::new(Stored::Download(download))).into()
                 }
                 "supercache" => continue,
                 _ => {
-                    self.warn(*line, format!("the source `{kind}` is not supported"));
+                    input.warn(*line, format!("the source `{kind}` is not supported"));
                     continue;
                 }
             };
-            source.validate().map_err(|why| self.input.problem(*line, why))?;
+            source.validate().map_err(at_its_line)?;
             if source.packages().is_some() {
                 all.packages.push(package.to_owned());
                 if !commands.is_empty() {
@@ -138,14 +137,11 @@ impl Reader<'_> {
         written.after_install.iter().map(text).collect()
     }
 
-    fn pip(
-        &self,
-        name: &str,
-        package: &str,
-        version: Option<&str>,
-        commands: &[String],
-        uninstall: &mut Keyed,
-    ) -> Result<Source, String> {
+    fn set_venv_folder(&self) -> String {
+        format!("folder={}", data_folder(&format!("venvs/{}", self.name)))
+    }
+
+    fn pip(&self, package: &str, version: Option<&str>, commands: &[String]) -> Result<Source, String> {
         if !package.starts_with(|c: char| c.is_ascii_alphanumeric()) {
             return Err(format!("`{package}` is not a package name"));
         }
@@ -155,20 +151,18 @@ impl Reader<'_> {
             }
             version => format!("{package}{}", version.unwrap_or_default()),
         };
-        let folder = format!("folder={}", data_folder(&format!("venvs/{name}")));
+        let folder = self.set_venv_folder();
         let snippet = format!(
             "set -e\n{folder}\npython3 -m venv \"$folder\"\ncd \"$folder\"\nPATH=$folder/bin:$PATH\npython -m pip install {}\n{}",
             sh_quote(&wanted),
             commands.join("\n")
         );
-        *uninstall = everywhere(Method::Snippet(format!("{folder}\nrm -rf \"$folder\"")));
+        let mut source = Source::from(Method::Snippet(snippet));
         // Debian splits this part of the standard library off.
-        let needs = if self.input.platform.family == Some(Manager::Apt) {
-            vec!["python3-venv".to_owned()]
-        } else {
-            Vec::new()
-        };
-        Ok(Source { needs, ..Method::Snippet(snippet).into() })
+        if self.input.platform.family == Some(Manager::Apt) {
+            source.needs.push("python3-venv".to_owned());
+        }
+        Ok(source)
     }
 
     /// `None` if there is no file for this platform.
@@ -216,33 +210,22 @@ impl Reader<'_> {
     }
 
     /// Each of `tools` as mise names it, with the hidden tools that install them.
-    pub(super) fn runtimes(&self, block: &Block) -> Result<(Vec<String>, Vec<Tool>), Problem> {
+    pub(super) fn runtimes(&self) -> Result<(Vec<String>, Vec<Tool>), Problem> {
         let (mut specs, mut tools, manager) = (Vec::new(), Vec::new(), Manager::Mise.name());
-        for Located { line, value } in &block.tools {
+        for Located { line, value } in &self.block.tools {
             let wanted: Vec<(&String, Option<&String>)> = match value {
                 Runtime::Text(name) => vec![(name, None)],
                 Runtime::Map(each) => each.iter().map(|(name, version)| (name, version.as_ref())).collect(),
             };
             for (name, version) in wanted {
                 let spec = format!("{name}@{}", version.map_or("latest", String::as_str));
-                let packages = Packages {
-                    manager: Some(Manager::Mise),
-                    names: vec![spec.clone()],
-                    ..Packages::default()
-                };
-                let source = Source {
-                    requires: vec![manager.to_owned()],
-                    ..Method::Packages(Box::new(packages)).into()
-                };
+                let mut source = from_manager(Some(Manager::Mise), &spec, None);
+                source.requires.push(manager.to_owned());
                 source.validate().map_err(|why| self.input.problem(*line, why))?;
-                tools.push(Tool {
-                    name: spec.replace(|c: char| !c.is_ascii_alphanumeric(), "-").to_lowercase(),
-                    description: format!("{spec}, through {manager}"),
-                    install: Keyed::everywhere(vec![source]),
-                    verify: Some(format!("{manager} where {}", sh_quote(&spec))),
-                    hidden: true,
-                    ..Tool::default()
-                });
+                let name = spec.replace(|c: char| !c.is_ascii_alphanumeric(), "-").to_lowercase();
+                let tool =
+                    hidden(&name, &format!("{spec}, through {manager}"), Keyed::everywhere(vec![source]));
+                tools.push(Tool { verify: Some(format!("{manager} where {}", sh_quote(&spec))), ..tool });
                 specs.push(spec);
             }
         }
@@ -254,6 +237,12 @@ impl Reader<'_> {
         }
         Ok((specs, tools))
     }
+}
+
+fn from_manager(manager: Option<Manager>, package: &str, tap: Option<String>) -> Source {
+    let repository = tap.map(|name| Repository { name, ..Repository::default() });
+    let packages = Packages { manager, names: vec![package.to_owned()], repository, min_version: None };
+    Method::Packages(Box::new(packages)).into()
 }
 
 /// A hook for a manager's package. Hooks run at every install, so it leaves a mark and runs only once.

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::Reader;
-use super::block::{self, CheckKind, Command, HealthCheck, Hooks, Init, Item, Run, SourceField, SourceKind};
+use super::block::{self, CheckKind, Command, HealthCheck, Hooks, Init, Run, SourceField, SourceKind};
 use crate::base::yaml::{self, List, Located};
 use crate::base::{Os, Problem};
 use crate::catalog::service::{
@@ -18,7 +18,7 @@ fn procedure(run: &Run) -> Procedure {
 impl Reader<'_> {
     fn script(&self, written: &block::Operation) -> Option<Procedure> {
         let script = if self.input.platform.os == Os::Windows { &written.windows } else { &written.posix };
-        script.clone().map(Procedure::of_script)
+        written.text.clone().or(script.clone()).map(Procedure::of_script)
     }
 
     /// What runs, and the operations that come before it.
@@ -33,16 +33,22 @@ impl Reader<'_> {
             });
             written.exec.as_ref().map(procedure).or_else(|| self.script(written)).or(other_system)
         };
-        let word =
-            |step: &Located<Item>| if let Item::Text(word) = &step.value { Some(word.clone()) } else { None };
-        let (main, before) = match value {
-            Command::Text(script) if script.trim().is_empty() => (None, &[][..]),
-            Command::Text(script) => (Some(Procedure::of_script(script.clone())), &[][..]),
-            Command::Map(written) => (lone(written), &[][..]),
+        let mut before = &[][..];
+        let main = match value {
+            Command::Text(script) if script.trim().is_empty() => None,
+            Command::Text(script) => Some(Procedure::of_script(script.clone())),
+            Command::Map(written) => lone(written),
             Command::List(steps) => match steps.split_last() {
-                Some((Located { value: Item::Map(last), .. }, before)) => (lone(last), before),
-                Some(_) => (steps.iter().map(word).collect::<Option<_>>().map(Procedure::of_words), &[][..]),
-                None => (None, &[][..]),
+                Some((last, others)) if last.value.text.is_none() => {
+                    before = others;
+                    lone(&last.value)
+                }
+                Some(_) => steps
+                    .iter()
+                    .map(|it| it.value.text.clone())
+                    .collect::<Option<_>>()
+                    .map(Procedure::of_words),
+                None => None,
             },
         };
         let wrong = || {
@@ -54,23 +60,19 @@ impl Reader<'_> {
     pub(super) fn init(&self, init: &Init) -> Result<Vec<Operation>, Problem> {
         match init {
             Init::List(steps) => self.operations(steps),
-            Init::Map(only) => Ok(self.operation(only.line, &only.value)?.into_iter().collect()),
+            Init::Map(only) => self.operations(std::slice::from_ref(only)),
         }
     }
 
-    fn operations(&self, steps: &[Located<Item>]) -> Result<Vec<Operation>, Problem> {
-        let one = |Located { line, value }: &Located<Item>| match value {
-            Item::Text(script) => Ok(Some(Operation::Run(Box::new(Procedure::of_script(script.clone()))))),
-            Item::Map(written) => self.operation(*line, written),
-        };
-        steps.iter().filter_map(|step| one(step).transpose()).collect()
+    fn operations(&self, steps: &[Located<block::Operation>]) -> Result<Vec<Operation>, Problem> {
+        steps.iter().filter_map(|step| self.operation(step.line, &step.value).transpose()).collect()
     }
 
     /// `None` for a script that is for another system.
     fn operation(&self, line: u32, it: &block::Operation) -> Result<Option<Operation>, Problem> {
         if it.exec.is_some() {
             return Err(self.input.problem(line, "`exec` can only be the last step of `command`"));
-        } else if it.posix.is_some() || it.windows.is_some() {
+        } else if it.text.is_some() || it.posix.is_some() || it.windows.is_some() {
             return Ok(self.script(it).map(|script| Operation::Run(Box::new(script))));
         }
         let pattern = it.replace_in_file.iter().map(|it| &it.pattern).find(|pattern| !pattern.contains("${"));
@@ -108,10 +110,7 @@ impl Reader<'_> {
         Ok(Some(Operation::If(Branch { not_exists, then: vec![operation], ..Branch::default() })))
     }
 
-    pub(super) fn check(
-        &mut self,
-        Located { line, value: it }: &Located<HealthCheck>,
-    ) -> Result<Check, Problem> {
+    pub(super) fn check(&self, Located { line, value: it }: &Located<HealthCheck>) -> Result<Check, Problem> {
         let (field, probe) = match it.kind {
             CheckKind::Command => {
                 let command = it.command.as_ref().map(|command| self.command(command)).transpose()?;
@@ -126,7 +125,7 @@ impl Reader<'_> {
         if let Probe::Http(url) = &probe
             && let Some(rest) = url.strip_prefix("https://")
         {
-            self.warn(*line, "an https check only tests that its port is open");
+            self.input.warn(*line, "an https check only tests that its port is open");
             let address = rest.split('/').next().unwrap_or(rest);
             probe = Probe::Tcp(address.rsplit_once(':').map_or("443", |(_, port)| port).to_owned());
         }
@@ -183,18 +182,13 @@ impl Reader<'_> {
 }
 
 /// The client for the server that `clues` speak of, set to connect as the block's `vars` say.
-pub(super) fn sql_client(
-    clues: &str,
-    block: &block::Block,
-    port: Option<&String>,
-) -> Result<Option<Procedure>, Problem> {
+pub(super) fn sql_client(clues: &str, block: &block::Block, port: Option<&String>) -> Option<Procedure> {
     #[derive(Deserialize)]
     struct Client {
         servers: List,
         client: String,
     }
-    let clients: Vec<Client> =
-        yaml::from_str("sql-clients.yaml", include_str!("sql-clients.yaml"), &mut Vec::new())?;
+    let clients: Vec<Client> = yaml::table(include_str!("sql-clients.yaml"));
     let fitting = clients.iter().find(|it| it.servers.iter().any(|server| clues.contains(server)));
     let vars = [
         ("USER", "SQL_USER"),
@@ -205,8 +199,7 @@ pub(super) fn sql_client(
     let given = vars.into_iter().filter(|(var, _)| block.vars.contains_key(*var));
     let environment = (given.map(|(var, variable)| (variable.to_owned(), format!("${{vars.{var}}}"))))
         .chain(port.map(|port| ("SQL_PORT".to_owned(), format!("${{ports.{port}}}"))));
-    Ok(fitting.or(clients.first()).map(|it| Procedure {
-        environment: environment.collect(),
-        ..Procedure::of_script(it.client.clone())
-    }))
+    fitting
+        .or(clients.first())
+        .map(|it| Procedure { environment: environment.collect(), ..Procedure::of_script(it.client.clone()) })
 }

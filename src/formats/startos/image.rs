@@ -4,6 +4,7 @@ use crate::base::sh_quote;
 use crate::catalog::service::ENGINES;
 use crate::catalog::{Key, Keyed, Method, Sources, Tool};
 use crate::formats::Input;
+use crate::formats::tools::fail_with;
 
 /// The names that an image may have: the one that a package's build gives it, then the one written.
 pub fn names(package: &str, image: &str, version: &str) -> Result<Vec<String>, String> {
@@ -48,13 +49,10 @@ pub fn installer(names: &[String], input: &Input<'_>, written: Option<&str>) -> 
              $engine image inspect {name} >/dev/null 2>&1 || $engine tag \"${{loaded##* }}\" {name}",
             sh_quote(&archive.to_string_lossy())
         ),
-        None => {
-            let advice = format!(
-                "there is no {} beside the manifest: put it there, or import the image as {name}",
-                places[0]
-            );
-            format!("echo {} >&2; exit 1", sh_quote(&advice))
-        }
+        None => fail_with(&format!(
+            "there is no {} beside the manifest: put it there, or import the image as {name}",
+            places[0]
+        )),
     };
     let snippet = format!(
         "set -e\n{engine}\n\

@@ -126,14 +126,8 @@ pub struct Dependency {
 }
 
 #[derive(Deserialize)]
-pub enum Requirement {
-    Text(Need),
-    Map(Explained),
-}
-
-#[derive(Deserialize)]
-pub struct Explained {
-    #[serde(rename = "type")]
+pub struct Requirement {
+    #[serde(rename = "type", alias = "$text")]
     pub need: Need,
     pub how: Option<String>,
 }

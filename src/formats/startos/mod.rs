@@ -13,7 +13,7 @@ use crate::catalog::service::{
     Action, Alerts, Check, Container, Dependency, Mount, Named, Need, Port, Probe, Procedure, Service,
 };
 use crate::catalog::{Origin, Tool};
-use crate::formats::tools::{absent_dependency, check_name};
+use crate::formats::tools::absent_dependency;
 use crate::formats::{Input, Package};
 
 const UNUSABLE: &str = "it cannot be used";
@@ -21,18 +21,20 @@ const CHECK_TIMEOUT: u32 = 30;
 const STOP_TIMEOUT: u32 = 30;
 /// Added to a port that only root could listen on.
 const PORT_SHIFT: u16 = 8000;
+const TIME_UNITS: [(&str, f64); 5] = [("ms", 0.001), ("", 1.0), ("s", 1.0), ("m", 60.0), ("h", 3600.0)];
 
 /// `None` if `input` is not in this format.
-pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
+pub(super) fn read(input: &Input<'_>) -> Option<Result<Package, Problem>> {
     let has = |key: &&str| input.root.get(key).is_some();
     let telling = ["id", "title", "main", "wrapper-repo", "health-checks", "interfaces", "release-notes"];
     if telling.into_iter().filter(has).count() < 2 {
         return None;
     }
-    Some(input.root.read(input.file, warnings).and_then(|manifest: Manifest| {
-        let known = warnings.len();
-        let package = Reader { input, manifest: &manifest, warnings }.package();
-        warnings[known..].sort_by_key(|warning| warning.line);
+    let manifest = input.root.read(input.file, &mut input.warnings.borrow_mut());
+    Some(manifest.and_then(|manifest: Manifest| {
+        let known = input.warnings.borrow().len();
+        let package = Reader { input, manifest: &manifest }.package();
+        input.warnings.borrow_mut()[known..].sort_by_key(|warning| warning.line);
         package
     }))
 }
@@ -40,25 +42,19 @@ pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Res
 struct Reader<'a> {
     input: &'a Input<'a>,
     manifest: &'a Manifest,
-    warnings: &'a mut Vec<Problem>,
 }
 
 impl Reader<'_> {
-    fn warn(&mut self, line: u32, message: impl Into<String>) {
-        self.warnings.push(self.input.problem(line, message));
-    }
-
-    fn package(&mut self) -> Result<Package, Problem> {
+    fn package(&self) -> Result<Package, Problem> {
         let Manifest { id, version, title, description, alerts, assets, .. } = self.manifest;
-        check_name(&id.value).map_err(|why| self.input.problem(id.line, why))?;
+        self.input.check_name(id.line, &id.value)?;
         version.value.parse::<Version>().map_err(|why| self.input.problem(version.line, why))?;
         let mut notices: Vec<String> = alerts.install.iter().map(|alert| alert.trim().to_owned()).collect();
         let service = Service { depends_on: self.dependencies(&mut notices)?, ..self.service()? };
         let required = service.depends_on.iter().filter(|dependency| dependency.need == Need::Required);
         let required: Vec<String> = required.map(|dependency| dependency.name.clone()).collect();
-        let images =
-            service.container.as_ref().map(|container| container.image.0.clone()).unwrap_or_default();
-        let installer = image::installer(&images, self.input, assets.docker_images.as_deref());
+        let images = service.container.as_ref().map_or(&[][..], |container| &container.image);
+        let installer = image::installer(images, self.input, assets.docker_images.as_deref());
         let mut note = format!("Start it with `botstrap service start {}`.", id.value);
         let instructions = assets.instructions.as_deref().unwrap_or("INSTRUCTIONS.md");
         if let Some(file) =
@@ -80,32 +76,28 @@ impl Reader<'_> {
         Ok(Package { tools: [tool].into_iter().chain(absent).collect(), redirect: None })
     }
 
-    fn dependencies(&mut self, notices: &mut Vec<String>) -> Result<Vec<Dependency>, Problem> {
+    fn dependencies(&self, notices: &mut Vec<String>) -> Result<Vec<Dependency>, Problem> {
         let (own, mut all) = (&self.manifest.id.value, Vec::new());
         for (name, Located { line, value }) in &self.manifest.dependencies {
-            check_name(name).map_err(|why| self.input.problem(*line, why))?;
-            let (need, how) = match &value.requirement {
-                Requirement::Text(need) => (*need, None),
-                Requirement::Map(explained) => (explained.need, explained.how.as_deref()),
-            };
-            if need == Need::OptOut {
-                let how = how.map(|how| format!(" ({})", how.trim())).unwrap_or_default();
+            self.input.check_name(*line, name)?;
+            let Requirement { need, how } = &value.requirement;
+            if *need == Need::OptOut {
+                let how = how.as_ref().map(|how| format!(" ({})", how.trim())).unwrap_or_default();
                 notices.push(format!("It needs {name} {} to start, unless you run `botstrap service config {own} {name}=off`{how}.", value.version));
             }
-            if let Some(config) = &value.config {
-                self.warn(config.line, format!("the rules for the configuration of {name} are not applied"));
-            }
+            let message = format!("the rules for the configuration of {name} are not applied");
+            self.input.warn_if_given(&value.config, &message);
             all.push(Dependency {
                 name: name.clone(),
                 version: Some(value.version.clone()),
-                need,
+                need: *need,
                 critical: value.critical,
             });
         }
         Ok(all)
     }
 
-    fn service(&mut self) -> Result<Service, Problem> {
+    fn service(&self) -> Result<Service, Problem> {
         let manifest = self.manifest;
         let Manifest { config, backup, .. } = manifest;
         let manifest::Alerts { start, stop, restore, uninstall, .. } = manifest.alerts.clone();
@@ -134,14 +126,10 @@ impl Reader<'_> {
             }
         }
         let instead = "a copy of the volumes takes its place";
-        let (create, restore) = (
-            self.optional(&backup.create, "`backup.create`", instead)?,
-            self.optional(&backup.restore, "`backup.restore`", instead)?,
-        );
+        let create = self.optional(&backup.create, "`backup.create`", instead)?;
+        let restore = self.optional(&backup.restore, "`backup.restore`", instead)?;
         // Both or neither: a procedure cannot read a plain copy, nor the other way round.
-        let can_run =
-            |procedure: &Option<Procedure>| procedure.as_ref().is_some_and(|it| it.unsupported.is_none());
-        if can_run(&create) && can_run(&restore) {
+        if [&create, &restore].iter().all(|it| it.as_ref().is_some_and(|it| it.unsupported.is_none())) {
             (service.backup, service.restore) = (create, restore);
         }
         for (name, action) in &manifest.actions {
@@ -166,16 +154,12 @@ impl Reader<'_> {
             let action = Action { description, run, ..Action::default() };
             service.actions.entry("properties".to_owned()).or_insert(action);
         }
-        if let Some(it) = &manifest.migrations {
-            self.warn(it.line, "`migrations` are not run");
-        }
-        if let Some(it) = &manifest.hardware_requirements {
-            self.warn(it.line, "`hardware-requirements` are not checked");
-        }
+        self.input.warn_if_given(&manifest.migrations, "`migrations` are not run");
+        self.input.warn_if_given(&manifest.hardware_requirements, "`hardware-requirements` are not checked");
         Ok(service)
     }
 
-    fn main(&mut self, service: &mut Service) -> Result<(), Problem> {
+    fn main(&self, service: &mut Service) -> Result<(), Problem> {
         let written = &self.manifest.main;
         if written.value.inject {
             return Err(self.input.problem(written.line, "`main` cannot have `inject`"));
@@ -186,7 +170,7 @@ impl Reader<'_> {
             return Ok(());
         }
         if written.value.gpu_acceleration {
-            self.warn(written.line, "`gpu-acceleration` is not supported");
+            self.input.warn(written.line, "`gpu-acceleration` is not supported");
         }
         service.stop_timeout = Some(match &written.value.sigterm_timeout {
             Some(Located { line, value }) => seconds(value)
@@ -205,14 +189,14 @@ impl Reader<'_> {
     }
 
     /// One port for each that the container listens on, named for its interface.
-    fn ports(&mut self) -> Named<Port> {
+    fn ports(&self) -> Named<Port> {
         let mut ports = Named::<Port>::new();
         for (name, Located { line, value: interface }) in &self.manifest.interfaces {
             if interface.tor_config.is_some() {
-                self.warn(*line, format!("`{name}` gets no Tor address; its ports are on loopback"));
+                self.input.warn(*line, format!("`{name}` gets no Tor address; its ports are on loopback"));
             }
             if interface.lan_config.values().any(|lan| lan.ssl) {
-                self.warn(*line, format!("`{name}` gets no TLS; its ports are on loopback"));
+                self.input.warn(*line, format!("`{name}` gets no TLS; its ports are on loopback"));
             }
             let tor = interface.tor_config.iter().flat_map(|tor| tor.port_mapping.clone());
             let lan = interface.lan_config.iter().map(|(outer, lan)| {
@@ -236,12 +220,12 @@ impl Reader<'_> {
     }
 
     /// The volumes that lie in the service's own folder.
-    fn volumes(&mut self) -> Result<Named<String>, Problem> {
+    fn volumes(&self) -> Result<Named<String>, Problem> {
         let mut paths = Named::new();
         for (name, Located { line, value: volume }) in &self.manifest.volumes {
-            check_name(&name.to_lowercase()).map_err(|why| self.input.problem(*line, why))?;
+            self.input.check_name(*line, &name.to_lowercase())?;
             if volume.kind == VolumeKind::Certificate {
-                self.warn(*line, format!("the volume `{name}` gets no certificate, and starts empty"));
+                self.input.warn(*line, format!("the volume `{name}` gets no certificate, and starts empty"));
             }
             if volume.kind != VolumeKind::Pointer {
                 paths.insert(name.clone(), name.clone());
@@ -288,7 +272,7 @@ impl Reader<'_> {
     }
 
     fn optional(
-        &mut self,
+        &self,
         written: &Option<Located<Implementation>>,
         what: &str,
         otherwise: &str,
@@ -298,7 +282,7 @@ impl Reader<'_> {
 
     /// `otherwise` says what follows if botstrap cannot run it.
     fn procedure(
-        &mut self,
+        &self,
         written: &Located<Implementation>,
         what: &str,
         otherwise: &str,
@@ -313,7 +297,7 @@ impl Reader<'_> {
             Kind::Docker => None,
         };
         if let Some(reason) = obstacle {
-            self.warn(*line, format!("{reason}; {otherwise}"));
+            self.input.warn(*line, format!("{reason}; {otherwise}"));
             return Ok(Procedure { unsupported: Some(reason), ..Procedure::default() });
         }
         let entrypoint = it
@@ -338,9 +322,6 @@ impl Reader<'_> {
 
 fn seconds(time: &str) -> Option<u32> {
     let (number, unit) = time.split_at(time.find(|c: char| c.is_alphabetic()).unwrap_or(time.len()));
-    let factor = [("ms", 0.001), ("", 1.0), ("s", 1.0), ("m", 60.0), ("h", 3600.0)]
-        .iter()
-        .find(|(it, _)| *it == unit)?
-        .1;
+    let (_, factor) = TIME_UNITS.iter().find(|(name, _)| *name == unit)?;
     Some((number.trim().parse::<f64>().ok()? * factor).ceil() as u32)
 }

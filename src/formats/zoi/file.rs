@@ -6,9 +6,9 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 
 use super::dependency::Dependency;
-use super::target::Target;
-use crate::base::Problem;
+use super::target::{Target, includes};
 use crate::base::yaml::{List, Located, Node, Value};
+use crate::base::{Platform, Problem};
 
 #[derive(Deserialize)]
 pub(super) struct File {
@@ -108,13 +108,8 @@ pub(super) struct Method {
 }
 
 #[derive(Deserialize)]
-pub(super) enum Checksums {
-    Text(String),
-    Map(ChecksumList),
-}
-
-#[derive(Deserialize)]
-pub(super) struct ChecksumList {
+pub(super) struct Checksums {
+    #[serde(alias = "$text")]
     pub url: Option<String>,
     #[serde(rename = "type")]
     pub algorithm: Option<String>,
@@ -137,32 +132,14 @@ pub(super) struct Signature {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub(super) struct Dependencies {
-    pub build: Needs,
-    pub runtime: Needs,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(from = "WrittenNeeds")]
-pub(super) struct Needs(pub Groups);
-
-#[derive(Deserialize)]
-enum WrittenNeeds {
-    List(Vec<Located<Dependency>>),
-    Map(Groups),
-}
-
-impl From<WrittenNeeds> for Needs {
-    fn from(written: WrittenNeeds) -> Self {
-        Self(match written {
-            WrittenNeeds::List(required) => Groups { required, ..Groups::default() },
-            WrittenNeeds::Map(groups) => groups,
-        })
-    }
+    pub build: Groups,
+    pub runtime: Groups,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub(super) struct Groups {
+    #[serde(alias = "$list")]
     pub required: Vec<Located<Dependency>>,
     pub options: Vec<OptionGroup>,
     pub optional: Vec<Located<Dependency>>,
@@ -263,8 +240,9 @@ impl File {
             Kind::Service => Some("service"),
             Kind::Package | Kind::Library | Kind::Collection => None,
         };
-        if let Some(section) =
-            section.filter(|section| written.alt.is_none() && line_of(root, section).is_none())
+        if let Some(section) = section
+            && written.alt.is_none()
+            && line_of(root, section).is_none()
         {
             return Err(Problem::at(file, root.line, format!("a package of this type needs `{section}`")));
         }
@@ -272,8 +250,7 @@ impl File {
             let message = format!("expected the extension type `zoi`, found `{}`", kind.value);
             return Err(Problem::at(file, kind.line, message));
         }
-        warnings
-            .extend(written.idle_fields(root).into_iter().map(|(line, text)| Problem::at(file, line, text)));
+        written.report_idle_fields(root, |line, why| warnings.push(Problem::at(file, line, why)));
         Ok(written)
     }
 
@@ -281,12 +258,20 @@ impl File {
         [&self.maintainer, &self.author].into_iter().filter_map(|person| person.as_ref()?.key.as_ref())
     }
 
-    /// Fields that mean nothing where they stand, each with its line.
-    fn idle_fields(&self, root: &Node) -> Vec<(u32, String)> {
-        let mut idle = Vec::new();
+    /// Drops the commands that are for other platforms, or for another type of package.
+    pub fn narrow_to(&mut self, platform: &Platform) {
+        self.post_install.retain(|it| includes(&it.platforms, platform));
+        self.post_uninstall.retain(|it| includes(&it.platforms, platform));
+        self.service.retain(|it| includes(&it.platforms, platform));
+        self.config.retain(|it| self.kind == Kind::Config && includes(&it.platforms, platform));
+        self.app.retain(|it| self.kind == Kind::App && includes(&it.platforms, platform));
+    }
+
+    /// Warns of each field that means nothing where it stands.
+    fn report_idle_fields(&self, root: &Node, mut warn: impl FnMut(u32, &str)) {
         let mut report = |node: &Node, fields: &str, why: &str| {
             let found = fields.split(' ').filter_map(|field| Some((line_of(node, field)?, field)));
-            idle.extend(found.map(|(line, field)| (line, format!("`{field}` is not acted on {why}"))));
+            found.for_each(|(line, field)| warn(line, &format!("`{field}` is not acted on {why}")));
         };
         let installs = "installation updater post_install post_uninstall service";
         let (fields, why) = match self.kind {
@@ -318,23 +303,19 @@ impl File {
             }
         }
         if self.installation.iter().all(|method| method.value.sigs.is_empty()) {
-            idle.extend(
-                self.keys().map(|key| (key.line, "`key` is not acted on, as no method has `sigs`".into())),
-            );
+            self.keys().for_each(|key| warn(key.line, "`key` is not acted on, as no method has `sigs`"));
         }
         for change in self.extension.iter().flat_map(|extension| &extension.changes) {
             if change.value.kind == ChangeKind::RepoAdd {
-                let why = "`repo-add` is not acted on: every folder of a registry is always active";
-                idle.push((change.line, why.to_owned()));
+                warn(change.line, "`repo-add` is not acted on: every folder of a registry is always active");
             }
         }
         for (index, docker) in self.service.iter().flat_map(|service| service.docker.iter().enumerate()) {
             if index > 0 || docker.value.kind != "compose" {
                 let why = "this `docker` entry is not acted on: a service has one, of the type `compose`";
-                idle.push((docker.line, why.to_owned()));
+                warn(docker.line, why);
             }
         }
-        idle
     }
 }
 
@@ -346,10 +327,7 @@ pub(super) fn is_package_name(name: &str) -> bool {
 
 /// The line of `field`, unless it is absent or empty.
 pub(super) fn line_of(node: &Node, field: &str) -> Option<u32> {
-    let Value::Map(entries) = &node.value else { return None };
-    let is_filled = |value: &Value| *value != Value::Null && *value != Value::List(Vec::new());
-    entries
-        .iter()
-        .find(|(key, value)| key.text() == Some(field) && is_filled(&value.value))
-        .map(|(key, _)| key.line)
+    let is_filled = |value: &Node| value.value != Value::Null && value.value != Value::List(Vec::new());
+    let (key, value) = node.entries().iter().find(|(key, _)| key.text() == Some(field))?;
+    is_filled(value).then_some(key.line)
 }

@@ -28,10 +28,8 @@ pub(super) struct Driver {
     pub comes_with: Vec<String>,
 }
 
-static DRIVERS: LazyLock<BTreeMap<String, Driver>> = LazyLock::new(|| {
-    yaml::from_str("managers.yaml", include_str!("managers.yaml"), &mut Vec::new())
-        .expect("a test reads this file")
-});
+static DRIVERS: LazyLock<BTreeMap<String, Driver>> =
+    LazyLock::new(|| yaml::table(include_str!("managers.yaml")));
 
 pub(super) fn driver(manager: &str) -> Option<&'static Driver> {
     DRIVERS.get(manager)

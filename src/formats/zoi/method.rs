@@ -8,6 +8,7 @@ use crate::base::yaml::{List, Located};
 use crate::base::{Checksum, Os, Platform, Problem, placeholder};
 use crate::catalog::download::{Bins, ByArch, ByFile, Installer, Latest, Library, Release};
 use crate::catalog::{Build, Download, Stored};
+use crate::formats::Input;
 
 const FORGES: [(&str, &str); 3] =
     [("github.com", "github"), ("gitlab.com", "gitlab"), ("codeberg.org", "codeberg")];
@@ -25,10 +26,10 @@ pub(super) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(file: &str, written: &'a File, platform: &'a Platform) -> Result<Self, Problem> {
-        let mut context = Self { written, platform, release: Release::default() };
+    pub fn new(input: &Input<'a>, written: &'a File) -> Result<Self, Problem> {
+        let mut context = Self { written, platform: input.platform, release: Release::default() };
         let resolve = |version: &Located<String>| {
-            context.version_source(&version.value).map_err(|cause| Problem::at(file, version.line, cause))
+            context.version_source(&version.value).map_err(|cause| input.problem(version.line, cause))
         };
         let main = written.version.as_ref().map(resolve).transpose()?.flatten();
         let mut channels = BTreeMap::new();
@@ -197,11 +198,7 @@ impl<'a> Context<'a> {
     }
 }
 
-fn by_file(checksums: &Checksums, fill: impl Fn(&str) -> String) -> Result<ByFile, String> {
-    let written = match checksums {
-        Checksums::Text(url) => return Ok(ByFile::Text(fill(url))),
-        Checksums::Map(written) => written,
-    };
+fn by_file(written: &Checksums, fill: impl Fn(&str) -> String) -> Result<ByFile, String> {
     let algorithm = written.algorithm.as_deref().map(str::to_lowercase);
     if let Some(other) = algorithm.as_deref().filter(|name| !["sha256", "sha512"].contains(name)) {
         return Err(format!("`checksums`: expected the type `sha256` or `sha512`, found `{other}`"));

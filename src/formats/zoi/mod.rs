@@ -9,6 +9,7 @@ pub mod project;
 mod requirements;
 mod target;
 
+use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::Path;
 
@@ -17,7 +18,7 @@ use file::{ChangeKind, File, Kind};
 use crate::base::yaml::{self, Node};
 use crate::base::{Problem, read_text};
 use crate::catalog::{Method, Tool, variables};
-use crate::formats::tools::{drop_repeated, everywhere};
+use crate::formats::tools::everywhere;
 use crate::formats::{self, Input, Package};
 
 const MAX_NEIGHBOURS: usize = 64;
@@ -30,11 +31,12 @@ pub struct Extension {
 }
 
 /// `None` if `input` is not in this format.
-pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Result<Package, Problem>> {
+pub(super) fn read(input: &Input<'_>) -> Option<Result<Package, Problem>> {
     if is_package(input.file, input.root) {
-        Some(read_with_neighbours(input, warnings))
+        Some(read_with_neighbours(input))
     } else if is_project(input.file, input.root) {
-        Some(project::Project::read(input.file, input.root, warnings).map(|_| Package::default()))
+        let project = project::Project::read(input.file, input.root, &mut input.warnings.borrow_mut());
+        Some(project.map(|_| Package::default()))
     } else {
         None
     }
@@ -42,7 +44,9 @@ pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Option<Res
 
 /// `None` unless `root` is an extension package.
 pub fn extension(file: &str, root: &Node, warnings: &mut Vec<Problem>) -> Option<Result<Extension, Problem>> {
-    root.get("type").and_then(Node::text).filter(|kind| *kind == "extension")?;
+    if root.get("type")?.text() != Some("extension") {
+        return None;
+    }
     Some(File::read(file, root, warnings).map(|written| {
         let changes = written.extension.iter().flat_map(|extension| &extension.changes).map(|it| &it.value);
         let added = changes.filter(|change| change.kind != ChangeKind::RepoAdd);
@@ -73,8 +77,10 @@ fn tool_name(name: &str) -> String {
 }
 
 /// The package, and as hidden tools the package files beside it that it depends on.
-fn read_with_neighbours(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Result<Package, Problem> {
-    let package::Read { mut package, mut wants } = package::read(input, warnings)?;
+fn read_with_neighbours(input: &Input<'_>) -> Result<Package, Problem> {
+    let written = File::read(input.file, input.root, &mut input.warnings.borrow_mut())?;
+    let mut wants = Vec::new();
+    let mut package = package::read(input, written, &mut wants)?;
     let mut seen: HashSet<String> = package.tools.iter().take(1).map(|tool| tool.name.clone()).collect();
     while let Some(wanted) = wants.pop() {
         let name = tool_name(&wanted);
@@ -82,20 +88,18 @@ fn read_with_neighbours(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Resul
             continue;
         }
         if seen.len() <= MAX_NEIGHBOURS
-            && let Some(found) = neighbour(input, &wanted)
+            && let Some(found) = neighbour(input, &wanted, &mut wants)
         {
-            package.tools.extend(found.package.tools.into_iter().map(|tool| Tool { hidden: true, ..tool }));
-            wants.extend(found.wants);
+            package.tools.extend(found.into_iter().map(|tool| Tool { hidden: true, ..tool }));
         } else {
             package.tools.push(requirements::undefined(&name, input.platform.os));
         }
     }
-    drop_repeated(&mut package.tools);
     Ok(package)
 }
 
 /// A neighbour that cannot be read counts as absent: it may not be the package that is meant.
-fn neighbour(input: &Input<'_>, name: &str) -> Option<package::Read> {
+fn neighbour(input: &Input<'_>, name: &str, wants: &mut Vec<String>) -> Option<Vec<Tool>> {
     let path = input.folder?.join(format!("{name}.pkg.yaml"));
     let file = path.display().to_string();
     let root = yaml::parse(&file, &read_text(&path).ok()??).ok()?;
@@ -103,20 +107,18 @@ fn neighbour(input: &Input<'_>, name: &str) -> Option<package::Read> {
     if [Kind::App, Kind::Extension].contains(&written.kind) || written.name.value != name {
         return None;
     }
-    through_alias(package::read(&Input { file: &file, root: &root, ..*input }, &mut Vec::new()).ok()?)
-}
-
-/// As a dependency, a package with an `alt` name is a collection of the one that it names.
-fn through_alias(mut read: package::Read) -> Option<package::Read> {
-    let Some(target) = read.package.redirect.take() else { return Some(read) };
-    if !file::is_package_name(&target) || formats::has_known_ending(Path::new(&target)) {
-        return None;
+    let input = Input { file: &file, root: &root, warnings: &RefCell::default(), ..*input };
+    let Package { mut tools, redirect } = package::read(&input, written, wants).ok()?;
+    // As a dependency, a package with an `alt` name is a collection of the one that it names.
+    if let Some(target) = redirect {
+        if !file::is_package_name(&target) || formats::has_known_ending(Path::new(&target)) {
+            return None;
+        }
+        tools[0].requires.0 = vec![tool_name(&target)];
+        tools[0].install = everywhere(Method::Collection);
+        wants.push(target);
     }
-    let alias = read.package.tools.first_mut()?;
-    alias.requires.0 = vec![tool_name(&target)];
-    alias.install = everywhere(Method::Collection);
-    read.wants.push(target);
-    Some(read)
+    Some(tools)
 }
 
 #[cfg(test)]

@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use super::file::{File, Hook, Kind, MethodKind, Person, line_of};
+use super::file::{Dependencies, File, Hook, Kind, MethodKind, Person, line_of};
 use super::method::Context;
 use super::requirements::{self, Requirements};
-use super::target::includes;
 use super::tool_name;
 use crate::base::placeholder::{self, Shell, refer_to_variable};
 use crate::base::yaml::List;
@@ -15,54 +14,54 @@ use crate::catalog::service::Service;
 use crate::catalog::{Build, Keyed, Method, Origin, Source, Stored, Tool};
 use crate::formats::{Input, Package};
 
-pub(super) struct Read {
-    pub package: Package,
-    /// Zoi packages that it depends on.
-    pub wants: Vec<String>,
-}
-
-pub(super) fn read(input: &Input<'_>, warnings: &mut Vec<Problem>) -> Result<Read, Problem> {
-    let written = File::read(input.file, input.root, warnings)?;
-    let mut tool = described(input, &written);
+/// Adds the Zoi packages that it depends on to `wants`.
+pub(super) fn read(
+    input: &Input<'_>,
+    mut written: File,
+    wants: &mut Vec<String>,
+) -> Result<Package, Problem> {
+    written.narrow_to(input.platform);
+    let mut tool = described(&written);
     if written.alt.is_some() {
-        return Ok(Read { package: Package { tools: vec![tool], redirect: written.alt }, wants: Vec::new() });
+        return Ok(Package { tools: vec![tool], redirect: written.alt });
     }
-    let context = Context::new(input.file, &written, input.platform)?;
-    let (install, update) = sources(input, &context, warnings)?;
-    let (build, runtime) = (&written.dependencies.build.0, &written.dependencies.runtime.0);
-    warnings.extend([build, runtime].into_iter().flat_map(|groups| requirements::check(input.file, groups)));
+    let context = Context::new(input, &written)?;
+    let (install, update) = sources(input, &context)?;
+    let Dependencies { build, runtime } = &written.dependencies;
+    requirements::check(input, build);
+    requirements::check(input, runtime);
     if written.kind != Kind::App
         && written.installation.iter().all(|it| it.value.kind != MethodKind::Source)
         && let Some(line) = input.root.get("dependencies").and_then(|node| line_of(node, "build"))
     {
-        warnings.push(input.problem(line, "`build` is not acted on, as nothing is built"));
+        input.warn(line, "`build` is not acted on, as nothing is built");
     }
 
-    let mut needs = Requirements::new(&written, input.platform);
+    let (platform, required) = (input.platform, &runtime.required);
+    let mut needs = Requirements { owner: &mut tool, platform, required, hidden: Vec::new(), wants };
     if install.is_some() {
-        tool.requires.0 = needs.add(runtime);
+        needs.add(runtime);
         let clones = [&install, &update].into_iter().flatten().any(|method| {
             matches!(method, Method::Stored(stored) if matches!(&**stored, Stored::Build(Build { git: Some(_), .. })))
         });
         if clones {
-            tool.requires.0.push(needs.add_git());
+            needs.owner.requires.0.push("git".to_owned());
+            needs.wants.push("git".to_owned());
         }
         // An update installs no requirements, so what an `updater` builds with comes now.
         if clones || written.kind == Kind::App {
-            tool.requires.0.extend(needs.add(build));
+            needs.add(build);
         }
     }
+    let hidden = needs.hidden;
     let keyed = |method: Option<Method>| Keyed::everywhere(method.into_iter().map(Source::from).collect());
     (tool.install, tool.update) = (keyed(install), keyed(update));
-    (tool.choices, tool.versions) = (needs.choices, needs.versions);
-    tool.about = tool.about.into_iter().chain(needs.remarks).reduce(|all, more| format!("{all}; {more}"));
     add_commands(&mut tool, input, &context);
-    let tools = [tool].into_iter().chain(needs.hidden).collect();
-    Ok(Read { package: Package { tools, redirect: None }, wants: needs.wants })
+    Ok(Package { tools: [tool].into_iter().chain(hidden).collect(), redirect: None })
 }
 
 /// The tool with its names, and with what the user should read before it is installed.
-fn described(input: &Input<'_>, written: &File) -> Tool {
+fn described(written: &File) -> Tool {
     let original = &written.name.value;
     let name = tool_name(original);
     let in_repository =
@@ -88,7 +87,7 @@ fn described(input: &Input<'_>, written: &File) -> Tool {
         },
         note: (written.kind == Kind::Library)
             .then(|| "pkg-config finds it with ~/.local/lib/pkgconfig in PKG_CONFIG_PATH.".to_owned()),
-        origin: Origin { file: input.file.to_owned(), line: written.name.line, ..Origin::default() },
+        origin: Origin { line: written.name.line, ..Origin::default() },
         name,
         ..Tool::default()
     }
@@ -114,12 +113,8 @@ fn credits(written: &File) -> Option<String> {
 }
 
 /// How the package is installed here, and how it is updated if that differs.
-fn sources(
-    input: &Input<'_>,
-    context: &Context<'_>,
-    warnings: &mut Vec<Problem>,
-) -> Result<(Option<Method>, Option<Method>), Problem> {
-    let (written, platform) = (context.written, input.platform);
+fn sources(input: &Input<'_>, context: &Context<'_>) -> Result<(Option<Method>, Option<Method>), Problem> {
+    let written = context.written;
     let stored = |source| Method::Stored(Box::new(source));
     let mut serving = Vec::new();
     for method in &written.installation {
@@ -127,7 +122,7 @@ fn sources(
         if !method.value.sigs.is_empty() && written.keys().next().is_none() {
             let message =
                 "`sigs` needs the `key` of the maintainer or the author; without it nothing is installed";
-            warnings.push(input.problem(method.line, message));
+            input.warn(method.line, message);
         }
         if context.serves(&method.value) {
             serving.push((method.value.kind, source));
@@ -142,24 +137,20 @@ fn sources(
     }
     let update = serving.iter().find(|(kind, _)| updater.is_some_and(|it| it.value == *kind));
     let install = match written.kind {
-        Kind::Config => written.config.iter().find(|it| includes(&it.platforms, platform)).map(|config| {
+        Kind::Config => written.config.first().map(|config| {
             let Release { version, latest, channels, .. } = context.release.clone();
             let commands = List(config.install.iter().map(|command| context.fill(command)).collect());
             let (folder, bin) = (input.folder.map(Path::to_owned), Some(Bins::List(Vec::new())));
             let build = Build { commands, folder, bin, version, latest, channels, ..Build::default() };
             stored(Stored::Build(build))
         }),
-        Kind::App => {
-            written.app.iter().any(|it| includes(&it.platforms, platform)).then_some(Method::Collection)
-        }
         Kind::Extension => None,
-        Kind::Service if written.installation.is_empty() => {
-            written.service.iter().any(|it| includes(&it.platforms, platform)).then_some(Method::Collection)
-        }
-        Kind::Collection => Some(Method::Collection),
+        Kind::App if written.app.is_empty() => None,
+        Kind::Service if written.installation.is_empty() && written.service.is_empty() => None,
+        Kind::Service if written.installation.is_empty() => Some(Method::Collection),
+        Kind::App | Kind::Collection => Some(Method::Collection),
         _ if written.installation.is_empty() => {
-            let message = "there is no `installation`, so only dependencies are installed";
-            warnings.push(input.problem(written.name.line, message));
+            input.warn(written.name.line, "there is no `installation`, so only dependencies are installed");
             Some(Method::Collection)
         }
         _ => {
@@ -172,17 +163,13 @@ fn sources(
 
 /// Hooks, the service and the app template.
 fn add_commands(tool: &mut Tool, input: &Input<'_>, context: &Context<'_>) {
-    let (written, platform, os) = (context.written, input.platform, input.platform.os);
+    let (written, os) = (context.written, input.platform.os);
     let name = tool.name.clone();
     let fill = |command: &String| with_installed_version(&context.fill(command), context, &name);
-    let commands = |hooks: &[Hook]| -> Vec<String> {
-        let here = hooks.iter().filter(|hook| includes(&hook.platforms, platform));
-        here.flat_map(|hook| hook.commands.iter()).map(fill).collect()
-    };
+    let commands =
+        |hooks: &[Hook]| hooks.iter().flat_map(|it| it.commands.iter()).map(fill).collect::<Vec<_>>();
     let mut removal = commands(&written.post_uninstall);
-    if let Some(config) =
-        written.config.iter().find(|it| written.kind == Kind::Config && includes(&it.platforms, platform))
-    {
+    if let Some(config) = written.config.first() {
         removal.extend(config.uninstall.iter().map(fill));
     }
     let (install, removal) = (script(&commands(&written.post_install), os), script(&removal, os));
@@ -191,7 +178,7 @@ fn add_commands(tool: &mut Tool, input: &Input<'_>, context: &Context<'_>) {
     } else {
         (tool.post_install, tool.pre_uninstall) = (install, removal);
     }
-    tool.service = written.service.iter().find(|it| includes(&it.platforms, platform)).map(|service| {
+    tool.service = written.service.first().map(|service| {
         let compose = service.docker.first().filter(|it| it.value.kind == "compose").map(|docker| {
             let version = context.release.version.as_deref().unwrap_or("latest");
             let file = placeholder::fill(&context.fill(&docker.value.file), &[("version", version)]);
@@ -203,9 +190,7 @@ fn add_commands(tool: &mut Tool, input: &Input<'_>, context: &Context<'_>) {
         let [start, stop] = [&service.start, &service.stop].map(|list| List(list.iter().map(fill).collect()));
         Box::new(Service { start, stop, compose, ..Service::default() })
     });
-    if let Some(app) =
-        written.app.iter().find(|it| written.kind == Kind::App && includes(&it.platforms, platform))
-    {
+    if let Some(app) = written.app.first() {
         let commands = [&app.create].into_iter().chain(app.commands.iter()).map(fill);
         tool.create = List(commands.map(|it| placeholder::fill(&it, &[("appName", "{app}")])).collect());
     }

@@ -1,74 +1,61 @@
 //! Turns dependencies into hidden tools, and their groups into choices.
 
-use std::collections::BTreeMap;
-
 use super::dependency::{Dependency, SCRIPT, ZOI};
-use super::file::{File, Groups};
+use super::file::Groups;
 use super::method::script_ending;
 use super::{managers, tool_name};
 use crate::base::yaml::{List, Located};
-use crate::base::{Os, Platform, Problem, did_you_mean, placeholder, scrub_urls};
+use crate::base::{Os, Platform, did_you_mean, placeholder, scrub_urls};
 use crate::catalog::download::{ByArch, Installer, file_name};
-use crate::catalog::service::Range;
 use crate::catalog::{Choice, Download, Method, Select, Stored, Tool};
+use crate::formats::Input;
 use crate::formats::tools::everywhere;
 
 pub(super) struct Requirements<'a> {
-    owner: String,
-    platform: &'a Platform,
+    /// Gets the requirements, their choices and their versions.
+    pub owner: &'a mut Tool,
+    pub platform: &'a Platform,
     /// What is always installed, among which a manager may be.
-    required: Vec<&'a Dependency>,
+    pub required: &'a [Located<Dependency>],
     pub hidden: Vec<Tool>,
     /// Zoi packages, which some other file has to define.
-    pub wants: Vec<String>,
-    pub choices: Vec<Choice>,
-    pub versions: BTreeMap<String, Range>,
-    /// What the package says of its choices, and of the Zoi packages, which keep their own descriptions.
-    pub remarks: Vec<String>,
+    pub wants: &'a mut Vec<String>,
 }
 
-impl<'a> Requirements<'a> {
-    pub fn new(written: &'a File, platform: &'a Platform) -> Self {
-        Self {
-            owner: tool_name(&written.name.value),
-            platform,
-            required: written.dependencies.runtime.0.required.iter().map(|it| &it.value).collect(),
-            hidden: Vec::new(),
-            wants: Vec::new(),
-            choices: Vec::new(),
-            versions: BTreeMap::new(),
-            remarks: Vec::new(),
-        }
-    }
-
-    /// Takes in `groups`, and returns the names of the tools that it always requires.
-    pub fn add(&mut self, groups: &Groups) -> Vec<String> {
+impl Requirements<'_> {
+    pub fn add(&mut self, groups: &Groups) {
         for group in &groups.options {
             let options = self.names(&group.depends);
             let mut name = group.name.clone();
             while tool_name(&name) == "optional"
-                || self.choices.iter().any(|it| tool_name(&it.name) == tool_name(&name))
+                || self.owner.choices.iter().any(|it| tool_name(&it.name) == tool_name(&name))
             {
                 name.push_str(" 2");
             }
             if !options.is_empty() {
-                self.remarks.extend(group.desc.iter().map(|about| format!("{name}: {about}")));
+                self.remark_on(&name, &group.desc);
                 let select = if group.all { Select::Multiple } else { Select::Single };
-                self.choices.push(Choice { name, select, required: true, options });
+                self.owner.choices.push(Choice { name, select, required: true, options });
             }
         }
         let options = self.names(&groups.optional);
-        match self.choices.iter_mut().find(|choice| !choice.required) {
+        match self.owner.choices.iter_mut().find(|choice| !choice.required) {
             Some(choice) => choice.options.extend(options),
             None if options.is_empty() => {}
-            None => self.choices.push(Choice { name: "optional".to_owned(), options, ..Choice::default() }),
+            None => {
+                self.owner.choices.push(Choice { name: "optional".to_owned(), options, ..Choice::default() })
+            }
         }
-        self.names(&groups.required)
+        let required = self.names(&groups.required);
+        self.owner.requires.0.extend(required);
     }
 
-    pub fn add_git(&mut self) -> String {
-        self.wants.push("git".to_owned());
-        "git".to_owned()
+    /// Choices and Zoi packages have no place of their own for what this package says of them.
+    fn remark_on(&mut self, name: &str, remark: &Option<String>) {
+        if let Some(remark) = remark {
+            let before = self.owner.about.take().map(|about| about + "; ").unwrap_or_default();
+            self.owner.about = Some(format!("{before}{name}: {remark}"));
+        }
     }
 
     fn names(&mut self, dependencies: &[Located<Dependency>]) -> Vec<String> {
@@ -78,24 +65,24 @@ impl<'a> Requirements<'a> {
 
     fn add_one(&mut self, dependency: &Dependency) -> Option<String> {
         let name = self.name_of(dependency)?;
-        self.versions.extend(dependency.range().map(|range| (name.clone(), range)));
+        self.owner.versions.extend(dependency.range().map(|range| (name.clone(), range)));
         let Dependency { manager, package, .. } = dependency;
         let tool = match managers::driver(manager) {
             None if manager == ZOI => {
-                self.remarks.extend(dependency.description.iter().map(|about| format!("{name}: {about}")));
+                self.remark_on(&name, &dependency.description);
                 self.wants.push(dependency.short_name().to_owned());
                 return Some(name);
             }
             None if manager == SCRIPT => script(package, self.platform.os),
             None => failing(&format!("botstrap cannot install through {manager}")),
             Some(driver) => {
-                let brings_it = |other: &&&Dependency| {
+                let brings_it = |other: &&Dependency| {
                     other.manager != *manager && driver.comes_with.iter().any(|it| it == other.short_name())
                 };
-                let is_no_rival = |other: &&&Dependency| {
+                let is_no_rival = |other: &&Dependency| {
                     managers::driver(&other.manager).is_none_or(|it| it.comes_with.is_empty())
                 };
-                let first = self.required.iter().filter(brings_it).filter(is_no_rival);
+                let first = self.required.iter().map(|it| &it.value).filter(brings_it).filter(is_no_rival);
                 let first = first.filter_map(|other| self.name_of(other));
                 Tool { requires: List(first.collect()), ..driver.tool(dependency, self.platform.os) }
             }
@@ -112,10 +99,10 @@ impl<'a> Requirements<'a> {
     fn name_of(&self, dependency: &Dependency) -> Option<String> {
         let Dependency { manager, package, constraint, .. } = dependency;
         if manager == ZOI {
-            return Some(tool_name(dependency.short_name())).filter(|name| *name != self.owner);
+            return Some(tool_name(dependency.short_name())).filter(|name| *name != self.owner.name);
         }
         let built_in = managers::driver(manager).and_then(|driver| driver.built_in.get(package));
-        if let Some(name) = built_in.filter(|name| **name != self.owner) {
+        if let Some(name) = built_in.filter(|name| **name != self.owner.name) {
             return Some(name.clone());
         }
         // The name is shown and saved, so it must not spell out a token.
@@ -128,24 +115,19 @@ impl<'a> Requirements<'a> {
 }
 
 /// Says which parts of `groups` cannot be acted on, whatever the platform.
-pub(super) fn check(file: &str, groups: &Groups) -> Vec<Problem> {
+pub(super) fn check(input: &Input<'_>, groups: &Groups) {
     let in_options = groups.options.iter().flat_map(|group| &group.depends);
-    let problem = |Located { line, value }: &Located<Dependency>| {
-        let is_honoured = managers::driver(&value.manager)
-            .map_or(value.range().is_some(), |driver| driver.can_honour(value));
-        let message = match &value.constraint {
-            _ if !managers::is_known(&value.manager) => {
-                let hint = did_you_mean(&value.manager, managers::names());
-                format!("botstrap cannot install through `{}`{hint}", value.manager)
-            }
-            Some(constraint) if !is_honoured => {
-                format!("the version `{constraint}` of {} is not acted on", value.package)
-            }
-            _ => return None,
-        };
-        Some(Problem::at(file, *line, message))
-    };
-    groups.required.iter().chain(in_options).chain(&groups.optional).filter_map(problem).collect()
+    for Located { line, value } in groups.required.iter().chain(in_options).chain(&groups.optional) {
+        let Dependency { manager, package, constraint, .. } = value;
+        let is_honoured =
+            managers::driver(manager).map_or(value.range().is_some(), |it| it.can_honour(value));
+        if !managers::is_known(manager) {
+            let hint = did_you_mean(manager, managers::names());
+            input.warn(*line, format!("botstrap cannot install through `{manager}`{hint}"));
+        } else if !is_honoured && let Some(constraint) = constraint {
+            input.warn(*line, format!("the version `{constraint}` of {package} is not acted on"));
+        }
+    }
 }
 
 /// An address without a scheme is short for the platform's script over https.

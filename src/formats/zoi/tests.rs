@@ -10,9 +10,8 @@ use crate::testing::seeded;
 fn read_on(os: Os, fields: &str) -> (Result<Package, Problem>, Vec<String>) {
     let platform = Platform::generic(os, (os == Os::Linux).then_some(Manager::Apt), Arch::Aarch64);
     let (file, mut warnings) = ("x.pkg.yaml", Vec::new());
-    let package = yaml::parse(file, &format!("name: x\n{fields}")).and_then(|root| {
-        read(&Input { file, root: &root, platform: &platform, folder: None }, &mut warnings).unwrap()
-    });
+    let package = yaml::parse(file, &format!("name: x\n{fields}"))
+        .and_then(|root| formats::read(file, &root, &platform, None, &mut warnings).unwrap());
     (package, warnings.into_iter().map(|warning| warning.to_string()).collect())
 }
 
