@@ -54,8 +54,7 @@ impl Loader {
         &self.platform
     }
 
-    /// Starts counting files and warnings afresh.
-    pub fn forget_history(&mut self) {
+    pub fn reset_counts_and_warnings(&mut self) {
         (self.warnings, self.files_read) = (Vec::new(), 0);
     }
 
@@ -99,14 +98,14 @@ impl Loader {
     /// Adds a team's folder, or fails with its first problem.
     pub fn add_team(&mut self, folder: &Path, origin: &Origin) -> Result<(), Problem> {
         let known = self.warnings.len();
-        let first = self.add_what_fits(folder, origin).into_iter().next();
+        let first = self.add_recognised_files(folder, origin).into_iter().next();
         // They are `registry check`'s to show; the user of a team's registry cannot mend them.
         self.warnings.truncate(known);
         first.map_or(Ok(()), Err)
     }
 
     /// Adds the registry and package files below `folder`, which may hold other files too.
-    pub fn add_what_fits(&mut self, folder: &Path, origin: &Origin) -> Vec<Problem> {
+    pub fn add_recognised_files(&mut self, folder: &Path, origin: &Origin) -> Vec<Problem> {
         let mut problems = Vec::new();
         for path in candidates(folder).iter().filter(|path| !path.starts_with(folder.join("configs"))) {
             let file = path.display().to_string();

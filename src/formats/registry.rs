@@ -97,8 +97,9 @@ pub(super) fn read(
         let group = Group { id, name, variable, select, origin, ..Group::default() };
         contents.groups.push((group, place(written.items)?));
     }
-    let uncategorised = contents.tools.iter().find(|tool| tool.category.is_none() && !tool.hidden);
-    warnings.extend(uncategorised.map(|tool| tool.problem(format!("`{}` has no `category`", tool.name))));
+    if let Some(tool) = contents.tools.iter().find(|tool| tool.category.is_none() && !tool.hidden) {
+        warnings.push(tool.problem(format!("`{}` has no `category`", tool.name)));
+    }
     Ok(contents)
 }
 

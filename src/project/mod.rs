@@ -63,10 +63,8 @@ pub fn find(folder: &Path, warnings: &mut Vec<Problem>) -> Result<ProjectFile> {
     for file in folder.ancestors().flat_map(|folder| FILES.map(|name| folder.join(name))) {
         if let Some(text) = read_text(&file)? {
             let name = file.display().to_string();
-            return Ok(ProjectFile {
-                project: Project::read(&name, &yaml::parse(&name, &text)?, warnings)?,
-                file,
-            });
+            let project = Project::read(&name, &yaml::parse(&name, &text)?, warnings)?;
+            return Ok(ProjectFile { file, project });
         }
     }
     Err(bad_input(format!("there is no zoi.yaml in {} or above it", folder.display())))

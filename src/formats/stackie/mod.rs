@@ -32,11 +32,8 @@ pub(super) fn read(input: &Input<'_>) -> Option<Result<Package, Problem>> {
 }
 
 fn blocks_in(root: &Node) -> Vec<&(Node, Node)> {
-    let entries: Vec<_> = root
-        .entries()
-        .iter()
-        .filter(|(key, _)| !key.text().is_some_and(|key| key.starts_with("x-")))
-        .collect();
+    let is_anchor = |key: &Node| key.text().is_some_and(|key| key.starts_with("x-"));
+    let entries: Vec<_> = root.entries().iter().filter(|(key, _)| !is_anchor(key)).collect();
     let is_block = |(key, value): &&(Node, Node)| {
         key.text().is_some_and(|key| key.starts_with(NAMESPACE) || key.starts_with("gateway."))
             || (entries.len() == 1
@@ -163,10 +160,8 @@ impl Reader<'_> {
         if let Some(line) = block.mocker.iter().map(|it| it.line).chain(runtime_line).min() {
             input.warn(line, "Stackie's Docker API emulation is not available; `mocker.images` only gives the block other names");
         }
-        input.warn_if_given(
-            &block.tool_dir_name,
-            "`tool_dir_name` is not used: botstrap has folders of its own",
-        );
+        let unused = "`tool_dir_name` is not used: botstrap has folders of its own";
+        input.warn_if_given(&block.tool_dir_name, unused);
         let flaw = if name.starts_with("gateway.") && block.command.is_none() {
             "a gateway block without a `command` needs Stackie's own proxy"
         } else if name.starts_with(NAMESPACE) && block.sources.is_empty() {
@@ -203,10 +198,8 @@ impl Reader<'_> {
             if known.iter().any(|known| *known == name) {
                 return Ok(String::new());
             }
-            Err(format!(
-                "`{name}` is not in `{field}`{}",
-                did_you_mean(name, known.iter().map(|it| it.as_str()))
-            ))
+            let hint = did_you_mean(name, known.iter().map(|it| it.as_str()));
+            Err(format!("`{name}` is not in `{field}`{hint}"))
         };
         for scalar in node.scalars() {
             reference::fill(scalar.text().unwrap_or_default(), check)
@@ -240,10 +233,9 @@ impl Reader<'_> {
 
     fn service(&self, installation: &Installation) -> Result<Service, Problem> {
         let Self { input, name, block } = *self;
-        if let Some(path) =
-            block.paths.values().find(|path| path.value.split(['/', '\\']).any(|part| part == ".."))
-        {
-            return Err(self.input.problem(path.line, format!("`{}` leaves the block's folder", path.value)));
+        let leaves = |path: &&Located<String>| path.value.split(['/', '\\']).any(|part| part == "..");
+        if let Some(path) = block.paths.values().find(leaves) {
+            return Err(input.problem(path.line, format!("`{}` leaves the block's folder", path.value)));
         }
         let (command, prepare) =
             block.command.as_ref().map(|command| self.command(command)).transpose()?.unzip();

@@ -97,10 +97,8 @@ impl Reader<'_> {
                     from_manager(Some(Manager::Npm), &spec, None)
                 }
                 "pip" => {
-                    all.uninstall = everywhere(Method::Snippet(format!(
-                        "{}\nrm -rf \"$folder\"",
-                        self.set_venv_folder()
-                    )));
+                    let removal = format!("{}\nrm -rf \"$folder\"", self.set_venv_folder());
+                    all.uninstall = everywhere(Method::Snippet(removal));
                     self.pip(package, version, &commands).map_err(at_its_line)?
                 }
                 "web" | "github-releases" | "github_releases" | "github" => {
@@ -174,18 +172,19 @@ impl Reader<'_> {
         commands: &[String],
     ) -> Result<Option<Download>, String> {
         let platform = self.input.platform;
-        let url = match (is_web, &written.url, &written.repo, &written.archive_pattern, &written.sha256) {
-            (true, Some(url), ..) => url.on(platform).map(str::to_owned),
-            (true, None, ..) => return Err("a `web` source needs a `url`".to_owned()),
-            (false, _, Some(repository), Some(pattern), Some(_)) => {
-                let tag = version.ok_or("a `github-releases` source needs a `version`")?;
-                Some(format!("https://github.com/{repository}/releases/download/{tag}/{pattern}"))
-            }
-            (false, ..) => {
-                return Err(
-                    "a `github-releases` source needs `repo`, `archive_pattern` and `sha256`".to_owned()
-                );
-            }
+        let url = if is_web {
+            written.url.as_ref().ok_or("a `web` source needs a `url`")?.on(platform).map(str::to_owned)
+        } else if let block::Source {
+            repo: Some(repo),
+            archive_pattern: Some(pattern),
+            sha256: Some(_),
+            ..
+        } = written
+        {
+            let tag = version.ok_or("a `github-releases` source needs a `version`")?;
+            Some(format!("https://github.com/{repo}/releases/download/{tag}/{pattern}"))
+        } else {
+            return Err("a `github-releases` source needs `repo`, `archive_pattern` and `sha256`".to_owned());
         };
         let sha256 = written.sha256.as_ref().map(|hashes| hashes.on(platform));
         let (Some(url), None | Some(Some(_))) = (url, sha256) else { return Ok(None) };

@@ -27,11 +27,12 @@ impl Reader<'_> {
         Located { line, value }: &Located<Command>,
     ) -> Result<(Procedure, Vec<Operation>), Problem> {
         let lone = |written: &block::Operation| {
-            let other_system = (written.posix.is_some() || written.windows.is_some()).then(|| Procedure {
-                unsupported: Some("it has no command for this system".to_owned()),
-                ..Procedure::default()
-            });
-            written.exec.as_ref().map(procedure).or_else(|| self.script(written)).or(other_system)
+            let given = written.exec.as_ref().map(procedure).or_else(|| self.script(written));
+            if given.is_none() && (written.posix.is_some() || written.windows.is_some()) {
+                let unsupported = Some("it has no command for this system".to_owned());
+                return Some(Procedure { unsupported, ..Procedure::default() });
+            }
+            given
         };
         let mut before = &[][..];
         let main = match value {

@@ -63,7 +63,7 @@ pub fn installer(names: &[String], input: &Input<'_>, written: Option<&str>) -> 
         Keyed([(Key::Linux, sources.clone()), (Key::Darwin, sources)].into())
     };
     // An image that the user imported could not be brought back, so it stays.
-    let uninstall =
-        archive.map(|_| on_unix(format!("{engine}\n$engine image rm {name}"))).unwrap_or_default();
+    let removal = format!("{engine}\n$engine image rm {name}");
+    let uninstall = if archive.is_some() { on_unix(removal) } else { Keyed::default() };
     Tool { install: on_unix(snippet), uninstall, verify: Some(verify), ..Tool::default() }
 }

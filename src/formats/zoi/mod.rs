@@ -79,16 +79,16 @@ fn tool_name(name: &str) -> String {
 /// The package, and as hidden tools the package files beside it that it depends on.
 fn read_with_neighbours(input: &Input<'_>) -> Result<Package, Problem> {
     let written = File::read(input.file, input.root, &mut input.warnings.borrow_mut())?;
-    let mut wants = Vec::new();
-    let mut package = package::read(input, written, &mut wants)?;
+    let mut wanted = Vec::new();
+    let mut package = package::read(input, written, &mut wanted)?;
     let mut seen: HashSet<String> = package.tools.iter().take(1).map(|tool| tool.name.clone()).collect();
-    while let Some(wanted) = wants.pop() {
-        let name = tool_name(&wanted);
+    while let Some(written_name) = wanted.pop() {
+        let name = tool_name(&written_name);
         if !seen.insert(name.clone()) {
             continue;
         }
         if seen.len() <= MAX_NEIGHBOURS
-            && let Some(found) = neighbour(input, &wanted, &mut wants)
+            && let Some(found) = neighbour(input, &written_name, &mut wanted)
         {
             package.tools.extend(found.into_iter().map(|tool| Tool { hidden: true, ..tool }));
         } else {
@@ -99,7 +99,7 @@ fn read_with_neighbours(input: &Input<'_>) -> Result<Package, Problem> {
 }
 
 /// A neighbour that cannot be read counts as absent: it may not be the package that is meant.
-fn neighbour(input: &Input<'_>, name: &str, wants: &mut Vec<String>) -> Option<Vec<Tool>> {
+fn neighbour(input: &Input<'_>, name: &str, wanted: &mut Vec<String>) -> Option<Vec<Tool>> {
     let path = input.folder?.join(format!("{name}.pkg.yaml"));
     let file = path.display().to_string();
     let root = yaml::parse(&file, &read_text(&path).ok()??).ok()?;
@@ -108,7 +108,7 @@ fn neighbour(input: &Input<'_>, name: &str, wants: &mut Vec<String>) -> Option<V
         return None;
     }
     let input = Input { file: &file, root: &root, warnings: &RefCell::default(), ..*input };
-    let Package { mut tools, redirect } = package::read(&input, written, wants).ok()?;
+    let Package { mut tools, redirect } = package::read(&input, written, wanted).ok()?;
     // As a dependency, a package with an `alt` name is a collection of the one that it names.
     if let Some(target) = redirect {
         if !file::is_package_name(&target) || formats::has_known_ending(Path::new(&target)) {
@@ -116,7 +116,7 @@ fn neighbour(input: &Input<'_>, name: &str, wants: &mut Vec<String>) -> Option<V
         }
         tools[0].requires.0 = vec![tool_name(&target)];
         tools[0].install = everywhere(Method::Collection);
-        wants.push(target);
+        wanted.push(target);
     }
     Some(tools)
 }

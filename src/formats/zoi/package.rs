@@ -14,14 +14,14 @@ use crate::catalog::service::Service;
 use crate::catalog::{Build, Keyed, Method, Origin, Source, Stored, Tool};
 use crate::formats::{Input, Package};
 
-/// Adds the Zoi packages that it depends on to `wants`.
+/// Adds to `wanted` the Zoi packages that it depends on.
 pub(super) fn read(
     input: &Input<'_>,
     mut written: File,
-    wants: &mut Vec<String>,
+    wanted: &mut Vec<String>,
 ) -> Result<Package, Problem> {
     written.narrow_to(input.platform);
-    let mut tool = described(&written);
+    let mut tool = described_tool(&written);
     if written.alt.is_some() {
         return Ok(Package { tools: vec![tool], redirect: written.alt });
     }
@@ -38,7 +38,7 @@ pub(super) fn read(
     }
 
     let (platform, required) = (input.platform, &runtime.required);
-    let mut needs = Requirements { owner: &mut tool, platform, required, hidden: Vec::new(), wants };
+    let mut needs = Requirements { owner: &mut tool, platform, required, hidden: Vec::new(), wanted };
     if install.is_some() {
         needs.add(runtime);
         let clones = [&install, &update].into_iter().flatten().any(|method| {
@@ -46,7 +46,7 @@ pub(super) fn read(
         });
         if clones {
             needs.owner.requires.0.push("git".to_owned());
-            needs.wants.push("git".to_owned());
+            needs.wanted.push("git".to_owned());
         }
         // An update installs no requirements, so what an `updater` builds with comes now.
         if clones || written.kind == Kind::App {
@@ -60,8 +60,8 @@ pub(super) fn read(
     Ok(Package { tools: [tool].into_iter().chain(hidden).collect(), redirect: None })
 }
 
-/// The tool with its names, and with what the user should read before it is installed.
-fn described(written: &File) -> Tool {
+/// Only its names, and what the user should read before it is installed.
+fn described_tool(written: &File) -> Tool {
     let original = &written.name.value;
     let name = tool_name(original);
     let in_repository =
@@ -73,7 +73,7 @@ fn described(written: &File) -> Tool {
         written.bins.is_empty() && written.kind == Kind::Package && !written.installation.is_empty();
     Tool {
         description: written.description.clone(),
-        also_named: List(in_repository.chain(Some(original.clone()).filter(|it| *it != name)).collect()),
+        also_named: List(in_repository.chain([original.clone()]).filter(|other| *other != name).collect()),
         conflicts: List(conflicts.filter(|other| *other != name).collect()),
         bins: if provides_itself { List(vec![original.clone()]) } else { written.bins.clone() },
         notices: List(updates.collect()),
@@ -108,8 +108,8 @@ fn credits(written: &File) -> Option<String> {
         written.git.clone().filter(|git| written.website.as_ref() != Some(git)),
         (!written.tags.is_empty()).then(|| format!("tags {}", written.tags.join(", "))),
     ];
-    Some(scrub_urls(&parts.into_iter().flatten().collect::<Vec<_>>().join("; ")))
-        .filter(|text| !text.is_empty())
+    let text = parts.into_iter().flatten().collect::<Vec<_>>().join("; ");
+    if text.is_empty() { None } else { Some(scrub_urls(&text)) }
 }
 
 /// How the package is installed here, and how it is updated if that differs.
@@ -129,13 +129,13 @@ fn sources(input: &Input<'_>, context: &Context<'_>) -> Result<(Option<Method>, 
         }
     }
     serving.sort_by_key(|(kind, _)| *kind);
-    let updater = written.updater.as_ref();
-    if let Some(updater) =
-        updater.filter(|it| written.installation.iter().all(|method| method.value.kind != it.value))
-    {
-        return Err(input.problem(updater.line, "`updater` names a method that `installation` lacks"));
+    let mut update = None;
+    if let Some(updater) = &written.updater {
+        if written.installation.iter().all(|method| method.value.kind != updater.value) {
+            return Err(input.problem(updater.line, "`updater` names a method that `installation` lacks"));
+        }
+        update = serving.iter().find(|(kind, _)| *kind == updater.value);
     }
-    let update = serving.iter().find(|(kind, _)| updater.is_some_and(|it| it.value == *kind));
     let install = match written.kind {
         Kind::Config => written.config.first().map(|config| {
             let Release { version, latest, channels, .. } = context.release.clone();

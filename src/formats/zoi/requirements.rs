@@ -19,7 +19,7 @@ pub(super) struct Requirements<'a> {
     pub required: &'a [Located<Dependency>],
     pub hidden: Vec<Tool>,
     /// Zoi packages, which some other file has to define.
-    pub wants: &'a mut Vec<String>,
+    pub wanted: &'a mut Vec<String>,
 }
 
 impl Requirements<'_> {
@@ -70,7 +70,7 @@ impl Requirements<'_> {
         let tool = match managers::driver(manager) {
             None if manager == ZOI => {
                 self.remark_on(&name, &dependency.description);
-                self.wants.push(dependency.short_name().to_owned());
+                self.wanted.push(dependency.short_name().to_owned());
                 return Some(name);
             }
             None if manager == SCRIPT => script(package, self.platform.os),
@@ -99,18 +99,21 @@ impl Requirements<'_> {
     fn name_of(&self, dependency: &Dependency) -> Option<String> {
         let Dependency { manager, package, constraint, .. } = dependency;
         if manager == ZOI {
-            return Some(tool_name(dependency.short_name())).filter(|name| *name != self.owner.name);
+            let name = tool_name(dependency.short_name());
+            return if name == self.owner.name { None } else { Some(name) };
         }
-        let built_in = managers::driver(manager).and_then(|driver| driver.built_in.get(package));
+        let driver = managers::driver(manager);
+        let built_in = driver.and_then(|driver| driver.built_in.get(package));
         if let Some(name) = built_in.filter(|name| **name != self.owner.name) {
             return Some(name.clone());
+        } else if driver.is_some_and(|driver| !driver.exists_on(self.platform)) {
+            return None;
         }
         // The name is shown and saved, so it must not spell out a token.
         let package = scrub_urls(package);
         let package = package.split_once("://").map_or(&*package, |(_, rest)| rest).replace('+', "p");
         let name = tool_name(&format!("{manager} {package} {}", constraint.as_deref().unwrap_or_default()));
-        let exists = managers::driver(manager).is_none_or(|driver| driver.exists_on(self.platform));
-        exists.then(|| name.chars().take(100).collect())
+        Some(name.chars().take(100).collect())
     }
 }
 

@@ -27,7 +27,7 @@ pub fn check(cx: &Context, paths: &[PathBuf]) -> Result<Checked> {
     } else {
         // The files may require tools of the registry that they will be laid over.
         loader.add_base(inputs::base_root(cx)?.as_deref())?;
-        loader.forget_history();
+        loader.reset_counts_and_warnings();
         errors.extend(paths.iter().flat_map(|path| check_path(&mut loader, path)));
         if errors.is_empty() {
             errors.extend(loader.finish().err());
@@ -47,7 +47,7 @@ fn check_path(loader: &mut Loader, path: &Path) -> Vec<Problem> {
         return loader.add_file(path, &Origin::default()).err().into_iter().collect();
     }
     let before = loader.files_read;
-    let mut errors = loader.add_what_fits(path, &Origin::default());
+    let mut errors = loader.add_recognised_files(path, &Origin::default());
     if errors.is_empty() && loader.files_read == before {
         errors.push(Problem::in_file(&name, "holds no registry or package file"));
     }

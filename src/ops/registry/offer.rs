@@ -76,7 +76,7 @@ fn catalog(cx: &Context, teams: &InUse) -> Result<Catalog> {
 fn check_alone(cx: &Context, fetched: &Fetched) -> Result<()> {
     let (mut loader, Registry { name, source, .. }) =
         (Loader::for_platform(cx.platform()), &fetched.registry);
-    if let Some(problem) = loader.add_what_fits(&fetched.folder(), &Origin::default()).first() {
+    if let Some(problem) = loader.add_recognised_files(&fetched.folder(), &Origin::default()).first() {
         let inside = problem.to_string().replacen(&fetched.folder().display().to_string(), name, 1);
         return Err(bad_input(format!("the registry at {source} has a mistake: {inside}")));
     }
