@@ -249,7 +249,7 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
         Command::History => history::list(app),
         Command::Undo { keep_tools } => history::undo(app, keep_tools),
         Command::Uninstall { purge, remove_checkout } => {
-            app.carry_out(ops::uninstall::Uninstall { cx: app.context(), purge, remove_checkout })
+            app.carry_out(ops::uninstall::Uninstall { cx: app.context(), purge, remove_checkout }.request())
         }
         Command::Registry(command) => registry::run(app, command),
         Command::Export(args) => export::run(app, args),

@@ -30,7 +30,7 @@ fn runner(app: &App) -> Runner {
 
 /// Passes on the status of a command that fails.
 fn run_commands(app: &App, commands: Commands<'_>) -> Result<Exit> {
-    let texts = commands.plan.clone();
+    let texts = commands.request.clone();
     let fields = |status: i32| json!({"commands": texts, "status": status});
     Ok(match ops::gate(&app.context(), commands, |_| {})? {
         Ending::Planned(texts) => app.answer(true, fields(0), &printable(&texts.join("\n"))),
@@ -50,8 +50,8 @@ fn to_standard_error(activity: Activity<'_>) {
 
 pub(super) fn create(app: &App, template: &str, name: &str) -> Result<Exit> {
     let runner = runner(app);
-    let (prepare, commands) = ops::create::request(&runner, template, name)?;
-    let runs = printable(&format!("The template runs:\n  {}\n", prepare.texts.join("\n  ")));
+    let ops::create::Create { texts, prepare, commands } = ops::create::request(&runner, template, name)?;
+    let runs = printable(&format!("The template runs:\n  {}\n", texts.join("\n  ")));
     let review = |preview: &Preview| app.err(&format!("{runs}\n{}", preview.text(app, false)));
     match ops::gate(&runner.cx, prepare, review)? {
         Ending::Declined => return Ok(app.declined()),

@@ -108,7 +108,7 @@ fn offer(app: &App, Offer { unchanged, reviews, accept }: Offer) -> Result<Exit>
 }
 
 fn remove(app: &App, task: Task<'_, Vec<Registry>, ()>) -> Result<Exit> {
-    let registries = task.plan.clone();
+    let registries = task.request.clone();
     let is_done = matches!(ops::gate(&app.context(), task, |_| {})?, Ending::Done(()));
     let (status, verb) = if is_done { ("removed", "Removed") } else { ("planned", "Would remove") };
     let names: Vec<&str> = registries.iter().map(|registry| registry.name.as_str()).collect();

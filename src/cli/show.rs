@@ -22,12 +22,12 @@ pub(super) trait ShowReport {
 }
 
 impl App {
-    pub(super) fn carry_out<O>(&self, operation: O) -> Result<Exit>
-    where
-        O: Operation<Plan: ShowPlan, Report: ShowReport>,
-    {
+    pub(super) fn carry_out<T, P: ShowPlan>(
+        &self,
+        operation: Operation<T, P, impl ShowReport>,
+    ) -> Result<Exit> {
         let cx = self.context();
-        let review = |plan: &O::Plan| {
+        let review = |plan: &P| {
             if cx.can_ask() || !self.options.quiet {
                 self.err(&plan.text(self, self.options.verbose));
             }

@@ -8,10 +8,10 @@ use super::show::{ShowPlan, ShowReport};
 use super::{App, Exit, summary};
 use crate::base::{bad_input, printable};
 use crate::catalog::Key;
-use crate::ops::doctor::{self, Diagnosis, Fix};
-use crate::ops::install::{self, Install};
+use crate::ops::doctor::{self, Diagnosis};
+use crate::ops::install;
 use crate::ops::self_update::{self, Request, Verdict};
-use crate::ops::{self, Mode, Session, User};
+use crate::ops::{self, Mode, User};
 use crate::release::VERSION;
 use crate::run::Status;
 use crate::ui::terminal::{self, prompts};
@@ -47,7 +47,7 @@ pub struct UpdateArgs {
 pub(super) fn install(app: &App) -> Result<Exit> {
     let cx = app.context();
     if cx.mode != Mode::Attended {
-        return app.carry_out(Install { session: install::open(&cx)?, is_picked: false });
+        return app.carry_out(install::request(&cx)?);
     }
     if !cx.can_ask() {
         return Err(bad_input(
@@ -63,7 +63,7 @@ pub(super) fn install(app: &App) -> Result<Exit> {
         }
         Ok(report.show(app))
     } else if prompts::pick(&mut session, |preview| preview.text(app, true))? {
-        app.carry_out(Install { session, is_picked: true })
+        app.carry_out(install::picked(session))
     } else {
         Ok(app.declined())
     }
@@ -74,7 +74,7 @@ pub(super) fn plan(app: &App, args: PlanArgs) -> Result<Exit> {
     app.options.dry_run = true;
     let cx = ops::plan::on_platform(app.context(), args.platform.as_deref(), args.arch.as_deref())?;
     if args.names.is_empty() {
-        app.carry_out(Install { session: install::open(&cx)?, is_picked: false })
+        app.carry_out(install::request(&cx)?)
     } else {
         app.carry_out(ops::add::request(&cx, &args.names)?)
     }
@@ -129,7 +129,7 @@ impl ShowReport for Verdict {
 
 pub(super) fn doctor(app: &App, fix: bool) -> Result<Exit> {
     if fix {
-        return app.carry_out(Fix(Session::open(&app.context())?));
+        return app.carry_out(doctor::fix(&app.context())?);
     }
     let Diagnosis { report, has_selection } = doctor::check(&app.context())?;
     if app.options.verbose {

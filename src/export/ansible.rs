@@ -18,7 +18,7 @@ pub(super) fn playbook(bundle: &Bundle) -> String {
         None => format!("{{{}: {}}}", quote::yaml(build), quote::ansible(program)),
     };
     let root =
-        bundle.root.iter().map(|root| format!("\n      - \"--root={{{{ botstrap_config }}}}/{root}\""));
+        bundle.root.as_ref().map(|root| format!("\n      - \"--root={{{{ botstrap_config }}}}/{root}\""));
     fill(
         include_str!("templates/playbook.yaml.in"),
         &[
@@ -27,7 +27,7 @@ pub(super) fn playbook(bundle: &Bundle) -> String {
             ("folders", &folders),
             ("files", &bundle.carried().map(file).collect::<String>()),
             ("preset", PRESET),
-            ("root", &root.collect::<String>()),
+            ("root", &root.unwrap_or_default()),
         ],
     )
 }

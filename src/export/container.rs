@@ -14,8 +14,9 @@ pub(super) fn dockerfile(bundle: &Bundle) -> String {
             None => runs.push(format!("RUN {} \\\n  && {command}", shell::SET_CONFIG)),
         }
     }
-    let root = bundle.root.iter().map(|root| format!("ENV BOTSTRAP_ROOT=/root/.config/botstrap/{root}"));
-    runs.extend(root);
+    if let Some(root) = &bundle.root {
+        runs.push(format!("ENV BOTSTRAP_ROOT=/root/.config/botstrap/{root}"));
+    }
     fill(
         include_str!("templates/Dockerfile.in"),
         &[

@@ -5,9 +5,11 @@ use std::time::Duration;
 use crate::base::{scrub_urls, sh_quote};
 
 /// A program or a script to run, described as data. [`super::Host::run`] carries it out.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Command {
-    pub(super) program: Program,
+    /// A program's name, or a script's text.
+    pub(super) program: OsString,
+    pub(super) is_script: bool,
     pub(super) args: Vec<OsString>,
     pub(super) env: Vec<(String, OsString)>,
     pub(super) dir: Option<PathBuf>,
@@ -20,38 +22,16 @@ pub struct Command {
     pub(super) transaction: Option<&'static [&'static str]>,
 }
 
-#[derive(Debug, Clone)]
-pub(super) enum Program {
-    Named(OsString),
-    Script(String),
-}
-
 impl Command {
     pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3600);
 
     pub fn new(program: impl Into<OsString>) -> Self {
-        Self::of(Program::Named(program.into()))
+        Self { program: program.into(), timeout: Self::DEFAULT_TIMEOUT, ..Self::default() }
     }
 
     /// Text for `bash -c`, or for PowerShell on Windows.
     pub fn script(text: impl Into<String>) -> Self {
-        Self::of(Program::Script(text.into()))
-    }
-
-    fn of(program: Program) -> Self {
-        Self {
-            program,
-            args: Vec::new(),
-            env: Vec::new(),
-            dir: None,
-            input: None,
-            timeout: Self::DEFAULT_TIMEOUT,
-            root: false,
-            capture: false,
-            interactive: false,
-            attached: false,
-            transaction: None,
-        }
+        Self { is_script: true, ..Self::new(text.into()) }
     }
 
     pub fn arg(self, arg: impl Into<OsString>) -> Self {
@@ -112,15 +92,12 @@ impl Command {
 /// For logs and errors, so without the secrets of URLs.
 impl std::fmt::Display for Command {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match &self.program {
-            Program::Script(text) => f.write_str(&scrub_urls(text.trim_end())),
-            Program::Named(name) => {
-                let words = std::iter::once(name)
-                    .chain(&self.args)
-                    .map(|word| sh_quote(&scrub_urls(&word.to_string_lossy())));
-                f.write_str(&words.collect::<Vec<_>>().join(" "))
-            }
+        if self.is_script {
+            return f.write_str(&scrub_urls(self.program.to_string_lossy().trim_end()));
         }
+        let words = std::iter::once(&self.program).chain(&self.args);
+        let words: Vec<_> = words.map(|word| sh_quote(&scrub_urls(&word.to_string_lossy()))).collect();
+        f.write_str(&words.join(" "))
     }
 }
 

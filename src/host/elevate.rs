@@ -2,13 +2,12 @@
 
 use std::ffi::OsString;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Once, OnceLock};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::command::Program;
 use super::spawn::{Isolation, isolate, program};
 use super::tasks::{RUNTIME, background};
 use super::tree::Tree;
@@ -35,26 +34,15 @@ pub(super) const NETWORK_VARIABLES: [&str; 14] = [
 /// A script that takes `NAME=VALUE` lines from the file `$0`, removes it, and runs its arguments.
 pub(super) const IMPORT_VARIABLES: &str =
     r#"while IFS= read -r line; do export "$line"; done <"$0" && rm -f "$0" && exec "$@""#;
+const SUDO_PROMPT: &str = "[sudo] botstrap needs root to install packages. Password for %p: ";
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
-
-#[derive(Debug, Clone)]
-pub(super) enum Way {
-    Sudo(PathBuf),
-    Doas(PathBuf),
-}
-
-impl Way {
-    fn program(&self) -> &PathBuf {
-        let (Self::Sudo(path) | Self::Doas(path)) = self;
-        path
-    }
-}
 
 pub(super) struct Elevator {
     /// Windows counts as root: its installers ask for rights by themselves.
-    pub is_root: bool,
-    pub declined: bool,
-    pub way: Option<Way>,
+    is_root: bool,
+    access: RootAccess,
+    /// sudo, or else doas.
+    pub program: Option<PathBuf>,
     /// Whether root can be had away from the terminal, which means with no password.
     works_detached: OnceLock<bool>,
     /// Why asking failed. Nobody is asked twice after that.
@@ -69,19 +57,20 @@ impl Elevator {
         #[cfg(windows)]
         let is_root = true;
         let find = |name| which::which_in(name, env.get_os("PATH"), "/").ok();
-        Self {
-            is_root,
-            declined,
-            way: find("sudo").map(Way::Sudo).or_else(|| find("doas").map(Way::Doas)),
-            works_detached: OnceLock::new(),
-            refusal: Mutex::default(),
-            keep_alive: Once::new(),
-        }
+        let program = find("sudo").or_else(|| find("doas"));
+        let access = match &program {
+            _ if is_root => RootAccess::Possible,
+            _ if declined => RootAccess::Declined,
+            Some(_) => RootAccess::Possible,
+            None => RootAccess::Impossible,
+        };
+        let (works_detached, refusal, keep_alive) = (OnceLock::new(), Mutex::default(), Once::new());
+        Self { is_root, access, program, works_detached, refusal, keep_alive }
     }
 
     /// The program to go through, unless we are root already.
-    fn needed_way(&self) -> Option<&Way> {
-        if self.is_root || self.declined { None } else { self.way.as_ref() }
+    fn needed_program(&self) -> Option<&Path> {
+        if self.is_root || self.access == RootAccess::Declined { None } else { self.program.as_deref() }
     }
 }
 
@@ -91,25 +80,20 @@ impl Host {
     }
 
     pub fn root_access(&self) -> RootAccess {
-        match &self.elevator {
-            Elevator { is_root: true, .. } => RootAccess::Possible,
-            Elevator { declined: true, .. } => RootAccess::Declined,
-            Elevator { way: None, .. } => RootAccess::Impossible,
-            Elevator { way: Some(_), .. } => RootAccess::Possible,
-        }
+        self.elevator.access
     }
 
     /// Makes sure that the next command can run as root, asking for a password if it must and can.
     pub fn acquire_root(&self) -> Result<()> {
-        let way = match (self.root_access(), self.elevator.needed_way()) {
+        let sudo = match (self.root_access(), self.elevator.needed_program()) {
             (RootAccess::Declined, _) => bail!("needs root, and --no-sudo is set"),
             (RootAccess::Impossible, _) => bail!("needs root, and neither sudo nor doas is installed"),
             (RootAccess::Possible, None) => return Ok(()),
-            (RootAccess::Possible, Some(way)) => way,
+            (RootAccess::Possible, Some(sudo)) => sudo,
         };
         let mut refusal = locked(&self.elevator.refusal);
         if refusal.is_none() {
-            *refusal = self.authenticate(way).err();
+            *refusal = self.authenticate(sudo).err();
         }
         self.interrupt.check()?;
         refusal.as_ref().map_or(Ok(()), |reason| Err(anyhow!("needs root, but {reason}")))
@@ -120,41 +104,33 @@ impl Host {
         *locked(&self.elevator.refusal) = None;
     }
 
-    fn authenticate(&self, way: &Way) -> Result<(), String> {
-        if *self
-            .elevator
-            .works_detached
-            .get_or_init(|| try_without_password(way, Isolation::NoTerminal).is_ok())
-        {
+    fn authenticate(&self, sudo: &Path) -> Result<(), String> {
+        let works_detached = || try_without_password(sudo, Isolation::NoTerminal).is_ok();
+        if *self.elevator.works_detached.get_or_init(works_detached) {
             return Ok(());
         }
-        if let Err(said) = try_without_password(way, Isolation::Background) {
-            let name = way.program().file_name().unwrap_or_default().to_string_lossy();
+        if let Err(said) = try_without_password(sudo, Isolation::Background) {
+            let name = sudo.file_name().unwrap_or_default().to_string_lossy();
             if !self.terminal.stdin {
                 return Err(format!(
                     "{name} wants a password and there is no terminal to ask on ({said}); \
                      run on a terminal, allow {name} without a password, or pass --no-sudo"
                 ));
             }
-            let args: &[&str] = match way {
-                Way::Sudo(_) => {
-                    &["-v", "-p", "[sudo] botstrap needs root to install packages. Password for %p: "]
-                }
-                Way::Doas(_) => &["true"],
-            };
-            if self.terminal.borrow(|| self.prompt(&program(way.program(), args))) != Some(true) {
+            let args: &[&str] = if name == "sudo" { &["-v", "-p", SUDO_PROMPT] } else { &["true"] };
+            if self.terminal.borrow(|| self.prompt(&program(sudo, args))) != Some(true) {
                 return Err(format!("{name} did not grant it"));
             }
-            try_without_password(way, Isolation::Background)
+            try_without_password(sudo, Isolation::Background)
                 .map_err(|said| format!("{name} does not remember the password ({said})"))?;
         }
         self.elevator.keep_alive.call_once(|| {
-            let way = way.clone();
+            let sudo = sudo.to_owned();
             RUNTIME.spawn(async move {
                 loop {
                     tokio::time::sleep(KEEP_ALIVE).await;
-                    let way = way.clone();
-                    let _ = background(move || try_without_password(&way, Isolation::Background)).await;
+                    let sudo = sudo.clone();
+                    let _ = background(move || try_without_password(&sudo, Isolation::Background)).await;
                 }
             });
         });
@@ -171,20 +147,17 @@ impl Host {
 
     /// sudo ties its ticket to the terminal, so a step that may need it has to stay attached.
     pub(super) fn needs_terminal_for_root(&self, command: &Command) -> bool {
-        let may_elevate = match command.program {
-            Program::Script(_) => locked(&self.steps).shims.is_some(),
-            Program::Named(_) => true,
-        };
+        let may_elevate = !command.is_script || locked(&self.steps).shims.is_some();
         may_elevate
-            && self.elevator.needed_way().is_some()
+            && self.elevator.needed_program().is_some()
             && self.elevator.works_detached.get() != Some(&true)
     }
 
     pub(super) fn as_root(&self, words: Vec<OsString>, own: &[(String, OsString)]) -> Result<Vec<OsString>> {
-        let Some(way) = self.elevator.needed_way() else { return Ok(words) };
+        let Some(sudo) = self.elevator.needed_program() else { return Ok(words) };
         let network = NETWORK_VARIABLES.iter().filter_map(|name| Some((*name, self.env.get_os(name)?)));
         let variables = network.chain(own.iter().map(|(name, value)| (name.as_str(), value.as_os_str())));
-        let mut line: Vec<OsString> = vec![way.program().into(), "-n".into(), "env".into()];
+        let mut line: Vec<OsString> = vec![sudo.into(), "-n".into(), "env".into()];
         // Anyone can read a command line, so a proxy's password goes through a private file.
         let mut secrets = String::new();
         for (name, value) in variables {
@@ -205,12 +178,11 @@ impl Host {
 
     /// Signals processes that a step started under sudo.
     pub(super) fn signal_as_root(&self, signal: &str, pids: &[i32]) {
-        if let Some(way) = self.elevator.needed_way()
+        if let Some(sudo) = self.elevator.needed_program()
             && !pids.is_empty()
         {
             let pids: Vec<String> = pids.iter().map(i32::to_string).collect();
-            let kill =
-                program(way.program(), ["-n", "sh", "-c", &format!("kill -{signal} {}", pids.join(" "))]);
+            let kill = program(sudo, ["-n", "sh", "-c", &format!("kill -{signal} {}", pids.join(" "))]);
             let _ = kill.stdin_null().stdout_null().stderr_null().run();
         }
     }
@@ -240,8 +212,8 @@ impl Host {
 }
 
 /// The error is what sudo or doas said.
-fn try_without_password(way: &Way, isolation: Isolation) -> Result<(), String> {
-    let attempt = program(way.program(), ["-n", "true"]).stdin_null().stdout_null().stderr_capture();
+fn try_without_password(sudo: &Path, isolation: Isolation) -> Result<(), String> {
+    let attempt = program(sudo, ["-n", "true"]).stdin_null().stdout_null().stderr_capture();
     let output = isolate(&attempt, isolation).run().map_err(|error| error.to_string())?;
     let mut said = Tail::default();
     said.push(&output.stderr);

@@ -16,6 +16,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(600);
 /// Held by the one botstrap that may change this user's machine. The OS frees it when its holder dies.
 pub struct RunLock {
     _file: File,
+    path: PathBuf,
     holder_path: PathBuf,
 }
 
@@ -34,7 +35,17 @@ impl RunLock {
         let file = locked.with_context(|| format!("cannot lock {}", path.display()))?;
         // Only a courtesy to whoever waits, and apart from the lock since Windows cannot read a locked file.
         let _ = fs::write(&holder_path, std::process::id().to_string());
-        Ok(Self { _file: file, holder_path })
+        Ok(Self { _file: file, path, holder_path })
+    }
+
+    /// Lets go, then deletes the lock's file, and its folder if nothing else is in it. On Windows a file
+    /// stays for as long as it is open.
+    pub fn delete(self) -> Result<()> {
+        let path = self.path.clone();
+        drop(self);
+        files::remove_file(&path).with_context(|| format!("cannot delete {}", path.display()))?;
+        let _ = path.parent().map(files::remove_empty_dir);
+        Ok(())
     }
 }
 

@@ -24,7 +24,7 @@ pub mod tasks;
 mod terminal;
 mod tree;
 #[cfg(windows)]
-pub mod windows;
+mod windows;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -35,8 +35,8 @@ pub use env::Env;
 pub use interrupt::{Interrupt, Interrupted};
 pub use lock::RunLock;
 pub use log::{Activity, Log};
-pub use platform::{OS, describe_system};
-pub use settings::{Account, Settings};
+pub use platform::describe_system;
+pub use settings::Settings;
 pub use shims::UNATTENDED_APT;
 pub use terminal::{Terminal, TerminalOwner};
 

@@ -10,15 +10,15 @@ use crate::base::{Tail, scrub_urls};
 const MAX_CAPTURE: usize = 16 << 20;
 const LONGEST_URL: usize = 8 << 10;
 
-/// What the reading threads have seen so far.
+/// What the threads that read a command have got so far.
 #[derive(Default)]
-pub(super) struct Seen {
+pub(super) struct Printed {
     pub tail: Mutex<Tail>,
     pub stdout: Mutex<Vec<u8>>,
     pub in_transaction: AtomicBool,
 }
 
-impl Seen {
+impl Printed {
     pub fn capture(&self, pipe: impl Read) {
         read_chunks(pipe, |bytes| {
             let mut stdout = locked(&self.stdout);
@@ -80,9 +80,9 @@ mod tests {
     fn a_url_loses_its_secrets_wherever_a_read_splits_it() {
         let text = b"\xff from https://me:SECRET@example.org/a?key=SECRET";
         for (first, second) in (0..text.len()).map(|at| text.split_at(at)) {
-            let seen = Seen::default();
-            seen.log(first.chain(second), &[], &Log::default());
-            assert_eq!(locked(&seen.tail).lines(1), ["\u{fffd} from https://example.org/a"]);
+            let printed = Printed::default();
+            printed.log(first.chain(second), &[], &Log::default());
+            assert_eq!(locked(&printed.tail).lines(1), ["\u{fffd} from https://example.org/a"]);
         }
     }
 }

@@ -1,17 +1,10 @@
 use super::Env;
 use crate::base::{Arch, Os, Platform};
 
-/// The system that this binary runs on, for code that has no [`super::Host`] at hand.
-pub const OS: Os = cfg_select! {
-    windows => Os::Windows,
-    target_os = "macos" => Os::Darwin,
-    _ => Os::Linux,
-};
-
 pub fn detect(env: &Env) -> Platform {
     let arch = Arch::from_name(std::env::consts::ARCH);
-    if OS != Os::Linux {
-        return Platform::generic(OS, None, arch);
+    if cfg!(any(windows, target_os = "macos")) {
+        return Platform::generic(if cfg!(windows) { Os::Windows } else { Os::Darwin }, None, arch);
     }
     let release = ["/etc/os-release", "/usr/lib/os-release"].iter().find_map(|path| std::fs::read(path).ok());
     let has = |program: &str| which::which_in(program, env.get_os("PATH"), "/").is_ok();

@@ -10,8 +10,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 use tokio::time::timeout;
 
-use super::command::Program;
-use super::output::Seen;
+use super::output::Printed;
 use super::shims::PasswordPipes;
 use super::spawn::{self, Isolation};
 use super::tasks::{RUNTIME, background};
@@ -28,12 +27,6 @@ enum Event {
     PasswordWanted,
 }
 
-enum Ending {
-    Exited(ExitStatus),
-    TimedOut,
-    Interrupted,
-}
-
 impl Host {
     /// Runs `command`; any status but 0 is a [`CommandError`].
     pub fn run(&self, command: &Command, log: &Log) -> Result<Output> {
@@ -48,46 +41,41 @@ impl Host {
         if command.root {
             self.acquire_root()?;
         }
-        let seen = Arc::new(Seen::default());
-        let ending = if command.attached || (command.interactive && self.terminal.stdin) {
+        let printed = Arc::new(Printed::default());
+        let status = if command.attached || (command.interactive && self.terminal.stdin) {
             let expression = self.expression(command, None)?;
             let expression = if command.attached { expression } else { expression.stdout_to_stderr() };
-            self.terminal.borrow(|| self.watch(expression, command, &seen, None, log))
+            self.terminal.borrow(|| self.watch(expression, command, &printed, None, log))
         } else {
-            self.run_logged(command, &seen, log)
+            self.run_logged(command, &printed, log)
         }?;
-        let tail = locked(&seen.tail).lines(TAIL_LINES);
-        match ending {
-            Ending::Exited(status) => {
-                let stdout = String::from_utf8_lossy(&locked(&seen.stdout)).into_owned();
-                let output =
-                    Output { command: command.to_string(), code: spawn::code_of(status), stdout, tail };
-                if !output.success() {
-                    log.line(&format!("[exit status {}]", output.code));
-                }
-                Ok(output)
-            }
-            Ending::TimedOut => {
-                let ending = format!("timed out after {} s", command.timeout.as_secs());
-                log.line(&format!("[{ending}]"));
-                Err(CommandError { command: command.to_string(), ending, tail }.into())
-            }
-            Ending::Interrupted => Err(Interrupted.into()),
+        let tail = locked(&printed.tail).lines(TAIL_LINES);
+        let Some(status) = status else {
+            let ending = format!("timed out after {} s", command.timeout.as_secs());
+            log.line(&format!("[{ending}]"));
+            return Err(CommandError { command: command.to_string(), ending, tail }.into());
+        };
+        let (code, stdout) =
+            (spawn::code_of(status), String::from_utf8_lossy(&locked(&printed.stdout)).into());
+        if code != 0 {
+            log.line(&format!("[exit status {code}]"));
         }
+        Ok(Output { command: command.to_string(), code, stdout, tail })
     }
 
-    fn run_logged(&self, command: &Command, seen: &Arc<Seen>, log: &Log) -> Result<Ending> {
-        let is_script = matches!(command.program, Program::Script(_));
+    fn run_logged(&self, command: &Command, printed: &Arc<Printed>, log: &Log) -> Result<Option<ExitStatus>> {
         let mut expression;
         let mut pipes = None;
         if self.needs_terminal_for_root(command) {
             expression = spawn::isolate(&self.expression(command, None)?, Isolation::Background);
-            if is_script {
+            if command.is_script {
                 // Without them, only a sudo that wants a password fails.
                 pipes = PasswordPipes::open(self).ok();
             }
-        } else if is_script && let Some(detacher) = spawn::detacher() {
-            expression = self.expression(command, Some(detacher))?;
+        } else if command.is_script
+            && let Some(setsid) = spawn::setsid_program()
+        {
+            expression = self.expression(command, Some(setsid))?;
         } else {
             expression = spawn::isolate(&self.expression(command, None)?, Isolation::NoTerminal);
         }
@@ -101,17 +89,17 @@ impl Host {
         let (logged, to_log) = std::io::pipe()?;
         let mut capturing = None;
         let to_stdout = if command.capture {
-            let (seen, (captured, to_capture)) = (Arc::clone(seen), std::io::pipe()?);
-            capturing = Some(background(move || seen.capture(captured)));
+            let (printed, (captured, to_capture)) = (Arc::clone(printed), std::io::pipe()?);
+            capturing = Some(background(move || printed.capture(captured)));
             to_capture
         } else {
             to_log.try_clone()?
         };
         let (shared, sink, markers) =
-            (Arc::clone(seen), log.clone(), command.transaction.unwrap_or_default());
+            (Arc::clone(printed), log.clone(), command.transaction.unwrap_or_default());
         let logging = background(move || shared.log(logged, markers, &sink));
         expression = expression.stdout_file(to_stdout).stderr_file(to_log);
-        let ending = self.watch(expression, command, seen, pipes, log);
+        let ending = self.watch(expression, command, printed, pipes, log);
         let drained = async {
             logging.await;
             if let Some(capturing) = capturing {
@@ -122,15 +110,15 @@ impl Host {
         ending
     }
 
-    /// Starts `expression`, and waits until it ends or has to be ended.
+    /// Starts `expression`, and waits until it ends or has to be ended. `None` if it ran out of time.
     fn watch(
         &self,
         expression: duct::Expression,
         command: &Command,
-        seen: &Seen,
+        printed: &Printed,
         mut pipes: Option<PasswordPipes>,
         log: &Log,
-    ) -> Result<Ending> {
+    ) -> Result<Option<ExitStatus>> {
         let mark = next_mark();
         let child = expression.env(STEP_MARK, &mark).start();
         let child = Arc::new(child.with_context(|| format!("cannot start `{command}`"))?);
@@ -139,7 +127,7 @@ impl Host {
         let waited = Arc::clone(&child);
         let mut exit = std::pin::pin!(background(move || waited.wait().map(|output| output.status)));
         let in_transaction =
-            || command.transaction == Some(&[]) || seen.in_transaction.load(Ordering::SeqCst);
+            || command.transaction == Some(&[]) || printed.in_transaction.load(Ordering::SeqCst);
         let mut left = command.timeout;
         let ending = loop {
             let started = Instant::now();
@@ -161,7 +149,7 @@ impl Host {
                     }
                     continue;
                 }
-                Ok(None) => break Ending::TimedOut,
+                Ok(None) => break Ok(None),
                 Err(Interrupted) if in_transaction() && !self.interrupt.is_insistent() => {
                     log.notice("letting the package transaction finish; Ctrl-C again stops it at once");
                     let finished = RUNTIME.block_on(async {
@@ -170,34 +158,34 @@ impl Host {
                             () = self.interrupt.raised(2) => None,
                         }
                     });
-                    let Some(status) = finished else { break Ending::Interrupted };
+                    let Some(status) = finished else { break Err(Interrupted.into()) };
                     status?
                 }
-                Err(Interrupted) => break Ending::Interrupted,
+                Err(Interrupted) => break Err(Interrupted.into()),
             };
             // Ctrl-C reaches a child that has the terminal too, and may be why it ended.
             let was_stopped = command.interactive && !status.success() && self.interrupt.is_raised();
-            return Ok(if was_stopped { Ending::Interrupted } else { Ending::Exited(status) });
+            return if was_stopped { Err(Interrupted.into()) } else { Ok(Some(status)) };
         };
         Tree::end_step(self, &child, &mark);
-        Ok(ending)
+        ending
     }
 
     /// `command` with its program found, its environment set, and sudo in front where it needs root.
     /// A `launcher` goes in front of all that.
     pub(super) fn expression(&self, command: &Command, launcher: Option<&Path>) -> Result<duct::Expression> {
-        let mut words = match &command.program {
-            Program::Script(text) => self.interpreter(text)?,
-            Program::Named(name) => {
-                vec![self.which(name).ok_or_else(|| anyhow!("`{}` is not on PATH", name.display()))?.into()]
-            }
+        let name = &command.program;
+        let mut words = if command.is_script {
+            self.interpreter(name)?
+        } else {
+            vec![self.which(name).ok_or_else(|| anyhow!("`{}` is not on PATH", name.display()))?.into()]
         };
         words.extend(command.args.iter().cloned());
         if command.root {
             words = self.as_root(words, &command.env)?;
         }
-        words.splice(..0, launcher.map(Into::into));
-        let mut expression = spawn::program(words.remove(0), words);
+        let program = launcher.map_or_else(|| words.remove(0), Into::into);
+        let mut expression = spawn::program(program, words);
         // The innermost setting wins, so the command's own come first.
         for (name, value) in command.env.iter().cloned().chain(self.step_variables(command)) {
             expression = expression.env(name, value);
@@ -213,7 +201,9 @@ impl Host {
         let steps = locked(&self.steps);
         let mut variables: Vec<_> =
             steps.variables.iter().map(|(name, value)| (name.clone(), value.into())).collect();
-        if let (Some(shims), Program::Script(_)) = (&steps.shims, &command.program) {
+        if command.is_script
+            && let Some(shims) = &steps.shims
+        {
             path.insert(0, shims.dir.clone());
             variables.extend(shims.variables.iter().cloned());
         }
@@ -221,7 +211,7 @@ impl Host {
         variables
     }
 
-    fn interpreter(&self, script: &str) -> Result<Vec<OsString>> {
+    fn interpreter(&self, script: &OsString) -> Result<Vec<OsString>> {
         let (shells, flags): (&[&str], &[&str]) = if cfg!(windows) {
             (
                 &["pwsh", "powershell"],
@@ -233,7 +223,11 @@ impl Host {
         };
         let shell = shells.iter().find_map(|name| self.which(name));
         let shell = shell.ok_or_else(|| anyhow!("`{}` is not on PATH", shells[0]))?;
-        Ok([shell.into()].into_iter().chain(flags.iter().chain([&script]).map(OsString::from)).collect())
+        Ok([shell.into()]
+            .into_iter()
+            .chain(flags.iter().map(OsString::from))
+            .chain([script.clone()])
+            .collect())
     }
 }
 

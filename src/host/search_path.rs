@@ -4,7 +4,7 @@
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
-use super::{Host, locked};
+use super::{Host, Settings, locked};
 use crate::base::Os;
 
 /// Where installers usually put programs, and only tell later shells.
@@ -13,6 +13,9 @@ const USER_DIRS: [&str; 5] =
 const LINUX_DIRS: [&str; 4] =
     ["/home/linuxbrew/.linuxbrew/bin", "~/.linuxbrew/bin", "/usr/local/bin", "/snap/bin"];
 const MACOS_DIRS: [&str; 2] = ["/opt/homebrew/bin", "/usr/local/bin"];
+/// The `PATH` that a new window would get, which installers change behind a running process.
+const WINDOWS_PATHS: [&str; 2] =
+    [r"HKLM\SYSTEM\CurrentControlSet\Control\Session Manager\Environment\Path", r"HKCU\Environment\Path"];
 
 impl Host {
     pub fn search_path(&self) -> Vec<PathBuf> {
@@ -31,10 +34,14 @@ impl Host {
                 first.extend(expand(&MACOS_DIRS).into_iter().filter(|dir| !inherited.contains(dir)))
             }
             Os::Linux => last.extend(expand(&LINUX_DIRS)),
-            Os::Windows => {}
+            Os::Windows => {
+                for place in WINDOWS_PATHS {
+                    if let Ok(Some(path)) = self.read_setting(place) {
+                        last.extend(std::env::split_paths(&self.expand_setting(&path.text())));
+                    }
+                }
+            }
         }
-        #[cfg(windows)]
-        last.extend(super::windows::registry_path(&self.env));
         first.append(&mut inherited);
         let mut seen = std::collections::HashSet::new();
         first.into_iter().chain(last).filter(|dir| seen.insert(dir.clone())).collect()

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use tokio::sync::mpsc;
 
-use super::elevate::{IMPORT_VARIABLES, NETWORK_VARIABLES, Way};
+use super::elevate::{IMPORT_VARIABLES, NETWORK_VARIABLES};
 use super::tasks::RUNTIME;
 use super::{Host, files, locked};
 use crate::base::{Manager, RootAccess};
@@ -59,10 +59,10 @@ impl Host {
         let keep: Vec<&str> =
             variables.iter().map(|(name, _)| name.as_str()).chain(NETWORK_VARIABLES).collect();
         let keep = format!("{},{}", keep.join(","), super::tree::STEP_MARK);
-        let (way, program) = match &self.elevator.way {
+        let (way, program) = match &self.elevator.program {
             _ if self.root_access() == RootAccess::Declined => ("declined", PathBuf::new()),
-            Some(Way::Sudo(path)) => ("sudo", path.clone()),
-            Some(Way::Doas(path)) if !self.is_root() => ("doas", path.clone()),
+            Some(path) if path.ends_with("sudo") => ("sudo", path.clone()),
+            Some(path) if !self.is_root() => ("doas", path.clone()),
             _ => ("root", PathBuf::new()),
         };
         variables.push(("BOTSTRAP_SHIM_WAY".into(), way.into()));

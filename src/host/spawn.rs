@@ -26,8 +26,11 @@ pub(super) fn program(
 
 /// A program that takes the terminal away from another, in place of [`isolate`]. That has to fork
 /// all our memory, which stalls the picker while it probes.
-pub(super) fn detacher() -> Option<&'static Path> {
-    ["/usr/bin/setsid", "/bin/setsid"].map(Path::new).into_iter().find(|it| *HAS_TERMINAL && it.is_file())
+pub(super) fn setsid_program() -> Option<&'static Path> {
+    if !*HAS_TERMINAL {
+        return None;
+    }
+    ["/usr/bin/setsid", "/bin/setsid"].map(Path::new).into_iter().find(|it| it.is_file())
 }
 
 pub(super) fn isolate(expression: &duct::Expression, isolation: Isolation) -> duct::Expression {

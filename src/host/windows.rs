@@ -1,14 +1,13 @@
 //! The Windows registry.
 
 use std::io;
-use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use winreg::RegKey;
 use winreg::enums::{HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE, KEY_WRITE, RegType};
 use winreg::types::{FromRegValue, ToRegValue};
 
-use super::{Command, Env, Host, Log, Settings};
+use super::{Command, Host, Log, Settings};
 use crate::base::SettingValue as Value;
 
 impl Settings for Host {
@@ -17,7 +16,18 @@ impl Settings for Host {
     }
 
     fn write_setting(&self, place: &str, value: Option<&Value>) -> Result<()> {
-        write(place, value)?;
+        let (hive, key, name) = split(place)?;
+        let (key, _) = hive.create_subkey(key)?;
+        match value {
+            None => key.delete_value(name)?,
+            Some(Value::Number(number)) => key.set_value(name, number)?,
+            Some(Value::Text(text)) => key.set_value(name, text)?,
+            Some(Value::Expanding(text)) => {
+                let mut raw = text.to_reg_value();
+                raw.vtype = RegType::REG_EXPAND_SZ;
+                key.set_raw_value(name, &raw)?;
+            }
+        }
         if place.starts_with(r"HKCU\Environment\") {
             // Clearing any variable this way tells Explorer to read them all again.
             let announce = "[Environment]::SetEnvironmentVariable('BOTSTRAP_STEP', $null, 'User')";
@@ -26,38 +36,22 @@ impl Settings for Host {
         Ok(())
     }
 
+    /// The machine's own hive needs an administrator.
     fn may_write_setting(&self, place: &str) -> bool {
-        may_write(place)
+        split(place).is_ok_and(|(hive, ..)| hive.open_subkey_with_flags("SOFTWARE", KEY_WRITE).is_ok())
     }
 
     fn expand_setting(&self, text: &str) -> String {
-        expand(text, &self.env)
+        let fill = |(index, part): (usize, &str)| match (index % 2, self.env.get(part)) {
+            (0, _) => part.to_owned(),
+            (_, Some(value)) => value.to_owned(),
+            (_, None) => format!("%{part}%"),
+        };
+        text.split('%').enumerate().map(fill).collect()
     }
 }
 
-/// The `PATH` that a new window would get, which installers change behind a running process.
-pub fn registry_path(env: &Env) -> Vec<PathBuf> {
-    let keys = [
-        (HKEY_LOCAL_MACHINE, r"SYSTEM\CurrentControlSet\Control\Session Manager\Environment"),
-        (HKEY_CURRENT_USER, "Environment"),
-    ];
-    let read = |(hive, key)| RegKey::predef(hive).open_subkey(key).ok()?.get_value::<String, _>("Path").ok();
-    let values = keys.into_iter().filter_map(read);
-    values.flat_map(|value| std::env::split_paths(&expand(&value, env)).collect::<Vec<_>>()).collect()
-}
-
-/// `value` with each `%NAME%` filled in.
-pub fn expand(value: &str, env: &Env) -> String {
-    let fill = |(index, part): (usize, &str)| match (index % 2, env.get(part)) {
-        (0, _) => part.to_owned(),
-        (_, Some(value)) => value.to_owned(),
-        (_, None) => format!("%{part}%"),
-    };
-    value.split('%').enumerate().map(fill).collect()
-}
-
-/// The value at a place such as `HKCU\Environment\Path`.
-pub fn read(place: &str) -> io::Result<Option<Value>> {
+fn read(place: &str) -> io::Result<Option<Value>> {
     let (hive, key, name) = split(place)?;
     let raw = match hive.open_subkey(key).and_then(|key| key.get_raw_value(name)) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
@@ -70,28 +64,6 @@ pub fn read(place: &str) -> io::Result<Option<Value>> {
         _ => return Err(io::Error::other("it has an unexpected type")),
     }))
 }
-
-pub fn write(place: &str, value: Option<&Value>) -> io::Result<()> {
-    let (hive, key, name) = split(place)?;
-    let (key, _) = hive.create_subkey(key)?;
-    match value {
-        None => key.delete_value(name),
-        Some(Value::Number(number)) => key.set_value(name, number),
-        Some(Value::Text(text)) => key.set_value(name, text),
-        Some(Value::Expanding(text)) => {
-            let mut raw = text.to_reg_value();
-            raw.vtype = RegType::REG_EXPAND_SZ;
-            key.set_raw_value(name, &raw)
-        }
-    }
-}
-
-/// Whether this process may write at `place`. The machine's own hive needs an administrator.
-pub fn may_write(place: &str) -> bool {
-    split(place).is_ok_and(|(hive, ..)| hive.open_subkey_with_flags("SOFTWARE", KEY_WRITE).is_ok())
-}
-
-pub use super::documents_dir as documents;
 
 fn split(place: &str) -> io::Result<(RegKey, &str, &str)> {
     match place.split_once('\\').and_then(|(hive, rest)| Some((hive, rest.rsplit_once('\\')?))) {

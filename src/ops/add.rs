@@ -2,19 +2,14 @@
 
 use anyhow::Result;
 
-use super::{Consent, Context, Operation, Session, packages};
+use super::{Consent, Context, JobOperation, Session, packages};
 use crate::base::bad_input;
 use crate::catalog::{Catalog, Group, Select, ToolId};
 use crate::host::Interrupted;
 use crate::plan::Intent;
-use crate::run::{Job, Preview, Report};
+use crate::run::{Job, Report};
 
-pub struct Add {
-    session: Session,
-    job: Job,
-}
-
-pub fn request(cx: &Context, names: &[String]) -> Result<Add> {
+pub fn request(cx: &Context, names: &[String]) -> Result<JobOperation> {
     let (mut session, tools) = packages::find(cx, names)?;
     for &tool in &tools {
         if let Some(reason) = &session.catalog.tools[tool].not_installable {
@@ -26,38 +21,25 @@ pub fn request(cx: &Context, names: &[String]) -> Result<Add> {
     select(&mut session, &tools)?;
     ask_choices(&mut session, &tools)?;
     let package_files = session.new_packages.iter().flat_map(|file| file.kept_as(&cx.host.dirs)).collect();
+    let needs_a_look = tools.iter().map(|&id| &session.catalog.tools[id]).any(|tool| {
+        tool.origin.is_package
+            || !(tool.notices.is_empty() && tool.conflicts.is_empty() && tool.choices.is_empty())
+    });
     let job =
         Job { save_selection: true, configure: true, package_files, ..Job::new(Intent::Install, tools) };
-    Ok(Add { session, job })
+    let consent = if needs_a_look { Consent::Informed("Go on?") } else { Consent::Implied };
+    Ok(session.operation(job, apply).with_consent(consent))
 }
 
-impl Operation for Add {
-    type Plan = Preview;
-    type Report = Report;
-
-    fn plan(&self) -> Result<Preview> {
-        self.session.preview(&self.job)
-    }
-
-    fn consent(&self) -> Consent {
-        let needs_a_look = self.job.wanted.iter().map(|&id| &self.session.catalog.tools[id]).any(|tool| {
-            tool.origin.is_package
-                || !(tool.notices.is_empty() && tool.conflicts.is_empty() && tool.choices.is_empty())
-        });
-        if needs_a_look { Consent::Informed("Go on?") } else { Consent::Implied }
-    }
-
-    fn apply(self) -> Result<Report> {
-        let Self { mut session, job } = self;
-        let answers = session.selection.clone();
-        select(&mut session, &job.wanted)?;
-        for group in session.catalog.groups.iter().filter(|group| group.asked_by.is_some()) {
-            if let Some(answer) = answers.get(&group.variable) {
-                session.selection.set(&group.variable, answer);
-            }
+fn apply(mut session: Session, job: Job) -> Result<Report> {
+    let answers = session.selection.clone();
+    select(&mut session, &job.wanted)?;
+    for group in session.catalog.groups.iter().filter(|group| group.asked_by.is_some()) {
+        if let Some(answer) = answers.get(&group.variable) {
+            session.selection.set(&group.variable, answer);
         }
-        session.run(&job)
     }
+    session.run(&job)
 }
 
 /// Makes the session's selection the saved one with `tools` added.

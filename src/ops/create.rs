@@ -3,27 +3,25 @@
 use anyhow::Result;
 
 use super::project::{Commands, Runner, shown};
-use super::{Consent, Operation, Session, Task, add, packages};
+use super::{Consent, JobOperation, Session, Task, add, packages};
 use crate::base::bad_input;
 use crate::base::placeholder::{self, Shell};
-use crate::catalog::ToolId;
 use crate::plan::Intent;
 use crate::project::ShellCommand;
-use crate::run::{Job, Preview, Report};
+use crate::run::{Job, Report};
 
 const APP: &str = "BOTSTRAP_APP";
 
-/// The question whether to go on, and then the template's requirements.
-pub struct Prepare {
-    session: Session,
-    template: ToolId,
-    job: Job,
+pub struct Create<'a> {
     /// The template's commands as a person reads them.
     pub texts: Vec<String>,
+    /// The question whether to go on, then the template's requirements, and whether they are met.
+    pub prepare: JobOperation<(Report, bool)>,
+    /// To run only once the requirements are met.
+    pub commands: Commands<'a>,
 }
 
-/// The commands are to run only once the requirements are met.
-pub fn request<'a>(runner: &'a Runner, template: &str, name: &str) -> Result<(Prepare, Commands<'a>)> {
+pub fn request<'a>(runner: &'a Runner, template: &str, name: &str) -> Result<Create<'a>> {
     let (cx, folder) = (&runner.cx, std::env::current_dir()?);
     if name.is_empty() || name.starts_with('-') {
         return Err(bad_input("an app's name can neither be empty nor start with `-`"));
@@ -44,35 +42,22 @@ pub fn request<'a>(runner: &'a Runner, template: &str, name: &str) -> Result<(Pr
     let written = &session.catalog.tools[template].create;
     let list: Vec<_> = written.iter().map(command).collect();
     let texts = written.iter().map(|text| placeholder::fill(text, &[("app", name)])).collect();
-    let job = Job::new(Intent::Install, session.selection.requirements(&session.catalog, template));
-    let commands = Task::new(list.iter().map(shown).collect(), move || runner.run(&list, &folder));
-    Ok((Prepare { session, template, job, texts }, commands))
-}
+    let commands = Task::planned(list.iter().map(shown).collect(), move || runner.run(&list, &folder));
 
-impl Operation for Prepare {
-    type Plan = Preview;
-    /// With whether the requirements are met.
-    type Report = (Report, bool);
-
-    fn plan(&self) -> Result<Preview> {
-        // Whoever is asked sees the template's own notices too.
-        let with_template = Job::new(Intent::Install, vec![self.template]);
-        self.session.preview(if self.session.cx.can_ask() { &with_template } else { &self.job })
-    }
-
-    fn consent(&self) -> Consent {
-        Consent::Asked("Go on?")
-    }
-
-    fn takes_lock(&self) -> bool {
-        !self.job.wanted.is_empty()
-    }
-
-    fn apply(mut self) -> Result<(Report, bool)> {
-        let report =
-            if self.job.wanted.is_empty() { Report::default() } else { self.session.run(&self.job)? };
-        let are_met =
-            !report.interrupted && report.outcomes.iter().all(|outcome| outcome.status.is_working());
+    let required = session.selection.requirements(&session.catalog, template);
+    let requires_nothing = required.is_empty();
+    // Whoever is asked sees the template's own notices too.
+    let previewed = Job::new(Intent::Install, if cx.can_ask() { vec![template] } else { required.clone() });
+    let install = move |mut session: Session, _| {
+        let report = if requires_nothing {
+            Report::default()
+        } else {
+            session.run(&Job::new(Intent::Install, required))?
+        };
+        let are_met = !report.interrupted && report.outcomes.iter().all(|it| it.status.is_working());
         Ok((report, are_met))
-    }
+    };
+    let prepare = session.operation(previewed, install).with_consent(Consent::Asked("Go on?"));
+    let prepare = if requires_nothing { prepare.without_lock() } else { prepare };
+    Ok(Create { texts, prepare, commands: commands.without_lock() })
 }

@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use super::{Context, Operation, Session};
+use super::{Context, JobOperation, Session};
 use crate::plan::Intent;
-use crate::run::{Job, Preview, Report, Status, configure};
+use crate::run::{Job, Report, Status, configure};
 use crate::service;
 
 pub struct Diagnosis {
@@ -32,29 +32,16 @@ fn examine(session: &Session) -> Result<Report> {
     Ok(Report { outcomes, ..Report::default() })
 }
 
-pub struct Fix(pub Session);
-
-impl Fix {
-    fn job(&self) -> Job {
-        Job { save_selection: false, ..Job::install(&self.0.catalog, &self.0.selection) }
-    }
-}
-
-impl Operation for Fix {
-    type Plan = Preview;
-    type Report = Report;
-
-    fn plan(&self) -> Result<Preview> {
-        self.0.preview(&self.job())
-    }
-
-    /// Ends with doctor's own verdict, so that it never passes where doctor would fail.
-    fn apply(mut self) -> Result<Report> {
-        let mut report = self.0.run(&self.job())?;
+/// Ends with doctor's own verdict, so that it never passes where doctor would fail.
+pub fn fix(cx: &Context) -> Result<JobOperation> {
+    let session = Session::open(cx)?;
+    let job = Job { save_selection: false, ..session.install_job() };
+    Ok(session.operation(job, |mut session, job| {
+        let mut report = session.run(&job)?;
         if report.interrupted {
             return Ok(report);
         }
-        for verdict in examine(&self.0)?.outcomes.into_iter().filter(|verdict| verdict.status.is_failure()) {
+        for verdict in examine(&session)?.outcomes.into_iter().filter(|it| it.status.is_failure()) {
             match report.outcomes.iter_mut().find(|outcome| outcome.tool == verdict.tool) {
                 Some(outcome) if outcome.status.is_failure() => {}
                 Some(outcome) => (outcome.status, outcome.reason) = (Status::Failed, verdict.reason),
@@ -62,5 +49,5 @@ impl Operation for Fix {
             }
         }
         Ok(report)
-    }
+    }))
 }

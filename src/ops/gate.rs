@@ -7,27 +7,47 @@ use crate::base::bad_input;
 use crate::host::RunLock;
 
 /// A request that has been read and checked, and has changed nothing yet.
-pub trait Operation {
-    type Plan;
-    type Report;
-
-    /// Whether no other botstrap may change the machine meanwhile.
-    const TAKES_LOCK: bool = true;
-
-    /// For an operation where that depends on the request.
-    fn takes_lock(&self) -> bool {
-        Self::TAKES_LOCK
-    }
-
+pub struct Operation<'a, Request, Plan, Report> {
+    pub request: Request,
     /// What would happen. Changes nothing.
-    fn plan(&self) -> Result<Self::Plan>;
+    plan: fn(&Request) -> Result<Plan>,
+    /// Another run may have changed the machine between the request and the lock.
+    apply: Box<dyn FnOnce(Request) -> Result<Report> + 'a>,
+    consent: Consent,
+    takes_lock: bool,
+}
 
-    fn consent(&self) -> Consent {
-        Consent::Implied
+/// An operation whose request is its plan already.
+pub type Task<'a, Plan, Report> = Operation<'a, Plan, Plan, Report>;
+
+impl<'a, Request, Plan, Report> Operation<'a, Request, Plan, Report> {
+    /// It asks nothing, and no other botstrap may change the machine meanwhile.
+    pub(super) fn new(
+        request: Request,
+        plan: fn(&Request) -> Result<Plan>,
+        apply: impl FnOnce(Request) -> Result<Report> + 'a,
+    ) -> Self {
+        Self { request, plan, apply: Box::new(apply), consent: Consent::Implied, takes_lock: true }
     }
 
-    /// Another run may have changed the machine between the request and the lock.
-    fn apply(self) -> Result<Self::Report>;
+    pub(super) fn with_consent(self, consent: Consent) -> Self {
+        Self { consent, ..self }
+    }
+
+    pub(super) fn without_lock(self) -> Self {
+        Self { takes_lock: false, ..self }
+    }
+
+    /// For a caller that has passed the gate.
+    pub(super) fn apply(self) -> Result<Report> {
+        (self.apply)(self.request)
+    }
+}
+
+impl<'a, Plan: Clone, Report> Task<'a, Plan, Report> {
+    pub(super) fn planned(plan: Plan, work: impl FnOnce() -> Result<Report> + 'a) -> Self {
+        Self::new(plan, |plan| Ok(plan.clone()), |_| work())
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -62,32 +82,36 @@ impl Context {
     pub fn can_ask(&self) -> bool {
         self.mode == Mode::Attended && self.host.terminal.interactive()
     }
+
+    pub(super) fn lock(&self) -> Result<RunLock> {
+        RunLock::acquire(&self.host, |waiting| self.user.warn(waiting))
+    }
 }
 
 /// Carries out `operation` if it may go ahead. `show` gets the plan that the user should see first.
-pub fn gate<O: Operation>(
+pub fn gate<Request, Plan, Report>(
     cx: &Context,
-    operation: O,
-    show: impl FnOnce(&O::Plan),
-) -> Result<Ending<O::Plan, O::Report>> {
+    operation: Operation<'_, Request, Plan, Report>,
+    show: impl FnOnce(&Plan),
+) -> Result<Ending<Plan, Report>> {
     cx.host.interrupt.listen()?;
+    let plan = || (operation.plan)(&operation.request);
     if cx.mode == Mode::DryRun {
-        return operation.plan().map(Ending::Planned);
+        return plan().map(Ending::Planned);
     }
-    match operation.consent() {
+    match operation.consent {
         Consent::Asked(question) | Consent::Informed(question) | Consent::Required { question, .. }
             if cx.can_ask() =>
         {
-            show(&operation.plan()?);
+            show(&plan()?);
             if !cx.user.confirm(question) {
                 return Ok(Ending::Declined);
             }
         }
-        Consent::Informed(_) => show(&operation.plan()?),
+        Consent::Informed(_) => show(&plan()?),
         Consent::Required { refusal, .. } if cx.mode == Mode::Attended => return Err(bad_input(refusal)),
         Consent::Implied | Consent::Asked(_) | Consent::Required { .. } => {}
     }
-    let warn = |waiting: &str| cx.user.warn(waiting);
-    let _lock = if operation.takes_lock() { Some(RunLock::acquire(&cx.host, warn)?) } else { None };
+    let _lock = if operation.takes_lock { Some(cx.lock()?) } else { None };
     operation.apply().map(Ending::Done)
 }

@@ -12,18 +12,19 @@ use crate::catalog::{Catalog, Origin};
 use crate::formats::Loader;
 use crate::host::{Log, http};
 use crate::selection::Layer;
-use crate::team::{self, Base, Change, InUse, Registry, Store};
+use crate::team::{self, Change, Registry, RelativeTo, Store};
 
 /// The preset, then the environment.
 pub fn given_layers(cx: &Context) -> Result<Vec<Layer>> {
-    let preset = cx.preset.iter().map(|preset| read_preset(cx, preset));
-    preset.chain([Ok(Layer::of_environment(cx.host.env.variables()))]).collect()
+    let environment = Layer::of_environment(cx.host.env.variables());
+    let Some(preset) = &cx.preset else { return Ok(vec![environment]) };
+    Ok(vec![read_preset(cx, preset)?, environment])
 }
 
 fn read_preset(cx: &Context, preset: &Path) -> Result<Layer> {
     let place = Url::new(preset.to_string_lossy());
     let name = place.to_string();
-    let text = if packages::is_url(&name) {
+    let text = if http::is_web(&name) {
         let bytes = http::get(&cx.host, place.expose(), MAX_INPUT_BYTES, &Log::default());
         decode(&name, &bytes.map_err(|error| bad_input(format!("cannot fetch the preset: {error:#}")))?)?
     } else {
@@ -37,13 +38,13 @@ fn read_preset(cx: &Context, preset: &Path) -> Result<Layer> {
 }
 
 /// The accepted registries, and those that `given`, the preset and then the environment, names.
-pub(super) fn teams(cx: &Context, given: &[Layer]) -> Result<InUse> {
+pub(super) fn teams(cx: &Context, given: &[Layer]) -> Result<Store> {
     let host = &cx.host;
-    let mut teams = InUse::accepted(&host.dirs)?;
+    let mut teams = Store::open(&host.dirs)?;
     let Some(list) = given.iter().rev().find_map(|layer| layer.get(REGISTRIES)) else { return Ok(teams) };
     let base = match &cx.preset {
-        Some(preset) if host.env.get(REGISTRIES).is_none() => Base::beside(preset),
-        _ => Base::current_folder(),
+        Some(preset) if host.env.get(REGISTRIES).is_none() => RelativeTo::beside(preset),
+        _ => RelativeTo::current_folder(),
     };
     let wanted = team::parse_list(&host.dirs, &base, list)
         .map_err(|error| bad_input(format!("{REGISTRIES}: {error:#}")))?;
@@ -51,16 +52,15 @@ pub(super) fn teams(cx: &Context, given: &[Layer]) -> Result<InUse> {
     for wanted in &wanted {
         teams.require(host, wanted)?;
     }
-    for fetched in teams.pending.iter().filter(|it| teams.store.find(&it.registry.name).is_some()) {
-        let changes = fetched.contents.changes_since(&teams.store.contents_of(&fetched.registry.name)?);
-        cx.user.show(&describe_team(&teams.store, &fetched.registry, &changes));
+    for fetched in teams.pending.iter().filter(|it| teams.find(&it.registry.name).is_some()) {
+        cx.user.show(&describe_team(&teams, &fetched.registry, &teams.changes_in(fetched)?));
     }
     Ok(teams)
 }
 
 /// Where `registry` comes from, and how it differs from the accepted copy.
 pub fn describe_team(store: &Store, registry: &Registry, changes: &[Change]) -> String {
-    let place = |registry: &Registry| format!("{} at {}", registry.public_source(), registry.pin);
+    let place = |registry: &Registry| format!("{} at {}", registry.source, registry.pin);
     let was = store.find(&registry.name).map(|old| format!("\n  was   {}", place(old))).unwrap_or_default();
     let diffs =
         changes.iter().map(|Change { path, summary, diff }| format!("\n\n{path} ({summary})\n{diff}"));
@@ -68,8 +68,8 @@ pub fn describe_team(store: &Store, registry: &Registry, changes: &[Change]) -> 
 }
 
 /// Adds the fetched registries to the machine, under the run lock. Returns their names.
-pub fn keep_teams(cx: &Context, teams: &mut InUse) -> Result<Vec<String>> {
-    let kept = teams.keep(&cx.host.dirs)?;
+pub fn keep_teams(cx: &Context, teams: &mut Store) -> Result<Vec<String>> {
+    let kept = teams.keep_pending(&cx.host.dirs)?;
     for Registry { name, pin, .. } in kept.iter().map(|fetched| &fetched.registry) {
         cx.user.say(&format!("The registry {name} is pinned to {pin}."));
     }
@@ -80,7 +80,7 @@ pub fn keep_teams(cx: &Context, teams: &mut InUse) -> Result<Vec<String>> {
 pub fn load_catalog(
     cx: &Context,
     loader: &mut Loader,
-    teams: &InUse,
+    teams: &Store,
     extra: &[PackageFile],
 ) -> Result<Catalog> {
     loader.add_base(base_root(cx)?.as_deref())?;

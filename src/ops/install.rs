@@ -2,31 +2,25 @@
 
 use anyhow::{Result, bail};
 
-use super::{Context, Ending, Operation, Session, gate, inputs};
+use super::{Context, Ending, JobOperation, Session, gate, inputs};
+use crate::host::git::NeedsGit;
 use crate::plan::Intent;
-use crate::run::{Job, Preview, Report};
-use crate::team::NeedsGit;
+use crate::run::Job;
 
-pub struct Install {
-    pub session: Session,
-    /// The session's selection came from the picker, and so stands whatever has been saved since.
-    pub is_picked: bool,
+/// Installs the selection as it is saved once the lock is ours.
+pub fn request(cx: &Context) -> Result<JobOperation> {
+    let session = open(cx)?;
+    let job = session.install_job();
+    Ok(session.operation(job, |mut session, _| {
+        session.reload_selection()?;
+        session.run(&session.install_job())
+    }))
 }
 
-impl Operation for Install {
-    type Plan = Preview;
-    type Report = Report;
-
-    fn plan(&self) -> Result<Preview> {
-        self.session.preview(&Job::install(&self.session.catalog, &self.session.selection))
-    }
-
-    fn apply(mut self) -> Result<Report> {
-        if !self.is_picked {
-            self.session.reload_selection()?;
-        }
-        self.session.run(&Job::install(&self.session.catalog, &self.session.selection))
-    }
+/// Installs the session's selection, whatever has been saved since.
+pub fn picked(session: Session) -> JobOperation {
+    let job = session.install_job();
+    session.operation(job, |mut session, job| session.run(&job))
 }
 
 /// Like [`Session::open`], but installs the prerequisites first if a named registry waits for them.
@@ -36,26 +30,13 @@ pub fn open(cx: &Context) -> Result<Session> {
         Err(error) if error.is::<NeedsGit>() => error,
         other => return other,
     };
-    let bare = Prerequisites(Session::open_with(cx, Vec::new(), Vec::new())?);
-    let Ending::Done(report) = gate(cx, bare, |_| {})? else { return Err(lacks_git) };
+    let bare = Session::open_with(cx, Vec::new(), Vec::new())?;
+    let job = Job::new(Intent::Install, bare.catalog.prerequisites.clone());
+    let prerequisites = bare.operation(job, |mut bare, job| bare.run(&job));
+    let Ending::Done(report) = gate(cx, prerequisites, |_| {})? else { return Err(lacks_git) };
     let session = Session::open_with(cx, given, Vec::new());
     if session.is_err() && !report.ok() {
         bail!("a registry needs git, and the prerequisites could not be installed");
     }
     session
-}
-
-struct Prerequisites(Session);
-
-impl Operation for Prerequisites {
-    type Plan = ();
-    type Report = Report;
-
-    fn plan(&self) -> Result<()> {
-        Ok(())
-    }
-
-    fn apply(mut self) -> Result<Report> {
-        self.0.run(&Job::new(Intent::Install, self.0.catalog.prerequisites.clone()))
-    }
 }

@@ -18,7 +18,6 @@ pub mod remove;
 pub mod self_update;
 pub mod service;
 mod session;
-mod task;
 pub mod undo;
 pub mod uninstall;
 pub mod update;
@@ -28,9 +27,8 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-pub use self::gate::{Consent, Ending, Mode, Operation, gate};
-pub use self::session::Session;
-pub use self::task::Task;
+pub use self::gate::{Consent, Ending, Mode, Operation, Task, gate};
+pub use self::session::{JobOperation, Session};
 use crate::base::{Platform, Problem};
 use crate::catalog::{Catalog, Key};
 use crate::host::Host;

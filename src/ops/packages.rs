@@ -8,7 +8,8 @@ use super::{Context, Session, inputs};
 use crate::base::{MAX_INPUT_BYTES, Platform, Problem, Url, bad_input, decode, read_text, walk};
 use crate::catalog::{ADDED, Origin, ToolId};
 use crate::formats::{self, Loader, Package};
-use crate::host::{Dirs, Log, files, http};
+use crate::host::http::{self, is_web};
+use crate::host::{Dirs, Log, files};
 
 const MOST_REDIRECTS: usize = 10;
 const ORIGIN_FILE: &str = "origin";
@@ -26,12 +27,8 @@ pub struct PackageFile {
     aliases: Vec<String>,
 }
 
-pub fn is_url(text: &str) -> bool {
-    text.starts_with("https://") || text.starts_with("http://")
-}
-
 fn is_location(text: &str) -> bool {
-    is_url(text)
+    is_web(text)
         || formats::has_known_ending(Path::new(text))
         || (text.contains(['/', '\\']) && Path::new(text).exists())
 }
@@ -59,7 +56,7 @@ pub(super) fn make_private(dirs: &Dirs) {
 impl PackageFile {
     fn fetch(cx: &Context, location: &Url) -> Result<Self> {
         let shown = location.to_string();
-        if is_url(&shown) {
+        if is_web(&shown) {
             let bytes = http::get(&cx.host, location.expose(), MAX_INPUT_BYTES, &Log::default());
             let text = decode(&shown, &bytes.map_err(|error| bad_input(format!("{error:#}")))?)?;
             return Ok(Self { origin: location.clone(), text, ..Self::default() });
@@ -72,7 +69,7 @@ impl PackageFile {
     fn read(&self, platform: &Platform, warnings: &mut Vec<Problem>) -> Result<Package, Problem> {
         let file = &self.origin.to_string();
         let root = formats::parse(file, &self.text)?;
-        let folder = if is_url(file) { None } else { Path::new(self.origin.expose()).parent() };
+        let folder = if is_web(file) { None } else { Path::new(self.origin.expose()).parent() };
         formats::read(file, &root, platform, folder, warnings).unwrap_or_else(|| {
             let message = "not a Zoi package, a Stackie block or a StartOS manifest; a botstrap registry is added with `registry add`";
             Err(Problem::in_file(file, message))
@@ -122,7 +119,7 @@ pub(super) fn changed_at_their_origin(cx: &Context, names: &[String]) -> Result<
     let (dirs, mut changed) = (&cx.host.dirs, Vec::new());
     for old in kept(dirs)? {
         let is_named = names.iter().any(|name| *name == old.name || old.aliases.contains(name));
-        let is_there = is_url(old.origin.expose()) || Path::new(old.origin.expose()).exists();
+        let is_there = is_web(old.origin.expose()) || Path::new(old.origin.expose()).exists();
         if !is_there || !(is_named || names.is_empty()) {
             continue;
         }
@@ -188,9 +185,9 @@ pub fn find(cx: &Context, names: &[String]) -> Result<(Session, Vec<ToolId>)> {
 
 /// What `target` means when the package file at `origin` points to it: a file beside that one comes first.
 fn beside(origin: &str, target: &str) -> Url {
-    let place = if is_url(target) || (is_url(origin) && !is_location(target)) {
+    let place = if is_web(target) || (is_web(origin) && !is_location(target)) {
         None
-    } else if is_url(origin) {
+    } else if is_web(origin) {
         url::Url::parse(origin).and_then(|url| url.join(target)).ok().map(String::from)
     } else {
         let folder = Path::new(origin).parent().unwrap_or(Path::new("."));

@@ -33,12 +33,13 @@ impl Runner {
         if let Some(last) = list.last_mut() {
             last.append(arguments, cx.host.platform.os);
         }
-        Ok(Task::new(list.iter().map(shown).collect(), move || {
+        let commands = Task::planned(list.iter().map(shown).collect(), move || {
             if kind == Kind::Environment {
                 check_packages(cx, &project)?;
             }
             self.run(&list, project.folder())
-        }))
+        });
+        Ok(commands.without_lock())
     }
 
     pub(super) fn run(&self, list: &[ShellCommand], folder: &Path) -> Result<i32> {

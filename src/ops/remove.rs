@@ -5,58 +5,38 @@ use std::sync::Arc;
 use anyhow::Result;
 use indexmap::IndexMap;
 
-use super::{Consent, Context, Operation, Session, packages};
+use super::{Consent, Context, JobOperation, Session, packages};
 use crate::base::bad_input;
 use crate::catalog::ToolId;
 use crate::plan::{Action, Intent};
-use crate::run::{Job, Preview, Report, Setup, Survey};
-
-pub struct Remove {
-    session: Session,
-    names: Vec<String>,
-    job: Job,
-    ledger_length: usize,
-}
+use crate::run::{Job, Setup, Survey};
 
 /// Refusals come before the lock, which is the first trace that a run leaves.
-pub fn request(cx: &Context, names: &[String]) -> Result<Remove> {
+pub fn request(cx: &Context, names: &[String]) -> Result<JobOperation> {
     let mut session = Session::open(cx)?;
     session.add_dropped_tools()?;
     let (job, ledger_length) = prepare(&mut session, names)?;
     let catalog = &session.catalog;
-    for &id in &job.wanted {
-        if let Some(alert) = catalog.tools[id].service.as_ref().and_then(|it| it.alerts.uninstall.as_ref()) {
+    let mut consent = Consent::Implied;
+    for tool in job.wanted.iter().map(|&id| &catalog.tools[id]) {
+        if let Some(alert) = tool.service.as_ref().and_then(|it| it.alerts.uninstall.as_ref()) {
             cx.user.warn(alert);
+        }
+        if tool.origin.is_package && tool.pre_uninstall_on(cx.host.platform.os).is_some() {
+            consent = Consent::Informed("Go on?");
         }
     }
     for name in names.iter().filter(|name| catalog.meant_by(name).is_none()) {
         cx.user.say(&format!("{name} is no longer in the registry, and leaves the selection."));
     }
-    Ok(Remove { session, names: names.to_vec(), job, ledger_length })
-}
-
-impl Operation for Remove {
-    type Plan = Preview;
-    type Report = Report;
-
-    fn plan(&self) -> Result<Preview> {
-        self.session.preview(&self.job)
-    }
-
-    fn consent(&self) -> Consent {
-        let mut tools = self.job.wanted.iter().map(|&id| &self.session.catalog.tools[id]);
-        let os = self.session.cx.host.platform.os;
-        let runs_foreign_hook =
-            tools.any(|tool| tool.origin.is_package && tool.pre_uninstall_on(os).is_some());
-        if runs_foreign_hook { Consent::Informed("Go on?") } else { Consent::Implied }
-    }
-
-    fn apply(mut self) -> Result<Report> {
-        if self.session.setup()?.ledger.history().runs.len() != self.ledger_length {
-            (self.job, _) = prepare(&mut self.session, &self.names)?;
+    let names = names.to_vec();
+    let apply = move |mut session: Session, mut job| {
+        if session.setup()?.ledger.history().runs.len() != ledger_length {
+            (job, _) = prepare(&mut session, &names)?;
         }
-        self.session.run(&self.job)
-    }
+        session.run(&job)
+    };
+    Ok(session.operation(job, apply).with_consent(consent))
 }
 
 /// The job, and the number of runs in the ledger that it rests on.

@@ -8,14 +8,17 @@ use anyhow::{Context as _, Result};
 
 use super::owners::{DROPPED, Owners};
 use super::packages::{self, PackageFile};
-use super::{Context, Mode, inputs};
+use super::{Context, Mode, Operation, inputs};
 use crate::base::decode;
 use crate::catalog::{Catalog, Origin, Tool, ToolId, variables};
 use crate::formats::Loader;
 use crate::run::{self, Job, Preview, Report, Setup, Silent};
 use crate::selection::{Layer, Selection, saved};
 use crate::state::{Ledger, Record};
-use crate::team::InUse;
+use crate::team::Store;
+
+/// An operation whose plan is the preview of a job.
+pub type JobOperation<R = Report> = Operation<'static, (Session, Job), Preview, R>;
 
 pub struct Session {
     pub cx: Context,
@@ -24,7 +27,7 @@ pub struct Session {
     pub selection: Selection,
     /// Whether this machine has a saved selection.
     pub is_set_up: bool,
-    pub teams: InUse,
+    pub teams: Store,
     /// Package files that are not kept yet.
     pub new_packages: Vec<PackageFile>,
     /// The preset and the environment.
@@ -153,6 +156,22 @@ impl Session {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn operation<R>(
+        self,
+        job: Job,
+        apply: impl FnOnce(Self, Job) -> Result<R> + 'static,
+    ) -> JobOperation<R> {
+        Operation::new(
+            (self, job),
+            |(session, job)| session.preview(job),
+            |(session, job)| apply(session, job),
+        )
+    }
+
+    pub(super) fn install_job(&self) -> Job {
+        Job::install(&self.catalog, &self.selection)
     }
 
     /// What `job` would do. Changes nothing, and never asks for a password.

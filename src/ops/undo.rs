@@ -19,18 +19,16 @@ pub struct Undo {
 }
 
 /// `None` if there is nothing to undo.
-pub fn request(cx: &Context, keep_tools: bool) -> Result<Option<Undo>> {
+pub fn request(cx: &Context, keep_tools: bool) -> Result<Option<Operation<'static, Undo, Preview, Report>>> {
     let mut session = Session::open(cx)?;
     session.add_dropped_tools()?;
     let Some(run) = session.setup()?.ledger.history().last_standing_run().cloned() else { return Ok(None) };
     cx.user.say(&format!("Undoing run {}: botstrap {}", run.id, run.command));
-    Ok(Some(Undo { session, run, keep_tools }))
+    let undo = Operation::new(Undo { session, run, keep_tools }, Undo::plan, Undo::apply);
+    Ok(Some(undo.with_consent(Consent::Asked("Undo this run?"))))
 }
 
-impl Operation for Undo {
-    type Plan = Preview;
-    type Report = Report;
-
+impl Undo {
     fn plan(&self) -> Result<Preview> {
         let setup = self.session.setup()?;
         let reversal = Reversal::of_run(&setup.host, &setup.ledger, &self.run, true);
@@ -39,10 +37,6 @@ impl Operation for Undo {
         preview.files = reversal.shown();
         preview.plan.warnings = [notes, reversal.notes, reversal.problems].concat();
         Ok(preview)
-    }
-
-    fn consent(&self) -> Consent {
-        Consent::Asked("Undo this run?")
     }
 
     fn apply(self) -> Result<Report> {
@@ -84,14 +78,12 @@ impl Operation for Undo {
         }
         Ok(report)
     }
-}
 
-impl Undo {
     /// Removes what was not there before the run. The notes say what else it did that lasts.
     fn job(&self, setup: &Setup, reversal: &Reversal) -> Result<(Job, Vec<String>)> {
         let (catalog, history) = (&setup.catalog, setup.ledger.history());
         let mut notes: Vec<String> =
-            self.run.records.iter().filter_map(lasting).chain(history.damage()).collect();
+            self.run.records.iter().filter_map(note_if_irreversible).chain(history.damage()).collect();
         let mut leaving = IndexMap::new();
         for (id, tool) in catalog.tools.iter().enumerate() {
             let effects = setup.effects.get(&id).map_or(&[][..], Vec::as_slice);
@@ -125,7 +117,7 @@ impl Undo {
     }
 }
 
-fn lasting(record: &Record) -> Option<String> {
+fn note_if_irreversible(record: &Record) -> Option<String> {
     Some(match record {
         Record::Updated { tool, .. } => format!("{tool} stays upgraded: an upgrade cannot be reverted."),
         Record::Removed { tool } => format!("{tool} stays removed; `botstrap add {tool}` installs it again."),

@@ -8,8 +8,9 @@ use super::{Consent, Context, Operation};
 use crate::host::files;
 use crate::run::{Report, configure};
 use crate::selection::{Selection, saved};
+use crate::service;
 use crate::state::{FileChange, Ledger, Reversal};
-use crate::{service, team};
+use crate::team::Store;
 
 pub struct Uninstall {
     pub cx: Context,
@@ -24,9 +25,15 @@ pub struct UninstallPlan {
 
 pub struct Uninstalled(pub Report);
 
-impl Operation for Uninstall {
-    type Plan = UninstallPlan;
-    type Report = Uninstalled;
+impl Uninstall {
+    pub fn request(self) -> Operation<'static, Self, UninstallPlan, Uninstalled> {
+        let question = "Tools stay, and services stop. Uninstall?";
+        let refusal = "there is no terminal to ask on\nhelp: pass --yes to uninstall, or --dry-run to look";
+        // It takes the lock by itself, since a purge ends by deleting it.
+        Operation::new(self, Self::plan, Self::apply)
+            .with_consent(Consent::Required { question, refusal })
+            .without_lock()
+    }
 
     fn plan(&self) -> Result<UninstallPlan> {
         let (dirs, (_, traces)) = (&self.cx.host.dirs, self.traces()?);
@@ -44,15 +51,9 @@ impl Operation for Uninstall {
         Ok(UninstallPlan { changes, notes: [traces.notes, traces.problems].concat() })
     }
 
-    fn consent(&self) -> Consent {
-        Consent::Required {
-            question: "Tools stay, and services stop. Uninstall?",
-            refusal: "there is no terminal to ask on\nhelp: pass --yes to uninstall, or --dry-run to look",
-        }
-    }
-
     fn apply(self) -> Result<Uninstalled> {
         let (host, dirs) = (&self.cx.host, &self.cx.host.dirs);
+        let lock = self.cx.lock()?;
         let (ledger, mut traces) = self.traces()?;
         service::retire_all(host)?;
         traces.apply_settings(host, &ledger);
@@ -63,8 +64,10 @@ impl Operation for Uninstall {
         // What the generated shell files have cached is of no use without them.
         let _ = files::remove_tree(&dirs.cache.join("shell"));
         if self.purge && report.ok() {
-            let kept: Vec<String> =
-                ledger.purge(self.own_files())?.iter().map(|it| dirs.pretty(it)).collect();
+            let mut left = ledger.purge(self.own_files())?;
+            lock.delete()?;
+            left.retain(|path| path.symlink_metadata().is_ok());
+            let kept: Vec<String> = left.iter().map(|it| dirs.pretty(it)).collect();
             if !kept.is_empty() {
                 report
                     .notes
@@ -83,9 +86,7 @@ impl Operation for Uninstall {
         }
         Ok(Uninstalled(report))
     }
-}
 
-impl Uninstall {
     fn traces(&self) -> Result<(Ledger, Reversal)> {
         let host = &self.cx.host;
         let ledger = Ledger::open(&host.dirs, &self.cx.command_line)?;
@@ -97,10 +98,7 @@ impl Uninstall {
     fn own_files(&self) -> Vec<PathBuf> {
         let dirs = &self.cx.host.dirs;
         let mut own = Vec::from(saved::render(&dirs.config, &Selection::default()).map(|(path, _)| path));
-        if let Ok(store) = team::Store::open(dirs) {
-            own.extend(store.registries.iter().map(|registry| store.folder_of(registry)));
-            own.push(dirs.config.join("registries").join("index.json"));
-        }
+        own.extend(Store::open(dirs).map(|store| store.own_files()).unwrap_or_default());
         own
     }
 }

@@ -9,8 +9,7 @@ use anyhow::{Context, Result, ensure};
 
 pub use manager::how_to_update;
 
-pub use crate::base::version::compare;
-use crate::base::{Arch, Checksum, Os, Platform, Url, read_text};
+use crate::base::{Arch, Checksum, Os, Platform, Url, read_text, version};
 use crate::host::http::{self, Expected};
 use crate::host::{Command, Host, Log, files};
 
@@ -98,7 +97,7 @@ impl Release {
         let version = version.context("the new binary does not start as botstrap does")?;
         // VERSION alone must not be able to bring an older binary in.
         ensure!(
-            compare(version, VERSION).is_ge() || version == self.version,
+            version::compare(version, VERSION).is_ge() || version == self.version,
             "the release claims to be {}, but its binary is {version}",
             self.version
         );

@@ -1,4 +1,5 @@
-//! Deletes what is botstrap's in its config, state and cache folders. Whatever else is there stays.
+//! Deletes what is botstrap's in its config, state and cache folders. Whatever else is there stays, and so does
+//! the run lock, which only its holder can delete.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -8,7 +9,7 @@ use anyhow::{Context, Result};
 use super::{FILE, FileState, Ledger, Role};
 use crate::host::files;
 
-const IN_STATE: [&str; 7] = ["logs", "shims", "services", "release-url", "lock-holder", "lock", FILE];
+const IN_STATE: [&str; 5] = ["logs", "shims", "services", "release-url", FILE];
 const IN_CACHE: [&str; 3] = ["downloads", "root", "shell"];
 
 impl Ledger {

@@ -1,32 +1,48 @@
 //! Gets a registry's files from a repository, a URL, a file or a folder.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use super::source::is_web;
-use super::{Contents, NeedsGit, Pin, Wanted};
+use super::{Contents, Pin, Registry, Wanted};
 use crate::base::{Checksum, bad_input};
 use crate::formats;
-use crate::host::http::{self, Expected};
-use crate::host::{CommandError, Host, Log, archive, git};
+use crate::host::git::{self, NeedsGit};
+use crate::host::http::{self, Expected, is_web};
+use crate::host::{CommandError, Host, Log, archive, files};
 
 const GIT_TIME_LIMIT: Duration = Duration::from_secs(600);
 
-pub(super) fn fetch(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {
-    let fetched = any_kind(host, wanted, scratch).and_then(|(pin, contents)| {
-        let pinned = wanted.pin.as_ref().unwrap_or(&pin);
-        ensure!(*pinned == pin, "it is pinned to {pinned}, but is now {pin}");
-        Ok((pin, contents))
-    });
-    host.interrupt.check()?;
-    fetched.map_err(|error| {
-        let what = format!("cannot get the registry `{}` from {}", wanted.name, wanted.source);
-        let failure = bad_input(format!("{what}: {error:#}"));
-        if error.is::<NeedsGit>() { failure.context(NeedsGit) } else { failure }
-    })
+/// A registry in a temporary folder, which goes away unless a [`super::Store`] keeps it.
+pub struct Fetched {
+    pub registry: Registry,
+    pub contents: Contents,
+    pub folder: PathBuf,
+    _scratch: files::TempDir,
+}
+
+impl Fetched {
+    /// Any failure but an interruption or [`NeedsGit`] is bad input.
+    pub fn get(host: &Host, wanted: &Wanted) -> Result<Self> {
+        let scratch = files::temp_dir(None, "botstrap-registry.")?;
+        let fetched = any_kind(host, wanted, scratch.path()).and_then(|(pin, contents)| {
+            let pinned = wanted.pin.as_ref().unwrap_or(&pin);
+            ensure!(*pinned == pin, "it is pinned to {pinned}, but is now {pin}");
+            Ok((pin, contents))
+        });
+        host.interrupt.check()?;
+        let Wanted { name, source, branch, extension, .. } = wanted.clone();
+        let (pin, contents) = fetched.map_err(|error| {
+            let failure = bad_input(format!("cannot get the registry `{name}` from {source}: {error:#}"));
+            if error.is::<NeedsGit>() { failure.context(NeedsGit) } else { failure }
+        })?;
+        let folder = scratch.path().join("files").join(&name);
+        contents.write(&folder)?;
+        let registry = Registry { name, source, branch, pin, extension };
+        Ok(Self { registry, contents, folder, _scratch: scratch })
+    }
 }
 
 fn any_kind(host: &Host, wanted: &Wanted, scratch: &Path) -> Result<(Pin, Contents)> {

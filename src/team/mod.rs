@@ -2,23 +2,19 @@
 
 mod contents;
 mod fetch;
-mod in_use;
 mod source;
 mod store;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 pub use contents::{Change, Contents};
-pub use in_use::InUse;
-pub use source::{Base, Pin, Wanted, parse_list};
+pub use fetch::Fetched;
+pub use source::{Pin, RelativeTo, Wanted, parse_list};
 pub use store::Store;
 
 use crate::base::Url;
-pub use crate::host::git::NeedsGit;
-use crate::host::{Host, files};
 
 /// One registry at the commit or hash that was accepted.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,11 +33,6 @@ pub struct Registry {
 }
 
 impl Registry {
-    /// The source without a password or a token, as it may be shown or exported.
-    pub fn public_source(&self) -> String {
-        self.source.to_string()
-    }
-
     /// Whether the source means nothing on another machine.
     pub fn is_local(&self) -> bool {
         Path::new(self.source.expose()).is_absolute() || self.source.expose().starts_with("file://")
@@ -63,28 +54,5 @@ impl Registry {
             pin: None,
             extension: self.extension.clone(),
         }
-    }
-}
-
-/// A registry in a temporary folder, which goes away unless a [`Store`] keeps it.
-pub struct Fetched {
-    pub registry: Registry,
-    pub contents: Contents,
-    scratch: files::TempDir,
-}
-
-impl Fetched {
-    /// Any failure but an interruption or [`NeedsGit`] is bad input.
-    pub fn get(host: &Host, wanted: &Wanted) -> Result<Self> {
-        let scratch = files::temp_dir(None, "botstrap-registry.")?;
-        let (pin, contents) = fetch::fetch(host, wanted, scratch.path())?;
-        let Wanted { name, source, branch, extension, .. } = wanted.clone();
-        let fetched = Self { registry: Registry { name, source, branch, pin, extension }, contents, scratch };
-        fetched.contents.write(&fetched.folder())?;
-        Ok(fetched)
-    }
-
-    pub fn folder(&self) -> PathBuf {
-        self.scratch.path().join("files").join(&self.registry.name)
     }
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::{Url, bad_input};
 use crate::host::Dirs;
+use crate::host::http::is_web;
 
 /// The origins of tools that come from no team.
 const TAKEN_NAMES: [&str; 3] = ["local", "package", "none"];
@@ -59,13 +60,12 @@ impl From<Pin> for String {
     }
 }
 
-/// What a relative source is relative to.
-pub enum Base {
+pub enum RelativeTo {
     Folder(PathBuf),
     Url(url::Url),
 }
 
-impl Base {
+impl RelativeTo {
     pub fn current_folder() -> Self {
         Self::Folder(PathBuf::from("."))
     }
@@ -104,7 +104,7 @@ pub struct Wanted {
 }
 
 impl Wanted {
-    pub fn parse(dirs: &Dirs, base: &Base, name: &str, written: &str) -> Result<Self> {
+    pub fn parse(dirs: &Dirs, base: &RelativeTo, name: &str, written: &str) -> Result<Self> {
         check_name(name)?;
         let refuse = |why: &str| Err(bad_input(format!("the source of the registry `{name}` {why}")));
         let (mut source, mut pin, mut branch) = (written.trim(), None, None);
@@ -153,10 +153,6 @@ pub(super) fn check_name(name: &str) -> Result<()> {
     }
 }
 
-pub(super) fn is_web(source: &str) -> bool {
-    source.starts_with("https://") || source.starts_with("http://")
-}
-
 /// `user@host:path`. One letter before the colon is a Windows drive, and two colons name a program.
 fn is_scp_like(source: &str) -> bool {
     source
@@ -165,7 +161,7 @@ fn is_scp_like(source: &str) -> bool {
 }
 
 /// The entries of `BOTSTRAP_REGISTRIES`. A comma ends one only where the next `NAME=` follows.
-pub fn parse_list(dirs: &Dirs, base: &Base, list: &str) -> Result<Vec<Wanted>> {
+pub fn parse_list(dirs: &Dirs, base: &RelativeTo, list: &str) -> Result<Vec<Wanted>> {
     let mut entries: Vec<(&str, String)> = Vec::new();
     let is_word = |name: &str| name.trim().chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_');
     for piece in list.split([',', '\n']).filter(|piece| !piece.trim().is_empty()) {
@@ -196,7 +192,7 @@ mod tests {
 
     fn list(text: &str) -> Result<Vec<Wanted>> {
         let dirs = Dirs::from_env(&Env::from_iter([("HOME", "/nowhere"), ("USERPROFILE", "C:\\nowhere")]))?;
-        parse_list(&dirs, &Base::beside(Path::new("https://team.example/presets/a.env")), text)
+        parse_list(&dirs, &RelativeTo::beside(Path::new("https://team.example/presets/a.env")), text)
     }
 
     #[test]

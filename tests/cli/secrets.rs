@@ -519,3 +519,62 @@ fn in_hidden_files_beside_registries() {
         it.run_every_command("own teams");
     });
 }
+
+#[test]
+fn in_a_hidden_file_of_a_registry_that_is_pinned_anew() {
+    let mut machine = Machine::new();
+    machine.write("team/registry/core.yaml", registry_of("teams"));
+    machine.run(&["registry", "add", "team", "./team"]).exits(0);
+    machine.write("team/registry/.env", format!("TOKEN={MARK}\n"));
+    let offered = machine.run(&["registry", "refresh", "--dry-run", "--json"]).exits(0).json();
+    let pin = offered["registries"][0]["pin"].as_str().unwrap();
+    machine.set("BOTSTRAP_REGISTRIES", format!("team=./team#{pin}"));
+    let ran = machine.run(&["plan"]).exits(0).says("registry/.env (added)");
+    assert!(!ran.stderr.contains(MARK) && !ran.stdout.contains(MARK), "{}", ran.stderr);
+}
+
+/// Anyone on the machine can read a command line. Root needs no sudo, so root runs this as another user.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_proxys_password_reaches_steps_under_sudo_but_no_command_line() {
+    use std::os::unix::process::CommandExt;
+
+    let package =
+        tool("package", &["install: {linux-apt: &it {package: package}, linux-dnf: *it, linux-pacman: *it}"]);
+    let snippet =
+        tool("snippet", &["install: {all: 'xargs -0 record </proc/$$/cmdline; sudo record snippet'}"]);
+    let mut machine = Machine::with_core(&[package, snippet]);
+    let (home, proxy) = (machine.home.display().to_string(), with_password("http://127.0.0.1:9", "proxy"));
+    machine.set("https_proxy", &proxy);
+    let record = format!(r#"echo "$0 $*" >>{home}/arguments"#);
+    // Like the real one, it drops the variable unless it is told to keep it.
+    machine.stand_in(
+        "sudo",
+        &format!(
+            r#"{record}; shift
+            case $1 in --preserve-env=*https_proxy*) shift ;; *) unset https_proxy ;; esac
+            UNDER_SUDO=yes exec "$@""#
+        ),
+    );
+    machine.stand_in("apt-cache", r"printf 'package:\n  Candidate: 1.0\n'");
+    for step in ["record", "apt-get", "dnf", "pacman"] {
+        let received = format!(r#"[ -z "$UNDER_SUDO" ] || echo "${{0##*/}} $https_proxy" >>{home}/received"#);
+        machine.stand_in(step, &format!("{record}; {received}"));
+    }
+    // The build folder may be closed to that user.
+    fs::copy(BINARY, machine.scratch("botstrap")).unwrap();
+    let mut add = machine.program(machine.scratch("botstrap"));
+    if nix::unistd::geteuid().is_root() {
+        let mut chown = machine.program("chown");
+        assert!(chown.args(["-R", "65534:65534", ".."]).status().unwrap().success());
+        add.uid(65534).gid(65534);
+    }
+    let ran = Ran::from(add.args(["add", "--yes", "package", "snippet"]).output().unwrap());
+
+    let (arguments, received) = (machine.read("arguments"), machine.read("received"));
+    let (by_snippet, by_manager): (Vec<_>, Vec<_>) =
+        received.lines().partition(|it| it.starts_with("record"));
+    assert!(!by_snippet.is_empty() && !by_manager.is_empty(), "{arguments}{}", ran.stderr);
+    assert!(received.lines().all(|line| line.ends_with(&proxy)), "{received}");
+    assert!(!arguments.contains(MARK), "{arguments}");
+}

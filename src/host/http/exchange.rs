@@ -132,12 +132,12 @@ impl Response {
         let cause = format!("the server answered {} {}", self.status, name.unwrap_or("(an unknown status)"));
         let failure = match self.status {
             200 | 203 | 206 => return Ok(self),
-            403 => Failure::lasting(format!("{cause}, which may be a rate limit")),
-            429 => Failure::passing(format!("{cause}, a rate limit")),
-            408 | 500..600 => Failure::passing(cause),
+            403 => Failure::persistent(format!("{cause}, which may be a rate limit")),
+            429 => Failure::transient(format!("{cause}, a rate limit")),
+            408 | 500..600 => Failure::transient(cause),
             _ => return Err(anyhow!(cause).into()),
         };
-        Err(failure.retry_after(self.retry_after))
+        Err(Failure { retry_after: self.retry_after, ..failure })
     }
 
     /// The next piece of the body, or `None` at its end.
@@ -162,7 +162,10 @@ impl Connection {
 
     fn stalled(&self) -> Failure {
         let seconds = self.stall_limit.as_secs();
-        Failure::lasting(format!("the connection to {} stalled and timed out after {seconds} s", self.peer))
+        Failure::persistent(format!(
+            "the connection to {} stalled and timed out after {seconds} s",
+            self.peer
+        ))
     }
 
     fn explain(&self, error: ureq::Error) -> Failure {
@@ -182,10 +185,10 @@ impl Connection {
             (_, ureq::Error::Io(io))
                 if [UnexpectedEof, ConnectionReset, ConnectionAborted].contains(&io.kind()) =>
             {
-                Failure::passing(format!("the connection to {peer} was cut short"))
+                Failure::transient(format!("the connection to {peer} was cut short"))
             }
-            (_, ureq::Error::Io(io)) => Failure::passing(format!("cannot reach {peer}: {io}")),
-            _ => Failure::lasting(format!("cannot reach {peer}: {error}")),
+            (_, ureq::Error::Io(io)) => Failure::transient(format!("cannot reach {peer}: {io}")),
+            _ => Failure::persistent(format!("cannot reach {peer}: {error}")),
         }
     }
 }

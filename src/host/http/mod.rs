@@ -14,7 +14,7 @@ use anyhow::{Context, Result, anyhow};
 
 use exchange::{Request, Response};
 use retry::{Failure, with_retries};
-pub use route::{is_loopback, mirrored};
+pub use route::{is_loopback, is_web, mirrored};
 
 use super::{Host, Log};
 use crate::base::{Checksum, Url};
@@ -86,7 +86,7 @@ pub fn download(
         let response = request.send(host)?;
         if offset > 0 && (response.status == 416 || ![0, offset].contains(&response.offset)) {
             partial.discard();
-            return Err(Failure::passing("the server could not resume the download"));
+            return Err(Failure::transient("the server could not resume the download"));
         }
         let mut response = response.success()?;
         partial.receive(&mut response, log)?;
@@ -99,7 +99,7 @@ pub fn download(
         Err(match response.offset {
             _ if is_page => wrong.context(super::archive::WEB_PAGE).into(),
             0 => wrong.into(),
-            _ => Failure::passing("the resumed download has the wrong checksum"),
+            _ => Failure::transient("the resumed download has the wrong checksum"),
         })
     })?;
     fs::rename(&partial.body, path).with_context(|| format!("cannot write {}", path.display()))?;
@@ -149,7 +149,7 @@ impl Partial {
         let total = response.length.map(|length| length.saturating_add(response.offset));
         let (mut done, mut reported) = (response.offset, Instant::now());
         log.download(done, total);
-        while let Some(chunk) = response.chunk().map_err(|it| it.having_received(done))? {
+        while let Some(chunk) = response.chunk().map_err(|it| Failure { received: done, ..it })? {
             done += chunk.len() as u64;
             if total.unwrap_or(0).max(done) > MAX_DOWNLOAD_BYTES {
                 self.discard();

@@ -15,31 +15,23 @@ const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 pub(super) struct Failure {
-    error: anyhow::Error,
+    pub error: anyhow::Error,
     /// How much of [`FAILURE_BUDGET`] it uses up.
-    weight: u32,
-    retry_after: Option<Duration>,
+    pub weight: u32,
+    pub retry_after: Option<Duration>,
     /// The length of the file so far.
-    received: u64,
+    pub received: u64,
 }
 
 impl Failure {
     /// One that may well be gone in a moment.
-    pub fn passing(cause: impl Into<String>) -> Self {
+    pub fn transient(cause: impl Into<String>) -> Self {
         Self { weight: 1, ..anyhow!(cause.into()).into() }
     }
 
     /// One that is slow to find or likely to stay, and gets a single further try.
-    pub fn lasting(cause: impl Into<String>) -> Self {
-        Self { weight: FAILURE_BUDGET / 2, ..Self::passing(cause) }
-    }
-
-    pub fn retry_after(self, retry_after: Option<Duration>) -> Self {
-        Self { retry_after, ..self }
-    }
-
-    pub fn having_received(self, received: u64) -> Self {
-        Self { received, ..self }
+    pub fn persistent(cause: impl Into<String>) -> Self {
+        Self { weight: FAILURE_BUDGET / 2, ..Self::transient(cause) }
     }
 }
 

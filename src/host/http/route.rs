@@ -42,6 +42,10 @@ pub(super) fn check_scheme(url: &Url, pinned: bool) -> Result<()> {
     }
 }
 
+pub fn is_web(place: &str) -> bool {
+    place.starts_with("https://") || place.starts_with("http://")
+}
+
 pub fn is_loopback(url: &Url) -> bool {
     url.host_str() == Some("localhost") || address(url).is_some_and(|address| address.is_loopback())
 }

@@ -9,7 +9,7 @@ use crate::base::Problem;
 use crate::catalog::Origin;
 use crate::formats::Loader;
 use crate::ops::{Context, inputs};
-use crate::team::InUse;
+use crate::team::Store;
 
 pub struct Checked {
     pub files: usize,
@@ -21,7 +21,7 @@ pub struct Checked {
 pub fn check(cx: &Context, paths: &[PathBuf]) -> Result<Checked> {
     let (mut loader, mut errors) = (Loader::for_platform(&cx.host.platform), Vec::new());
     if paths.is_empty() {
-        if let Err(error) = inputs::load_catalog(cx, &mut loader, &InUse::accepted(&cx.host.dirs)?, &[]) {
+        if let Err(error) = inputs::load_catalog(cx, &mut loader, &Store::open(&cx.host.dirs)?, &[]) {
             errors.push(error.downcast::<Problem>()?);
         }
     } else {

@@ -6,7 +6,7 @@ use crate::base::{bad_input, decode, read_text, walk};
 use crate::formats;
 use crate::formats::zoi::{self, Extension};
 use crate::ops::Context;
-use crate::team::{Base, Fetched, InUse, Wanted};
+use crate::team::{Fetched, RelativeTo, Store, Wanted};
 
 const ENDINGS: [&str; 2] = [".pkg.yaml", ".pkg.yml"];
 
@@ -14,7 +14,7 @@ const ENDINGS: [&str; 2] = [".pkg.yaml", ".pkg.yml"];
 /// `None` if that is no extension. They are called `name`, or what the extension calls itself.
 pub(super) fn registries(
     cx: &Context,
-    teams: &InUse,
+    teams: &Store,
     name: Option<&str>,
     location: &str,
 ) -> Result<Option<Vec<Wanted>>> {
@@ -26,7 +26,7 @@ pub(super) fn registries(
     if registries.is_empty() {
         return Err(bad_input(format!("the extension {own_name} names no git repository")));
     }
-    let (name, base) = (name.unwrap_or(&own_name), Base::beside(location.as_ref()));
+    let (name, base) = (name.unwrap_or(&own_name), RelativeTo::beside(location.as_ref()));
     let wanted = |(index, source): (usize, &String)| {
         let numbered = if index == 0 { name.to_owned() } else { format!("{name}-{}", index + 1) };
         let wanted = Wanted::parse(&cx.host.dirs, &base, &numbered, source)?;
@@ -35,9 +35,9 @@ pub(super) fn registries(
     registries.iter().enumerate().map(wanted).collect::<Result<_>>().map(Some)
 }
 
-fn read(cx: &Context, teams: &InUse, location: &str, may_be_a_name: bool) -> Result<Option<String>> {
+fn read(cx: &Context, teams: &Store, location: &str, may_be_a_name: bool) -> Result<Option<String>> {
     if ENDINGS.iter().any(|ending| location.ends_with(ending)) {
-        let wanted = Wanted::parse(&cx.host.dirs, &Base::current_folder(), "extension", location)?;
+        let wanted = Wanted::parse(&cx.host.dirs, &RelativeTo::current_folder(), "extension", location)?;
         let file = Fetched::get(&cx.host, &wanted)?.contents.0.into_values().next();
         return Ok(file.map(|file| decode(location, &file.bytes)).transpose()?);
     }

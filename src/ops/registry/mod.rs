@@ -4,13 +4,12 @@ pub mod check;
 mod extension;
 mod offer;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 pub use self::offer::{Offer, Review};
-use super::{Consent, Context, Task};
+use super::{Context, Task};
 use crate::base::{bad_input, did_you_mean};
-
-use crate::team::{Base, InUse, Registry, Store, Wanted};
+use crate::team::{Registry, RelativeTo, Store, Wanted};
 
 pub fn list(cx: &Context) -> Result<Vec<Registry>> {
     Ok(Store::open(&cx.host.dirs)?.registries)
@@ -19,11 +18,13 @@ pub fn list(cx: &Context) -> Result<Vec<Registry>> {
 /// With no `source`, `name` is an extension. A new registry's files are shown only with `all_diffs`.
 pub fn add(cx: &Context, name: &str, source: Option<&str>, all_diffs: bool) -> Result<Offer> {
     cx.host.interrupt.listen()?;
-    let teams = InUse::accepted(&cx.host.dirs)?;
+    let teams = Store::open(&cx.host.dirs)?;
     let extension = extension::registries(cx, &teams, source.and(Some(name)), source.unwrap_or(name))?;
     let wanted = match (extension, source) {
         (Some(wanted), _) => wanted,
-        (None, Some(source)) => vec![Wanted::parse(&cx.host.dirs, &Base::current_folder(), name, source)?],
+        (None, Some(source)) => {
+            vec![Wanted::parse(&cx.host.dirs, &RelativeTo::current_folder(), name, source)?]
+        }
         (None, None) => {
             let help = "help: botstrap registry add NAME SOURCE";
             return Err(bad_input(format!("a registry needs a name and a source\n{help}")));
@@ -34,10 +35,10 @@ pub fn add(cx: &Context, name: &str, source: Option<&str>, all_diffs: bool) -> R
 
 pub fn refresh(cx: &Context, names: &[String]) -> Result<Offer> {
     cx.host.interrupt.listen()?;
-    let teams = InUse::accepted(&cx.host.dirs)?;
-    let chosen = names.iter().map(|name| named(&teams.store, name)).collect::<Result<Vec<_>>>()?.concat();
+    let teams = Store::open(&cx.host.dirs)?;
+    let chosen = names.iter().map(|name| named(&teams, name)).collect::<Result<Vec<_>>>()?.concat();
     let is_chosen = |registry: &&Registry| names.is_empty() || chosen.contains(registry);
-    let wanted: Vec<_> = teams.store.registries.iter().filter(is_chosen).map(Registry::latest).collect();
+    let wanted: Vec<_> = teams.registries.iter().filter(is_chosen).map(Registry::latest).collect();
     Offer::fetch(cx, teams, &wanted, true)
 }
 
@@ -55,13 +56,5 @@ fn named(store: &Store, name: &str) -> Result<Vec<Registry>> {
 /// The plan is the registries that go.
 pub fn remove<'a>(cx: &'a Context, name: &str) -> Result<Task<'a, Vec<Registry>, ()>> {
     let leaving = named(&Store::open(&cx.host.dirs)?, name)?;
-    let task = Task::new(leaving.clone(), move || {
-        let mut store = Store::open(&cx.host.dirs)?;
-        store.remove(&leaving.iter().map(|registry| registry.name.clone()).collect::<Vec<_>>())?;
-        for folder in leaving.iter().map(|registry| store.folder_of(registry)) {
-            ensure!(!folder.exists(), "it is out of use, but {} cannot be deleted", folder.display());
-        }
-        Ok(())
-    });
-    Ok(task.locked(Consent::Implied))
+    Ok(Task::planned(leaving.clone(), move || Store::open(&cx.host.dirs)?.remove(&leaving)))
 }

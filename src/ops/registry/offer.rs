@@ -7,7 +7,7 @@ use crate::catalog::{Catalog, Origin};
 use crate::formats::Loader;
 use crate::ops::inputs::{describe_team, keep_teams, load_catalog};
 use crate::ops::{Consent, Context, Mode, Task, some_names};
-use crate::team::{Change, Fetched, InUse, Registry, Wanted};
+use crate::team::{Change, Fetched, Registry, Store, Wanted};
 
 const NAMES_SHOWN: usize = 40;
 
@@ -28,11 +28,11 @@ pub struct Review {
 }
 
 impl Offer {
-    pub(super) fn fetch(cx: &Context, mut teams: InUse, wanted: &[Wanted], all_diffs: bool) -> Result<Self> {
+    pub(super) fn fetch(cx: &Context, mut teams: Store, wanted: &[Wanted], all_diffs: bool) -> Result<Self> {
         let (before, mut unchanged, mut reviews) = (catalog(cx, &teams).ok(), Vec::new(), Vec::new());
         for wanted in wanted {
             let fetched = Fetched::get(&cx.host, wanted)?;
-            if teams.store.holds(&fetched.registry) {
+            if teams.holds(&fetched.registry) {
                 unchanged.push(fetched.registry);
             } else {
                 check_alone(cx, &fetched)?;
@@ -41,18 +41,11 @@ impl Offer {
         }
         if !teams.pending.is_empty() {
             let after = catalog(cx, &teams)?;
-            for Fetched { registry, contents, .. } in &teams.pending {
-                let is_known = teams.store.find(&registry.name).is_some();
-                let mut changes = contents.changes_since(&teams.store.contents_of(&registry.name)?);
-                // These are where tokens are kept.
-                for hidden in changes
-                    .iter_mut()
-                    .filter(|it| it.path.starts_with("registry/.") || it.path.ends_with("/.env"))
-                {
-                    hidden.diff = "(hidden file, not shown)\n".to_owned();
-                }
+            for fetched in &teams.pending {
+                let (registry, changes) = (&fetched.registry, teams.changes_in(fetched)?);
+                let is_known = teams.find(&registry.name).is_some();
                 let shown = if is_known || all_diffs || cx.mode == Mode::DryRun { &changes[..] } else { &[] };
-                let text = describe_team(&teams.store, registry, shown).trim_end().to_owned()
+                let text = describe_team(&teams, registry, shown).trim_end().to_owned()
                     + &tools_of(registry, before.as_ref(), &after);
                 reviews.push(Review { registry: registry.clone(), is_known, changes, text });
             }
@@ -63,21 +56,21 @@ impl Offer {
         let consent =
             if replaces_one { Consent::Required { question, refusal } } else { Consent::Asked(question) };
         let cx = cx.clone();
-        let accept = Task::new((), move || keep_teams(&cx, &mut teams).map(drop)).locked(consent);
+        let accept = Task::planned((), move || keep_teams(&cx, &mut teams).map(drop)).with_consent(consent);
         Ok(Self { unchanged, reviews, accept })
     }
 }
 
 /// Reading a catalogue runs nothing of it.
-fn catalog(cx: &Context, teams: &InUse) -> Result<Catalog> {
+fn catalog(cx: &Context, teams: &Store) -> Result<Catalog> {
     load_catalog(cx, &mut Loader::for_platform(&cx.host.platform), teams, &[])
 }
 
 fn check_alone(cx: &Context, fetched: &Fetched) -> Result<()> {
     let (mut loader, Registry { name, source, .. }) =
         (Loader::for_platform(cx.platform()), &fetched.registry);
-    if let Some(problem) = loader.add_recognised_files(&fetched.folder(), &Origin::default()).first() {
-        let inside = problem.to_string().replacen(&fetched.folder().display().to_string(), name, 1);
+    if let Some(problem) = loader.add_recognised_files(&fetched.folder, &Origin::default()).first() {
+        let inside = problem.to_string().replacen(&fetched.folder.display().to_string(), name, 1);
         return Err(bad_input(format!("the registry at {source} has a mistake: {inside}")));
     }
     if loader.files_read == 0 {

@@ -37,14 +37,14 @@ pub enum Done {
 }
 
 fn change<'a>(verb: &str, names: Vec<String>, work: impl FnOnce() -> Result<Done> + 'a) -> Change<'a> {
-    Task::new(Plan { verb: verb.to_owned(), names, warning: None }, work)
+    Task::planned(Plan { verb: verb.to_owned(), names, warning: None }, work).without_lock()
 }
 
 impl Change<'_> {
     fn after_warning(mut self, warning: Option<String>) -> Self {
-        self.consent = if warning.is_some() { Consent::Informed("Go on?") } else { Consent::Implied };
-        self.plan.warning = warning;
-        self
+        let consent = if warning.is_some() { Consent::Informed("Go on?") } else { Consent::Implied };
+        self.request.warning = warning;
+        self.with_consent(consent)
     }
 }
 

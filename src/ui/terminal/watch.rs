@@ -12,7 +12,6 @@ use super::display::Display;
 use super::probe::JobLimit;
 use crate::catalog::Catalog;
 use crate::host::locked;
-use crate::ops::install::Install;
 use crate::ops::{self, Ending, Session, User};
 use crate::run::{Event, Observer, Outcome, Recovery, Report};
 use crate::ui::{Palette, RunRequest, Watch};
@@ -65,7 +64,7 @@ pub(super) fn run(
     let user = std::mem::replace(&mut session.cx.user, Arc::new(on_screen));
     let install = || {
         let _permit = limit.acquire();
-        ops::gate(&session.cx.clone(), Install { session, is_picked: true }, |_| {})
+        ops::gate(&session.cx.clone(), ops::install::picked(session), |_| {})
     };
     let ending = std::thread::scope(|scope| {
         // It is dropped by a panic here, which frees a run that waits for an answer.
