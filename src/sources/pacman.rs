@@ -2,6 +2,7 @@
 //! system's lists are only ever synchronised together with a full upgrade.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use anyhow::Result;
 
@@ -26,7 +27,9 @@ impl PackageManager for Pacman {
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         // It exits 1 when any name is unknown, and still lists the others.
         let output = cx.run_unchecked(query("pacman").arg("--query").args(names))?;
-        let output = if output.mentions("was not found") { output } else { output.checked()? };
+        // Without root it cannot make its database, which a system with no package yet lacks.
+        let has_none = output.mentions("could not create database");
+        let output = if has_none || output.mentions("was not found") { output } else { output.checked()? };
         Ok(name_version_lines(&output.stdout))
     }
 
@@ -45,6 +48,7 @@ impl PackageManager for Pacman {
             let alone = cx.run_unchecked(print.clone().arg(name))?;
             Ok(match name_version_lines(&alone.stdout).remove(name) {
                 Some(version) => Offer::Version(version),
+                None if !has_every_list(cx)? => Offer::Unlisted,
                 None if alone.mentions("target not found") => Offer::Lacking,
                 None => Offer::Unknown,
             })
@@ -56,7 +60,11 @@ impl PackageManager for Pacman {
     }
 
     fn refresh(&self, cx: &Context<'_>) -> Result<()> {
-        if has_lists() { Ok(()) } else { upgrade_system(cx, "pacman has no package lists", &[]) }
+        if has_lists() && has_every_list(cx)? {
+            Ok(())
+        } else {
+            upgrade_system(cx, "pacman lacks package lists", &[])
+        }
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
@@ -92,6 +100,11 @@ impl PackageManager for Pacman {
 
 fn has_lists() -> bool {
     entries(LISTS).any(|path| path.extension().is_some_and(|ending| ending == "db"))
+}
+
+fn has_every_list(cx: &Context<'_>) -> Result<bool> {
+    let repositories = cx.run(query("pacman-conf").arg("--repo-list"))?.stdout;
+    Ok(repositories.lines().all(|name| Path::new(LISTS).join(format!("{name}.db")).exists()))
 }
 
 fn sync(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<()> {

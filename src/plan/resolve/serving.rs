@@ -74,6 +74,9 @@ impl Resolver<'_> {
             }
             match (self.facts.offers.get(&(manager, name.clone()))?, minimum) {
                 (Offer::Unlisted, _) if refresh.is_none() => None,
+                (Offer::Lacking | Offer::Unlisted, _) if refresh.is_some_and(Result::is_err) => {
+                    Some(format!("cannot tell whether {} has {name}", manager.name()))
+                }
                 (Offer::Lacking | Offer::Unlisted, _) => {
                     Some(format!("{} has no package {name}", manager.name()))
                 }
@@ -85,7 +88,7 @@ impl Resolver<'_> {
         })?;
         Some(match refresh {
             Some(Err(cause)) => Obstacle {
-                reason: format!("{reason}, as far as it could fetch its lists: {cause}"),
+                reason: format!("{reason}; its lists could not all be fetched: {cause}"),
                 kind: ObstacleKind::Failure,
             },
             _ => Obstacle::known(reason),
