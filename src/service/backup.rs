@@ -1,25 +1,25 @@
 //! Backups: a `.tar.gz` with `backup.json`, `state.json`, and either `files/` or the service's own `dump/`.
 
 use std::fs::File;
-
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
-use super::data::{self, FILES, STATE_FILE, State, remove_tree};
-
+use super::data::{self, Cannot, FILES, STATE_FILE, State, remove_tree};
 use super::instance::{Instance, Runner};
 use crate::base::{bad_input, walk};
 use crate::catalog::service::Procedure;
 use crate::host::{Log, files};
 
 const LABEL_FILE: &str = "backup.json";
+const BACKUPS: &str = "backups";
 const DUMP: &str = "dump";
+const RESTORED: &str = "restored";
 const ENDING: &str = ".tar.gz";
 
 #[derive(Serialize, Deserialize)]
@@ -28,7 +28,7 @@ struct Label {
     version: Option<String>,
 }
 
-impl Instance<'_> {
+impl<'a> Instance<'a> {
     pub fn data_name(&self) -> String {
         self.data.root.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
@@ -38,8 +38,8 @@ impl Instance<'_> {
         Ok(files::temp_dir(Some(&self.data.root), ".work-")?)
     }
 
-    /// Stops the service for as long as the copy takes.
-    pub fn backup(&mut self, to: Option<&Path>, options: &[String]) -> Result<PathBuf> {
+    /// The file that a backup to `to` would be, if one can be made. Changes nothing.
+    pub fn backup_path(&self, to: Option<&Path>) -> Result<PathBuf> {
         if matches!(self.runner(), Runner::Scripts | Runner::Compose)
             && self.service.paths.is_empty()
             && self.service.backup.is_none()
@@ -48,8 +48,8 @@ impl Instance<'_> {
         } else if !self.data.files().exists() {
             bail!("{} has no data yet\nhelp: run `botstrap service start {0}`", self.name);
         }
-        let dated = self.data.dated("backups", ENDING)?;
-        let path = match to {
+        let dated = self.data.dated(BACKUPS, ENDING);
+        let path = std::path::absolute(match to {
             Some(folder) if folder.is_dir() => {
                 folder.join(format!("{}-{}", self.name, dated.file_name().unwrap_or_default().display()))
             }
@@ -57,14 +57,26 @@ impl Instance<'_> {
                 return Err(bad_input(format!("{} exists already", file.display())));
             }
             Some(file) => file.to_owned(),
-            None => dated,
-        };
-        let path = std::path::absolute(path)?;
-        let cannot = || format!("cannot write {}", path.display());
-        let archive = files::temp_file(path.parent().unwrap_or(&path)).with_context(cannot)?;
+            None => return Ok(dated),
+        })?;
+        let folder = path.parent().unwrap_or(&path);
+        let is_writable = folder.metadata().cannot("write", &path)?.is_dir() && files::is_writable(folder);
+        ensure!(
+            is_writable,
+            "cannot write {}: {} is not a writable folder",
+            path.display(),
+            folder.display()
+        );
+        Ok(path)
+    }
+
+    /// Stops the service for as long as the copy takes.
+    pub fn backup(&mut self, path: &Path, options: &[String]) -> Result<()> {
+        files::create_private_dir(&self.data.root.join(BACKUPS))?;
+        let archive = files::temp_file(path.parent().unwrap_or(path)).cannot("write", path)?;
         self.while_stopped(options, |instance| {
             instance.save()?;
-            let workspace = instance.workspace()?;
+            let (workspace, current) = (instance.workspace()?, instance.data.current());
             let (name, folder) = match &instance.service.backup {
                 Some(procedure) => (DUMP, instance.run_on_dump(procedure, workspace.path())?),
                 None if instance.runner() == Runner::Container && !is_readable(&instance.data.files()) => {
@@ -72,10 +84,11 @@ impl Instance<'_> {
                 }
                 None => (FILES, instance.data.files()),
             };
-            instance.pack(archive.as_file(), &instance.data.current(), name, &folder).with_context(cannot)?;
-            archive.persist_noclobber(&path).map(drop).with_context(cannot)
-        })?;
-        Ok(path)
+            instance
+                .pack(archive.as_file(), workspace.path(), &current, name, &folder)
+                .cannot("write", path)?;
+            archive.persist_noclobber(path).map(drop).cannot("write", path)
+        })
     }
 
     fn run_on_dump(&mut self, procedure: &Procedure, workspace: &Path) -> Result<PathBuf> {
@@ -90,9 +103,15 @@ impl Instance<'_> {
         ran.with_context(|| format!("`{}` failed", procedure.title())).map(|_| dump)
     }
 
-    fn pack(&self, archive: &File, current: &Path, name: &str, folder: &Path) -> Result<()> {
-        let workspace = self.workspace()?;
-        let label = workspace.path().join(LABEL_FILE);
+    fn pack(
+        &self,
+        archive: &File,
+        workspace: &Path,
+        current: &Path,
+        name: &str,
+        folder: &Path,
+    ) -> Result<()> {
+        let label = workspace.join(LABEL_FILE);
         data::write(&label, &Label { service: self.data_name(), version: self.service.version.clone() })?;
         let mut tar = tar::Builder::new(GzEncoder::new(archive, Compression::fast()));
         tar.follow_symlinks(false);
@@ -105,45 +124,46 @@ impl Instance<'_> {
             // Sockets and pipes are left out.
             if kind.is_dir() || kind.is_file() || kind.is_symlink() {
                 let inside: PathBuf = Path::new(name).iter().chain(path.strip_prefix(folder)?).collect();
-                tar.append_path_with_name(path, inside)
-                    .with_context(|| format!("cannot read {}", path.display()))?;
+                tar.append_path_with_name(path, inside).cannot("read", path)?;
             }
         }
         Ok(tar.into_inner()?.finish()?.sync_all()?)
     }
 
     pub fn latest_backup(&self) -> Result<PathBuf> {
-        let backups = walk(&self.data.root.join("backups"));
+        let backups = walk(&self.data.root.join(BACKUPS));
         let latest = backups.into_iter().rfind(|path| path.to_string_lossy().ends_with(ENDING));
         latest
             .ok_or_else(|| bad_input(format!("{} has no backup\nhelp: name the file to restore", self.name)))
     }
 
+    /// Unpacks and checks `from` within `workspace`. Returns the procedure that must read it, if it holds a dump.
+    pub fn stage_restore(&self, from: &Path, workspace: &Path) -> Result<Option<&'a Procedure>> {
+        if let Err(error) = self.unpack(from, workspace) {
+            self.host.interrupt.check()?;
+            let why = format!("cannot restore {} from {}: {error:#}", self.name, from.display());
+            return Err(bad_input(why));
+        }
+        let dump = workspace.join(RESTORED).join(DUMP);
+        if !dump.exists() {
+            return Ok(None);
+        }
+        files::rename(dump, workspace.join(DUMP))?;
+        let missing = || bad_input(format!("{} has no procedure that reads this backup", self.name));
+        self.service.restore.as_ref().ok_or_else(missing).map(Some)
+    }
+
     /// `from` is a backup, or a folder that a restore kept. Returns where the replaced data is kept.
     pub fn restore(&mut self, from: &Path, options: &[String]) -> Result<Option<PathBuf>> {
         let workspace = self.workspace()?;
-        let restored = workspace.path().join("restored");
-        if let Err(error) = self.unpack(from, &restored) {
-            self.host.interrupt.check()?;
-            return Err(bad_input(format!(
-                "cannot restore {} from {}: {error:#}",
-                self.name,
-                from.display()
-            )));
-        }
-        let mut procedure = None;
-        if restored.join(DUMP).exists() {
-            let missing = || bad_input(format!("{} has no procedure that reads this backup", self.name));
-            procedure = Some(self.service.restore.as_ref().ok_or_else(missing)?);
-            files::rename(restored.join(DUMP), workspace.path().join(DUMP))?;
-        }
+        let procedure = self.stage_restore(from, workspace.path())?;
         let mut kept = None;
         let outcome = self.while_stopped(options, |instance| {
             let (current, incoming) = (instance.data.current(), instance.data.incoming());
             remove_tree(&incoming)?;
-            files::rename(&restored, &incoming)?;
+            files::rename(workspace.path().join(RESTORED), &incoming)?;
             if current.exists() {
-                let aside = instance.data.dated("replaced", "")?;
+                let aside = instance.data.aside("")?;
                 files::rename(&current, &aside)?;
                 kept = Some(aside);
             }
@@ -165,17 +185,18 @@ impl Instance<'_> {
         }
     }
 
-    fn unpack(&self, from: &Path, to: &Path) -> Result<()> {
+    fn unpack(&self, from: &Path, workspace: &Path) -> Result<()> {
+        let to = workspace.join(RESTORED);
         let file = if from.is_dir() {
-            let packed = files::temp_file(&self.data.root)?;
-            self.pack(packed.as_file(), from, FILES, &from.join(FILES))?;
+            let packed = files::temp_file(workspace)?;
+            self.pack(packed.as_file(), workspace, from, FILES, &from.join(FILES))?;
             packed.reopen()?
         } else {
             File::open(from)?
         };
         let mut archive = tar::Archive::new(GzDecoder::new(file));
         archive.set_preserve_ownerships(self.host.is_root());
-        archive.unpack(to).context("it is damaged, or not a backup")?;
+        archive.unpack(&to).context("it is damaged, or not a backup")?;
         // The checksum comes after the last entry.
         std::io::copy(&mut archive.into_inner(), &mut std::io::sink()).context("it is damaged")?;
         let label: Label =

@@ -9,7 +9,7 @@ use super::launch::Launch;
 use crate::base::{MAX_INPUT_BYTES, digest};
 use crate::catalog::service::{Container, ENGINES, Mount, Named, Procedure};
 use crate::host::daemon::{self, Account};
-use crate::host::{Command, Log, files, http};
+use crate::host::{Command, files, http};
 
 impl Instance<'_> {
     fn engine(&self) -> Result<&'static str> {
@@ -26,8 +26,7 @@ impl Instance<'_> {
     }
 
     fn ask_engine(&self, args: &[&str]) -> Result<String> {
-        let asked = self.host.run(&Command::new(self.engine()?).args(args).capture(), &Log::default());
-        Ok(asked.map_err(super::explain)?.stdout.trim().to_owned())
+        Ok(self.output_of(Command::new(self.engine()?).args(args))?.trim().to_owned())
     }
 
     pub(super) fn container_is_running(&self) -> bool {
@@ -73,11 +72,12 @@ impl Instance<'_> {
             let is_rootless = self.ask_engine(&["info"]).is_ok_and(|info| {
                 info.lines().any(|line| ["rootless: true", "rootless"].contains(&line.trim()))
             });
-            words.extend(match (is_rootless, self.engine()? == ENGINES[0]) {
-                (false, _) => vec![format!("--user={user}:{group}")],
-                (true, false) => vec!["--userns=keep-id".to_owned(), format!("--user={user}:{group}")],
-                (true, true) => Vec::new(),
-            });
+            // The first engine, when it is rootless, runs a container's root as the user anyway.
+            if !is_rootless {
+                words.push(format!("--user={user}:{group}"));
+            } else if self.engine()? != ENGINES[0] {
+                words.extend(["--userns=keep-id".to_owned(), format!("--user={user}:{group}")]);
+            }
         }
         Ok(words)
     }

@@ -4,16 +4,18 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use serde::Serialize;
 
 use super::health::{Finding, problem_in};
 use super::instance::{Instance, Runner};
-use super::run_dir::{POLL, Phase, RunDir, RunState, last_lines};
+use super::run_dir::{Phase, RunDir, RunState, last_lines};
 use super::units;
-use crate::host::daemon::{self, Daemon, loopback};
+use crate::host::daemon::{self, Daemon, Identity, loopback};
 use crate::host::{Command, Host, Interrupted};
 
+/// Between two looks at what the supervisor says.
+const PAUSE: Duration = Duration::from_millis(50);
 const LOG_LINES: usize = 15;
 const DEFAULT_STOP_SECONDS: u32 = 10;
 
@@ -102,36 +104,31 @@ impl Instance<'_> {
         }
         stop_locked(self.host, &self.run_dir)?;
         self.state = self.data.state()?;
-        match (self.runner(), self.missing_program()) {
-            (Runner::Command, Some(missing)) => return Err(missing),
-            (Runner::Container, Some(missing))
-                if self.state.contained.is_none() && daemon::engine(self.host).is_err() =>
-            {
-                return Err(missing);
-            }
-            _ => {}
+        let may_be_native = self.runner() == Runner::Container && self.state.contained.is_none();
+        if let Some(missing) = self.missing_program()
+            && (self.runner() == Runner::Command || (may_be_native && daemon::engine(self.host).is_err()))
+        {
+            return Err(missing);
         }
         self.make_secrets()?;
         let from = self.run_dir.log_length();
         let command = Command::new(daemon::own_program(self.host)?).args(["service", "supervise", self.name]);
-        let supervisor = Daemon::start(self.host, &command.args(options).dir("/"), &self.run_dir.log_path())?;
+        let mut supervisor =
+            Daemon::start(self.host, &command.args(options).dir("/"), &self.run_dir.log_path())?;
         loop {
             let (has_ended, run) = (supervisor.status().is_some(), self.run_dir.read_state());
             match run.phase {
                 Phase::Running => return Ok(true),
                 Phase::Unhealthy | Phase::Restarting => {
-                    return Err(self.failure("is up but not healthy", &run, from));
+                    return Err(self.failure("is up but not healthy", run.reason, from));
                 }
                 _ if has_ended && !self.run_dir.is_supervised() => {
-                    return Err(self.failure("did not start", &run, from));
+                    return Err(self.failure("did not start", run.reason, from));
                 }
                 _ => {}
             }
-            if self.host.interrupt.sleep(POLL).is_err() {
-                while supervisor.status().is_none() && !self.host.interrupt.is_insistent() {
-                    self.run_dir.request_stop()?;
-                    std::thread::sleep(POLL);
-                }
+            if supervisor.await_child(&self.host.interrupt, PAUSE).is_err() {
+                supervisor.terminate(&self.host.interrupt);
                 return Err(Interrupted.into());
             }
         }
@@ -146,22 +143,21 @@ impl Instance<'_> {
                 Phase::Running if !self.run_dir.stop_is_requested() => return Ok(true),
                 Phase::Starting => asked = Instant::now(),
                 _ if asked.elapsed() > self.patience() => {
-                    let run = RunState { reason: status.reason, ..RunState::default() };
-                    return Err(self.failure("is up but not healthy", &run, 0));
+                    return Err(self.failure("is up but not healthy", status.reason, 0));
                 }
                 _ => {}
             }
-            self.host.interrupt.sleep(4 * POLL)?;
+            self.host.interrupt.sleep(4 * PAUSE)?;
         }
         Ok(false)
     }
 
-    fn failure(&self, what: &str, run: &RunState, log_from: u64) -> anyhow::Error {
-        let reason = run.reason.as_deref().unwrap_or("see its log");
+    fn failure(&self, what: &str, reason: Option<String>, log_from: u64) -> anyhow::Error {
+        let reason = reason.as_deref().unwrap_or("see its log");
         if reason.contains("\nhelp: ") {
             return anyhow!("{} {what}: {reason}", self.name);
         }
-        let log = self.run_dir.read_log(if log_from > self.run_dir.log_length() { 0 } else { log_from }).0;
+        let log = self.run_dir.read_log(log_from).0;
         let quote = |line: &str| format!("\n  | {}", line.chars().take(400).collect::<String>());
         let tail: String = last_lines(&log, LOG_LINES).into_iter().map(quote).collect();
         anyhow!("{} {what}: {reason}{tail}\nhelp: the whole log: `botstrap service logs {0}`", self.name)
@@ -207,17 +203,14 @@ pub fn stop(host: &Host, name: &str) -> Result<bool> {
 }
 
 fn stop_locked(host: &Host, run_dir: &RunDir) -> Result<bool> {
-    let (was_supervised, asked, run) = (run_dir.is_supervised(), Instant::now(), run_dir.read_state());
-    let limit = Duration::from_secs((run.stop_seconds + 30) * (run.stop_commands.len() as u64 + 1));
-    while run_dir.is_supervised() {
+    let was_supervised = run_dir.is_supervised();
+    if was_supervised {
+        let run = run_dir.read_state();
+        let limit = Duration::from_secs((run.stop_seconds + 30) * (run.stop_commands.len() as u64 + 1));
         run_dir.request_stop()?;
-        host.interrupt.sleep(POLL)?;
-        if asked.elapsed() > 2 * limit {
-            bail!("its supervisor does not end");
-        } else if asked.elapsed() > limit
-            && let Some(supervisor) = run_dir.read_state().supervisor
-        {
-            supervisor.kill();
+        if !run_dir.await_supervisor(host, limit)? {
+            run_dir.read_state().supervisor.inspect(Identity::kill);
+            ensure!(run_dir.await_supervisor(host, limit)?, "its supervisor does not end");
         }
     }
     run_dir.withdraw_stop();

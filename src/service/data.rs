@@ -9,19 +9,19 @@
 //! ```
 
 use std::collections::{BTreeMap, BTreeSet};
-
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::base::read_if_present;
+use crate::base::{entries, read_if_present};
 use crate::host::{Host, files};
 
 /// Of every file that [`write`] writes, and of the layout above.
 const FORMAT: u64 = 1;
 pub const STATE_FILE: &str = "state.json";
+pub const SETTINGS_FILE: &str = "settings.json";
 pub const FILES: &str = "files";
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -83,19 +83,24 @@ impl Data {
     }
 
     /// A path below `folder` that is named for this moment and not yet taken.
-    pub fn dated(&self, folder: &str, ending: &str) -> Result<PathBuf> {
-        let folder = self.root.join(folder);
-        self.create()?;
-        files::create_private_dir(&folder)?;
-        let now = jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ").to_string();
-        let numbered = (2..).map(|number| format!("{now}_{number}"));
-        let mut paths = [now.clone()].into_iter().chain(numbered).map(|name| folder.join(name + ending));
-        paths.find(|path| !path.exists()).context("no free name")
+    pub fn dated(&self, folder: &str, ending: &str) -> PathBuf {
+        let now = jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ");
+        let (mut path, mut number) = (self.root.join(format!("{folder}/{now}{ending}")), 1);
+        while path.exists() {
+            number += 1;
+            path.set_file_name(format!("{now}_{number}{ending}"));
+        }
+        path
+    }
+
+    /// A new place for what something else takes the place of.
+    pub fn aside(&self, ending: &str) -> Result<PathBuf> {
+        files::create_private_dir(&self.root.join("replaced"))?;
+        Ok(self.dated("replaced", ending))
     }
 
     pub fn create(&self) -> Result<()> {
-        files::create_private_dir(&self.root)
-            .with_context(|| format!("cannot create {}", self.root.display()))
+        files::create_private_dir(&self.root).cannot("create", &self.root)
     }
 
     pub fn state(&self) -> Result<State> {
@@ -105,20 +110,24 @@ impl Data {
         Ok(read(&self.current().join(STATE_FILE))?.unwrap_or_default())
     }
 
-    pub fn save_state(&self, state: &State) -> Result<()> {
-        self.create()?;
-        write(&self.current().join(STATE_FILE), state)
-    }
-
     pub fn settings(&self) -> Result<Settings> {
-        Ok(read(&self.root.join("settings.json"))?.unwrap_or_default())
+        Ok(read(&self.root.join(SETTINGS_FILE))?.unwrap_or_default())
     }
 
-    pub fn save_settings(&self, settings: &Settings) -> Result<()> {
+    pub fn save(&self, path: &Path, contents: &impl Serialize) -> Result<()> {
         self.create()?;
-        write(&self.root.join("settings.json"), settings)
+        write(path, contents)
     }
 }
+
+/// Names the file that an operation failed on.
+pub trait Cannot<T, E>: Context<T, E> + Sized {
+    fn cannot(self, verb: &str, path: &Path) -> Result<T> {
+        self.with_context(|| format!("cannot {verb} {}", path.display()))
+    }
+}
+
+impl<T, E> Cannot<T, E> for Result<T, E> where Self: Context<T, E> {}
 
 /// The name of every folder that holds a service's data, whether or not its tool is still known.
 pub fn kept_data(host: &Host) -> Vec<String> {
@@ -126,8 +135,7 @@ pub fn kept_data(host: &Host) -> Vec<String> {
 }
 
 pub fn names_in(folder: &Path) -> Vec<String> {
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+    entries(folder).filter_map(|path| Some(path.file_name()?.to_str()?.to_owned())).collect()
 }
 
 /// The one way in which botstrap deletes a service's data, backups included.
@@ -136,25 +144,23 @@ pub fn delete_data(host: &Host, name: &str) -> Result<()> {
 }
 
 pub fn remove_tree(path: &Path) -> Result<()> {
-    files::remove_tree(path).with_context(|| format!("cannot remove {}", path.display()))
+    files::remove_tree(path).cannot("remove", path)
 }
 
 pub fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
-    let cannot = || format!("cannot read {}", path.display());
-    let Some(bytes) = read_if_present(path).with_context(cannot)? else { return Ok(None) };
-    let document: serde_json::Value = serde_json::from_slice(&bytes).with_context(cannot)?;
+    let Some(bytes) = read_if_present(path).cannot("read", path)? else { return Ok(None) };
+    let document: serde_json::Value = serde_json::from_slice(&bytes).cannot("read", path)?;
     match document["format"].as_u64() {
-        Some(..=FORMAT) => serde_json::from_value(document).map(Some).with_context(cannot),
+        Some(..=FORMAT) => serde_json::from_value(document).map(Some).cannot("read", path),
         Some(_) => bail!("{} is from a newer botstrap\nhelp: run `botstrap self-update`", path.display()),
-        None => bail!("{}: it has no `format`", cannot()),
+        None => bail!("cannot read {}: it has no `format`", path.display()),
     }
 }
 
 pub fn write(path: &Path, contents: &impl Serialize) -> Result<()> {
     let mut document = serde_json::to_value(contents)?;
     document["format"] = FORMAT.into();
-    files::write_atomic(path, format!("{document:#}\n").as_bytes(), Some(0o600))
-        .with_context(|| format!("cannot write {}", path.display()))
+    files::write_atomic(path, format!("{document:#}\n").as_bytes(), Some(0o600)).cannot("write", path)
 }
 
 pub fn random_hex(bytes: usize) -> Result<String> {

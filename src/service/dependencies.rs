@@ -7,10 +7,21 @@ use crate::base::bad_input;
 use crate::catalog::ToolId;
 use crate::catalog::service::{Consumed, Dependency, Need};
 
+/// `wanted` and all that they need, each after what it needs.
+pub fn start_order(wanted: &[Instance<'_>]) -> Result<Vec<ToolId>> {
+    let mut order = Vec::new();
+    wanted.iter().try_for_each(|instance| instance.visit(&mut Vec::new(), &mut order))?;
+    Ok(order)
+}
+
 impl<'a> Instance<'a> {
     pub(super) fn needs(&self, dependency: &Dependency) -> bool {
         let switched = self.settings.dependencies.get(&dependency.name).copied();
         dependency.need == Need::Required || switched.unwrap_or(dependency.need == Need::OptOut)
+    }
+
+    pub(super) fn needed(&self) -> impl Iterator<Item = &Dependency> {
+        self.service.depends_on.iter().filter(|dependency| self.needs(dependency))
     }
 
     /// Why a dependency that is in the catalogue has the wrong version.
@@ -26,7 +37,7 @@ impl<'a> Instance<'a> {
     /// The services that must be healthy before this one starts.
     pub(super) fn direct_dependencies(&self) -> Result<Vec<Self>> {
         let mut found = Vec::new();
-        for dependency in self.service.depends_on.iter().filter(|dependency| self.needs(dependency)) {
+        for dependency in self.needed() {
             let (own, name) = (self.name, &dependency.name);
             let way_out = match dependency.need {
                 Need::Required => String::new(),
@@ -51,14 +62,7 @@ impl<'a> Instance<'a> {
         Ok(found)
     }
 
-    /// Everything that this service needs, each after what it needs itself.
-    pub fn dependencies(&self) -> Result<Vec<ToolId>> {
-        let mut order = Vec::new();
-        self.visit(&mut Vec::new(), &mut order)?;
-        order.pop();
-        Ok(order)
-    }
-
+    /// Adds this service to `order`, after what it needs. `path` is the services that lead here.
     fn visit(&self, path: &mut Vec<&'a str>, order: &mut Vec<ToolId>) -> Result<()> {
         if path.contains(&self.name) {
             let cycle = format!("{} -> {}", path.join(" -> "), self.name);

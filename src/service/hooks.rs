@@ -26,7 +26,7 @@ impl Instance<'_> {
             if self.state.hooks_done.contains(&key) {
                 continue;
             }
-            match self.run_hook(hook, once.then_some(&key)).context("a hook failed") {
+            match self.run_hook(hook, if once { Some(&key) } else { None }).context("a hook failed") {
                 Err(error) if hook.continue_on_error && !self.host.interrupt.is_raised() => {
                     self.run_dir.log().line(&format!("{error:#}; going on"));
                 }

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::data::{Data, Settings, State, random_hex};
+use super::data::{Data, STATE_FILE, Settings, State, random_hex};
 use super::run_dir::RunDir;
 use crate::base::placeholder::{Script, Shell, Value};
 use crate::base::{bad_input, did_you_mean, scrub_urls};
@@ -25,12 +25,12 @@ pub struct Instance<'a> {
     pub service: &'a Service,
     pub data: Data,
     pub run_dir: RunDir,
-    /// The older name.
-    pub post: RunDir,
     pub(super) state: State,
     pub(super) settings: Settings,
     /// What `${backup}` stands for, during a backup or a restore.
     pub(super) backup_folder: Option<PathBuf>,
+    /// The variable that traces a process to its service, in a supervisor.
+    pub(super) tree_variable: Option<(String, String)>,
     pub(super) inherited: OnceCell<Named<String>>,
     pub(super) engine: OnceCell<&'static str>,
 }
@@ -57,11 +57,11 @@ impl<'a> Instance<'a> {
             name: &tool.name,
             service,
             run_dir: RunDir::of(host, &tool.name),
-            post: RunDir::of(host, &tool.name),
             state: data.state()?,
             settings: data.settings()?,
             data,
             backup_folder: None,
+            tree_variable: None,
             inherited: OnceCell::new(),
             engine: OnceCell::new(),
         })
@@ -74,7 +74,7 @@ impl<'a> Instance<'a> {
     }
 
     pub(super) fn save(&self) -> Result<()> {
-        self.data.save_state(&self.state)
+        self.data.save(&self.data.current().join(STATE_FILE), &self.state)
     }
 
     /// Reads the state again and makes the secrets that it lacks. The caller holds the service's lock.
@@ -115,11 +115,7 @@ impl<'a> Instance<'a> {
     }
 
     /// Where a named path lies: always within the service's files, however it is written.
-    pub(super) fn path(&self, name: &str) -> Result<PathBuf> {
-        self.path_within(name, 0)
-    }
-
-    fn path_within(&self, name: &str, depth: usize) -> Result<PathBuf> {
+    pub(super) fn path(&self, name: &str, depth: usize) -> Result<PathBuf> {
         let written = match (self.service.paths.get(name), name) {
             (Some(written), _) => self.fill_nested(written, depth + 1)?,
             (None, "tmp") => return Ok(self.data.scratch()),
@@ -132,9 +128,7 @@ impl<'a> Instance<'a> {
         if parts.clone().any(|part| part == Component::ParentDir) {
             bail!("the path `{name}` leaves the service's folder: {}", written.display());
         }
-        Ok(parts
-            .filter(|part| matches!(part, Component::Normal(_)))
-            .fold(files, |whole, part| whole.join(part)))
+        Ok(files.components().chain(parts.filter(|part| matches!(part, Component::Normal(_)))).collect())
     }
 
     pub(super) fn fill(&self, text: &str) -> Result<String> {
@@ -177,7 +171,7 @@ impl<'a> Instance<'a> {
                 },
             },
             Reference::Port(name) => Ok(self.port(name)?.to_string()),
-            Reference::Path(name) => self.path_within(name, depth).map(text),
+            Reference::Path(name) => self.path(name, depth).map(text),
             Reference::Program(name) => self.named_program(name).map(text),
             Reference::Install(part) => self.install_part(part).map(text),
             Reference::Env(name) => self.user_variable(name),
@@ -187,14 +181,8 @@ impl<'a> Instance<'a> {
             }
             Reference::Uuid => {
                 let hex = random_hex(15)?;
-                Ok(format!(
-                    "{}-{}-4{}-a{}-{}",
-                    &hex[..8],
-                    &hex[8..12],
-                    &hex[12..15],
-                    &hex[15..18],
-                    &hex[18..]
-                ))
+                let [a, b, c, d, e] = [0..8, 8..12, 12..15, 15..18, 18..30].map(|digits| &hex[digits]);
+                Ok(format!("{a}-{b}-4{c}-a{d}-{e}"))
             }
         }
     }

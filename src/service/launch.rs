@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
+use super::data::Cannot;
 use super::instance::{Instance, Runner};
 use crate::catalog::service::{Named, Procedure};
-use crate::host::Command;
 use crate::host::daemon::{self, Account, Confinement};
+use crate::host::{Command, Log};
 
 /// Writable in every sandbox.
 const DEVICES: [&str; 5] = ["/dev/null", "/dev/zero", "/dev/full", "/dev/random", "/dev/urandom"];
@@ -42,6 +43,16 @@ impl Launch {
 impl Instance<'_> {
     pub(super) fn launch(&self, procedure: &Procedure) -> Result<Launch> {
         self.launch_with(procedure, &[], Vec::new())
+    }
+
+    /// `launch` as a command whose processes belong to the service, wherever they go.
+    pub(super) fn traced(&self, mut launch: Launch) -> Command {
+        launch.environment.extend(self.tree_variable.clone());
+        launch.command()
+    }
+
+    pub(super) fn output_of(&self, command: Command) -> Result<String> {
+        Ok(self.host.run(&command.capture(), &Log::default()).map_err(super::explain)?.stdout)
     }
 
     /// With further words and variables, which are taken as they are.
@@ -141,7 +152,7 @@ impl Instance<'_> {
             && self.runner() != Runner::Container
         {
             for folder in [self.data.files(), self.data.scratch()] {
-                account.take(&folder).with_context(|| format!("cannot hand over {}", folder.display()))?;
+                account.take(&folder).cannot("hand over", &folder)?;
             }
         }
         Ok(())

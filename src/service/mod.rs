@@ -3,8 +3,10 @@
 //! Each running service has a [`supervisor`] process of its own. Commands learn of it, and ask it to
 //! stop, through its [`run_dir`].
 
+mod actions;
 mod allowed_paths;
 mod backup;
+mod config;
 mod container;
 mod control;
 mod data;
@@ -14,18 +16,19 @@ mod hooks;
 mod instance;
 mod launch;
 mod programs;
-mod requests;
 mod run_dir;
 mod setup;
 mod supervisor;
 mod units;
 
+pub use actions::parse;
 use anyhow::{Context, Result, anyhow};
+pub use config::{Assignment, assign};
 pub use control::{Status, stop};
 pub use data::{delete_data, kept_data};
+pub use dependencies::start_order;
 pub use instance::Instance;
-pub use requests::{Assignment, assign, parse};
-pub use run_dir::{Phase, last_lines};
+pub use run_dir::{Phase, ever_started, last_lines};
 pub use supervisor::supervise;
 pub use units::disable;
 
@@ -42,13 +45,17 @@ pub fn find(catalog: &Catalog, name: &str) -> Option<ToolId> {
 
 /// Every tool that has a service which can run.
 pub fn all(catalog: &Catalog) -> impl Iterator<Item = ToolId> {
-    let runs = |id: ToolId| catalog.tools[id].service.as_ref().is_some_and(|service| service.runs());
-    (0..catalog.tools.len()).filter(move |&id| runs(id) && find(catalog, &catalog.tools[id].name) == Some(id))
+    (0..catalog.tools.len()).filter(|&id| can_run(catalog, id))
+}
+
+fn can_run(catalog: &Catalog, id: ToolId) -> bool {
+    let tool = &catalog.tools[id];
+    tool.service.as_ref().is_some_and(|service| service.runs()) && find(catalog, &tool.name) == Some(id)
 }
 
 /// What is wrong with the service of `tool`. Having none, or a stopped one, is nothing wrong.
 pub fn trouble(host: &Host, catalog: &Catalog, tool: ToolId) -> Option<String> {
-    if catalog.tools[tool].service.is_none() || !all(catalog).any(|id| id == tool) {
+    if !can_run(catalog, tool) {
         return None;
     }
     let status = match Instance::open(host, catalog, tool) {
@@ -56,17 +63,17 @@ pub fn trouble(host: &Host, catalog: &Catalog, tool: ToolId) -> Option<String> {
         Err(error) => return Some(format!("{error:#}")),
     };
     let reason = status.reason.as_deref().and_then(|reason| reason.lines().next()).unwrap_or("see its log");
-    status.is_failure().then(|| format!("its service is {}: {reason}", status.status.name()))
+    status.is_failure().then(|| format!("its service is {}: {reason}", status.status))
 }
 
 /// Refuses `tool` if the catalogue has a service that it needs, but in a version outside its range.
 pub fn check_versions(host: &Host, catalog: &Catalog, tool: ToolId) -> Result<()> {
-    let Some(service) = &catalog.tools[tool].service else { return Ok(()) };
+    if catalog.tools[tool].service.is_none() {
+        return Ok(());
+    }
     let instance = Instance::open(host, catalog, tool)?;
-    let mut needed = service.depends_on.iter().filter(|dependency| instance.needs(dependency));
-    needed
-        .find_map(|dependency| instance.version_conflict(dependency))
-        .map_or(Ok(()), |why| Err(bad_input(why)))
+    let conflict = instance.needed().find_map(|dependency| instance.version_conflict(dependency));
+    conflict.map_or(Ok(()), |why| Err(bad_input(why)))
 }
 
 /// Stops and disables the service of a tool that is about to go. Its data stays.
@@ -75,10 +82,6 @@ pub fn retire(host: &Host, tool: &str) -> Result<()> {
         .and_then(|_| stop(host, tool))
         .map(drop)
         .with_context(|| format!("cannot stop {tool}"))
-}
-
-pub fn ever_started(host: &Host) -> Vec<String> {
-    run_dir::RunDir::names(host)
 }
 
 /// [`retire`], for every service that was ever started or enabled.

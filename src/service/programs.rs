@@ -8,7 +8,7 @@ use super::instance::{Instance, unknown};
 use crate::base::version;
 use crate::catalog::Manager;
 use crate::catalog::service::Named;
-use crate::host::{Command, Log};
+use crate::host::Command;
 
 impl Instance<'_> {
     /// The folder that botstrap itself put the program in.
@@ -86,9 +86,8 @@ impl Instance<'_> {
             return Ok(Named::new());
         }
         let ask = Command::new(Manager::Mise.name()).args(["env", "--json"]).args(runtimes.iter());
-        let answer =
-            self.host.run(&ask.dir(&self.host.dirs.home).capture(), &Log::default()).map_err(super::explain);
-        let variables = answer.and_then(|output| Ok(serde_json::from_str(&output.stdout)?));
+        let variables =
+            self.output_of(ask.dir(&self.host.dirs.home)).and_then(|it| Ok(serde_json::from_str(&it)?));
         variables.with_context(|| format!("cannot find {}", runtimes.join(", ")))
     }
 

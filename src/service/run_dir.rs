@@ -9,13 +9,13 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use super::data;
+use super::data::{self, Cannot};
 use super::launch::Launch;
 use crate::base::printable;
-use crate::host::daemon::{Identity, Tree};
+use crate::host::daemon::{Identity, Tree, lock_within};
 use crate::host::{Host, Log, files};
 
-pub const POLL: Duration = Duration::from_millis(50);
+const SUPERVISOR_LOCK: &str = "supervisor.lock";
 const MAX_LOG_BYTES: u64 = 16 << 20;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,16 +30,9 @@ pub enum Phase {
     Failed,
 }
 
-impl Phase {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Stopped => "stopped",
-            Self::Starting => "starting",
-            Self::Running => "running",
-            Self::Unhealthy => "unhealthy",
-            Self::Restarting => "restarting",
-            Self::Failed => "failed",
-        }
+impl std::fmt::Display for Phase {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
     }
 }
 
@@ -83,11 +76,6 @@ impl RunDir {
         Self { folder: host.dirs.state.join("services").join(name) }
     }
 
-    /// Every service that has ever been started.
-    pub fn names(host: &Host) -> Vec<String> {
-        data::names_in(&host.dirs.state.join("services"))
-    }
-
     pub fn exists(&self) -> bool {
         self.folder.exists()
     }
@@ -102,34 +90,28 @@ impl RunDir {
 
     fn open(&self, name: &str) -> Result<File> {
         let path = self.folder.join(name);
-        files::open_private_append(&path).with_context(|| format!("cannot create {}", path.display()))
+        files::open_private_append(&path).cannot("create", &path)
     }
 
     /// `None` if another supervisor holds the lock. The OS frees it when its holder dies.
-    pub fn lock_supervisor(&self) -> Result<Option<File>> {
-        let file = self.open("supervisor.lock")?;
+    pub fn lock_supervisor(&self, host: &Host) -> Result<Option<File>> {
         // `is_supervised` holds the lock for an instant.
-        let is_ours = (0..20).any(|_| file.try_lock().map_err(|_| std::thread::sleep(POLL)).is_ok());
-        Ok(is_ours.then_some(file))
+        lock_within(host, self.open(SUPERVISOR_LOCK)?, File::lock, Duration::from_secs(1))
+    }
+
+    /// Whether the supervisor has ended within `limit`.
+    pub fn await_supervisor(&self, host: &Host, limit: Duration) -> Result<bool> {
+        Ok(lock_within(host, self.open(SUPERVISOR_LOCK)?, File::lock_shared, limit)?.is_some())
     }
 
     pub fn is_supervised(&self) -> bool {
-        File::open(self.folder.join("supervisor.lock"))
+        File::open(self.folder.join(SUPERVISOR_LOCK))
             .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
-    }
-
-    /// The older name.
-    pub fn is_occupied(&self) -> bool {
-        self.is_supervised()
     }
 
     /// Waits until no other command is changing this service.
     pub fn lock(&self, host: &Host) -> Result<File> {
-        let file = self.open("command.lock")?;
-        if file.try_lock().is_ok() {
-            return Ok(file);
-        }
-        host.interrupt.wait_for(move || file.lock().map(|()| file))?.context("cannot lock the service")
+        lock_within(host, self.open("command.lock")?, File::lock, Duration::MAX)?.context("it stays locked")
     }
 
     /// A file and not a signal, so that it cannot reach a stranger.
@@ -142,7 +124,7 @@ impl RunDir {
     }
 
     pub fn is_abandoned(&self) -> bool {
-        !self.folder.join("supervisor.lock").exists()
+        !self.folder.join(SUPERVISOR_LOCK).exists()
     }
 
     pub fn withdraw_stop(&self) {
@@ -164,6 +146,8 @@ impl RunDir {
     /// The log from byte `from` on, or its end if that is much, with the position that it reaches.
     pub fn read_log(&self, from: u64) -> (String, u64) {
         let mut bytes = Vec::new();
+        // A log that is shorter than it was has been started afresh.
+        let from = if from > self.log_length() { 0 } else { from };
         let from = from.max(self.log_length().saturating_sub(MAX_LOG_BYTES));
         let _ = File::open(self.log_path()).and_then(|mut file| {
             file.seek(SeekFrom::Start(from))?;
@@ -180,6 +164,10 @@ impl RunDir {
             let _ = files::truncate(&self.log_path(), 0);
         }
     }
+}
+
+pub fn ever_started(host: &Host) -> Vec<String> {
+    data::names_in(&RunDir::of(host, "").folder)
 }
 
 /// The last `count` lines of `text`.

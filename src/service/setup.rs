@@ -2,25 +2,22 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 
 use super::allowed_paths::{AllowedPaths, copy_tree};
-use super::data::{Unfinished, remove_tree};
+use super::data::{Cannot, Unfinished, remove_tree};
 use super::instance::{Instance, Runner};
+use crate::base::entries;
 use crate::catalog::service::reference::{self, USUAL_PATHS};
 use crate::catalog::service::{Branch, FromTo, Moment, Operation, PathContent, Replacement};
 use crate::host::{Activity, Command, Log, files};
 
-/// The variable that traces a process to its service.
-type Mark<'m> = Option<(&'m str, &'m str)>;
-
 impl Instance<'_> {
     /// Does whatever of the one-time set-up is still to do.
-    pub(super) fn set_up(&mut self, mark: Mark<'_>) -> Result<()> {
+    pub(super) fn set_up(&mut self) -> Result<()> {
         self.make_secrets()?;
         let contained = self.runner() == Runner::Container;
         remove_tree(&self.data.scratch())?;
@@ -37,7 +34,7 @@ impl Instance<'_> {
             self.state.steps_done = 0;
         }
         for (done, operation) in (1..).zip(steps).skip(self.state.steps_done) {
-            self.perform(operation, mark).with_context(|| format!("step {done} of `init` failed"))?;
+            self.perform(operation).with_context(|| format!("step {done} of `init` failed"))?;
             (self.state.steps_done, self.state.unfinished) = (done, None);
             self.save()?;
         }
@@ -54,9 +51,9 @@ impl Instance<'_> {
         self.save()
     }
 
-    pub(super) fn prepare(&mut self, mark: Mark<'_>) -> Result<()> {
+    pub(super) fn prepare(&mut self) -> Result<()> {
         if self.runner() != Runner::Container {
-            self.service.prepare.iter().try_for_each(|operation| self.perform(operation, mark))?;
+            self.service.prepare.iter().try_for_each(|operation| self.perform(operation))?;
         }
         self.run_hooks(Moment::BeforeStart)?;
         self.hand_over()
@@ -72,25 +69,22 @@ impl Instance<'_> {
         for folder in allowed.iter().filter(|place| place.extension().is_none()) {
             let _ = files::create_dir_all(folder);
         }
-        let mut claimed = Vec::new();
-        paths_left_to(&self.service.init, &mut claimed);
+        let claimed = paths_left_to(&self.service.init).into_iter().filter_map(|text| self.fill(text).ok());
+        let claimed: Vec<PathBuf> = claimed.map(PathBuf::from).collect();
         let mut names: Vec<&str> = self.service.paths.keys().map(String::as_str).collect();
         if names.is_empty() {
             names.extend(USUAL_PATHS);
         }
         for name in names {
-            let path = self.path(name)?;
-            let is_left = path.extension().is_some_and(|ending| ending != "d")
-                || claimed
-                    .iter()
-                    .any(|text| self.fill(text).is_ok_and(|claimed| Path::new(&claimed) == path));
+            let path = self.path(name, 0)?;
+            let is_left = path.extension().is_some_and(|ending| ending != "d") || claimed.contains(&path);
             let folder = if is_left { path.parent().unwrap_or(&path) } else { &path };
             if !folder.exists() {
                 // A container's processes may run under any id, and the folders above are private.
                 let is_shared = self.runner() == Runner::Container;
                 let created =
                     if is_shared { files::create_dir_all(folder) } else { files::create_private_dir(folder) };
-                created.with_context(|| format!("cannot create {}", folder.display()))?;
+                created.cannot("create", folder)?;
             }
         }
         Ok(())
@@ -102,7 +96,7 @@ impl Instance<'_> {
         let folder = self.data.files().join(folder);
         let made: Vec<PathBuf> = names_in(&folder).difference(&held).cloned().collect();
         if !made.is_empty() {
-            let aside = self.data.dated("replaced", "-unfinished")?;
+            let aside = self.data.aside("-unfinished")?;
             files::create_dir(&aside)?;
             made.iter().try_for_each(|name| files::rename(folder.join(name), aside.join(name)))?;
             self.run_dir
@@ -118,7 +112,7 @@ impl Instance<'_> {
         Ok(AllowedPaths::new(self.data.files(), &self.writable()?, &readable))
     }
 
-    fn perform(&mut self, operation: &Operation, mark: Mark<'_>) -> Result<()> {
+    fn perform(&mut self, operation: &Operation) -> Result<()> {
         let allowed = self.allowed_paths()?;
         let escaped = |text, escape: fn(&str) -> String| {
             reference::fill(text, |it| self.value(it, 0).map(|value| escape(&value)))
@@ -127,11 +121,11 @@ impl Instance<'_> {
         match operation {
             Operation::EnsureDir(path) => {
                 let path = target(path)?;
-                files::create_dir_all(&path).with_context(|| format!("cannot create {}", path.display()))
+                files::create_dir_all(&path).cannot("create", &path)
             }
             Operation::Copy(FromTo { from, to }) => {
                 let (from, to) = (allowed.for_reading(&self.fill(from)?)?, target(to)?);
-                let bytes = fs::read(&from).with_context(|| format!("cannot read {}", from.display()))?;
+                let bytes = fs::read(&from).cannot("read", &from)?;
                 write(&to, &bytes)?;
                 Ok(files::mode_of(&from).map_or(Ok(()), |mode| files::set_mode(&to, mode))?)
             }
@@ -144,18 +138,15 @@ impl Instance<'_> {
             }
             Operation::AppendFile(PathContent { path, content }) => {
                 let path = target(path)?;
-                files::append(&path, self.content_for(&path, content)?.as_bytes())
-                    .with_context(|| format!("cannot write {}", path.display()))
+                files::append(&path, self.content_for(&path, content)?.as_bytes()).cannot("write", &path)
             }
             Operation::ReplaceInFile(Replacement { path, pattern, replacement }) => {
                 let path = target(path)?;
-
                 let pattern = regex_lite::RegexBuilder::new(&escaped(pattern, regex_lite::escape)?)
                     .multi_line(true)
                     .build();
                 let pattern = pattern.context("`pattern` is not a regular expression")?;
-                let text =
-                    fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
+                let text = fs::read_to_string(&path).cannot("read", &path)?;
                 let replacement = escaped(replacement, |value| value.replace('$', "$$"))?;
                 write(&path, pattern.replace_all(&text, replacement).as_bytes())
             }
@@ -165,17 +156,13 @@ impl Instance<'_> {
             }
             Operation::Run(procedure) => {
                 self.hand_over()?;
-                let mut command = self.launch(procedure)?.command();
-                if let Some((name, value)) = mark {
-                    command = command.env(name, value);
-                }
-                self.run_logged(&command, &procedure.title())
+                self.run_logged(&self.traced(self.launch(procedure)?), &procedure.title())
             }
-            Operation::If(branch) => self.branch(branch, mark),
+            Operation::If(branch) => self.branch(branch),
         }
     }
 
-    fn branch(&mut self, branch: &Branch, mark: Mark<'_>) -> Result<()> {
+    fn branch(&mut self, branch: &Branch) -> Result<()> {
         let files = self.data.files();
         let place = |text: &Option<String>| {
             text.as_ref().map(|text| self.fill(text).map(|path| files.join(path))).transpose()
@@ -193,7 +180,7 @@ impl Instance<'_> {
             self.save()?;
         }
         let steps = if holds { &branch.then } else { &branch.otherwise };
-        steps.iter().try_for_each(|operation| self.perform(operation, mark))
+        steps.iter().try_for_each(|operation| self.perform(operation))
     }
 
     /// Runs a step with its output in the service's log. Its arguments stay out, as they may hold secrets.
@@ -218,22 +205,22 @@ impl Instance<'_> {
         let has_secret =
             reference::fill(content, |it| if it.is_secret() { Err(()) } else { Ok(String::new()) }).is_err();
         if has_secret && !path.exists() && self.allowed_paths()?.within_home(path).is_none() {
-            files::write_atomic(path, b"", Some(0o600))
-                .with_context(|| format!("cannot write {}", path.display()))?;
+            files::write_atomic(path, b"", Some(0o600)).cannot("write", path)?;
         }
         self.fill(content)
     }
 }
 
 pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    files::write_atomic(path, bytes, None).with_context(|| format!("cannot write {}", path.display()))
+    files::write_atomic(path, bytes, None).cannot("write", path)
 }
 
 fn names_in(folder: &Path) -> BTreeSet<PathBuf> {
-    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name().into()).collect()
+    entries(folder).filter_map(|path| Some(path.file_name()?.into())).collect()
 }
 
-fn paths_left_to<'o>(operations: &'o [Operation], found: &mut Vec<&'o String>) {
+fn paths_left_to(operations: &[Operation]) -> Vec<&String> {
+    let mut found = Vec::new();
     for operation in operations {
         match operation {
             Operation::Copy(FromTo { to: path, .. })
@@ -241,10 +228,10 @@ fn paths_left_to<'o>(operations: &'o [Operation], found: &mut Vec<&'o String>) {
             | Operation::AppendFile(PathContent { path, .. }) => found.push(path),
             Operation::If(branch) => {
                 found.extend(branch.exists.iter().chain(&branch.not_exists));
-                paths_left_to(&branch.then, found);
-                paths_left_to(&branch.otherwise, found);
+                found.extend([paths_left_to(&branch.then), paths_left_to(&branch.otherwise)].concat());
             }
             _ => {}
         }
     }
+    found
 }

@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 
 use super::data::random_hex;
 use super::health::{Grade, problem_in};
 use super::instance::{Instance, Runner};
 use super::launch::Launch;
-use super::run_dir::{POLL, Phase, RunState};
+use super::run_dir::{Phase, RunState};
 use crate::catalog::service::{Moment, Procedure};
 use crate::host::daemon::{self, Daemon, Identity, Tree, loopback};
 use crate::host::{Host, Log};
@@ -21,14 +21,18 @@ const STABLE: Duration = Duration::from_secs(60);
 const UPTIME_WITH_PORTS: Duration = Duration::from_millis(500);
 /// And after this long in any case.
 const UPTIME_WITHOUT_PORTS: Duration = Duration::from_secs(5);
+/// Between two looks at a file.
 const WATCH: Duration = Duration::from_millis(200);
 const DEPENDENCY_WAIT: Duration = Duration::from_secs(300);
 
 /// Runs `instance` in the foreground until it is asked to stop. False if it never came up; its log says why.
 pub fn supervise(instance: Instance<'_>) -> Result<bool> {
     let (host, run_dir) = (instance.host, instance.run_dir.clone());
-    let Some(_lock) = run_dir.lock_supervisor()? else { return Ok(true) };
-    run_dir.withdraw_stop();
+    // Before the lock is taken, since a request that comes after that is meant for us.
+    if !run_dir.is_supervised() {
+        run_dir.withdraw_stop();
+    }
+    let Some(_lock) = run_dir.lock_supervisor(host)? else { return Ok(true) };
     let (interrupt, watched) = (host.interrupt.clone(), run_dir.clone());
     std::thread::spawn(move || {
         while !watched.stop_is_requested() && !watched.is_abandoned() {
@@ -65,12 +69,12 @@ struct Supervisor<'a> {
     uninterrupted: &'a Host,
     log: Log,
     state: RunState,
-    server: Option<Daemon>,
+    server: Option<(Daemon, ServerState)>,
     has_been_up: bool,
 }
 
 /// What has become of the server's process.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum ServerState {
     Foreground,
     /// It has ended well, and left processes of its own.
@@ -85,7 +89,7 @@ impl Supervisor<'_> {
         let now = jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S UTC");
         let first_line = reason.as_ref().and_then(|reason| reason.lines().next());
         let why = first_line.map(|reason| format!(": {reason}")).unwrap_or_default();
-        self.log.line(&format!("[{now}] {}{why}", phase.name()));
+        self.log.line(&format!("[{now}] {phase}{why}"));
         (self.state.phase, self.state.reason) = (phase, reason);
         self.instance.run_dir.write_state(&self.state)
     }
@@ -96,11 +100,13 @@ impl Supervisor<'_> {
         if matches!(runner, Runner::Command | Runner::Scripts) {
             daemon::adopt_orphans();
             self.state.tree = Tree::marked(random_hex(8)?);
+            self.instance.tree_variable =
+                self.state.tree.variable().map(|(name, it)| (name.into(), it.into()));
         }
         self.enter(Phase::Starting, None)?;
         self.await_dependencies()?;
         self.check_ports()?;
-        self.instance.set_up(self.state.tree.variable())?;
+        self.instance.set_up()?;
         let mut delay = FIRST_DELAY;
         loop {
             let started = Instant::now();
@@ -151,16 +157,13 @@ impl Supervisor<'_> {
     /// One life of the server. It is an error unless the server chose to end.
     fn serve(&mut self, runner: Runner) -> Result<()> {
         self.check_ports()?;
-        self.instance.prepare(self.state.tree.variable())?;
+        self.instance.prepare()?;
         let (launch, stop_commands) = self.launches(runner)?;
-        let mut command = launch.command();
-        if let Some((name, value)) = self.state.tree.variable() {
-            command = command.env(name, value);
-        }
-        let server = Daemon::start(self.instance.host, &command, &self.instance.run_dir.log_path())
+        let command = self.instance.traced(launch);
+        let process = Daemon::start(self.instance.host, &command, &self.instance.run_dir.log_path())
             .map_err(super::without_arguments)?;
-        self.state.tree.leader = Identity::of(server.pid());
-        (self.server, self.state.stop_commands) = (Some(server), stop_commands);
+        self.state.tree.leader = Identity::of(process.pid());
+        (self.server, self.state.stop_commands) = (Some((process, ServerState::Foreground)), stop_commands);
         self.instance.run_dir.write_state(&self.state)?;
 
         let loading = self.await_health(runner)?;
@@ -193,43 +196,42 @@ impl Supervisor<'_> {
         })
     }
 
-    /// A crash is an error.
-    fn server_state(&mut self, runner: Runner, before: &ServerState) -> Result<ServerState> {
-        let tree = &mut self.state.tree;
-        match self.server.as_ref().context("it has no process")?.status() {
-            None => Ok(ServerState::Foreground),
-            Some(0) if *before == ServerState::Elsewhere || runner == Runner::Compose => {
-                Ok(ServerState::Elsewhere)
-            }
-            Some(0) if runner == Runner::Container => Ok(ServerState::Finished),
-            Some(0) if *before == ServerState::Background && tree.has_survivor() => {
-                Ok(ServerState::Background)
-            }
-            Some(0) if tree.survey() => Ok(ServerState::Background),
-            Some(0) if *before == ServerState::Background => bail!("its processes have ended"),
-            Some(0) if runner == Runner::Scripts => Ok(ServerState::Elsewhere),
-            Some(0) => Ok(ServerState::Finished),
-            Some(status @ 129..=159) => Err(anyhow!("it was ended by signal {}", status - 128)),
-            Some(status) => Err(anyhow!("it exited with status {status}")),
+    /// The server's state after `duration`, or as soon as it has finished. A crash is an error.
+    fn follow(&mut self, runner: Runner, duration: Duration) -> Result<ServerState> {
+        use ServerState::{Background, Elsewhere, Finished, Foreground};
+        let (process, state) = self.server.as_mut().context("it has no process")?;
+        let (tree, started) = (&mut self.state.tree, Instant::now());
+        loop {
+            *state = match process.status() {
+                None => Foreground,
+                Some(0) if *state == Elsewhere || runner == Runner::Compose => Elsewhere,
+                Some(0) if runner == Runner::Container => return Ok(Finished),
+                Some(0) if (*state == Background && tree.has_survivor()) || tree.survey() => Background,
+                Some(0) if *state == Background => bail!("its processes have ended"),
+                Some(0) if runner == Runner::Scripts => Elsewhere,
+                Some(0) => return Ok(Finished),
+                Some(status @ 129..=159) => bail!("it was ended by signal {}", status - 128),
+                Some(status) => bail!("it exited with status {status}"),
+            };
+            let left = match duration.checked_sub(started.elapsed()) {
+                // It may be pulling images, which has no time limit.
+                _ if runner == Runner::Compose && *state == Foreground => Duration::MAX,
+                Some(left) => left,
+                None => return Ok(*state),
+            };
+            process.await_child(&self.instance.host.interrupt, left)?;
         }
     }
 
     /// Returns what it is still busy with, if its checks say that it only needs more time.
     fn await_health(&mut self, runner: Runner) -> Result<Option<String>> {
-        let (mut started, patience) = (Instant::now(), self.instance.patience());
-        let (mut state, has_checks) = (ServerState::Foreground, !self.instance.checks().is_empty());
+        self.follow(runner, Duration::ZERO)?;
+        let (started, patience) = (Instant::now(), self.instance.patience());
+        let has_checks = !self.instance.checks().is_empty();
         loop {
-            self.instance
-                .host
-                .interrupt
-                .sleep((started.elapsed() / 10).clamp(POLL, Duration::from_secs(1)))?;
-            state = self.server_state(runner, &state)?;
-            if state == ServerState::Finished {
+            let pause = (started.elapsed() / 10).clamp(Duration::from_millis(50), Duration::from_secs(1));
+            if self.follow(runner, pause)? == ServerState::Finished {
                 bail!("it exited at once, with status 0");
-            } else if runner == Runner::Compose && state == ServerState::Foreground {
-                // It may be pulling images.
-                started = Instant::now();
-                continue;
             }
             let findings = self.instance.examine(&self.state.tree);
             let Some(problem) = problem_in(&findings) else {
@@ -238,7 +240,7 @@ impl Supervisor<'_> {
                     || lived > UPTIME_WITHOUT_PORTS
                     || (lived > UPTIME_WITH_PORTS && self.instance.ports_are_open())
                 {
-                    return self.server_state(runner, &state).map(|_| None);
+                    return self.follow(runner, Duration::ZERO).map(|_| None);
                 }
                 continue;
             };
@@ -255,25 +257,18 @@ impl Supervisor<'_> {
         let checks = self.instance.checks();
         let interval = checks.iter().map(|check| check.interval).min().unwrap_or(STABLE);
         let retries = checks.iter().map(|check| check.retries).min().unwrap_or(1);
-        let (mut state, mut examined, mut failures) = (ServerState::Foreground, Instant::now(), 0);
-        loop {
-            state = self.server_state(runner, &state)?;
-            if state == ServerState::Finished {
-                return Ok(());
-            }
-            self.instance.host.interrupt.sleep(WATCH)?;
-            if examined.elapsed() < interval {
-                continue;
-            }
+        let mut failures = 0;
+        while self.follow(runner, interval)? != ServerState::Finished {
             let problem = problem_in(&self.instance.examine(&self.state.tree));
             self.instance.host.interrupt.check()?;
-            (examined, failures) = (Instant::now(), if problem.is_some() { failures + 1 } else { 0 });
+            failures = if problem.is_some() { failures + 1 } else { 0 };
             let _ = match self.state.phase {
                 Phase::Running if failures >= retries => self.enter(Phase::Unhealthy, problem),
                 Phase::Unhealthy if failures == 0 => self.enter(Phase::Running, None),
                 _ => Ok(()),
             };
         }
+        Ok(())
     }
 
     fn shut_down(&mut self) -> Result<()> {
@@ -285,7 +280,7 @@ impl Supervisor<'_> {
         }
         let outcome = self.state.shut_down(self.uninterrupted, &self.log);
         // Asking for its status collects it.
-        let _ = self.server.take().map(|server| server.status());
+        let _ = self.server.take().map(|(process, _)| process.status());
         outcome
     }
 }

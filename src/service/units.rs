@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use super::data::remove_tree;
+use super::data::{Cannot, remove_tree};
 use super::instance::Instance;
 use crate::base::Os;
 use crate::host::{Command, Host, Log, daemon, files};
@@ -21,21 +21,16 @@ const KEPT_VARIABLES: [&str; 7] = [
     "BOTSTRAP_MIRROR",
 ];
 
-fn layout(host: &Host) -> (PathBuf, &'static str, &'static str) {
-    match host.platform.os {
-        Os::Darwin => (host.dirs.home.join("Library/LaunchAgents"), "botstrap.", ".plist"),
-        _ => (host.dirs.xdg_config.join("systemd/user"), "botstrap-", ".service"),
-    }
-}
-
 fn path(host: &Host, name: &str) -> PathBuf {
-    let (folder, prefix, ending) = layout(host);
-    folder.join(format!("{prefix}{name}{ending}"))
+    match host.platform.os {
+        Os::Darwin => host.dirs.home.join(format!("Library/LaunchAgents/botstrap.{name}.plist")),
+        _ => host.dirs.xdg_config.join(format!("systemd/user/botstrap-{name}.service")),
+    }
 }
 
 /// The link that `systemctl enable` would make. Making it here works before systemd runs, as in an image.
 fn link(host: &Host, name: &str) -> PathBuf {
-    layout(host).0.join("default.target.wants").join(format!("botstrap-{name}.service"))
+    path(host, name).with_file_name(format!("default.target.wants/botstrap-{name}.service"))
 }
 
 pub fn is_enabled(host: &Host, name: &str) -> bool {
@@ -69,8 +64,7 @@ impl Instance<'_> {
         let file = path(host, self.name);
         let text = if host.platform.os == Os::Darwin { unit.for_launchd() } else { unit.for_systemd() };
         // Private, since a mirror's or a registry's address may hold a token.
-        files::write_atomic(&file, text.as_bytes(), Some(0o600))
-            .with_context(|| format!("cannot write {}", file.display()))?;
+        files::write_atomic(&file, text.as_bytes(), Some(0o600)).cannot("write", &file)?;
         if host.platform.os == Os::Linux {
             files::link_atomic(&file, &link(host, self.name))?;
         }

@@ -31,29 +31,17 @@ pub enum Probe {
 }
 
 impl Check {
-    pub fn of(probe: Probe) -> Self {
+    /// With the settings that a file gave, in seconds.
+    pub fn new(probe: Probe, [interval, timeout, retries, start_period]: [Option<u32>; 4]) -> Self {
         Self {
             name: None,
             probe,
-            interval: Duration::from_secs(30),
-            timeout: Duration::from_secs(5),
-            retries: 3,
-            start_period: Duration::ZERO,
+            interval: Duration::from_secs(interval.unwrap_or(30).max(1).into()),
+            timeout: Duration::from_secs(timeout.unwrap_or(5).max(1).into()),
+            retries: retries.unwrap_or(3).max(1),
+            start_period: Duration::from_secs(start_period.unwrap_or(0).into()),
             success: None,
             graded: false,
-        }
-    }
-
-    /// This check with the settings that a file gave, in seconds.
-    pub fn timed(self, [interval, timeout, retries, start_period]: [Option<u32>; 4]) -> Self {
-        let seconds =
-            |given: Option<u32>, least: u32| given.map(|n| Duration::from_secs(n.max(least).into()));
-        Self {
-            interval: seconds(interval, 1).unwrap_or(self.interval),
-            timeout: seconds(timeout, 1).unwrap_or(self.timeout),
-            retries: retries.unwrap_or(self.retries).max(1),
-            start_period: seconds(start_period, 0).unwrap_or(self.start_period),
-            ..self
         }
     }
 
@@ -94,6 +82,6 @@ impl TryFrom<Written> for Check {
             return Err("a check needs exactly one of `command`, `http`, `tcp` and `process`");
         };
         let times = [it.interval, it.timeout, it.retries, it.start_period];
-        Ok(Self { name: it.name, ..Self::of(probe) }.timed(times))
+        Ok(Self { name: it.name, ..Self::new(probe, times) })
     }
 }

@@ -8,6 +8,14 @@ use serde::Deserialize;
 use crate::base::version::Version;
 
 const MAX_RANGE_BYTES: usize = 500;
+const SIGNS: [(&str, &[Ordering]); 6] = [
+    (">=", &[Greater, Equal]),
+    ("<=", &[Less, Equal]),
+    ("!=", &[Less, Greater]),
+    (">", &[Greater]),
+    ("<", &[Less]),
+    ("=", &[Equal]),
+];
 
 /// Takes only what ranges are about: one to four numbers. [`Version::of`] takes any text.
 impl std::str::FromStr for Version {
@@ -26,52 +34,24 @@ fn numbers(text: &str) -> Result<Vec<u64>, String> {
         .ok_or_else(|| format!("`{text}` is not a version of one to four numbers"))
 }
 
+/// As it was written, and known to be well formed.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Range {
-    written: String,
-    rule: Rule,
-}
-
-#[derive(Debug, Clone)]
-enum Rule {
-    Compare(&'static [Ordering], Version),
-    All(Vec<Rule>),
-    Any(Vec<Rule>),
-}
+pub struct Range(String);
 
 impl Range {
     pub fn allows_all(&self) -> bool {
-        self.written.trim() == "*"
+        self.0.trim() == "*"
     }
 
     pub fn allows(&self, version: Version) -> bool {
-        self.rule.allows(&version)
-    }
-}
-
-impl Rule {
-    fn allows(&self, version: &Version) -> bool {
-        match self {
-            Self::Compare(accepted, bound) => accepted.contains(&version.cmp(bound)),
-            Self::All(rules) => rules.iter().all(|rule| rule.allows(version)),
-            Self::Any(rules) => rules.iter().any(|rule| rule.allows(version)),
-        }
-    }
-
-    /// From `low` up to where its number at `place` rises.
-    fn until_rise(low: Vec<u64>, place: usize) -> Self {
-        let high = Version::from_numbers([&low[..place], &[low[place] + 1]].concat());
-        Self::All(vec![
-            Self::Compare(&[Greater, Equal], Version::from_numbers(low)),
-            Self::Compare(&[Less], high),
-        ])
+        Matcher { rest: &self.0, version }.whole() == Ok(true)
     }
 }
 
 impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.written)
+        f.write_str(&self.0)
     }
 }
 
@@ -82,80 +62,80 @@ impl TryFrom<String> for Range {
         if written.len() > MAX_RANGE_BYTES {
             return Err(format!("a version range may have at most {MAX_RANGE_BYTES} characters"));
         }
-        let mut parser = Parser(&written);
-        let rule = parser.alternatives().and_then(|rule| match parser.0.trim() {
-            "" => Ok(rule),
-            rest => Err(format!("unexpected `{rest}`")),
-        });
-        Ok(Self { rule: rule.map_err(|why| format!("`{written}` is not a version range: {why}"))?, written })
+        match (Matcher { rest: &written, version: Version::of("0") }).whole() {
+            Ok(_) => Ok(Self(written)),
+            Err(why) => Err(format!("`{written}` is not a version range: {why}")),
+        }
     }
 }
 
-/// Holds the text that is still to read.
-struct Parser<'a>(&'a str);
+/// Reads a range to its end, and tells of each part whether `version` is within it.
+struct Matcher<'a> {
+    rest: &'a str,
+    version: Version,
+}
 
-impl<'a> Parser<'a> {
+impl<'a> Matcher<'a> {
     fn take(&mut self, token: &str) -> bool {
-        self.0.trim_start().strip_prefix(token).map(|rest| self.0 = rest).is_some()
+        self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
 
     fn word(&mut self) -> Result<&'a str, String> {
-        let text = self.0.trim_start();
+        let text = self.rest.trim_start();
         let (word, rest) = text.split_at(text.find([' ', '(', ')', '|', '&', '-']).unwrap_or(text.len()));
-        self.0 = rest;
+        self.rest = rest;
         if word.is_empty() { Err("a version is missing".to_owned()) } else { Ok(word) }
     }
 
-    fn alternatives(&mut self) -> Result<Rule, String> {
-        let mut any = Vec::new();
-        loop {
-            let mut all = vec![self.term()?];
-            while self.take("&&") || self.0.trim_start().starts_with(|c| c != ')' && c != '|') {
-                all.push(self.term()?);
-            }
-            any.push(Rule::All(all));
-            if !self.take("||") {
-                return Ok(Rule::Any(any));
-            }
-        }
+    fn whole(mut self) -> Result<bool, String> {
+        let is_within = self.alternatives()?;
+        let rest = self.rest.trim();
+        if rest.is_empty() { Ok(is_within) } else { Err(format!("unexpected `{rest}`")) }
     }
 
-    fn term(&mut self) -> Result<Rule, String> {
-        const SIGNS: [(&str, &[Ordering]); 6] = [
-            (">=", &[Greater, Equal]),
-            ("<=", &[Less, Equal]),
-            ("!=", &[Less, Greater]),
-            (">", &[Greater]),
-            ("<", &[Less]),
-            ("=", &[Equal]),
-        ];
+    fn alternatives(&mut self) -> Result<bool, String> {
+        let mut is_within = self.term()?;
+        while self.take("&&") || self.rest.trim_start().starts_with(|c| c != ')' && c != '|') {
+            is_within &= self.term()?;
+        }
+        if self.take("||") {
+            is_within |= self.alternatives()?;
+        }
+        Ok(is_within)
+    }
+
+    fn term(&mut self) -> Result<bool, String> {
         if self.take("(") {
             let inner = self.alternatives()?;
             return if self.take(")") { Ok(inner) } else { Err("a bracket is not closed".to_owned()) };
         } else if let Some((_, accepted)) = SIGNS.iter().find(|(sign, _)| self.take(sign)) {
-            return Ok(Rule::Compare(accepted, self.word()?.parse()?));
+            let bound = self.word()?.parse()?;
+            return Ok(accepted.contains(&self.version.cmp(&bound)));
         } else if self.take("^") {
             let low = numbers(self.word()?)?;
             let leading = low.iter().position(|&number| number != 0).unwrap_or(low.len() - 1);
-            return Ok(Rule::until_rise(low, leading));
+            return Ok(self.is_before_rise(&low, leading));
         } else if self.take("~") {
             let low = numbers(self.word()?)?;
-            let place = if low.len() == 4 { 2 } else { (low.len() - 1).min(1) };
-            return Ok(Rule::until_rise(low, place));
+            return Ok(self.is_before_rise(&low, if low.len() == 4 { 2 } else { (low.len() - 1).min(1) }));
         }
         let word = self.word()?;
         let fixed = word.trim_end_matches(['x', 'X', '*', '.']);
-        if fixed.is_empty() {
-            return Ok(Rule::All(Vec::new()));
-        }
-        Ok(if fixed != word {
-            Rule::until_rise(numbers(fixed)?, fixed.matches('.').count())
-        } else if self.take("-") {
-            let low = Rule::Compare(&[Greater, Equal], fixed.parse()?);
-            Rule::All(vec![low, Rule::Compare(&[Less, Equal], self.word()?.parse()?)])
+        Ok(if fixed.is_empty() {
+            true
+        } else if fixed != word {
+            self.is_before_rise(&numbers(fixed)?, fixed.matches('.').count())
         } else {
-            Rule::Compare(&[Equal], fixed.parse()?)
+            let low: Version = fixed.parse()?;
+            let high = if self.take("-") { self.word()?.parse()? } else { low.clone() };
+            (low..=high).contains(&self.version)
         })
+    }
+
+    /// From `low` up to where its number at `place` rises.
+    fn is_before_rise(&self, low: &[u64], place: usize) -> bool {
+        let high = [&low[..place], &[low[place] + 1]].concat();
+        (Version::from_numbers(low.to_vec())..Version::from_numbers(high)).contains(&self.version)
     }
 }
 

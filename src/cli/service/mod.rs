@@ -133,7 +133,7 @@ pub(super) fn run(app: &App, command: Command) -> Result<Exit> {
             services.action(&name, &action, &input.assignments, input.file.as_deref())
         }
         Command::Config { name, input } => {
-            services.configure(&name, input.assignments, input.file.as_deref())
+            services.configure(&name, &input.assignments, input.file.as_deref())
         }
         Command::Supervise { name } => services.supervise(&name),
     };

@@ -85,7 +85,7 @@ fn row(app: &App, status: &Status, width: usize, further: Vec<String>) -> String
         Phase::Running => Tone::Good,
         _ => Tone::Faint,
     };
-    let phase = app.paint(tone, &format!("{:10}", status.status.name()));
+    let phase = app.paint(tone, &format!("{:10}", status.status));
     let mut facts: Vec<String> = status.ports.values().map(|port| format!("port {port}")).collect();
     if status.enabled {
         facts.push("starts at login".to_owned());
@@ -101,7 +101,7 @@ pub(super) fn logs(app: &App, instance: &Instance<'_>, count: usize, follow: boo
         app.answer(true, json!({"log": run_dir.log_path(), "lines": last}), &last.join("\n"));
     }
     while follow && app.host.interrupt.sleep(Duration::from_millis(200)).is_ok() {
-        let (more, reached) = run_dir.read_log(if run_dir.log_length() < position { 0 } else { position });
+        let (more, reached) = run_dir.read_log(position);
         position = reached;
         if std::io::stdout().write_all(scrub_urls(&more).as_bytes()).is_err() {
             return Exit::Ok;
@@ -132,7 +132,7 @@ pub(super) fn actions(app: &App, instance: &Instance<'_>) -> Exit {
 
 pub(super) fn config(app: &App, services: &Services<'_>, name: &str) -> Result<Exit> {
     let mut instance = services.named(name)?;
-    let (settings, config) = (instance.own_settings()?, services.own_config(&mut instance));
+    let (settings, config) = (instance.own_settings(), services.own_config(&mut instance));
     if let Err(error) = &config {
         app.error(&format!("cannot get its own configuration: {error:#}"));
     }

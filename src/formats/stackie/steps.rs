@@ -130,7 +130,7 @@ impl Reader<'_> {
             let address = rest.split('/').next().unwrap_or(rest);
             probe = Probe::Tcp(address.rsplit_once(':').map_or("443", |(_, port)| port).to_owned());
         }
-        Ok(Check::of(probe).timed([it.interval, it.timeout, it.retries, it.start_period]))
+        Ok(Check::new(probe, [it.interval, it.timeout, it.retries, it.start_period]))
     }
 
     pub(super) fn hooks(&self, hooks: &Hooks) -> Result<Vec<Hook>, Problem> {

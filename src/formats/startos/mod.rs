@@ -121,7 +121,7 @@ impl Reader<'_> {
                     name: Some(written.value.name.clone().unwrap_or(name.clone())),
                     success: written.value.success_message.clone(),
                     graded: true,
-                    ..Check::of(Probe::Command(Box::new(procedure))).timed(times)
+                    ..Check::new(Probe::Command(Box::new(procedure)), times)
                 });
             }
         }

@@ -1,6 +1,7 @@
 //! start, stop, restart, enable, disable and supervise.
 
 use std::collections::HashMap;
+use std::slice::from_ref;
 
 use anyhow::{Result, bail, ensure};
 
@@ -8,20 +9,15 @@ use super::{Change, Done, Services, change};
 use crate::base::{bad_input, did_you_mean};
 use crate::catalog::ToolId;
 use crate::ops::Context;
-use crate::service::{self, Instance, Status};
+use crate::service::{self, Instance, Status, start_order};
 
 impl Services<'_> {
-    /// `wanted` and all that they need, each after what it needs.
     fn with_dependencies(&self, wanted: &[Instance<'_>]) -> Result<Vec<Instance<'_>>> {
         if wanted.is_empty() {
             let help = "help: see `botstrap service list`, then `botstrap add NAME`";
             return Err(bad_input(format!("you have added no service\n{help}")));
         }
-        let mut order = indexmap::IndexSet::new();
-        for instance in wanted {
-            order.extend(instance.dependencies()?.into_iter().chain([instance.id]));
-        }
-        order.into_iter().map(|id| self.instance(id)).collect()
+        start_order(wanted)?.into_iter().map(|id| self.instance(id)).collect()
     }
 
     /// One failure stops only what needs it.
@@ -52,7 +48,7 @@ impl Services<'_> {
 
     fn start_one(&self, instance: &mut Instance<'_>, failures: &HashMap<ToolId, String>) -> Result<()> {
         let (name, user) = (instance.name, &self.cx.user);
-        if let Some(id) = instance.dependencies()?.into_iter().find(|id| failures.contains_key(id)) {
+        if let Some(id) = start_order(from_ref(instance))?.into_iter().find(|id| failures.contains_key(id)) {
             bail!("{name} needs {}, which did not start", self.session.catalog.tools[id].name);
         }
         if let Some(alert) = &instance.service.alerts.start
@@ -143,7 +139,8 @@ impl Services<'_> {
             self.cx.user.warn(&format!("{other} keeps running, and needs {name}"));
         }
         // A service has more dependencies than any one of its dependencies has.
-        wanted.sort_by_cached_key(|it| std::cmp::Reverse(it.dependencies().map_or(0, |all| all.len())));
+        wanted
+            .sort_by_cached_key(|it| std::cmp::Reverse(start_order(from_ref(it)).map_or(0, |all| all.len())));
         wanted
     }
 

@@ -6,22 +6,29 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::{Change, Done, Services, change};
-use crate::base::{Problem, bad_input, read_text, scrub_urls};
+use crate::base::{Problem, bad_input, read_text};
 use crate::catalog::service::Format;
+use crate::host::files;
 use crate::ops::Mode;
 use crate::service::{self, Assignment, Instance};
 
 impl Services<'_> {
     pub fn backup(&self, name: &str, to: Option<PathBuf>) -> Result<Change<'_>> {
         let mut instance = self.named(name)?;
+        let backup = instance.backup_path(to.as_deref())?;
         Ok(change("back up", vec![instance.name.into()], move || {
-            Ok(Done::Backup { backup: instance.backup(to.as_deref(), &self.supervisor_options)? })
+            instance.backup(&backup, &self.supervisor_options).map(|()| Done::Backup { backup })
         }))
     }
 
     pub fn restore(&self, name: &str, from: Option<PathBuf>) -> Result<Change<'_>> {
         let (mut instance, dirs) = (self.named(name)?, &self.cx.host.dirs);
         let backup = from.map_or_else(|| instance.latest_backup(), Ok)?;
+        if self.cx.mode == Mode::DryRun {
+            // Only unpacking tells whether a backup is whole. An interrupt must not leave the copy behind.
+            self.cx.host.interrupt.listen()?;
+            instance.stage_restore(&backup, files::temp_dir(None, "botstrap-")?.path())?;
+        }
         let warning = instance.service.alerts.restore.clone();
         let restore = change("restore", vec![instance.name.into()], move || {
             let replaced = instance.restore(&backup, &self.supervisor_options)?;
@@ -60,15 +67,16 @@ impl Services<'_> {
         Ok(run.after_warning(action.warning.clone()))
     }
 
-    pub fn configure(&self, name: &str, pairs: Vec<Assignment>, file: Option<&Path>) -> Result<Change<'_>> {
-        let (mut instance, whole) = (self.named(name)?, file.map(read_input).transpose()?);
+    pub fn configure(&self, name: &str, pairs: &[Assignment], file: Option<&Path>) -> Result<Change<'_>> {
+        let mut instance = self.named(name)?;
+        let checked = instance.check_config(pairs, file.map(read_input).transpose()?)?;
         Ok(change("configure", vec![instance.name.into()], move || {
-            instance.configure(&pairs, whole)?;
+            instance.configure(checked)?;
             let advice = format!("; `botstrap service restart {}` applies it", instance.name);
             self.cx
                 .user
                 .say(&format!("saved{}", if instance.run_dir.is_supervised() { &advice } else { "" }));
-            Ok(Done::Config { settings: instance.own_settings()?.into_iter().map(without_secret).collect() })
+            Ok(Done::Config { settings: instance.public_settings() })
         }))
     }
 
@@ -76,13 +84,6 @@ impl Services<'_> {
     pub fn own_config(&self, instance: &mut Instance<'_>) -> Result<Option<Value>> {
         if self.may_run(instance) { instance.own_config() } else { Ok(None) }
     }
-}
-
-/// The report of a change ends up in logs. `service config NAME` shows the values on request.
-fn without_secret((name, value): (String, Value)) -> (String, Value) {
-    let Some(text) = value.as_str() else { return (name, value) };
-    let is_secret = ["TOKEN", "PASS", "SECRET", "KEY"].iter().any(|word| name.to_uppercase().contains(word));
-    (name, if is_secret { json!("(hidden)") } else { json!(scrub_urls(text)) })
 }
 
 fn read_input(path: &Path) -> Result<Value> {

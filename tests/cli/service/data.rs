@@ -63,6 +63,51 @@ fn a_bad_backup_is_refused_before_anything_stops() {
 }
 
 #[test]
+fn a_dry_run_accepts_and_refuses_what_the_real_command_does() {
+    let site = started();
+    site.service("backup db whole.tar.gz").exits(0);
+    let whole = fs::read(site.home.join("whole.tar.gz")).unwrap();
+    site.write("cut.tar.gz", &whole[..whole.len() - 4]);
+    site.write("input.yaml", "size: 1");
+    site.service("stop").exits(0);
+    for (words, status, message) in [
+        ("backup other", 1, "no data yet"),
+        ("backup db whole.tar.gz", 2, "exists already"),
+        ("backup db absent/new.tar.gz", 1, "cannot write"),
+        ("backup db input.yaml/new.tar.gz", 1, "cannot write"),
+        ("restore db absent.tar.gz", 2, "cannot restore db"),
+        ("restore db cut.tar.gz", 2, "damaged"),
+        ("restore other whole.tar.gz", 2, "it is a backup of db"),
+        ("config db SIZE=1", 2, "unknown setting"),
+        ("config db PASSWORD=mine", 2, "is generated"),
+        ("config db --file input.yaml", 2, "takes no configuration file"),
+        ("backup db", 0, ""),
+        ("restore db whole.tar.gz", 0, ""),
+    ] {
+        let before = site.snapshot();
+        site.service(&format!("{words} --dry-run")).exits(status).says(message);
+        assert!(site.snapshot() == before, "a dry run of `{words}` changed a file");
+        site.service(words).exits(status).says(message);
+    }
+}
+
+#[test]
+fn the_report_of_a_change_hides_only_the_credentials_that_were_set() {
+    let vars =
+        "vars: {API_TOKEN: unset, ADMIN_PASSWORD: stock, KEYSPACE: a, BYPASS: a, TOKEN_TTL: a, PEER: a}";
+    let site = Site::with(&[("db", &format!("{{command: [sleep, '600'], {vars}}}"))]);
+    let set = "API_TOKEN=mine KEYSPACE=shop BYPASS=on TOKEN_TTL=60 PEER=redis://me:mine@localhost/1";
+    assert_eq!(
+        site.service(&format!("config db {set} --json")).exits(0).json()["settings"],
+        serde_json::json!({
+            "API_TOKEN": "(hidden)", "ADMIN_PASSWORD": "stock", "KEYSPACE": "shop", "BYPASS": "on",
+            "TOKEN_TTL": "60", "PEER": "redis://localhost/1",
+        })
+    );
+    site.service("config db").says("API_TOKEN=mine");
+}
+
+#[test]
 fn a_failed_restore_procedure_leaves_the_data_as_it_was() {
     let site = Site::with(&[(
         "db",

@@ -151,6 +151,17 @@ mod on_linux {
     }
 
     #[test]
+    fn the_end_of_a_background_server_is_noticed_between_two_checks() {
+        let site = Site::with(&[(
+            "db",
+            "{start: ['sleep 600 &', 'echo $! > ~/pid'], health: [{command: test -s ~/pid, interval: 3600}]}",
+        )]);
+        site.service("start").exits(0);
+        assert!(site.signal("KILL", site.read("pid").trim()));
+        eventually("the restart", || site.service("logs db").stdout.contains("its processes have ended"));
+    }
+
+    #[test]
     fn stop_spares_a_stranger_that_has_the_process_id() {
         let site = Site::with(&[("db", &server("true", ""))]);
         site.service("start").exits(0);
