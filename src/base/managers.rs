@@ -8,6 +8,8 @@ macro_rules! with_managers {
             Apt: apt::Apt = Traits::of_distribution("apt", "linux-apt", &["apt-get"], &["debian", "ubuntu"]);
             Dnf: dnf::Dnf = Traits::of_distribution("dnf", "linux-dnf", &["dnf"], &["fedora", "rhel", "centos"]);
             Pacman: pacman::Pacman = Traits::of_distribution("pacman", "linux-pacman", &["pacman"], &["arch", "archlinux"]);
+            Zypper: zypper::Zypper = Traits::of_distribution("zypper", "linux-zypper", &["zypper"], &["suse", "opensuse", "sles"]);
+            Apk: apk::Apk = Traits::of_distribution("apk", "linux-apk", &["apk"], &["alpine"]);
             Brew: brew::Brew::Formulae = Traits::new("brew", &["brew"]).on_a_bare_machine();
             Cask: brew::Brew::Casks = Traits::new("brew cask", &["brew"]).on_a_bare_machine(), cask "Homebrew casks.";
             Winget: winget::Winget = Traits::new("winget", &["winget"]).on_a_bare_machine();

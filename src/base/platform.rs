@@ -120,7 +120,9 @@ mod tests {
         assert_eq!(family("ID=\"almalinux\"\nID_LIKE=\"rhel centos fedora\"", ""), Some(Manager::Dnf));
         assert_eq!(family("ID=manjaro\nID_LIKE=arch", ""), Some(Manager::Pacman));
         assert_eq!(family("ID=homemade", "pacman"), Some(Manager::Pacman));
-        assert_eq!(family("ID=alpine", "apk"), None);
+        assert_eq!(family("ID=opensuse-leap\nID_LIKE=\"suse opensuse\"", "dnf"), Some(Manager::Zypper));
+        assert_eq!(family("ID=alpine", ""), Some(Manager::Apk));
+        assert_eq!(family("ID=void", "xbps-install"), None);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! One file for each way to get a tool.
 
+mod apk;
 mod apt;
 mod brew;
 mod common;
@@ -10,11 +11,13 @@ mod mise;
 mod npm;
 mod pacman;
 mod repository;
+mod rpm;
 mod scoop;
 pub mod store;
 #[cfg(all(test, unix))]
 mod tests;
 mod winget;
+mod zypper;
 
 use std::time::Duration;
 

@@ -49,7 +49,7 @@ impl Machine {
         ];
         let machine = Self { dir, home, root, env: env.map(|(name, value)| (name.to_owned(), value)).into() };
         // No test may reach the real machine's packages, even as root.
-        for manager in ["apt-get", "dnf", "pacman", "sudo"] {
+        for manager in ["apt-get", "dnf", "pacman", "zypper", "apk", "sudo"] {
             machine.stand_in(manager, "echo \"$0 is off limits in tests\" >&2; exit 99");
         }
         machine

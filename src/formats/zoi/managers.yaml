@@ -16,7 +16,9 @@ apt-get: {system: true, platforms: [linux-apt]}
 dnf: {system: true, platforms: [linux-dnf]}
 yum: {system: true, platforms: [linux-dnf]}
 pacman: {system: true, platforms: [linux-pacman]}
-brew: {manager: brew, platforms: [darwin, linux, linux-apt, linux-dnf, linux-pacman]}
+zypper: {system: true, platforms: [linux-zypper]}
+apk: {system: true, platforms: [linux-apk]}
+brew: {manager: brew, platforms: [darwin, linux, linux-apt, linux-dnf, linux-pacman, linux-zypper]}
 brew-cask: {manager: cask, platforms: [darwin]}
 winget: {manager: winget, platforms: [windows]}
 scoop: {manager: scoop, platforms: [windows]}

@@ -127,8 +127,8 @@ fn an_extension_lists_its_repositories() {
 fn what_is_not_acted_on_is_reported() {
     for (fields, warning) in [
         (
-            "type: collection\ndependencies: {runtime: ['zypper:a']}",
-            ":3: botstrap cannot install through `zypper`",
+            "type: collection\ndependencies: {runtime: ['xbps:a']}",
+            ":3: botstrap cannot install through `xbps`",
         ),
         ("type: collection\ndependencies: {runtime: ['cargo:a<2']}", "the version `<2` of a is not acted on"),
         ("type: collection\ndependencies: {build: [a]}", "`build` is not acted on"),

@@ -1,12 +1,13 @@
-//! dnf 4 and 5, through the options that both accept, and rpm.
+//! dnf 4 and 5, through the options that both accept.
 
 mod repository;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use anyhow::Result;
 
 use super::common::{absence, as_root, name_version_lines, offer_each, query, when_unlocked};
+use super::rpm::{self, by_presence};
 use super::{Announce, Context, PackageManager};
 use crate::base::entries;
 use crate::base::version::Version;
@@ -24,7 +25,7 @@ impl PackageManager for Dnf {
     }
 
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
-        Ok(providers(cx, names)?.into_iter().map(|(name, provider)| (name, provider.version)).collect())
+        rpm::installed(cx, names)
     }
 
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
@@ -97,64 +98,9 @@ impl PackageManager for Dnf {
         change(cx, "remove", &by_presence(cx, names)?.0)
     }
 
-    /// rpm tells without root and in the same words under both dnfs, but one level at a time.
     fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
-        let (own, _) = by_presence(cx, names)?;
-        let mut taken = BTreeSet::new();
-        while !own.is_empty() {
-            // The list goes to standard error, of which only the last lines would be kept.
-            let script = r#"exec rpm --erase --test --allmatches "$@" 2>&1"#;
-            let trial = cx.run_unchecked(query("sh").args(["-c", script, "sh"]).args(&own).args(&taken))?;
-            let before = taken.len();
-            taken.extend(trial.stdout.lines().filter_map(dependent).map(str::to_owned));
-            if taken.len() == before {
-                trial.checked()?;
-                break;
-            }
-        }
-        Ok(taken.into_iter().collect())
+        rpm::removal_takes(cx, names)
     }
-}
-
-struct Provider {
-    package: String,
-    version: String,
-}
-
-/// The installed package behind each name: Fedora often keeps an old name only as a "provides".
-fn providers(cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Provider>> {
-    let format = "[%{PROVIDENAME} %{=NAME} %{=VERSION}-%{=RELEASE}\\n]";
-    // The exit status counts the names that nothing provides.
-    let output = cx.run_unchecked(
-        query("rpm").args(["--query", "--queryformat", format, "--whatprovides"]).args(names),
-    )?;
-    let output = if output.mentions("error:") { output.checked()? } else { output };
-    let mut found = HashMap::new();
-    for line in output.stdout.lines() {
-        if let [name, package, version] = line.split(' ').collect::<Vec<_>>()[..]
-            && names.iter().any(|wanted| wanted == name)
-            && (name == package || !found.contains_key(name))
-        {
-            found.insert(
-                name.to_owned(),
-                Provider { package: package.to_owned(), version: version.to_owned() },
-            );
-        }
-    }
-    Ok(found)
-}
-
-/// The installed packages behind `names`, and the names that have none.
-fn by_presence(cx: &Context<'_>, names: &[String]) -> Result<(Vec<String>, Vec<String>)> {
-    let providers = providers(cx, names)?;
-    let present = names.iter().filter_map(|name| Some(providers.get(name)?.package.clone()));
-    let absent = names.iter().filter(|name| !providers.contains_key(*name)).cloned();
-    Ok((present.collect(), absent.collect()))
-}
-
-/// The package in `x is needed by (installed) name-version-release.arch`.
-fn dependent(line: &str) -> Option<&str> {
-    line.split_once(" is needed by (installed) ")?.1.rsplitn(3, '-').nth(2)
 }
 
 /// Without lists, a query of the cache finds nothing and still succeeds.
@@ -194,16 +140,4 @@ fn run(cx: &Context<'_>, command: Command) -> Result<()> {
 /// dnf 4 waits for its locks by itself; dnf 5 gives up on rpm's.
 fn unlocked(cx: &Context<'_>, command: &Command) -> Result<Output> {
     when_unlocked(cx, "dnf", command, |output| output.mentions("Failed to obtain"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_dependent_keeps_the_dashes_of_its_name() {
-        let line = "\tlibx.so.1()(64bit) is needed by (installed) two-words-1:2.0-3.fc42.x86_64";
-        assert_eq!(dependent(line), Some("two-words"));
-        assert_eq!(dependent("error: Failed dependencies:"), None);
-    }
 }

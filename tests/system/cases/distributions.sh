@@ -20,7 +20,7 @@ test_a_derivative_or_an_unknown_system_with_apt_is_served_by_apt() {
 
 test_with_no_known_manager_and_no_bash_the_rest_is_skipped_with_its_reason() {
   machine --bare
-  become ID=alpine
+  become ID=void
   as_root rm /usr/bin/apt-get /usr/bin/bash
   mkdir "$FILES/registry"
   cat >"$FILES/registry/core.yaml" <<'YAML'

@@ -1,10 +1,11 @@
 # shellcheck shell=bash
-# The real dnf 4 and pacman, with local repositories, on a Debian that claims to be their distribution.
+# The real dnf 4, pacman and zypper, with local repositories, on a Debian that claims to be their
+# distribution; and stand-ins for dnf 5 and apk.
 
 # shellcheck source=tests/system/helpers/managers.sh
 source "$SYSTEM/helpers/managers.sh"
 
-MANAGERS='createrepo-c dnf gnupg libarchive-tools makepkg pacman-package-manager rpm zstd'
+MANAGERS='createrepo-c dnf gnupg libarchive-tools makepkg pacman-package-manager rpm zstd zypper'
 
 machine_of() {
   machine --user dev --with "$PREREQUISITES $MANAGERS" "${@:2}"
@@ -38,6 +39,34 @@ fedora() {
   echo 42 | put /etc/dnf/vars/releasever
   printf '[local]\nname=local\nbaseurl=file:///srv/rpm\ngpgcheck=0\nmetadata_expire=1d\n' | put /etc/yum.repos.d/local.repo
   offer() { build_rpm /srv/rpm "$@"; }
+}
+
+opensuse() {
+  machine_of opensuse "$@"
+  printf '[local]\nbaseurl=file:///srv/rpm\ngpgcheck=0\n' | put /etc/zypp/repos.d/local.repo
+  offer() { build_rpm /srv/rpm "$@"; }
+}
+
+# As Alpine comes: no bash, and doas in place of sudo.
+alpine() {
+  machine --bare --with doas --mount "$PROJECT/tests/stand-ins/apk:/usr/bin/apk"
+  as_root useradd --create-home dev
+  echo 'permit nopass dev' | put /etc/doas.conf 600
+  echo ID=alpine | put /etc/os-release
+  put /etc/apk/world </dev/null
+  put /lib/apk/db/installed </dev/null
+  as_root rm /usr/bin/bash
+  offer() { echo "$2-r0 ${3:-}" | put "/srv/apk/$1"; }
+  botstrap() { inside --user dev BOTSTRAP_ROOT=/files botstrap "$@" --json; }
+}
+
+# vendor_signs NAME: a signed package in /srv/vendor, whose key is at https://vendor.example/key.asc.
+vendor_signs() {
+  as_root gpg --batch --quiet --passphrase '' --quick-generate-key vendor rsa2048 sign
+  as_root gpg --export --armor vendor | publish https://vendor.example/key.asc
+  build_rpm /srv/vendor "$1" 1.0
+  as_root rpmsign --define '_gpg_name vendor' --addsign "/srv/vendor/noarch/$1-1.0-1.noarch.rpm"
+  as_root createrepo_c --quiet /srv/vendor
 }
 
 arch() {
@@ -84,10 +113,7 @@ test_dnf_adds_a_vendor_repository_once_and_checks_its_signatures() {
   mkdir -p "$SERVED/rpm"
   fedora --share "$SERVED/rpm:/srv/vendor"
   offer alpha 1.0
-  as_root gpg --batch --quiet --passphrase '' --quick-generate-key vendor rsa2048 sign
-  as_root gpg --export --armor vendor | publish https://vendor.example/key.asc
-  build_rpm /srv/vendor signed 1.0
-  as_root rpmsign --define '_gpg_name vendor' --addsign /srv/vendor/noarch/signed-1.0-1.noarch.rpm
+  vendor_signs signed
   build_rpm /srv/vendor unsigned 1.0
   local key='key: "https://vendor.example/key.asc"'
   {
@@ -115,11 +141,7 @@ test_dnf_takes_back_the_repository_that_it_added() {
   mkdir -p "$SERVED/rpm"
   fedora --share "$SERVED/rpm:/srv/vendor"
   offer alpha 1.0
-  as_root gpg --batch --quiet --passphrase '' --quick-generate-key vendor rsa2048 sign
-  as_root gpg --export --armor vendor | publish https://vendor.example/key.asc
-  build_rpm /srv/vendor signed 1.0
-  as_root rpmsign --define '_gpg_name vendor' --addsign /srv/vendor/noarch/signed-1.0-1.noarch.rpm
-  as_root createrepo_c --quiet /srv/vendor
+  vendor_signs signed
   local repository="{name: vendor, url: '$MIRROR/rpm', key: 'https://vendor.example/key.asc'}"
   entry signed linux-dnf "{package: signed, repository: $repository}" | registry
   expect 0 botstrap install --yes
@@ -177,4 +199,43 @@ test_pacman_waits_for_its_lock() {
   as_root rm /var/lib/pacman/db.lck
   wait $!
   expect 0 inside alpha
+}
+
+test_zypper() {
+  opensuse
+  install_upgrade_and_remove linux-zypper
+  repair beta
+  # shellcheck disable=SC2016 # expanded on the machine
+  spare_dependents sh -c 'zypper refresh && zypper --non-interactive install "$0"'
+}
+
+test_zypper_checks_a_vendors_signatures_and_undo_takes_its_repository_back() {
+  mkdir -p "$SERVED/rpm"
+  opensuse --share "$SERVED/rpm:/srv/vendor"
+  offer alpha 1.0
+  vendor_signs signed
+  build_rpm /srv/vendor unsigned 1.0
+  local repository="{name: vendor, url: '$MIRROR/rpm', key: 'https://vendor.example/key.asc'}"
+  {
+    entry alpha linux-zypper '{package: formerly-alpha}'
+    entry signed linux-zypper "{package: signed, repository: $repository}"
+    entry unsigned linux-zypper "{package: unsigned, repository: $repository}"
+  } | registry
+  expect 1 botstrap install --yes
+  assert_tools installed alpha signed
+  assert_tools failed unsigned
+  expect 0 botstrap undo --yes
+  assert_tools removed alpha signed
+  assert_equal "$(inside ls /etc/zypp/repos.d)" local.repo
+}
+
+test_apk_through_a_stand_in_with_doas_and_no_bash() {
+  alpine
+  as_root touch /tmp/apk-locked
+  install_upgrade_and_remove linux-apk
+  repair beta
+  offer summit 1.0 beta
+  as_root sh -c 'apk update && apk add summit'
+  expect 2 botstrap remove --yes beta
+  assert_contains "$OUT" summit
 }
