@@ -50,9 +50,11 @@ pub(super) fn remove(cx: &Context<'_>, name: &str, digest: Option<&str>) -> Resu
     let places = places(name);
     places.remove(cx, digest, || {
         let list = format!("Dir::Etc::sourcelist={}", places.entry);
-        let only_this =
-            [&list, "Dir::Etc::sourceparts=-", "Dir::Cache=/dev/null", "Dir::State::status=/dev/null"];
-        let offered = cx.run(query("apt-cache").args(options(&only_this)).arg("pkgnames"))?.stdout;
+        // No cache is named, since apt would change its mode, even that of /dev/null.
+        let no_cache = options(&["Dir::Cache::pkgcache=", "Dir::Cache::srcpkgcache="]);
+        let only_this = [&list, "Dir::Etc::sourceparts=-", "Dir::State::status=/dev/null"];
+        let offered =
+            cx.run(query("apt-cache").args(no_cache).args(options(&only_this)).arg("pkgnames"))?.stdout;
         let wanted = cx.run(query("apt-mark").arg("showmanual"))?.stdout;
         Ok(wanted.lines().find(|name| offered.lines().any(|offered| offered == *name)).map(str::to_owned))
     })

@@ -97,6 +97,14 @@ test_undo_takes_back_a_vendors_repository_and_key() {
   assert_equal "$(apt_files)" "$before"
 }
 
+test_taking_back_a_repository_as_root_leaves_dev_null_alone() {
+  vendor_machine
+  expect 0 as_root botstrap add one --root /files
+  expect 0 as_root botstrap undo --yes --root /files
+  expect 1 inside test -e /etc/apt/sources.list.d/vendor.sources
+  assert_equal "$(inside stat -c %a /dev/null)" 666
+}
+
 test_a_vendors_repository_goes_with_the_last_tool_that_needs_it() {
   vendor_machine
   local before
