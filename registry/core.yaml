@@ -10,6 +10,8 @@ tools:
       linux-apt: {package: zsh}
       linux-dnf: {package: zsh}
       linux-pacman: {package: zsh}
+      linux-zypper: {package: zsh}
+      linux-apk: {package: zsh}
       linux-brew: {package: zsh}
     verify: zsh --version
     shell: {login: true}
@@ -168,6 +170,7 @@ tools:
       linux-apt: {package: eza}
       linux-dnf: {package: eza}
       linux-pacman: {package: eza}
+      linux-apk: {package: eza}
       linux:
         download:
           url: https://github.com/eza-community/eza/releases/download/v{version}/eza_{arch}.tar.gz
@@ -239,10 +242,10 @@ tools:
     category: editor
     install:
       darwin: {package: neovim}
-      linux-apt: {package: neovim, min_version: "0.11.2"}
-      linux-dnf: {package: neovim, min_version: "0.11.2"}
-      linux-pacman: {package: neovim}
-      linux:
+      # The last resort, and the one without root. LazyVim compiles its parsers and unzips its tools.
+      linux: &neovim
+        libc: glibc
+        note: LazyVim needs a C compiler and unzip, and shows an error at each start if they are missing.
         download:
           url: https://github.com/neovim/neovim/releases/download/v{version}/nvim-linux-{arch}.tar.gz
           version: "0.12.4"
@@ -252,6 +255,15 @@ tools:
             aarch64: ceb7e88c6b681f0515d135dcdfad54f5eb4373b25ce6172197cd9a69c758063f
           latest: github:neovim/neovim
           bin: {nvim: "nvim-linux-{arch}/bin/nvim"}
+      linux-apt:
+        - {package: neovim, min_version: "0.11.2", needs: [gcc, libc6-dev, unzip]}
+        - {<<: *neovim, note: null, needs: [gcc, libc6-dev, unzip]}
+      linux-dnf:
+        - {package: neovim, min_version: "0.11.2", needs: [gcc, unzip]}
+        - {<<: *neovim, note: null, needs: [gcc, unzip]}
+      linux-pacman: {package: neovim, needs: [gcc, unzip, tree-sitter-cli]}
+      linux-zypper: {<<: *neovim, note: null, needs: [gcc, unzip]}
+      linux-apk: {package: neovim, min_version: "0.11.2", needs: [gcc, musl-dev, unzip, tree-sitter-cli]}
       windows: {package: Neovim.Neovim}
       windows-scoop: {package: neovim}
     # LazyVim needs 0.11.2 or later.
@@ -305,28 +317,27 @@ tools:
         # Ubuntu, then Debian 13, then Debian 12.
         - package: [docker.io, docker-compose-v2, docker-buildx]
           needs: [apparmor]
-          note: &docker-group Run `sudo usermod -aG docker "$USER"` and log in again to use Docker without sudo.
+          offers: &docker-steps [docker-group, docker-service]
         - package: [docker.io, docker-cli, docker-compose, docker-buildx]
           needs: [apparmor]
-          note: *docker-group
+          offers: *docker-steps
         - package: [docker.io, docker-compose]
           needs: [apparmor]
-          note: >-
-            Run `sudo usermod -aG docker "$USER"` and log in again to use Docker without sudo.
-            This release has Compose 1, whose command is `docker-compose`.
+          offers: *docker-steps
+          note: This release has Compose 1, whose command is `docker-compose`.
       linux-dnf:
         # Fedora, then Red Hat and its rebuilds.
         - package: [moby-engine, docker-cli, docker-compose, docker-buildx]
-          note: &docker-start Run `sudo systemctl enable --now docker` and `sudo usermod -aG docker "$USER"`, then log in again.
+          offers: *docker-steps
         - package: [docker-ce, docker-ce-cli, containerd.io, docker-compose-plugin, docker-buildx-plugin]
           repository:
             name: docker-ce-stable
             url: https://download.docker.com/linux/rhel/$releasever/$basearch/stable
             key: https://download.docker.com/linux/rhel/gpg
-          note: *docker-start
-      linux-pacman:
-        package: [docker, docker-compose, docker-buildx]
-        note: *docker-start
+          offers: *docker-steps
+      linux-pacman: {package: [docker, docker-compose, docker-buildx], offers: *docker-steps}
+      linux-zypper: {package: [docker, docker-compose, docker-buildx], offers: *docker-steps}
+      linux-apk: {package: [docker, docker-cli-compose, docker-cli-buildx], offers: *docker-steps}
       windows:
         package: Docker.DockerDesktop
         note: Open Docker Desktop once, to accept its terms and start the engine.
@@ -338,8 +349,8 @@ tools:
     category: git
     install:
       darwin: {package: gh}
-      linux-apt: {package: gh, min_version: "2.23"}
-      linux-dnf: {package: gh}
+      linux-apt: {package: gh, min_version: "2.82"}
+      linux-dnf: {package: gh, min_version: "2.82"}
       linux-pacman: {package: github-cli}
       linux:
         download:
@@ -354,7 +365,10 @@ tools:
           bin: gh
       windows: {package: GitHub.cli}
       windows-scoop: {package: gh}
-    verify: GH_NO_UPDATE_NOTIFIER=1 GH_TELEMETRY=false gh --version
+    # Older versions ask GitHub for classic projects, which are gone, so `gh issue view` fails.
+    verify: |
+      GH_NO_UPDATE_NOTIFIER=1 GH_TELEMETRY=false gh --version |
+        grep -E '^gh version (2\.(8[2-9]|9[0-9]|[0-9]{3})|[3-9]|[0-9]{2})'
     verify_windows: gh --version
     note: Sign in with `gh auth login`.
 
@@ -386,6 +400,7 @@ tools:
       linux-apt: {package: git-delta}
       linux-dnf: {package: git-delta}
       linux-pacman: {package: git-delta}
+      linux-apk: {package: delta}
       linux:
         download:
           url: https://github.com/dandavison/delta/releases/download/{version}/delta-{version}-{arch}.tar.gz
@@ -479,7 +494,9 @@ tools:
       linux-apt: {package: fastfetch}
       linux-dnf: {package: fastfetch}
       linux-pacman: {package: fastfetch}
+      linux-apk: {package: fastfetch}
       linux:
+        libc: glibc
         download:
           url: https://github.com/fastfetch-cli/fastfetch/releases/download/{version}/fastfetch-linux-{arch}-polyfilled.tar.gz
           version: "2.67.1"

@@ -30,6 +30,8 @@ groups:
               url: https://api2.cursor.sh/updates/download/golden/linux-{arch}/cursor/latest
               arch: {x86_64: x64, aarch64: arm64}
               bin: cursor
+            libc: glibc
+            offers: electron-sandbox
             note: Start it with `cursor`. It is an AppImage, which needs FUSE.
           windows: {package: Anysphere.Cursor}
           windows-scoop: {package: cursor, repository: {name: extras}}
@@ -62,6 +64,8 @@ groups:
               url: https://update.code.visualstudio.com/latest/linux-{arch}/stable
               arch: {x86_64: x64, aarch64: arm64}
               bin: {code: "VSCode-linux-{arch}/bin/code"}
+            libc: glibc
+            offers: electron-sandbox
             note: Start it with `code`.
           windows: {package: Microsoft.VisualStudioCode}
           windows-scoop: {package: vscode, repository: {name: extras}}
@@ -87,6 +91,7 @@ groups:
                 aarch64: 167c53a4b1ea13a788e6281269ccf0421b7fe77186267b4cd3d91e06a6fba928
               latest: github:zed-industries/zed
               bin: {zed: zed.app/bin/zed}
+            libc: glibc
             note: Start it with `zed`.
           windows: {package: ZedIndustries.Zed}
           windows-scoop: {package: zed, repository: {name: extras}}
@@ -113,8 +118,17 @@ groups:
       - name: node
         description: Node.js, the long-term release, with npm
         requires: [mise]
+        managed_by:
+          nvm: [$NVM_DIR/versions/node/*/bin, ~/.nvm/versions/node/*/bin, "{config}/nvm/versions/node/*/bin"]
+          asdf: [$ASDF_DATA_DIR/installs/nodejs/*/bin, ~/.asdf/installs/nodejs/*/bin]
         install:
-          all: {mise: node@lts}
+          # Node 25 and later need libatomic.
+          linux-apt: {mise: node@lts, needs: [libatomic1]}
+          linux-dnf: {mise: node@lts, needs: [libatomic]}
+          linux-zypper: {mise: node@lts, needs: [libatomic1]}
+          # On musl, mise would compile it.
+          linux-apk: {package: [nodejs, npm]}
+          all: {mise: node@lts, libc: glibc}
         # The npm tools below need version 20 or later.
         verify: |
           MISE_OFFLINE=1 node --version | grep -E '^v([2-9][0-9]|[0-9]{3})\.' && command -v npm >/dev/null
@@ -126,7 +140,11 @@ groups:
       - name: python
         description: Python, with uv
         requires: [mise]
+        managed_by:
+          pyenv: [$PYENV_ROOT/versions/*/bin, ~/.pyenv/versions/*/bin]
+          asdf: [$ASDF_DATA_DIR/installs/python/*/bin, ~/.asdf/installs/python/*/bin]
         install:
+          linux-apk: {package: [python3, uv]}
           all: {mise: [python@latest, uv@latest]}
         # On macOS, /usr/bin/python3 belongs to Apple's command line tools or is a stub for them.
         verify: |
@@ -142,12 +160,17 @@ groups:
         requires: [mise]
         # mise compiles Ruby where it has no binary, as on Intel Macs.
         timeout: 3600
+        managed_by:
+          rbenv: [$RBENV_ROOT/versions/*/bin, ~/.rbenv/versions/*/bin]
+          asdf: [$ASDF_DATA_DIR/installs/ruby/*/bin, ~/.asdf/installs/ruby/*/bin]
         install:
           darwin: {mise: ruby@latest, needs: [openssl@3, libyaml]}
           linux-apt: {mise: ruby@latest, needs: [build-essential, libssl-dev, libyaml-dev, libffi-dev, zlib1g-dev]}
           linux-dnf: {mise: ruby@latest, needs: [gcc, gcc-c++, make, openssl-devel, libyaml-devel, libffi-devel]}
           linux-pacman: {mise: ruby@latest, needs: [base-devel, libyaml]}
-          all: {mise: ruby@latest}
+          linux-zypper: {mise: ruby@latest, needs: [gcc, gcc-c++, make, libopenssl-devel, libyaml-devel, libffi-devel, zlib-devel]}
+          linux-apk: {package: [ruby, ruby-dev], needs: [build-base]}
+          all: {mise: ruby@latest, libc: glibc}
         # The Ruby 2.6 that comes with macOS does not count.
         verify: MISE_OFFLINE=1 ruby --version | grep -E '^ruby ([3-9]|[0-9]{2})\.'
         verify_windows: $env:MISE_OFFLINE = '1'; ruby --version
@@ -155,6 +178,8 @@ groups:
       - name: go
         description: The Go toolchain
         requires: [mise]
+        managed_by:
+          asdf: [$ASDF_DATA_DIR/installs/golang/*/go/bin, ~/.asdf/installs/golang/*/go/bin]
         install:
           all: {mise: go@latest}
         verify: MISE_OFFLINE=1 GOTOOLCHAIN=local go version
@@ -163,10 +188,15 @@ groups:
       - name: rust
         description: Rust and Cargo, with a linker
         requires: [mise]
+        managed_by:
+          rustup: [$RUSTUP_HOME/toolchains/*/bin, ~/.rustup/toolchains/*/bin]
+          asdf: [$ASDF_DATA_DIR/installs/rust/*/bin, ~/.asdf/installs/rust/*/bin]
         install:
           linux-apt: {mise: rust@latest, needs: [build-essential]}
           linux-dnf: {mise: rust@latest, needs: [gcc]}
           linux-pacman: {mise: rust@latest, needs: [gcc]}
+          linux-zypper: {mise: rust@latest, needs: [gcc]}
+          linux-apk: {mise: rust@latest, needs: [gcc, musl-dev]}
           windows:
             mise: rust@latest
             note: To link programs, add "Desktop development with C++" from the Visual Studio Build Tools.
@@ -179,6 +209,9 @@ groups:
       - name: java
         description: The Temurin JDK, long-term release 25
         requires: [mise]
+        managed_by:
+          sdkman: [$SDKMAN_DIR/candidates/java/*/bin, ~/.sdkman/candidates/java/*/bin]
+          asdf: [$ASDF_DATA_DIR/installs/java/*/bin, ~/.asdf/installs/java/*/bin]
         install:
           all: {mise: java@temurin-25}
         verify: MISE_OFFLINE=1 javac -version
@@ -189,11 +222,15 @@ groups:
         requires: [mise]
         # On Linux, mise has Erlang binaries for Ubuntu only and compiles it elsewhere.
         timeout: 3600
+        managed_by:
+          asdf: [$ASDF_DATA_DIR/installs/elixir/*/bin, ~/.asdf/installs/elixir/*/bin]
         install:
           darwin: {mise: &beam [erlang@latest, elixir@latest]}
           linux-apt: {mise: *beam, needs: [build-essential, autoconf, m4, libncurses-dev, libssl-dev]}
           linux-dnf: {mise: *beam, needs: [gcc, gcc-c++, make, autoconf, perl, ncurses-devel, openssl-devel]}
           linux-pacman: {mise: *beam, needs: [base-devel, ncurses, openssl]}
+          linux-zypper: {mise: *beam, needs: [gcc, gcc-c++, make, autoconf, ncurses-devel, libopenssl-devel]}
+          linux-apk: {package: elixir}
           windows: {mise: *beam}
         verify: MISE_OFFLINE=1 elixir --version | grep '^Elixir'
         verify_windows: $env:MISE_OFFLINE = '1'; elixir --version
@@ -202,6 +239,8 @@ groups:
         description: PHP
         # mise compiles PHP, and its plugin does not support Windows.
         timeout: 3600
+        managed_by:
+          asdf: [$ASDF_DATA_DIR/installs/php/*/bin, ~/.asdf/installs/php/*/bin]
         install:
           darwin:
             mise: php@latest
@@ -222,6 +261,8 @@ groups:
             mise: php@latest
             requires: [mise]
             needs: [base-devel, re2c, libxml2, icu, libzip, oniguruma, gd, sqlite]
+          linux-zypper: {package: [php8, php8-cli]}
+          linux-apk: {package: php}
           windows: {package: PHP.PHP.8.5}
           windows-scoop: {package: php}
         verify: MISE_OFFLINE=1 php --version
@@ -244,6 +285,8 @@ groups:
             - {package: postgresql, requires: [postgresql-no-system-cluster]}
           linux-dnf: {package: [postgresql-server, postgresql-contrib]}
           linux-pacman: {package: postgresql}
+          linux-zypper: {package: [postgresql-server, postgresql-contrib]}
+          linux-apk: {package: [postgresql17, postgresql17-contrib]}
           linux-brew: {package: postgresql@17}
           all: {image: &postgres-image "docker.io/library/postgres:17", requires: [docker]}
         verify: |
@@ -327,6 +370,8 @@ groups:
             - package: mysql-server
             - package: mariadb-server
           linux-pacman: {package: mariadb}
+          linux-zypper: {package: [mariadb, mariadb-client]}
+          linux-apk: {package: [mariadb, mariadb-client]}
           linux-brew: {package: mysql}
           all: {image: &mysql-image "docker.io/library/mysql:8.4", requires: [docker]}
         verify: |
@@ -403,6 +448,8 @@ groups:
             - package: redis
             - package: valkey
           linux-pacman: {package: valkey}
+          linux-zypper: {package: redis}
+          linux-apk: {package: [valkey, valkey-cli]}
           linux-brew: {package: redis}
           all: {image: &redis-image "docker.io/library/redis:8", requires: [docker]}
         verify: |
@@ -450,6 +497,8 @@ groups:
           linux-apt: {package: sqlite3}
           linux-dnf: {package: sqlite}
           linux-pacman: {package: sqlite}
+          linux-zypper: {package: sqlite3}
+          linux-apk: {package: sqlite}
           linux-brew: {package: sqlite}
           windows: {package: SQLite.SQLite}
           windows-scoop: {package: sqlite}
@@ -509,6 +558,7 @@ groups:
               checksums: https://github.com/ollama/ollama/releases/download/v{version}/sha256sum.txt
               latest: github:ollama/ollama
               bin: {ollama: bin/ollama}
+            libc: glibc
             note: Start its server with `ollama serve`.
           windows: {package: Ollama.Ollama}
           windows-scoop: {package: ollama, note: Start its server with `ollama serve`.}
@@ -614,15 +664,18 @@ groups:
               key: https://pkgs.tailscale.com/stable/{distro}/{codename}.noarmor.gpg
               suite: "{codename}"
               components: [main]
-            note: Sign in with `sudo tailscale up`.
+            note: &tailscale-up Sign in with `sudo tailscale up`.
           linux-dnf:
             package: tailscale
             repository:
               name: tailscale
               url: https://pkgs.tailscale.com/stable/fedora/$basearch
               key: https://pkgs.tailscale.com/stable/fedora/repo.gpg
-            note: &tailscale-start Run `sudo systemctl enable --now tailscaled`, then sign in with `sudo tailscale up`.
-          linux-pacman: {package: tailscale, note: *tailscale-start}
+            offers: tailscale-service
+            note: *tailscale-up
+          linux-pacman: &tailscale {package: tailscale, offers: tailscale-service, note: *tailscale-up}
+          linux-zypper: *tailscale
+          linux-apk: *tailscale
           windows: {package: Tailscale.Tailscale, note: Open Tailscale and sign in.}
         # The macOS app adds its command only when the user asks it to.
         verify: tailscale version || test -d /Applications/Tailscale.app
@@ -660,8 +713,74 @@ groups:
               url: https://dl.pstmn.io/download/latest/linux_{arch}
               arch: {x86_64: "64", aarch64: arm64}
               bin: {postman: Postman/Postman}
+            libc: glibc
+            offers: electron-sandbox
             note: Start it with `postman`.
           windows: {package: Postman.Postman}
         # Postman opens a window whatever its arguments.
         verify: command -v postman >/dev/null || test -d /Applications/Postman.app
         verify_windows: if (-not (Test-Path "$env:LOCALAPPDATA\Postman\Postman.exe")) { exit 1 }
+
+  # What a source `offers`. Each is a tool, so that it is planned, verified and undone like one.
+  - name: Further steps
+    id: further_steps
+    select: multiple
+    items:
+      - name: docker-group
+        description: Use Docker without sudo, which is as good as being root
+        only: [linux]
+        requires: [docker]
+        install:
+          linux-apk: sudo addgroup "$(id -un)" docker
+          linux: sudo usermod --append --groups docker "$(id -un)"
+        uninstall:
+          linux-apk: sudo delgroup "$(id -un)" docker
+          linux: sudo gpasswd --delete "$(id -un)" docker
+        # Given a name, id reads the account's groups and not this login's.
+        verify: test "$(id -u)" = 0 || id -nG "$(id -un)" | tr ' ' '\n' | grep -qx docker
+        note: Log in again to use Docker without sudo.
+
+      - name: docker-service
+        description: Start Docker's engine now, and with the machine
+        only: [linux]
+        requires: [docker]
+        install:
+          linux-apk: sudo rc-update add docker default && sudo rc-service docker start
+          linux: sudo systemctl enable --now docker.service
+        uninstall:
+          linux-apk: sudo rc-service docker stop && sudo rc-update del docker default
+          linux: sudo systemctl disable --now docker.service
+        verify: test -e /etc/runlevels/default/docker || systemctl is-enabled docker.service
+
+      - name: tailscale-service
+        description: Start Tailscale's daemon now, and with the machine
+        only: [linux]
+        requires: [tailscale]
+        install:
+          linux-apk: sudo rc-update add tailscale default && sudo rc-service tailscale start
+          linux: sudo systemctl enable --now tailscaled.service
+        uninstall:
+          linux-apk: sudo rc-service tailscale stop && sudo rc-update del tailscale default
+          linux: sudo systemctl disable --now tailscaled.service
+        verify: test -e /etc/runlevels/default/tailscale || systemctl is-enabled tailscaled.service
+
+      - name: electron-sandbox
+        description: Let downloaded desktop apps make user namespaces, without which Ubuntu stops them
+        only: [linux]
+        install:
+          linux: |
+            set -e
+            tools=$(realpath -m "${XDG_DATA_HOME:-$HOME/.local/share}/botstrap/tools")
+            case $tools in *[]\"\\*?[{}^$'\n']*) echo "AppArmor cannot name the folder $tools" >&2; exit 1 ;; esac
+            name=botstrap-apps-$(id -u)
+            profile=$(printf 'abi <abi/4.0>,\nprofile %s "%s/{cursor,vscode,postman}/**" flags=(unconfined) {\n  userns,\n}' "$name" "$tools")
+            sudo apparmor_parser --replace <<<"$profile"
+            sudo tee "/etc/apparmor.d/$name" <<<"$profile"
+        uninstall:
+          linux: |
+            profile=/etc/apparmor.d/botstrap-apps-$(id -u)
+            sudo apparmor_parser --remove "$profile"
+            sudo rm -f "$profile"
+        verify: |
+          ! grep -qsx 1 /proc/sys/kernel/apparmor_restrict_unprivileged_userns ||
+            test -e "/etc/apparmor.d/botstrap-apps-$(id -u)"

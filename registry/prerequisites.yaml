@@ -26,6 +26,9 @@ tools:
       linux-apt: {package: git, needs: [openssh-client, less]}
       linux-dnf: {package: git}
       linux-pacman: {package: git, needs: [openssh, less]}
+      linux-zypper: {package: git, needs: [openssh-clients, less]}
+      # Alpine comes without bash, which runs every verify.
+      linux-apk: {package: git, needs: [bash, openssh-client-default, less]}
       linux-brew: {package: git}
       windows: {package: Git.Git}
       windows-scoop: {package: git}
@@ -45,6 +48,8 @@ tools:
       linux-apt: {package: [curl, ca-certificates]}
       linux-dnf: {package: [curl, ca-certificates]}
       linux-pacman: {package: [curl, ca-certificates]}
+      linux-zypper: {package: [curl, ca-certificates-mozilla]}
+      linux-apk: {package: [curl, ca-certificates]}
       linux-brew: {package: curl}
       windows: {package: cURL.cURL}
       windows-scoop: {package: curl}
@@ -67,6 +72,8 @@ tools:
       linux-apt: {package: jq}
       linux-dnf: {package: jq}
       linux-pacman: {package: jq}
+      linux-zypper: {package: jq}
+      linux-apk: {package: jq}
       linux:
         download:
           url: https://github.com/jqlang/jq/releases/download/jq-{version}/jq-linux-{arch}

@@ -13,7 +13,12 @@ from harness import Bench, Machine, padded_program, run, serve_program
 CORE = "zsh,zoxide,fzf,bat,eza,ripgrep,fd,gh,lazygit,git-delta,btop,fastfetch,age"
 PACKAGES = "git jq " + CORE.replace(",fd,", ",fd-find,").replace(",", " ")
 APT = "sudo apt-get update\nsudo DEBIAN_FRONTEND=noninteractive apt-get install -y"
-INSTALL = f"BOTSTRAP_CORE_TOOLS={CORE} /opt/botstrap install --yes"
+# The catalogue finds Debian's gh too old, but every contender must install the same packages.
+DEBIANS_GH = """mkdir -p ~/.config/botstrap/registry
+echo 'tools: [{name: gh, description: d, category: c, verify: gh --version, install: {linux: {package: gh}}}]' \\
+  >~/.config/botstrap/registry/gh.yaml
+"""
+INSTALL = f"{DEBIANS_GH}BOTSTRAP_CORE_TOOLS={CORE} /opt/botstrap install --yes"
 MISE = "MISE_OFFLINE=1 /opt/mise bootstrap --yes"
 SHORT_RUNS = 15
 
@@ -26,7 +31,7 @@ def first_and_later_runs(bench: Bench) -> None:
             bench.record("first run", machine.seconds(INSTALL))
             later_runs(bench, machine)
         with bench.machine() as machine:
-            bench.record("first run, unsafe IO", machine.seconds(f"BOTSTRAP_UNSAFE_IO=1 {INSTALL}"))
+            bench.record("first run, unsafe IO", machine.seconds(f"export BOTSTRAP_UNSAFE_IO=1\n{INSTALL}"))
         if bench.mise:
             mise_runs(bench)
     for ours in ("first run", "first run, unsafe IO"):

@@ -71,13 +71,16 @@ pub struct Platform {
     /// The distribution whose vendor repositories fit, and its release: `ubuntu` and `noble` on Mint 22.
     pub upstream: String,
     pub codename: String,
+    /// Its C library is musl, not glibc.
+    pub has_musl: bool,
 }
 
 impl Platform {
     /// A platform known only by its kind, as for `plan --platform`.
     pub fn generic(os: Os, family: Option<Manager>, arch: Arch) -> Self {
         let name = os.name().to_owned();
-        Self { os, arch, family, distro: name.clone(), upstream: name, codename: String::new() }
+        let has_musl = family.is_some_and(|it| it.traits().distributions.contains(&"alpine"));
+        Self { os, arch, family, distro: name.clone(), upstream: name, codename: String::new(), has_musl }
     }
 
     pub fn linux(os_release: &str, arch: Arch, has: impl Fn(&str) -> bool) -> Self {

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::download::ByArch;
 use super::{Build, Download};
 use crate::base::yaml::List;
-use crate::base::{Manager, Platform, with_managers};
+use crate::base::{Manager, Os, Platform, with_managers};
 
-#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(try_from = "Typed")]
 #[schemars(with = "Typed")]
 pub struct Source {
@@ -21,15 +22,19 @@ pub struct Source {
     /// Usual command names, each with the name that this source installs it under.
     pub links: BTreeMap<String, String>,
     pub note: Option<String>,
+    /// Tools that finish the job, which the review offers.
+    pub offers: Vec<String>,
+    /// The C library that it needs on Linux.
+    pub libc: Option<ByArch>,
 }
 
 impl From<Method> for Source {
     fn from(method: Method) -> Self {
-        Self { method, needs: Vec::new(), requires: Vec::new(), links: BTreeMap::new(), note: None }
+        Self { method, ..Self::default() }
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub enum Method {
     Snippet(String),
     Packages(Box<Packages>),
@@ -37,6 +42,7 @@ pub enum Method {
     /// The tool is only its configuration files.
     Configure,
     /// The tool is only what it requires.
+    #[default]
     Collection,
 }
 
@@ -161,6 +167,10 @@ macro_rules! define_typed {
             links: BTreeMap<String, String>,
             /// A further step, shown in the summary.
             note: Option<String>,
+            /// Tools that finish the job, which the review offers.
+            offers: List,
+            /// `glibc` or `musl`, if on Linux it works with that C library only.
+            libc: Option<ByArch>,
         }
 
         impl Typed {
@@ -185,7 +195,7 @@ impl TryFrom<Typed> for Source {
                 kinds.push(Method::Packages(Box::new(Packages { manager, names, min_version, repository })));
             }
         }
-        let Typed { min_version, repository, needs, requires, links, note, .. } = typed;
+        let Typed { min_version, repository, needs, requires, links, note, offers, libc, .. } = typed;
         let stored = typed.download.map(Stored::Download).into_iter().chain(typed.build.map(Stored::Build));
         kinds.extend(stored.map(|stored| Method::Stored(Box::new(stored))));
         for (is_set, method) in [(typed.configure, Method::Configure), (typed.collection, Method::Collection)]
@@ -202,7 +212,8 @@ impl TryFrom<Typed> for Source {
         if !matches!(method, Method::Packages(_)) && (min_version.is_some() || repository.is_some()) {
             return Err("`min_version` and `repository` go with packages only".to_owned());
         }
-        let source = Self { method, needs: needs.0, requires: requires.0, links, note };
+        let source =
+            Self { method, needs: needs.0, requires: requires.0, links, note, offers: offers.0, libc };
         source.validate().map(|()| source)
     }
 }
@@ -210,6 +221,11 @@ impl TryFrom<Typed> for Source {
 impl Source {
     /// Refuses names that a manager could take for an option, or that could leave their folder.
     pub fn validate(&self) -> Result<(), String> {
+        if let Some(name) =
+            self.libc.iter().flat_map(ByArch::values).find(|it| !["glibc", "musl"].contains(it))
+        {
+            return Err(format!("`libc` is `glibc` or `musl`, not `{name}`"));
+        }
         let packages = self.packages();
         if packages.is_some_and(|packages| packages.names.is_empty()) {
             return Err("the list of packages is empty".to_owned());
@@ -236,6 +252,16 @@ impl Source {
             Some(name) => Err(format!("`{name}` is not a command name")),
             None => Ok(()),
         }
+    }
+
+    /// Why it would not run with the C library of `platform`. A download's name may tell that too.
+    pub fn wrong_libc(&self, platform: &Platform) -> Option<String> {
+        let is_gnu =
+            matches!(&self.method, Method::Stored(it) if it.describe(platform).contains("-linux-gnu"));
+        let needed = self.libc.as_ref().and_then(|it| it.on(platform.arch)).or(is_gnu.then_some("glibc"))?;
+        let own = if platform.has_musl { "musl" } else { "glibc" };
+        (platform.os == Os::Linux && needed != own)
+            .then(|| format!("it needs {needed}, and this system has {own}"))
     }
 
     pub fn packages(&self) -> Option<&Packages> {

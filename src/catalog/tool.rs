@@ -82,6 +82,10 @@ pub struct Tool {
     /// Tools that should not be installed beside this one.
     #[serde(default)]
     pub conflicts: List,
+    /// Version managers that stay in charge of the tool, each with the folders of its programs, such as
+    /// `~/.nvm/versions/node/*/bin`.
+    #[serde(default)]
+    pub managed_by: BTreeMap<String, List>,
     /// Requirements that the user picks among.
     #[serde(default)]
     pub choices: Vec<Choice>,

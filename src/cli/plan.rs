@@ -20,6 +20,7 @@ impl ShowPlan for Preview {
             lines.extend(step_lines(app, self, step, outcome));
         }
         lines.push(files_text(app, &self.files, diffs));
+        lines.extend(self.plan.suggestions.iter().filter(|it| !it.taken).map(|it| format!("Offered: {it}")));
         lines.extend(self.plan.warnings.iter().map(|it| app.paint(Tone::Caution, &format!("Note: {it}"))));
         if self.plan.steps.iter().any(|step| step.assumed && step.action == Action::Install) {
             lines.push("[assumed]: the package lists were not read; a real run refreshes them and may choose another source.".to_owned());
@@ -45,6 +46,7 @@ impl ShowPlan for Preview {
             }
         }
         document["changes"] = files_json(&self.files);
+        document["offers"] = json!(self.plan.suggestions);
         document["warnings"] = json!(self.plan.warnings);
         app.conclude(report.ok(), document)
     }

@@ -69,6 +69,10 @@ fn check_requirements(catalog: &Catalog) -> Result<(), Problem> {
             let hint = did_you_mean(name, catalog.names().filter(|other| *other != tool.name));
             tool.problem(format!("`{}` requires the unknown tool `{name}`{hint}", tool.name))
         };
+        let mut offered = tool.install.sources().flat_map(|source| &source.offers);
+        if let Some(name) = offered.find(|name| catalog.find(name).is_none()) {
+            return Err(tool.problem(format!("`{}` offers the unknown tool `{name}`", tool.name)));
+        }
         tool.possible_requirements().map(|name| catalog.find(name).ok_or_else(|| unknown(name))).collect()
     };
     let mut is_checked = vec![false; catalog.tools.len()];

@@ -58,6 +58,7 @@ pub struct Host {
 struct StepSettings {
     variables: Vec<(String, String)>,
     tool_dirs: Vec<PathBuf>,
+    fallback_dirs: Vec<PathBuf>,
     shims: Option<shims::Shims>,
 }
 

@@ -8,7 +8,16 @@ pub fn detect(env: &Env) -> Platform {
     }
     let release = ["/etc/os-release", "/usr/lib/os-release"].iter().find_map(|path| std::fs::read(path).ok());
     let has = |program: &str| which::which_in(program, env.get_os("PATH"), "/").is_ok();
-    Platform::linux(&String::from_utf8_lossy(&release.unwrap_or_default()), arch, has)
+    let platform = Platform::linux(&String::from_utf8_lossy(&release.unwrap_or_default()), arch, has);
+    Platform { has_musl: shell_uses_musl().unwrap_or(platform.has_musl), ..platform }
+}
+
+/// A program names its loader near its start. Either library may be installed beside the system's own.
+fn shell_uses_musl() -> Option<bool> {
+    let mut start = [0; 2048];
+    std::io::Read::read_exact(&mut std::fs::File::open("/bin/sh").ok()?, &mut start).ok()?;
+    let start = String::from_utf8_lossy(&start);
+    start.contains("/ld-").then(|| start.contains("/ld-musl"))
 }
 
 /// The system's name and release, for people. Slow, since it may start programs.

@@ -42,9 +42,15 @@ impl Host {
                 }
             }
         }
+        last.extend(locked(&self.steps).fallback_dirs.iter().cloned());
         first.append(&mut inherited);
         let mut seen = std::collections::HashSet::new();
         first.into_iter().chain(last).filter(|dir| seen.insert(dir.clone())).collect()
+    }
+
+    /// Sets the folders that are looked in after all others.
+    pub fn set_fallback_dirs(&self, folders: Vec<PathBuf>) {
+        locked(&self.steps).fallback_dirs = folders;
     }
 
     /// The programs that may be a login shell.

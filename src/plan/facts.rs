@@ -25,6 +25,8 @@ pub struct Facts {
     pub refreshes: HashMap<Manager, Result<(), String>>,
     /// The other packages that a manager would take along with a tool's own.
     pub taken_along: HashMap<ToolId, Vec<String>>,
+    /// The user's own version manager for a tool.
+    pub managed_by: HashMap<ToolId, String>,
 }
 
 impl Facts {
@@ -47,6 +49,7 @@ impl Facts {
             unanswered: HashMap::new(),
             refreshes: HashMap::new(),
             taken_along: HashMap::new(),
+            managed_by: HashMap::new(),
         }
     }
 

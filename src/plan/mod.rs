@@ -7,6 +7,7 @@ mod order;
 mod resolve;
 mod step;
 mod sudo;
+mod suggestions;
 mod waves;
 
 use std::collections::HashMap;
@@ -18,6 +19,7 @@ pub use facts::{Facts, Offer, Presence};
 pub use resolve::{NO_UNINSTALL, Removal, Resolver};
 pub use step::{Action, IfItRemains, Order, PackageChange, Step, Work};
 pub use sudo::calls_sudo;
+pub use suggestions::Suggestion;
 pub use waves::first_wave;
 
 use crate::catalog::ToolId;
@@ -36,6 +38,7 @@ pub struct Plan {
     pub steps: Vec<Step>,
     /// Notices and conflicts that the user should read before going on.
     pub warnings: Vec<String>,
+    pub suggestions: Vec<Suggestion>,
 }
 
 impl Resolver<'_> {
@@ -61,7 +64,9 @@ impl Resolver<'_> {
         }
         let steps = self.steps(&order, &mut HashMap::new());
         let warnings = describe::warnings(catalog, &steps, &self.selection.tools(catalog));
-        Plan { warnings, steps }
+        let suggestions =
+            if matches!(self.intent, Intent::Install) { self.suggestions(&steps) } else { Vec::new() };
+        Plan { warnings, steps, suggestions }
     }
 
     /// The steps for `tools` in this order, given what became of `earlier` ones, which is left as it was.

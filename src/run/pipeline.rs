@@ -10,7 +10,7 @@ use super::{
     Event, Job, Outcome, Phase, Recovery, Report, Setup, Status, Survey, configure, everything, logs,
 };
 use crate::catalog::ToolId;
-use crate::plan::{self, Action, Intent, Step};
+use crate::plan::{self, Action, Intent, Step, Suggestion};
 use crate::selection::{Selection, saved};
 use crate::state::Role;
 
@@ -25,6 +25,7 @@ pub fn run(setup: &Setup, job: &Job) -> Result<Report> {
         survey: Survey::new(setup),
         report: Report::default(),
         finished: HashMap::new(),
+        suggestions: Vec::new(),
     };
     let result = pipeline.run();
     let mut report = Report { interrupted: setup.host.interrupt.is_raised(), ..pipeline.report };
@@ -42,6 +43,7 @@ struct Pipeline<'a> {
     report: Report,
     /// What became of each finished tool, in the terms that the resolver reads.
     finished: HashMap<ToolId, Action>,
+    suggestions: Vec<Suggestion>,
 }
 
 struct Pending {
@@ -65,6 +67,7 @@ impl Pipeline<'_> {
         let unreached = pending.iter().map(|it| Outcome::of(catalog, &self.survey.facts, &it.step));
         self.report.outcomes.extend(unreached);
         acted?;
+        self.report.notes.extend(self.suggestions.iter().filter(|it| !it.taken).map(Suggestion::to_string));
         if removing {
             for outcome in self.report.outcomes.iter().filter(|outcome| !outcome.status.is_failure()) {
                 super::unselect(catalog, &mut selection, outcome.tool);
@@ -115,6 +118,7 @@ impl Pipeline<'_> {
     fn plan(&mut self) -> VecDeque<Pending> {
         let plan = self.survey.plan(self.job.intent.clone(), &self.job.wanted);
         self.setup.observer.event(Event::Planned(&plan));
+        self.suggestions = plan.suggestions;
         let steps = plan.steps.into_iter().filter(|step| !self.finished.contains_key(&step.tool));
         steps.map(|step| Pending { step, decided_at: None }).collect()
     }

@@ -87,6 +87,17 @@ impl Choices {
         self.follow_requirements();
     }
 
+    /// Adds `name` to the list in `variable`, or takes it out.
+    pub fn set_named(&mut self, variable: &str, name: &str, is_in: bool) {
+        let mut names: Vec<&str> = self.selection.names(variable).filter(|other| *other != name).collect();
+        if is_in {
+            names.push(name);
+        }
+        let mut selection = self.selection.clone();
+        selection.set(variable, names.join(","));
+        self.restore(selection);
+    }
+
     fn follow_requirements(&mut self) {
         let mut wanted = vec![Tick::Off; self.catalog.tools.len()];
         let mut pending: Vec<ToolId> = self.roots.iter().copied().filter(|&id| self.exists(id)).collect();

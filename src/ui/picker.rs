@@ -72,7 +72,7 @@ impl Picker {
             }
             Page::Tools => self.tools.key(pressed, &mut self.choices),
             Page::Settings => self.settings.key(pressed, &mut self.choices),
-            Page::Review => self.review.key(pressed),
+            Page::Review => self.review.key(pressed, &mut self.choices),
         };
         match (reaction, self.page) {
             (Reaction::Stay, _) => {}

@@ -52,6 +52,17 @@ impl Page {
             page.add(vec![span("! ", CAUTION)], warning, CAUTION);
         }
 
+        page.heading("Only if you want", plan.suggestions.len());
+        for (suggestion, key) in plan.suggestions.iter().zip(1..) {
+            let (mark, name) =
+                (if suggestion.taken { "[x] " } else { "[ ] " }, format!("{}  ", suggestion.name));
+            page.add(
+                vec![span(format!("{key} "), ACCENT), span(mark, GOOD), span(name, STRONG)],
+                &suggestion.text,
+                PLAIN,
+            );
+        }
+
         let installs = doing(&[Action::Install]);
         page.heading("Install", installs.len());
         let marks = if installs.iter().any(|step| step.root) { 6 } else { 0 };

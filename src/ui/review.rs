@@ -51,13 +51,19 @@ impl Review {
             Hint::HELP,
             Hint::QUIT,
         ];
-        if let Some(Ok(_)) = self.proposal {
+        if let Some(Ok(preview)) = &self.proposal {
+            if !preview.plan.suggestions.is_empty() {
+                hints.insert(
+                    0,
+                    Hint::new("1-9", "tick or untick what is offered").button("tick", Key::Char('1')),
+                );
+            }
             hints.insert(0, confirm);
         }
         hints
     }
 
-    pub fn key(&mut self, key: Key) -> Reaction {
+    pub fn key(&mut self, key: Key, choices: &mut Choices) -> Reaction {
         if let Some(mut field) = self.preset.take() {
             let replace = std::mem::take(&mut self.may_replace);
             match key {
@@ -74,6 +80,13 @@ impl Review {
         match key {
             Key::Enter | Key::Char('y') if self.seen => return Reaction::Next,
             Key::Esc | Key::Backspace | Key::Char('n') => return Reaction::Back,
+            Key::Char(digit @ '1'..='9') if let Some(Ok(preview)) = &self.proposal => {
+                if let Some(suggestion) = preview.plan.suggestions.get(digit as usize - '1' as usize) {
+                    choices.set_named(&suggestion.variable, &suggestion.name, !suggestion.taken);
+                    *self = Self::default();
+                    return Reaction::Pass(Request::Propose);
+                }
+            }
             Key::Char('s') => self.preset = Some(Field::holding(PRESET)),
             Key::Tab if self.pager.is_at_the_end() => self.pager.top = 0,
             Key::Tab => self.pager.top = stops.find(|&stop| stop > top).unwrap_or(self.page.lines.len()),

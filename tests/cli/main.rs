@@ -14,6 +14,7 @@ mod faults;
 mod input;
 mod install;
 mod layers;
+mod lived_in;
 #[cfg(target_os = "linux")]
 mod model;
 mod processes;

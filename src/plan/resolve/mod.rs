@@ -28,7 +28,12 @@ impl Resolver<'_> {
             Step { tool: id, requires: self.selection.requirements(self.catalog, id), ..Step::default() };
         let present = self.facts.is_present(id);
         let mut step = match &self.intent {
+            Intent::Install | Intent::Check if self.takes_over(id) => self.install(blank, earlier),
             Intent::Install | Intent::Check if present => self.keep(blank),
+            Intent::Install | Intent::Check if let Some(manager) = self.rival(id) => blank.ended(
+                Action::Skip,
+                format!("{manager} manages it here, and its version does not pass the verify"),
+            ),
             Intent::Install | Intent::Check => self.install(blank, earlier),
             Intent::Update if present => self.update(blank),
             Intent::Update => blank.ended(Action::Skip, "not installed"),

@@ -212,6 +212,7 @@ impl Resolver<'_> {
         };
         let removes = uninstall.is_some() || removes_a_part || is(Thing::Configuration);
         step.if_it_remains = match &uninstall {
+            Some(_) if self.facts.managed_by.contains_key(&step.tool) => IfItRemains::AnotherCopy,
             Some(_) => IfItRemains::Failure,
             None if !kept.is_empty() => IfItRemains::PartStays(format!("it stays installed: {kept}")),
             None if from_script => IfItRemains::OutOfReach,

@@ -43,6 +43,7 @@ impl Resolver<'_> {
             Method::Stored(stored) => stored.obstacle(&self.facts.platform).map(Obstacle::known),
             Method::Snippet(_) | Method::Configure | Method::Collection => None,
         };
+        let own = source.wrong_libc(&self.facts.platform).map(Obstacle::known).or(own);
         if own.is_some() || source.needs.is_empty() {
             return own;
         }

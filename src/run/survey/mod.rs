@@ -2,6 +2,7 @@
 
 mod packages;
 mod refreshes;
+mod version_managers;
 
 use std::collections::HashMap;
 
@@ -41,6 +42,7 @@ impl Survey {
             verified_at: HashMap::new(),
         };
         survey.look_for_managers();
+        survey.look_for_version_managers();
         survey
     }
 
@@ -66,7 +68,8 @@ impl Survey {
             let learnt = self.probe(&tools)
                 || self.ask_installed_for(&intent, &tools)
                 || (!is_real && self.ask_offers(&plan.steps))
-                || self.ask_taken_along(&plan.steps);
+                || self.ask_taken_along(&plan.steps)
+                || self.probe(&self.resolver(intent.clone()).further_steps(&plan.steps));
             if !learnt {
                 return plan;
             }

@@ -26,7 +26,9 @@ impl Survey {
     /// [`Self::ask_installed`] for those of `tools` that `intent` could act on.
     pub(super) fn ask_installed_for(&mut self, intent: &Intent, tools: &[ToolId]) -> bool {
         let acts_on = |id: &ToolId| match intent {
-            Intent::Install | Intent::Check => !self.facts.is_present(*id),
+            Intent::Install | Intent::Check => {
+                !self.facts.is_present(*id) || self.facts.managed_by.contains_key(id)
+            }
             Intent::Update => self.facts.is_present(*id),
             Intent::Remove(_) => true,
         };

@@ -41,12 +41,18 @@ install_the_core_without_root() {
 test_debian_12() {
   core_machine --debian 12 --user dev
   install_the_core \
-    'starship zoxide eza neovim mise lazygit git-delta curlie zellij fastfetch sops fira-code-nerd-font yq gum'
+    'starship zoxide eza mise gh lazygit git-delta curlie zellij fastfetch sops fira-code-nerd-font yq gum'
 }
 
 test_debian_13() {
   core_machine --debian 13 --user dev
-  install_the_core 'neovim mise curlie zellij sops fira-code-nerd-font yq'
+  install_the_core 'mise gh curlie zellij sops fira-code-nerd-font yq'
+  expect 0 inside cc --version
+  expect 0 inside botstrap add docker-group
+  assert_contains "$(inside id -nG dev)" docker
+  expect 0 inside botstrap undo --yes
+  assert_lacks "$(inside id -nG dev)" docker
+  expect 0 inside docker --version
 }
 
 test_debian_12_with_no_sudo() {

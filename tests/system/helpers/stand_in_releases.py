@@ -43,6 +43,7 @@ LAYOUTS: dict[str, list[str] | None] = {
 # What a program says of itself, where its verify looks at that.
 BANNERS = {
     "neovim": "NVIM v{version}",
+    "gh": "gh version {version}",
     "eza": "v{version} [+git]",
     "yq": "yq (https://github.com/mikefarah/yq/) version v{version}",
 }
