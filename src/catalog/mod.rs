@@ -35,6 +35,7 @@ pub type ToolId = usize;
 pub struct GitAlias {
     pub name: String,
     pub command: String,
+    #[serde(default)]
     pub description: String,
 }
 

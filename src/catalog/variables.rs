@@ -9,12 +9,22 @@ pub const GIT_ALIASES: &str = "BOTSTRAP_GIT_ALIASES";
 pub const LOGIN_SHELL: &str = "BOTSTRAP_LOGIN_SHELL";
 pub const OS_TUNE: &str = "BOTSTRAP_OS_TUNE";
 pub const OS_TUNE_SKIP: &str = "BOTSTRAP_OS_TUNE_SKIP";
+pub const OS_TUNE_UTF8: &str = "BOTSTRAP_OS_TUNE_UTF8";
 pub const TAKE_OVER: &str = "BOTSTRAP_TAKE_OVER";
 pub const REGISTRIES: &str = "BOTSTRAP_REGISTRIES";
 
 /// Saved with the selection.
-pub const SETTINGS: [&str; 8] =
-    [GIT_NAME, GIT_EMAIL, GIT_ALIASES, LOGIN_SHELL, OS_TUNE, OS_TUNE_SKIP, TAKE_OVER, REGISTRIES];
+pub const SETTINGS: [&str; 9] = [
+    GIT_NAME,
+    GIT_EMAIL,
+    GIT_ALIASES,
+    LOGIN_SHELL,
+    OS_TUNE,
+    OS_TUNE_SKIP,
+    OS_TUNE_UTF8,
+    TAKE_OVER,
+    REGISTRIES,
+];
 
 /// Read from the environment or set for steps, and never saved.
 pub const RUNTIME: [&str; 17] = [

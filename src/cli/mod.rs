@@ -272,7 +272,10 @@ fn without_a_command(app: &App) -> Result<Exit> {
     } else if !app.host.terminal.interactive() {
         app.err(Cli::command().render_help().to_string().trim_end());
         Ok(Exit::BadInput)
-    } else if crate::selection::saved::read(&app.host.dirs.home, &app.host.dirs.config)?.is_empty() {
+    } else if crate::selection::saved::read(&app.host.dirs.home, &app.host.dirs.config)?
+        .iter()
+        .all(|it| it.is_the_shell_botstraps)
+    {
         tools::install(app)
     } else {
         menu::run(app)

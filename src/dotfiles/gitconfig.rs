@@ -1,6 +1,12 @@
-//! Single keys of a git config file, such as `user.name`, changed in place as `git config` would.
+//! Git's config files: single keys such as `user.name`, changed in place as `git config` would, and includes.
 
 use std::ops::Range;
+
+/// An include that holds in every repository, under a key that is not the user's `include.path`.
+pub const IN_EVERY_REPOSITORY: &str = r#"includeIf "gitdir:**/**""#;
+/// How the path of the file with botstrap's defaults ends.
+pub const DEFAULTS: &str = "botstrap/gitconfig";
+const MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// `value` spelt so that git reads it back unchanged.
 pub fn quote(value: &str) -> String {
@@ -14,12 +20,72 @@ pub fn quote(value: &str) -> String {
     )
 }
 
+/// What git reads from a value as it is spelt.
+pub fn unquote(spelt: &str) -> String {
+    let (mut value, mut rest) = (String::new(), spelt.chars());
+    while let Some(next) = rest.next() {
+        match next {
+            '"' => {}
+            '\\' => match rest.next() {
+                Some('n') => value.push('\n'),
+                Some('t') => value.push('\t'),
+                Some('\n') | None => {}
+                Some(other) => value.push(other),
+            },
+            _ => value.push(next),
+        }
+    }
+    value
+}
+
+/// The lines that set `key` wherever they are added.
+pub fn lines(key: &str, value: &str) -> String {
+    let (section, name) = key.split_once('.').unwrap_or_default();
+    format!("[{section}]\n\t{name} = {value}\n")
+}
+
+/// `text` without botstrap's block. Git takes no notice of the markers, so it may have put the user's keys
+/// between them, overwritten the include or deleted one of them. All that is the user's stays.
+pub fn without_block(text: &[u8]) -> Vec<u8> {
+    without_include(text, DEFAULTS, |line| {
+        line.starts_with("# >>> botstrap ") || line.starts_with("# <<< botstrap ")
+    })
+}
+
+/// `text` without its markers, and without the include of `file` in a section that follows or holds one.
+pub fn without_include(text: &[u8], file: &str, is_marker: impl Fn(&str) -> bool) -> Vec<u8> {
+    let (mark, text) = text.split_at(if text.starts_with(MARK) { MARK.len() } else { 0 });
+    let lines: Vec<&[u8]> = text.split_inclusive(|&byte| byte == b'\n').collect();
+    let plain: Vec<String> =
+        lines.iter().map(|line| String::from_utf8_lossy(line).trim().to_owned()).collect();
+    let mut stays: Vec<bool> = plain.iter().map(|line| !is_marker(line)).collect();
+    for header in (0..plain.len()).filter(|&at| plain[at].starts_with("[include") && plain[at].ends_with(']'))
+    {
+        let end = (header + 1..plain.len()).find(|&at| plain[at].starts_with('[')).unwrap_or(plain.len());
+        let follows_marker = header > 0 && is_marker(&plain[header - 1]);
+        let is_ours = |at: usize| {
+            let is_marked = follows_marker || plain.get(at + 1).is_some_and(|next| is_marker(next));
+            let line = plain[at].replace('\\', "/");
+            is_marked && line.starts_with("path") && line.trim_end_matches('"').ends_with(file)
+        };
+        let entries =
+            (header + 1..end).filter(|&at| !plain[at].is_empty() && !plain[at].starts_with(['#', ';']));
+        let (ours, theirs): (Vec<usize>, Vec<usize>) = entries.partition(|&at| is_ours(at));
+        stays[header] = !theirs.is_empty() || (ours.is_empty() && !follows_marker);
+        for at in ours {
+            stays[at] = false;
+        }
+    }
+    let kept = lines.into_iter().zip(stays).filter(|(_, stays)| *stays).flat_map(|(line, _)| line);
+    mark.iter().chain(kept).copied().collect()
+}
+
 pub fn get(text: &[u8], key: &str) -> Option<String> {
     Some(String::from_utf8_lossy(&text[find(text, key).entry?.value]).into_owned())
 }
 
 pub fn set(text: &[u8], key: &str, value: Option<&str>) -> Vec<u8> {
-    let (section, name) = key.split_once('.').unwrap_or_default();
+    let (_, name) = key.split_once('.').unwrap_or_default();
     let Found { entry, section_end, first_conditional } = find(text, key);
     let insert = |at: usize, lines: String| {
         let gap = if at == 0 || text[at - 1] == b'\n' { "" } else { "\n" };
@@ -33,9 +99,7 @@ pub fn set(text: &[u8], key: &str, value: Option<&str>) -> Vec<u8> {
         (None, None, _) => (0..0, String::new()),
         (None, Some(value), Some(end)) => insert(end, format!("\t{name} = {value}\n")),
         // Above any `includeIf`, so that an identity for certain folders still wins there.
-        (None, Some(value), None) => {
-            insert(first_conditional.unwrap_or(text.len()), format!("[{section}]\n\t{name} = {value}\n"))
-        }
+        (None, Some(value), None) => insert(first_conditional.unwrap_or(text.len()), lines(key, value)),
     };
     [&text[..place.start], new.as_bytes(), &text[place.end..]].concat()
 }
@@ -57,7 +121,7 @@ struct Entry {
 fn find(text: &[u8], key: &str) -> Found {
     let (section, name) = key.split_once('.').unwrap_or_default();
     let (mut found, mut inside) = (Found::default(), false);
-    let mut start = if text.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 };
+    let mut start = if text.starts_with(MARK) { MARK.len() } else { 0 };
     while start < text.len() {
         let (code_end, end) = line_ends(text, start);
         let mut whole = start..end;
@@ -67,7 +131,9 @@ fn find(text: &[u8], key: &str) -> Found {
         {
             let header = code[1..close].to_ascii_lowercase();
             inside = header == section.as_bytes();
-            if header.starts_with(b"includeif") {
+            if header.starts_with(b"includeif")
+                && !header.eq_ignore_ascii_case(IN_EVERY_REPOSITORY.as_bytes())
+            {
                 found.first_conditional.get_or_insert(start);
             }
             // A key may follow on the header's own line.
@@ -138,6 +204,7 @@ mod tests {
     fn a_quoted_value_is_found_whole() {
         let value = quote("a \"b\" \\ ; $(c)\n[core]");
         assert_eq!(value, r#""a \"b\" \\ ; $(c)\n[core]""#);
+        assert_eq!(unquote(&value), "a \"b\" \\ ; $(c)\n[core]");
         assert_eq!(get(&set(b"", "user.name", Some(&value)), "user.name"), Some(value));
     }
 }

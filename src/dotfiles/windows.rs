@@ -9,16 +9,24 @@ use crate::selection::Selection;
 pub const USER_PATH: &str = r"HKCU\Environment\Path";
 
 /// One entry of `configs/windows/tuning.yaml`.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
 pub struct Tuning {
     pub name: String,
+    /// The shell Botstrap's name for it.
+    also_named: Option<String>,
     pub description: String,
-    /// The key and the value's name.
+    /// The key and the value's name. Without them, it is advice or something for templates.
     pub at: String,
     value: String,
     /// Other values that do as well.
-    #[serde(default)]
     or: Vec<String>,
+    /// The variable that turns it on, if it is off by default.
+    asked_by: Option<String>,
+    /// How the user can make it, where botstrap does not.
+    pub by_hand: Option<String>,
+    /// It is needed only while one of these is the program that its name starts.
+    pub stubs: Vec<String>,
 }
 
 impl Tuning {
@@ -33,8 +41,14 @@ impl Tuning {
     pub fn is_chosen(&self, selection: &Selection) -> bool {
         let is_off =
             |value: &str| ["0", "false", "no", "off", "none"].contains(&value.to_lowercase().as_str());
-        let is_this = |name: &str| name.replace('_', "-").eq_ignore_ascii_case(&self.name);
-        !selection.get(OS_TUNE).is_some_and(is_off) && !selection.names(OS_TUNE_SKIP).any(is_this)
+        let is_on = |variable: &String| selection.get(variable).is_some_and(|value| !is_off(value));
+        self.asked_by.as_ref().is_none_or(is_on)
+            && !selection.get(OS_TUNE).is_some_and(is_off)
+            && !selection.names(OS_TUNE_SKIP).any(|name| self.is_named(name))
+    }
+
+    pub fn is_named(&self, name: &str) -> bool {
+        self.also_named.iter().chain([&self.name]).any(|own| name.replace('_', "-").eq_ignore_ascii_case(own))
     }
 }
 
@@ -85,7 +99,7 @@ mod tests {
     #[test]
     fn tuning_can_be_turned_off_whole_or_in_part() {
         let (name, value) = ("long-paths".to_owned(), "1".to_owned());
-        let tuning = Tuning { name, description: String::new(), at: String::new(), value, or: Vec::new() };
+        let tuning = Tuning { name, value, ..Tuning::default() };
         let chosen = |variable, value: &str| {
             let mut selection = Selection::default();
             selection.set(variable, value);

@@ -181,7 +181,12 @@ impl Loader {
     pub fn finish(&mut self) -> Result<Catalog, Problem> {
         let Gathered { prerequisites, core, mut optional, packages, mut catalog } = take(&mut self.gathered);
         let aliases = decode(GIT_ALIASES, &catalog.assets.read(GIT_ALIASES)?.unwrap_or_default())?;
-        catalog.aliases = yaml::from_str(GIT_ALIASES, &aliases, &mut self.warnings)?;
+        let aliases = yaml::parse(GIT_ALIASES, &aliases)?;
+        catalog.aliases = match aliases.get("aliases") {
+            // The shell Botstrap's form, whose further fields are no mistakes.
+            Some(list) => list.clone().read(GIT_ALIASES, &mut Vec::new())?,
+            None => aliases.read(GIT_ALIASES, &mut self.warnings)?,
+        };
         let group = |id: &str, name: &str, variable| Group {
             id: id.into(),
             name: name.into(),

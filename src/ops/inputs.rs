@@ -11,6 +11,7 @@ use crate::catalog::variables::REGISTRIES;
 use crate::catalog::{Catalog, Origin};
 use crate::formats::Loader;
 use crate::host::{Log, http};
+use crate::run::configure::predecessor;
 use crate::selection::Layer;
 use crate::team::{self, Change, Registry, RelativeTo, Store};
 
@@ -100,5 +101,7 @@ pub fn base_root(cx: &Context) -> Result<Option<PathBuf>> {
     // A snippet that calls botstrap passes on the stand-in for the compiled-in files.
     let from_env =
         host.env.get_os("BOTSTRAP_ROOT").map(Path::new).filter(|root| !root.starts_with(&host.dirs.cache));
+    // The shell Botstrap exports its own checkout in every shell.
+    let from_env = from_env.filter(|root| !predecessor::is_checkout(host, root));
     cx.root.as_deref().or(from_env).map(std::path::absolute).transpose().map_err(bad_input)
 }

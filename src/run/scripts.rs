@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::Setup;
 use super::report::Failure;
-use crate::base::{Os, read_if_present, version};
+use crate::base::{Arch, Os, read_if_present, version};
 use crate::catalog::{Key, Tool, ToolId};
 use crate::host::{Command, Log, files};
 
@@ -18,12 +18,20 @@ impl Setup {
         let platform = &self.host.platform;
         let manager = Key::All.manager(platform).map_or("unknown", |manager| manager.name());
         let root = self.root().display().to_string();
-        let own = [
+        let mut own = vec![
             (ROOT, &*root),
             ("BOTSTRAP_OS", platform.os.name()),
             ("BOTSTRAP_DISTRO", &platform.distro),
             ("BOTSTRAP_PKG", manager),
+            ("BOTSTRAP_ARCH", platform.arch.name()),
         ];
+        let (system, machine) = match (platform.os, platform.arch) {
+            (Os::Darwin, Arch::Aarch64) => ("Darwin", "arm64"),
+            (Os::Darwin, arch) => ("Darwin", arch.name()),
+            (Os::Linux, arch) => ("Linux", arch.name()),
+            (Os::Windows, arch) => ("Windows_NT", arch.name()),
+        };
+        own.extend([("BOTSTRAP_UNAME_S", system), ("BOTSTRAP_UNAME_M", machine)]);
         // Linux refuses to start any program with a longer variable.
         let variables =
             own.into_iter().chain(self.selection.variables()).filter(|(_, value)| value.len() < 120 << 10);

@@ -12,6 +12,8 @@ use crate::catalog::{Catalog, Select};
 const SHELL_NAMES: [&str; 7] =
     ["CORE_TOOLS", "LANGUAGES", "DATABASES", "AI_TOOLS", "OPTIONAL_APPS", "EDITOR", "THEME"];
 const SHELL_ALIAS_NAMES: [&str; 2] = ["MANAGED", "SELECTED"];
+/// Variables of the shell Botstrap that are no settings here. Unlike ours, a group may take their names.
+const SHELL_VARIABLES: [&str; 6] = ["HOME", "REPO", "BOOT_PREREQS_URL", "ARCH", "UNAME_S", "UNAME_M"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -27,6 +29,8 @@ pub struct Layer {
     kind: Kind,
     file: String,
     assignments: Vec<Assignment>,
+    /// It has none of today's names.
+    pub is_the_shell_botstraps: bool,
 }
 
 impl Layer {
@@ -41,11 +45,17 @@ impl Layer {
     pub fn of_environment(variables: impl Iterator<Item = (String, String)>) -> Self {
         let ours = variables.filter(|(name, _)| name.starts_with(PREFIX));
         let assignments = ours.map(|(name, value)| Assignment { name, value, line: 0 }).collect();
-        Self { kind: Kind::Environment, file: "the environment".to_owned(), assignments }
+        Self {
+            kind: Kind::Environment,
+            file: "the environment".to_owned(),
+            assignments,
+            is_the_shell_botstraps: false,
+        }
     }
 
     fn parse(kind: Kind, file: &str, text: &str) -> Result<Self, Problem> {
         let mut assignments = envfile::parse(file, text)?;
+        let is_the_shell_botstraps = !assignments.iter().any(|one| one.name.starts_with(PREFIX));
         // Later wins: today's names over the old ones, and what was chosen over what was written.
         assignments.sort_by_key(|one| (one.name.starts_with(PREFIX), one.name != SHELL_ALIAS_NAMES[0]));
         for Assignment { name, .. } in &mut assignments {
@@ -55,7 +65,7 @@ impl Layer {
                 *name = variables::GIT_ALIASES.to_owned();
             }
         }
-        Ok(Self { kind, file: file.to_owned(), assignments })
+        Ok(Self { kind, file: file.to_owned(), assignments, is_the_shell_botstraps })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -151,7 +161,12 @@ impl Layer {
             self.problem(one, format!("unknown variable {name}{hint}"))
         };
         let mut warn = |message| warnings.push(self.problem(one, message));
+        let is_the_shells = name.strip_prefix(PREFIX).is_some_and(|rest| SHELL_VARIABLES.contains(&rest));
         match self.kind {
+            Kind::Environment if is_the_shells => {}
+            Kind::Preset if is_the_shells => {
+                warn(format!("{name} is the shell Botstrap's, and has no effect here"))
+            }
             Kind::Environment if near.is_some() && !is_runtime => warn(unknown().message),
             Kind::Environment => {}
             _ if is_runtime => {

@@ -9,6 +9,7 @@ use super::settings::{self, SettingChange};
 use super::{FileChange, FileHistory, FileState, Ledger, Record, Role, Run, obstacle};
 use crate::base::read_if_present;
 use crate::dotfiles::windows::{self, USER_PATH};
+use crate::dotfiles::{block, gitconfig};
 use crate::host::Host;
 
 #[derive(Default)]
@@ -70,9 +71,24 @@ impl Reversal {
             }
             _ => (String::new(), None),
         };
-        ensure!(history.0.iter().any(|it| it.after.matches(&now)), "it was changed after that run{backup}");
+        let is_unchanged = history.0.iter().any(|it| it.after.matches(&now));
+        // `git config --global` changes it all the time, which is no reason for botstrap's lines to stay.
+        let is_gits = is_git_config(host, path) && matches!(history.role(), Some(Role::Edited { .. }));
+        ensure!(is_unchanged || is_gits, "it was changed after that run{backup}");
         history.check_not_moved(&host.dirs, path).map_err(|error| anyhow::anyhow!("{error}{backup}"))?;
-        self.rewrite(host, path, ledger.recall(path, before), mode)
+        if is_unchanged {
+            return self.rewrite(host, path, ledger.recall(path, before), mode);
+        }
+        let (Some(text), earlier) = (read_if_present(path)?, ledger.recall(path, before)?) else {
+            return Ok(());
+        };
+        let mut text = history.without_keys(text, |_| true)?;
+        if !earlier.as_deref().is_some_and(block::is_in) {
+            text = gitconfig::without_block(&text);
+        }
+        let name = host.dirs.pretty(path);
+        self.notes.push(format!("{name} keeps what was changed after that run{backup}."));
+        self.rewrite(host, path, Ok(Some(text)), None)
     }
 
     /// An error in `new` means that the contents cannot be had for now.
@@ -151,4 +167,10 @@ impl Reversal {
         }
         changed
     }
+}
+
+/// Whether `git config --global` may write to `path`.
+pub(super) fn is_git_config(host: &Host, path: &Path) -> bool {
+    let named = host.env.get_os("GIT_CONFIG_GLOBAL").and_then(|value| std::path::absolute(value).ok());
+    path.ends_with(".gitconfig") || path.ends_with("git/config") || named.is_some_and(|named| named == path)
 }

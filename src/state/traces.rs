@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
+use super::reversal::is_git_config;
 use super::{FileHistory, FileState, Ledger, Record, Reversal, Role};
 use crate::base::read_if_present;
-use crate::dotfiles::block;
 use crate::dotfiles::windows::USER_PATH;
+use crate::dotfiles::{block, gitconfig};
 use crate::host::Host;
 
 impl Reversal {
@@ -60,14 +61,18 @@ impl Reversal {
             Some(unreadable) => return self.rewrite(host, path, unreadable, None),
             None => Some(history.without_keys(text, |_| true)?),
         };
+        let is_gits = is_git_config(host, path);
         let mut cleaned = text.as_deref().map(block::remove);
+        if is_gits {
+            cleaned = cleaned.as_deref().map(gitconfig::without_block);
+        }
         let has_block = cleaned.as_deref().is_some_and(block::is_in);
         let is_changed = !FileState::of(cleaned.as_deref()).matches(&now);
         let last_absence =
             history.0.iter().rfind(|it| it.before == FileState::Absent || it.after == FileState::Absent);
         let was_made =
             in_place.is_ok() && last_absence.is_some_and(|change| change.before == FileState::Absent);
-        if was_made && cleaned != text {
+        if was_made && (cleaned != text || is_gits) {
             cleaned.take_if(|cleaned| cleaned.is_empty());
         }
         self.rewrite(host, path, Ok(cleaned), None)?;

@@ -341,18 +341,6 @@ fn a_given_git_name_takes_effect_as_text_and_a_later_change_stays() {
 }
 
 #[test]
-fn the_include_moves_to_the_file_that_git_reads_first() {
-    let machine = with_configs(&[]);
-    machine.write(".gitconfig", "[a]\n");
-    machine.run(&INSTALL).exits(0);
-    assert!(machine.read(".gitconfig").contains("[include]"));
-    machine.write(".config/git/config", "[b]\n");
-    machine.run(&INSTALL).exits(0);
-    assert!(machine.read(".config/git/config").contains("[include]"));
-    assert_eq!(machine.read(".gitconfig"), "[a]\n");
-}
-
-#[test]
 fn a_plan_shows_the_very_changes_and_a_third_run_changes_no_byte() {
     let mut machine = with_configs(&["starship", "neovim", "cursor", "git-delta"]);
     machine.write(".bashrc", "mine");

@@ -11,12 +11,14 @@ mod downloads;
 mod export;
 #[cfg(target_os = "linux")]
 mod faults;
+mod git;
 mod input;
 mod install;
 mod layers;
 mod lived_in;
 #[cfg(target_os = "linux")]
 mod model;
+mod predecessor;
 mod processes;
 mod project;
 mod registry;

@@ -6,6 +6,7 @@ use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use crate::downloads::{output_of, program};
+use crate::git::git;
 use crate::support::brew::Brew;
 use crate::support::server::{Server, sha256, tar_gz};
 use crate::support::tree::{Entry, Tree};
@@ -168,10 +169,36 @@ fn every_home_opens_and_looking_changes_nothing() {
 fn a_rerun_changes_nothing() {
     for (name, _, statuses) in HOMES.into_iter().filter(|(name, ..)| *name != "killed") {
         let home = Home::open(name);
-        let (before, packages) = (home.tree().without(&[STATE, SHELL_FILES]), home.brew.installed());
+        let renewed = [STATE, SHELL_FILES, ".gitconfig", ".config/git"];
+        let (before, packages) = (home.tree().without(&renewed), home.brew.installed());
         assert_eq!(sorted(&home.ok("install --yes --json").statuses()), sorted(statuses));
-        home.tree().without(&[STATE, SHELL_FILES]).assert_is(&before, name);
+        home.tree().without(&renewed).assert_is(&before, name);
         assert_eq!(home.brew.installed(), packages);
+    }
+}
+
+#[test]
+fn the_include_leaves_the_users_git_config_whatever_git_did_to_its_block() {
+    let changes = ["a.b c", "include.path mine", "--add include.path mine", "--unset include.path"];
+    for change in changes.into_iter().chain(["--remove-section include"]) {
+        for commands in
+            [&["install --yes"][..], &["install --yes", "undo --yes", "undo --yes"], &["uninstall --yes"]]
+        {
+            let home = Home::open("files");
+            git(&home, &format!("config --global {change}"));
+            let theirs = || {
+                let listed = git(&home, "config --global --list");
+                let lines =
+                    listed.lines().filter(|line| !line.contains("botstrap") && !line.starts_with("user."));
+                lines.collect::<Vec<_>>().join(" ")
+            };
+            let before = theirs();
+            commands.iter().for_each(|command| drop(home.ok(command)));
+            assert_eq!(theirs(), before, "{change}, {commands:?}");
+            assert!(!home.read(".gitconfig").contains("botstrap"), "{change}, {commands:?}");
+            let has_defaults = git(&home, "config --list").contains("init.defaultbranch");
+            assert_eq!(has_defaults, commands == ["install --yes"], "{change}, {commands:?}");
+        }
     }
 }
 

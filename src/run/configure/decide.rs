@@ -30,6 +30,8 @@ pub(super) struct DesiredFile {
     pub block: Option<(String, Position)>,
     /// The block now belongs in another file.
     pub loses_block: bool,
+    /// What the block and the keys go into, in place of the file's own text.
+    pub start: Option<Vec<u8>>,
     pub keys: Vec<DesiredKey>,
     /// Why it cannot be worked out.
     pub trouble: Option<String>,
@@ -143,18 +145,27 @@ fn one(
             verdict,
         })
     };
+    let keys = super::git::lines_to_add(&done.role);
     let verdict = match (state::obstacle(path), &wanted.block) {
         (None, _) => Verdict::Write(done.role),
         (Some(_), Some((body, _))) if done.only_block && has_lines(old.as_deref(), body) => {
             return Ok(Vec::new());
         }
-        (Some(why), Some((body, _))) => {
-            Verdict::Warn(format!("{why}, so it is left as it is\nAdd this to it:\n{body}"))
+        (Some(why), Some((body, _))) => Verdict::Warn(
+            format!("{why}, so it is left as it is\nAdd this to it:\n{body}\n{keys}").trim_end().to_owned(),
+        ),
+        (Some(why), None) if !keys.is_empty() => {
+            Verdict::Warn(format!("{why}, so it is left as it is\nAdd this to it:\n{}", keys.trim_end()))
         }
         (Some(why), None) => Verdict::Warn(format!("{why}, so it is left as it is")),
     };
     let kept = decision(&done.bytes, &full.bytes, Verdict::Theirs);
     Ok(decision(&old, &done.bytes, verdict).into_iter().chain(kept).collect())
+}
+
+/// Empty unless `path` is a plain file that can be read.
+pub(super) fn contents(path: &Path) -> Vec<u8> {
+    if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() }
 }
 
 /// Whether the user has added `body` by hand.
@@ -180,7 +191,9 @@ impl Version {
         replacing: bool,
     ) -> Result<Self> {
         let is_ours = history.placed(&FileState::of(old));
-        let holds_only_our_block = old.is_some_and(|old| block::is_in(old) && block::remove(old).is_empty());
+        let holds_only_our_block = old.is_some_and(|old| {
+            block::remove(old).is_empty() && (block::is_in(old) || history.wrote(&FileState::of(Some(old))))
+        });
         let (mut bytes, role) = match &wanted.whole {
             Some(whole)
                 if replacing || is_ours || holds_only_our_block || !(path.exists() || path.is_symlink()) =>
@@ -190,6 +203,7 @@ impl Version {
                     Some(Role::Placed { tool: wanted.tool.map(|id| lasting_id(&inputs.setup.catalog, id)) }),
                 )
             }
+            _ if wanted.start.is_some() => (wanted.start.clone(), None),
             None if is_ours && wanted.block.is_none() && wanted.keys.is_empty() => {
                 (inputs.setup.ledger.recall(path, history.displaced())?, Some(Role::Restored))
             }

@@ -44,6 +44,7 @@ impl<'a> Inputs<'a> {
             "cache": dirs.cache.to_string_lossy(),
             "tools": inputs.tools().map(|tool| &tool.name).collect::<Vec<_>>(),
             "installed": installed,
+            "powershell": if setup.host.which("pwsh").is_some() { "pwsh" } else { "powershell" },
             "editor": selection.get(variables::EDITOR),
             "theme": inputs.theme()?,
             "git_aliases": aliases.map(|it| json!({"name": it.name, "command": it.command})).collect::<Vec<_>>(),
@@ -69,8 +70,10 @@ impl<'a> Inputs<'a> {
     pub fn path(&self) -> Vec<PathBuf> {
         let own = self.tools().rev().flat_map(|tool| tool.path.on(self.host.platform.os));
         let own = own.map(|folder| self.host.dirs.expand(folder)).filter(|folder| folder.is_absolute());
-        let all: indexmap::IndexSet<PathBuf> =
-            std::iter::once(self.host.dirs.bin.clone()).chain(own).collect();
+        let all: indexmap::IndexSet<PathBuf> = std::iter::once(self.host.dirs.bin.clone())
+            .chain(own)
+            .chain(super::predecessor::folders(self.host))
+            .collect();
         all.into_iter().collect()
     }
 

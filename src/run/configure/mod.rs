@@ -4,6 +4,7 @@ mod decide;
 mod files;
 mod git;
 mod inputs;
+pub mod predecessor;
 mod shells;
 pub mod system;
 
@@ -37,8 +38,11 @@ fn draft(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Dra
     shells::desire(&inputs, &mut desired)?;
     let applied = git::desire(&inputs, &mut desired)?;
     let settings = system::changes(&inputs, &mut notes)?;
+    let retired = predecessor::retire(&inputs, &mut desired, &mut notes)?;
     decide::add_unwanted(&inputs, &mut desired)?;
-    Ok(Draft { files: decide::all(&inputs, desired), settings, notes, applied })
+    let mut files = decide::all(&inputs, desired);
+    files.extend(retired);
+    Ok(Draft { files, settings, notes, applied })
 }
 
 /// Why each tool that is nothing but files cannot have them. For a program that is only a warning.

@@ -56,16 +56,43 @@ pub(super) fn changes(inputs: &Inputs<'_>, notes: &mut Vec<String>) -> Result<Ve
     let folders: Vec<String> = inputs.path().iter().map(|folder| folder.display().to_string()).collect();
     let tunings = tunings(&inputs.setup.catalog.assets)?;
     let names = || tunings.iter().map(|tuning| tuning.name.as_str());
-    let is_unknown = |name: &&str| !names().any(|known| name.replace('_', "-").eq_ignore_ascii_case(known));
+    let is_unknown = |name: &&str| !tunings.iter().any(|tuning| tuning.is_named(name));
     for name in inputs.selection.names(OS_TUNE_SKIP).filter(is_unknown) {
         notes.push(format!("{OS_TUNE_SKIP} has the unknown name `{name}`{}", did_you_mean(name, names())));
+    }
+    for tuning in tunings.iter().filter(|tuning| tuning.is_chosen(inputs.selection)) {
+        if let Some(how) = &tuning.by_hand
+            && tuning.stubs.iter().any(|stub| is_what_starts(inputs.host, &inputs.host.dirs.expand(stub)))
+        {
+            notes.push(format!("Skipped ({}: {}): {how}.", tuning.name, tuning.description));
+        }
     }
     in_registry(inputs.host, &folders, tunings, inputs.selection)
 }
 
+/// Whether no other program of its name comes before `stub`, which is a kind of link that cannot be followed.
+fn is_what_starts(host: &Host, stub: &Path) -> bool {
+    let found = stub.file_stem().and_then(|name| host.which(name.to_str()?));
+    stub.symlink_metadata().is_ok() && found.is_none_or(|found| found.parent() == stub.parent())
+}
+
+/// The names of the tuning that applies here, for templates.
+pub(super) fn chosen_tuning(inputs: &Inputs<'_>) -> Result<Vec<String>> {
+    if inputs.host.platform.os != Os::Windows {
+        return Ok(Vec::new());
+    }
+    let chosen =
+        tunings(&inputs.setup.catalog.assets)?.into_iter().filter(|it| it.is_chosen(inputs.selection));
+    Ok(chosen.map(|tuning| tuning.name).collect())
+}
+
+fn of_the_registry(tunings: Vec<Tuning>, selection: &Selection) -> impl Iterator<Item = Tuning> {
+    tunings.into_iter().filter(|tuning| !tuning.at.is_empty() && tuning.is_chosen(selection))
+}
+
 /// The tuning that `plan --platform windows` shows, with every value taken as unset.
 pub fn tuning_for_a_new_machine(catalog: &Catalog, selection: &Selection) -> Result<Vec<FileChange>> {
-    let chosen = tunings(&catalog.assets)?.into_iter().filter(|tuning| tuning.is_chosen(selection));
+    let chosen = of_the_registry(tunings(&catalog.assets)?, selection);
     Ok(chosen.map(|tuning| tuned(tuning, None, true).shown()).collect())
 }
 
@@ -76,10 +103,8 @@ fn tunings(assets: &Assets) -> Result<Vec<Tuning>> {
 fn tuned(tuning: Tuning, before: Option<Value>, may_write: bool) -> Change {
     let change =
         Change::new(&tuning.at, format!("{}: {}", tuning.name, tuning.description), before, tuning.value());
-    Change {
-        obstacle: (!may_write).then(|| "it needs a terminal that runs as administrator".to_owned()),
-        ..change
-    }
+    let lacks_rights = (!may_write).then(|| "it needs a terminal that runs as administrator".to_owned());
+    Change { obstacle: tuning.by_hand.or(lacks_rights), ..change }
 }
 
 fn in_registry(
@@ -91,7 +116,7 @@ fn in_registry(
     let before = registry.read_setting(USER_PATH)?;
     let after = windows::path_with(before.as_ref(), folders, |entry| registry.expand_setting(entry));
     let mut changes = vec![Change::new(USER_PATH, "add to your PATH".to_owned(), before, after)];
-    for tuning in tunings.into_iter().filter(|tuning| tuning.is_chosen(selection)) {
+    for tuning in of_the_registry(tunings, selection) {
         let (before, may_write) =
             (registry.read_setting(&tuning.at)?, registry.may_write_setting(&tuning.at));
         if !before.as_ref().is_some_and(|before| tuning.accepts(before)) {
