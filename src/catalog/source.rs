@@ -56,7 +56,7 @@ pub struct Packages {
     pub repository: Option<Repository>,
 }
 
-/// A vendor's apt or dnf repository, a brew tap or a scoop bucket.
+/// A vendor's apt, dnf or zypper repository, a brew tap or a scoop bucket.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct Repository {
@@ -64,6 +64,8 @@ pub struct Repository {
     pub url: Option<String>,
     /// The URL of the signing key.
     pub key: Option<String>,
+    /// For apt: where the vendor's own installer keeps the key. The entry is then written as `NAME.list`.
+    pub keyring: Option<String>,
     pub suite: Option<String>,
     #[serde(default)]
     pub components: List,

@@ -187,6 +187,18 @@ pub fn make_executable(path: &Path) -> io::Result<()> {
     if is_executable(path) { Ok(()) } else { set_mode(path, 0o755) }
 }
 
+/// Whether not even root may write there. A read-only btrfs subvolume shows only in the second way.
+pub fn is_on_read_only_disk(path: &Path) -> bool {
+    cfg_select! {
+        unix => {
+            use nix::sys::statvfs::{FsFlags, statvfs};
+            statvfs(path).is_ok_and(|disk| disk.flags().contains(FsFlags::ST_RDONLY))
+                || nix::unistd::access(path, nix::unistd::AccessFlags::W_OK) == Err(nix::Error::EROFS)
+        }
+        _ => false,
+    }
+}
+
 /// Whether this process may write to the file or folder. Windows tells only by trying.
 pub fn is_writable(path: &Path) -> bool {
     cfg_select! {

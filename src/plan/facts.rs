@@ -14,6 +14,8 @@ pub struct Facts {
     pub presence: foldhash::HashMap<ToolId, Presence>,
     /// The installed version of each package that was asked about.
     pub installed: HashMap<(Manager, String), Option<String>>,
+    /// The packages that the user holds, each with a sentence that says so.
+    pub held: HashMap<(Manager, String), String>,
     pub offers: HashMap<(Manager, String), Offer>,
     /// Tools in botstrap's own store.
     pub stored: HashSet<ToolId>,
@@ -43,6 +45,7 @@ impl Facts {
                 .collect(),
             presence: foldhash::HashMap::default(),
             installed: HashMap::new(),
+            held: HashMap::new(),
             offers: HashMap::new(),
             stored: HashSet::new(),
             effects: HashMap::new(),
@@ -68,6 +71,10 @@ impl Facts {
     pub fn has(&self, manager: Manager, package: &str, minimum: Option<&str>) -> bool {
         let installed = self.installed_version(manager, package);
         installed.is_some_and(|installed| minimum.is_none_or(|minimum| version::at_least(installed, minimum)))
+    }
+
+    pub fn hold_on(&self, manager: Manager, package: &str) -> Option<&String> {
+        self.held.get(&(manager, package.to_owned()))
     }
 
     /// `minimum` is held against the first of `packages`.

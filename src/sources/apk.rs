@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Context as _, Result};
 
-use super::common::{as_root, offer_each, query, when_unlocked};
+use super::common::{as_root, held_by, offer_each, query, when_unlocked};
 use super::{Context, PackageManager};
 use crate::host::Host;
 use crate::plan::Offer;
@@ -27,6 +27,16 @@ impl PackageManager for Apk {
             }
         }
         Ok(versions)
+    }
+
+    fn held(&self, _: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let world = read(WORLD)?;
+        // A lower limit alone stops no upgrade.
+        let limits = world.split_whitespace().filter(|entry| {
+            entry.contains(['!', '<']) || (entry.contains(['=', '~']) && !entry.contains('>'))
+        });
+        let holds = limits.map(|entry| (name_in(entry.trim_start_matches('!')), "a pin in /etc/apk/world"));
+        Ok(held_by(names, &holds.collect::<Vec<_>>()))
     }
 
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {

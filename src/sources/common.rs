@@ -87,6 +87,14 @@ pub fn versions_of(names: &[String], version: impl Fn(&str) -> Option<String>) -
     names.iter().filter_map(|name| Some((name.clone(), version(name)?))).collect()
 }
 
+/// Each of `names` that fits the pattern of one of `holds`, with the setting that this comes from.
+pub fn held_by(names: &[String], holds: &[(&str, &str)]) -> HashMap<String, String> {
+    versions_of(names, |name| {
+        let fits = |pattern| glob::Pattern::new(pattern).is_ok_and(|pattern| pattern.matches(name));
+        holds.iter().find(|(pattern, _)| fits(pattern)).map(|(_, setting)| (*setting).to_owned())
+    })
+}
+
 /// Splits `name@version`. The `@` that opens a scope, as in `@scope/name`, belongs to the name.
 pub fn split_version(spec: &str) -> (&str, Option<&str>) {
     match spec.rsplit_once('@') {

@@ -23,6 +23,12 @@ pub trait PackageManager: Sync {
     /// The version of each of `names` that is fully installed. Needs no root and no network.
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>>;
 
+    /// Those of `names`, installed or not, that the user has told the manager to leave as they are.
+    /// Each comes with the setting that does so, such as `apt-mark hold`. Needs no root and no network.
+    fn held(&self, _cx: &Context<'_>, _names: &[String]) -> Result<HashMap<String, String>> {
+        Ok(HashMap::new())
+    }
+
     /// What the manager would install for each of `names`, by the lists as they are. Needs no root
     /// and changes nothing. A name left out counts as [`Offer::Unknown`].
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>>;

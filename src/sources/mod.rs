@@ -19,12 +19,13 @@ mod tests;
 mod winget;
 mod zypper;
 
+use std::path::Path;
 use std::time::Duration;
 
 pub use manager::{Announce, PackageManager};
 
 use crate::base::{Manager, with_managers};
-use crate::host::{Command, Host, Log, Output};
+use crate::host::{Command, Host, Log, Output, files};
 
 /// What a source works with during one step.
 pub struct Context<'a> {
@@ -54,7 +55,15 @@ macro_rules! define_manager {
 }
 with_managers!(define_manager);
 
+/// Whether `which` is the manager of a system that is updated as a whole. It still knows what it has.
+pub fn is_read_only(which: Manager, host: &Host) -> bool {
+    host.platform.family == Some(which) && files::is_on_read_only_disk(Path::new("/usr"))
+}
+
 /// Why `which` cannot be used on this host.
 pub fn obstacle(which: Manager, host: &Host) -> Option<String> {
+    if is_read_only(which, host) {
+        return Some(format!("/usr is read-only, so {} cannot change it", which.name()));
+    }
     common::absence(host, which.traits().programs).or_else(|| manager(which).obstacle(host))
 }

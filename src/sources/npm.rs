@@ -2,13 +2,14 @@
 //! change of Node version.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::Value;
 
 use super::common::{offer_each, split_version, versions_of};
 use super::{Context, PackageManager};
+use crate::base::entries;
 use crate::host::{Command, Host, files};
 use crate::plan::Offer;
 
@@ -16,8 +17,7 @@ pub struct Npm;
 
 impl PackageManager for Npm {
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
-        let modules =
-            prefix(cx.host).join(if cx.host.is_windows() { "node_modules" } else { "lib/node_modules" });
+        let modules = modules(cx.host, &prefix(cx.host));
         Ok(versions_of(names, |spec| {
             let manifest = std::fs::read(modules.join(package(spec)).join("package.json")).ok()?;
             Some(serde_json::from_slice::<Value>(&manifest).ok()?["version"].as_str()?.to_owned())
@@ -48,11 +48,13 @@ impl PackageManager for Npm {
         // npm 12 runs only the install scripts that it is told to. Older ones ignore the variable.
         let own_scripts = names.iter().map(|spec| package(spec)).collect::<Vec<_>>().join(",");
         let command = npm(cx.host, "install").args(["--no-fund", "--no-audit"]);
-        cx.run(command.env("npm_config_allow_scripts", own_scripts).args(names)).map(drop)
+        cx.run(command.env("npm_config_allow_scripts", own_scripts).args(names))?;
+        share_prefix(cx)
     }
 
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        cx.run(npm(cx.host, "uninstall").args(names.iter().map(|spec| package(spec)))).map(drop)
+        cx.run(npm(cx.host, "uninstall").args(names.iter().map(|spec| package(spec))))?;
+        share_prefix(cx)
     }
 }
 
@@ -60,6 +62,39 @@ impl PackageManager for Npm {
 fn prefix(host: &Host) -> PathBuf {
     let bin = host.dirs.bin.as_path();
     if host.is_windows() { bin } else { bin.parent().unwrap_or(bin) }.to_owned()
+}
+
+fn modules(host: &Host, prefix: &Path) -> PathBuf {
+    prefix.join(if host.is_windows() { "node_modules" } else { "lib/node_modules" })
+}
+
+/// A tool's own updater runs a plain `npm install --global`, which would make a second copy. So npm is
+/// told of our prefix while that has packages, in the settings of a Node of mise's that has none of
+/// its own. The user's settings are left alone: nvm refuses to work with a prefix in them.
+fn share_prefix(cx: &Context<'_>) -> Result<()> {
+    let question = Command::new("node").args(["--print", "process.execPath"]).dir(&cx.host.dirs.home);
+    let Ok(program) = cx.run(question.capture()) else { return Ok(()) };
+    let mut above = Path::new(program.stdout.trim()).ancestors();
+    let Some(node) = above.find(|it| it.parent().is_some_and(|it| it.ends_with("installs/node"))) else {
+        return Ok(());
+    };
+    let settings = node.join("etc/npmrc");
+    let has_packages = |prefix: &Path| {
+        let is_bundled = |path: &Path| path.ends_with("npm") || path.ends_with("corepack");
+        // Removing a package leaves the folder of its scope.
+        entries(modules(cx.host, prefix)).any(|path| !is_bundled(&path) && entries(&path).next().is_some())
+    };
+    let ours = prefix(cx.host);
+    let text = format!("; Written by botstrap.\nprefix={}\n", Value::from(ours.to_string_lossy()));
+    if !has_packages(&ours) {
+        if std::fs::read_to_string(&settings).is_ok_and(|found| found == text) {
+            files::remove_file(&settings)?;
+        }
+    } else if !settings.exists() && !has_packages(node) {
+        files::create_parent(&settings)?;
+        files::write_atomic(&settings, text.as_bytes(), None)?;
+    }
+    Ok(())
 }
 
 /// It runs in the home, where no project's settings choose another Node or registry.

@@ -6,20 +6,14 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::common::{as_root, name_version_lines, offer_each, query, when_unlocked};
+use super::common::{as_root, held_by, name_version_lines, offer_each, query, when_unlocked};
 use super::{Context, PackageManager};
 use crate::base::entries;
-use crate::host::{Host, Output};
+use crate::host::{Host, Output, files};
 use crate::plan::Offer;
 
 const LISTS: &str = "/var/lib/pacman/sync";
 const AT_WORK: &[&str] = &["Running pre-transaction hooks", "Processing package changes"];
-/// Prints the pending upgrades, from a private copy of the newest lists.
-const PENDING_UPGRADES: &str = r#"copy=$(mktemp -d) || exit
-trap 'rm -rf "$copy"' EXIT
-chmod 755 "$copy" && ln -s "$(pacman-conf DBPath)/local" "$copy/local" &&
-pacman --sync --refresh --dbpath "$copy" --logfile /dev/null >&2 &&
-{ pacman --query --upgrades --dbpath "$copy" || true; }"#;
 
 pub struct Pacman;
 
@@ -31,6 +25,21 @@ impl PackageManager for Pacman {
         let has_none = output.mentions("could not create database");
         let output = if has_none || output.mentions("was not found") { output } else { output.checked()? };
         Ok(name_version_lines(&output.stdout))
+    }
+
+    /// Without a question to answer, pacman installs a package that it was told to ignore.
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let setting = |name| cx.run(query("pacman-conf").arg(name)).map(|output| output.stdout);
+        let (ignored, groups) = (setting("IgnorePkg")?, setting("IgnoreGroup")?);
+        let mut members = String::new();
+        if !groups.trim().is_empty() {
+            let listing = query("pacman").args(["--query", "--quiet", "--groups"]).args(groups.lines());
+            members = cx.run_unchecked(listing)?.stdout;
+        }
+        let mut holds: Vec<_> =
+            ignored.lines().map(|pattern| (pattern, "IgnorePkg in pacman.conf")).collect();
+        holds.extend(members.lines().map(|name| (name, "IgnoreGroup in pacman.conf")));
+        Ok(held_by(names, &holds))
     }
 
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
@@ -76,7 +85,7 @@ impl PackageManager for Pacman {
     }
 
     fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        let pending = cx.run(as_root("sh").args(["-c", PENDING_UPGRADES]).capture())?.stdout;
+        let pending = pending_upgrades(cx)?;
         let mut outdated = pending
             .lines()
             .filter(|line| !line.ends_with("[ignored]"))
@@ -96,6 +105,25 @@ impl PackageManager for Pacman {
         let removed = cx.run(trial.args(names))?.stdout;
         Ok(removed.lines().map(str::to_owned).filter(|package| !names.contains(package)).collect())
     }
+}
+
+/// From a private copy of the newest lists. Its folders are ours, so that we can delete root's files.
+fn pending_upgrades(cx: &Context<'_>) -> Result<String> {
+    let (copy, database) =
+        (files::temp_dir(None, "botstrap-pacman")?, cx.run(query("pacman-conf").arg("DBPath"))?);
+    files::link_atomic(&Path::new(database.stdout.trim()).join("local"), &copy.path().join("local"))?;
+    // pacman downloads as a user of its own.
+    for folder in [copy.path(), &copy.path().join("sync")] {
+        files::create_dir_all(folder)?;
+        files::set_mode(folder, 0o755)?;
+    }
+    cx.run(
+        as_root("pacman")
+            .args(["--sync", "--refresh", "--logfile", "/dev/null", "--dbpath"])
+            .arg(copy.path()),
+    )?;
+    // It exits 1 when there are none.
+    Ok(cx.run_unchecked(query("pacman").args(["--query", "--upgrades", "--dbpath"]).arg(copy.path()))?.stdout)
 }
 
 fn has_lists() -> bool {

@@ -76,10 +76,13 @@ pub fn file_stem(repository: &str) -> String {
     repository.replace(|c: char| !c.is_ascii_alphanumeric(), "-")
 }
 
-/// The field called `name`, with `{distro}`, `{codename}` and `{arch}` filled in.
+/// The field called `name`, with `{distro}`, `{codename}`, `{arch}` and `{rhel}` filled in.
 pub fn field(cx: &Context<'_>, name: &str, template: Option<&String>, arch: &str) -> Result<String> {
     let (platform, template) = (&cx.host.platform, template.with_context(|| format!("it has no `{name}`"))?);
-    let values = [("distro", &*platform.upstream), ("codename", &platform.codename), ("arch", arch)];
+    // Amazon Linux numbers its releases by date, and takes the packages of RHEL 9.
+    let rhel = if platform.distro == "amzn" { "9" } else { "$releasever" };
+    let values =
+        [("distro", &*platform.upstream), ("codename", &platform.codename), ("arch", arch), ("rhel", rhel)];
     let text = placeholder::fill(template, &values);
     ensure!(!text.is_empty() && !text.contains(['\n', '\r']), "it has no usable `{name}` for this system");
     Ok(text)

@@ -5,13 +5,26 @@ use std::collections::{BTreeSet, HashMap};
 use anyhow::{Result, ensure};
 
 use super::Context;
-use super::common::query;
+use super::common::{held_by, query};
 use super::repository::{is_same_place, signing_key};
 use crate::base::entries;
 use crate::catalog::Repository;
 
 pub fn installed(cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
     Ok(providers(cx, names)?.into_iter().map(|(name, provider)| (name, provider.version)).collect())
+}
+
+/// Like [`held_by`], where a name may also stand for the installed package that provides it.
+pub fn held(cx: &Context<'_>, names: &[String], holds: &[(&str, &str)]) -> Result<HashMap<String, String>> {
+    let mut held = held_by(names, holds);
+    if !holds.is_empty() {
+        for (name, provider) in providers(cx, names)? {
+            held.extend(
+                held_by(&[provider.package], holds).into_values().map(|setting| (name.clone(), setting)),
+            );
+        }
+    }
+    Ok(held)
 }
 
 /// rpm tells without root and in the same words under every manager, but one level at a time.

@@ -31,6 +31,15 @@ impl PackageManager for Zypper {
         rpm::installed(cx, names)
     }
 
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        if std::fs::read("/etc/zypp/locks").unwrap_or_default().trim_ascii().is_empty() {
+            return Ok(HashMap::new());
+        }
+        let found = search(cx, &["--provides"], names)?;
+        let locked = rows(&found).filter(|row| row.status.contains('l'));
+        rpm::held(cx, names, &locked.map(|row| (row.name, "zypper addlock")).collect::<Vec<_>>())
+    }
+
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
         let by_name = search(cx, &[], names)?;
         offer_each(names, |name| {

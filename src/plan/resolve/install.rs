@@ -14,6 +14,11 @@ impl Resolver<'_> {
         let mut passed_over: Vec<Obstacle> = Vec::new();
         for (key, source) in self.candidates(&tool.install) {
             let work = self.work_to_install(&source);
+            // Another source would only hide the version that the user wants.
+            if let Some(hold) = self.hold_against(&source, &work) {
+                passed_over.push(Obstacle::known(hold));
+                break;
+            }
             let without_root = self.lack_of_root(tool, &work).map(|reason| {
                 let is_declined = self.facts.root == RootAccess::Declined;
                 let kind = if is_declined { ObstacleKind::Declined } else { ObstacleKind::Failure };
@@ -47,6 +52,20 @@ impl Resolver<'_> {
         let reason =
             reason.unwrap_or_else(|| format!("nothing for {}", Key::of(&self.facts.platform).name()));
         step.ended(if fails { Action::Refuse } else { Action::Skip }, reason)
+    }
+
+    /// The hold on the installed first package of `source`, if that is too old or `work` would replace it.
+    fn hold_against(&self, source: &Source, work: &[Work]) -> Option<&String> {
+        let (manager, packages) = source.managed()?;
+        let first = packages.names.first().filter(|name| self.facts.has(manager, name, None))?;
+        let reinstalls = work
+            .iter()
+            .any(|it| matches!(it, Work::Packages(order) if order.change == PackageChange::Reinstall));
+        if reinstalls || !self.facts.has(manager, first, packages.min_version.as_deref()) {
+            self.facts.hold_on(manager, first)
+        } else {
+            None
+        }
     }
 
     /// A manager that is absent now may be what an earlier tool brings.
@@ -87,6 +106,14 @@ impl Resolver<'_> {
             if has_all {
                 order.change = PackageChange::Reinstall;
             }
+            // Naming a held package that is installed would upgrade it.
+            let stays = |name: &String| {
+                self.facts.hold_on(manager, name).is_some() && self.facts.has(manager, name, None)
+            };
+            if order.names.first().is_some_and(stays) {
+                order.min_version = None;
+            }
+            order.names.retain(|name| !stays(name));
             // With its packages in place, all that such a tool lacks is its links.
             if !has_all || source.links.is_empty() {
                 work.extend(

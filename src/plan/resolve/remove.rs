@@ -126,6 +126,15 @@ impl Resolver<'_> {
             };
             return step.ended(action, format!("it stays installed: {} stays, and requires it", name(other)));
         }
+        let hold = ours.iter().find_map(|effect| match &effect.thing {
+            Thing::Package { manager, name } if self.facts.has(*manager, name, None) => {
+                self.facts.hold_on(*manager, name)
+            }
+            _ => None,
+        });
+        if let Some(hold) = hold {
+            return step.ended(Action::Skip, format!("it stays installed: {hold}"));
+        }
         if let Some(taken) = self.facts.taken_along.get(&id) {
             let reason =
                 format!("it stays installed: the package manager would also remove {}", taken.join(", "));

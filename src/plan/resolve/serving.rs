@@ -44,7 +44,9 @@ impl Resolver<'_> {
             Method::Snippet(_) | Method::Configure | Method::Collection => None,
         };
         let own = source.wrong_libc(&self.facts.platform).map(Obstacle::known).or(own);
-        if own.is_some() || source.needs.is_empty() {
+        let has =
+            |name: &String| self.system_manager().is_some_and(|manager| self.facts.has(manager, name, None));
+        if own.is_some() || source.needs.iter().all(has) {
             return own;
         }
         lacking(self.system_manager(), &source.needs, None)
@@ -62,10 +64,16 @@ impl Resolver<'_> {
             return Some(Obstacle::known("this system has no package manager that botstrap knows"));
         };
         if let Some(reason) = self.facts.unusable.get(&manager) {
-            return (!manager_may_come).then(|| Obstacle::known(reason));
+            // No tool brings a distribution's own manager.
+            let may_come = manager_may_come && manager.traits().key.is_none();
+            return (!may_come).then(|| Obstacle::known(reason));
         }
         if let Some(reason) = self.facts.unanswered.get(&manager) {
             return Some(Obstacle { reason: reason.clone(), kind: ObstacleKind::Failure });
+        }
+        let mut absent = names.iter().filter(|name| !self.facts.has(manager, name, None));
+        if let Some(hold) = absent.find_map(|name| self.facts.hold_on(manager, name)) {
+            return Some(Obstacle::known(hold));
         }
         let refresh = self.facts.refreshes.get(&manager);
         let reason = names.iter().find_map(|name| {

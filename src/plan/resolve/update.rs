@@ -23,6 +23,10 @@ impl Resolver<'_> {
                     }
                     (_, Some((manager, packages))) if self.facts.has(manager, &packages.names[0], None) => {
                         let names = packages.names.iter().filter(|name| self.facts.has(manager, name, None));
+                        let hold = names.clone().find_map(|name| self.facts.hold_on(manager, name));
+                        if let Some(reason) = self.facts.unusable.get(&manager).or(hold) {
+                            return self.keep(step).ended(Action::Skip, reason);
+                        }
                         Work::Packages(Order::new(manager, PackageChange::Upgrade, names.cloned().collect()))
                     }
                     (Method::Configure | Method::Collection, _) => {

@@ -182,6 +182,7 @@ impl Survey {
     pub(super) fn machine_changed(&mut self, by_foreign_code: bool) {
         self.changes += 1;
         self.facts.installed.clear();
+        self.facts.held.clear();
         self.facts.unanswered.clear();
         if by_foreign_code {
             self.facts.offers.retain(|_, offer| !matches!(offer, Offer::Lacking | Offer::Unlisted));

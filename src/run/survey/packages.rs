@@ -45,17 +45,30 @@ impl Survey {
                 .flat_map(|(_, source)| Thing::parts_of(&tool.name, &source, resolver.system_manager()));
             named.chain(facts.effects_of(id).iter().map(|effect| effect.thing.clone()))
         };
+        let can_list = |manager| {
+            self.can_ask(manager)
+                || (!facts.unanswered.contains_key(&manager)
+                    && sources::is_read_only(manager, &self.setup.host))
+        };
         let unknown = tools.iter().flat_map(packages_of).filter_map(|thing| match thing {
-            Thing::Package { manager, name } if self.can_ask(manager) => Some((manager, name)),
+            Thing::Package { manager, name } if can_list(manager) => Some((manager, name)),
             _ => None,
         });
         let questions = by_manager(unknown.filter(|package| !facts.installed.contains_key(package)));
         for (manager, names) in &questions {
-            match self.query(*manager, |source, cx| source.installed(cx, names)) {
-                Ok(mut found) => self
-                    .facts
-                    .installed
-                    .extend(names.iter().map(|it| ((*manager, it.clone()), found.remove(it)))),
+            match self
+                .query(*manager, |source, cx| Ok((source.installed(cx, names)?, source.held(cx, names)?)))
+            {
+                Ok((mut found, held)) => {
+                    self.facts
+                        .installed
+                        .extend(names.iter().map(|it| ((*manager, it.clone()), found.remove(it))));
+                    for (name, setting) in held {
+                        self.facts
+                            .held
+                            .insert((*manager, name.clone()), format!("{name} is held by {setting}"));
+                    }
+                }
                 Err(reason) => drop(self.facts.unanswered.insert(*manager, reason)),
             }
         }

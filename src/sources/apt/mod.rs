@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 
-use super::common::{self, as_root, query};
+use super::common::{self, as_root, held_by, query};
 use super::{Announce, Context, PackageManager};
 use crate::base::entries;
 use crate::catalog::Repository;
@@ -42,6 +42,14 @@ impl PackageManager for Apt {
             }
         }
         Ok(versions)
+    }
+
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let format = "-f=${db:Status-Want} ${Package} ${Package}:${Architecture}\\n";
+        let listing = cx.run_unchecked(query("dpkg-query").args(["-W", format]).args(names))?.stdout;
+        let held =
+            listing.lines().filter_map(|line| line.strip_prefix("hold ")).flat_map(str::split_whitespace);
+        Ok(held_by(names, &held.map(|name| (name, "apt-mark hold")).collect::<Vec<_>>()))
     }
 
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {

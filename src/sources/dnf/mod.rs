@@ -16,6 +16,8 @@ use crate::host::{Command, Host, Output};
 use crate::plan::Offer;
 
 const CACHES: [&str; 2] = ["/var/cache/dnf", "/var/cache/libdnf5"];
+const HOLDS: [&str; 3] =
+    ["/etc/dnf/dnf.conf", "/etc/dnf/plugins/versionlock.list", "/etc/dnf/versionlock.toml"];
 
 pub struct Dnf;
 
@@ -26,6 +28,21 @@ impl PackageManager for Dnf {
 
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         rpm::installed(cx, names)
+    }
+
+    /// From dnf's files, since dnf takes a second to start, and its two versions answer differently.
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let [settings, locks_of_4, locks_of_5] =
+            HOLDS.map(|path| std::fs::read_to_string(path).unwrap_or_default());
+        let main = settings.split("\n[").find(|section| section.trim_start_matches('[').starts_with("main]"));
+        let excluded = values_of(main.unwrap_or_default(), &["exclude", "excludepkgs"]);
+        // A line is `name-epoch:version-release.*`. One that starts with `!` rules out a single version.
+        let locked = locks_of_4.lines().filter(|line| !line.starts_with(['#', '!']));
+        let locked =
+            locked.filter_map(|line| line.rsplitn(3, '-').nth(2)).chain(values_of(&locks_of_5, &["name"]));
+        let mut holds: Vec<_> = locked.map(|name| (name, "dnf versionlock")).collect();
+        holds.extend(excluded.map(|pattern| (pattern, "an exclude in dnf.conf")));
+        rpm::held(cx, names, &holds)
     }
 
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
@@ -101,6 +118,14 @@ impl PackageManager for Dnf {
     fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
         rpm::removal_takes(cx, names)
     }
+}
+
+/// The words that `text` gives to any of `settings`, in lines such as `name = a, "b"`.
+fn values_of<'a>(text: &'a str, settings: &'a [&str]) -> impl Iterator<Item = &'a str> {
+    let lines = text.lines().filter_map(|line| line.split_once('='));
+    lines
+        .filter(|(name, _)| settings.contains(&name.trim()))
+        .flat_map(|(_, value)| value.split([' ', ',', '"']))
 }
 
 /// Without lists, a query of the cache finds nothing and still succeeds.

@@ -33,3 +33,28 @@ YAML
   assert_tools installed scripted
   assert_json '.tools[0] | "\(.status): \(.reason)"' 'skipped: nothing for linux'
 }
+
+test_with_a_read_only_usr_tools_give_way_and_a_missing_prerequisite_fails() {
+  machine --user dev --with "$PREREQUISITES"
+  as_root sh -c 'mount --rbind /usr /usr && mount -o remount,bind,ro /usr'
+  printf '#!/bin/sh\n' | publish https://vendor.example/demo
+  local download='download: {url: "https://vendor.example/demo", bin: demo}'
+  mkdir "$FILES/registry"
+  cat >"$FILES/registry/core.yaml" <<YAML
+tools:
+  - {name: demo, description: d, verify: demo, install: {linux-apt: {package: sl}, linux: {$download, needs: [curl]}}}
+  - {name: needy, description: d, verify: needy, install: {linux: {$download, needs: [sl]}}}
+  - {name: packaged, description: d, verify: sl, requires: [demo], install: {linux-apt: {package: sl}}}
+  - {name: jq, description: d, verify: jq --version, install: {linux-apt: {package: jq}}}
+YAML
+  local reason='/usr is read-only, so apt cannot change it'
+  expect 0 inside botstrap install --yes --root /files --json
+  assert_tools installed demo
+  assert_json '[.tools[] | select(.status == "skipped") | "\(.name): \(.reason)"] | join(", ")' "needy: $reason, packaged: $reason"
+  expect 0 inside botstrap update --tools jq --root /files --json
+  assert_json '.tools[0] | "\(.status): \(.reason)"' "skipped: $reason"
+
+  echo 'tools: [{name: base, description: d, verify: sl, install: {linux-apt: {package: sl}}}]' >"$FILES/registry/prerequisites.yaml"
+  expect 1 inside botstrap install --yes --root /files --json
+  assert_tools failed base
+}

@@ -90,6 +90,7 @@ test_dnf() {
   install_upgrade_and_remove linux-dnf
   repair beta
   spare_dependents dnf install -y --refresh
+  respect_a_hold 'an exclude in dnf.conf' sh -c 'printf "[main]\nexclude=kernel* be*\n" >/etc/dnf/dnf.conf'
 }
 
 test_dnf_5_through_a_stand_in() {
@@ -97,6 +98,7 @@ test_dnf_5_through_a_stand_in() {
   as_root touch /tmp/dnf5-locked
   install_upgrade_and_remove linux-dnf
   expect 1 inside test -e /tmp/dnf5-locked
+  respect_a_hold 'dnf versionlock' sh -c 'printf "[[packages]]\nname = \"beta\"\n" >/etc/dnf/versionlock.toml'
 }
 
 test_dnf_takes_a_name_that_a_package_provides() {
@@ -150,6 +152,18 @@ test_dnf_takes_back_the_repository_that_it_added() {
   assert_equal "$(inside ls /etc/yum.repos.d)" local.repo
 }
 
+test_dnf_on_amazon_linux_takes_a_vendors_packages_for_rhel_9() {
+  mkdir -p "$SERVED/rhel/9"
+  fedora --share "$SERVED/rhel/9:/srv/vendor"
+  printf 'ID=amzn\nID_LIKE=fedora\n' | put /etc/os-release
+  offer alpha 1.0
+  vendor_signs signed
+  local repository="{name: vendor, url: '$MIRROR/rhel/{rhel}', key: 'https://vendor.example/key.asc'}"
+  entry signed linux-dnf "{package: signed, repository: $repository}" | registry
+  expect 0 botstrap install --yes
+  assert_tools installed signed
+}
+
 test_pacman_fails_a_package_when_its_list_cannot_be_had() {
   arch
   offer alpha 1.0
@@ -165,6 +179,7 @@ test_pacman() {
   install_upgrade_and_remove linux-pacman
   repair beta
   spare_dependents pacman -Syu --noconfirm
+  respect_a_hold 'IgnorePkg in pacman.conf' sed -i '1a IgnorePkg = beta' /etc/pacman.conf
 }
 
 test_pacman_never_makes_a_partial_upgrade() {
@@ -207,6 +222,7 @@ test_zypper() {
   repair beta
   # shellcheck disable=SC2016 # expanded on the machine
   spare_dependents sh -c 'zypper refresh && zypper --non-interactive install "$0"'
+  respect_a_hold 'zypper addlock' zypper addlock beta
 }
 
 test_zypper_checks_a_vendors_signatures_and_undo_takes_its_repository_back() {
@@ -238,4 +254,5 @@ test_apk_through_a_stand_in_with_doas_and_no_bash() {
   as_root sh -c 'apk update && apk add summit'
   expect 2 botstrap remove --yes beta
   assert_contains "$OUT" summit
+  respect_a_hold 'a pin in /etc/apk/world' sed -i 's/^beta$/beta=1.0-r0/' /etc/apk/world
 }

@@ -36,9 +36,16 @@ test_npm_needs_no_root() {
   assert_tools updated semver
   assert_lacks "$(inside jq -r .version .local/lib/node_modules/semver/package.json)" 7.5.0
 
+  # A tool's own updater names no prefix. npm finds its settings by the place of Node.
+  local node=/home/guest/.local/share/mise/installs/node/1
+  inside install -D /usr/bin/node "$node/bin/node"
+  inside ln -s "$node/bin/node" .local/bin/node
+  expect 0 botstrap update --tools semver
+  assert_equal "$(inside .local/bin/node /usr/local/bin/npm prefix --global)" /home/guest/.local
+
   expect 0 botstrap remove --yes semver
   assert_tools removed semver
-  expect 1 inside test -L .local/bin/semver
+  expect 1 inside test -L .local/bin/semver -o -e "$node/etc/npmrc"
 }
 
 # mise gets its tool from a local plugin, and runs where there is no network at all.

@@ -151,3 +151,41 @@ test_a_vendor_repository_is_added_once_with_its_own_key() {
   assert_equal "$(inside ls /etc/apt/sources.list.d)" vendor.sources
   assert_contains "$(inside cat /etc/apt/sources.list.d/vendor.sources)" 'Signed-By: /etc/apt/keyrings/'
 }
+
+test_a_held_package_stays_as_it_is() {
+  package one 1.0 && package lib 1.0 && package two 1.0
+  machine_with one 'two={package: [two, lib]}'
+  expect 0 botstrap add one
+  as_root sh -c 'apt-get install -y lib && apt-mark hold one lib'
+  package one 2.0 && package lib 2.0
+  expect 0 botstrap update --tools one
+  assert_json '.tools[0] | "\(.status): \(.reason)"' 'skipped: one is held by apt-mark hold'
+  expect 0 botstrap add two
+  expect 0 botstrap remove one
+  assert_contains "$OUT" 'it stays installed: one is held'
+  assert_equal "$(inside sh -c 'one; lib; two' | xargs)" '1.0 1.0 1.0'
+}
+
+test_a_repository_can_have_the_files_that_its_vendors_installer_writes() {
+  local list=/etc/apt/sources.list.d/vendor.list keyring=/usr/share/keyrings/vendor.asc
+  package one 1.0
+  sign_repository
+  serve
+  local repository="name: vendor, url: '$MIRROR/debs', key: 'https://vendor.example/key', suite: ./, keyring"
+  machine_with "one={package: one, repository: {$repository: $keyring}}" \
+    "astray={package: one, repository: {$repository: /usr/share/keyrings/../astray.asc}}"
+  as_root rm /etc/apt/sources.list
+  expect 1 botstrap add astray
+  assert_contains "$OUT" 'its `keyring` must be'
+
+  expect 0 botstrap add one
+  assert_equal "$(inside grep -v '^#' "$list")" "deb [signed-by=$keyring] $MIRROR/debs ./"
+  expect 0 botstrap remove one
+  expect 1 inside test -e "$list" -o -e "$keyring"
+
+  # A key that was there before is used, and stays.
+  put "$keyring" <"$SERVED/vendor.example/key"
+  expect 0 botstrap add one
+  expect 0 botstrap remove one
+  expect 0 inside test ! -e "$list" -a -e "$keyring"
+}

@@ -63,6 +63,24 @@ spare_dependents() {
   expect 0 inside beta
 }
 
+# respect_a_hold SETTING HOLD...: once HOLD has run, beta stays at 1.0 whatever botstrap is asked.
+respect_a_hold() {
+  local reason="beta is held by $1"
+  expect 0 as_root "${@:2}"
+  offer beta 3.0
+  expect 0 botstrap update --tools --dry-run
+  assert_contains "$OUT" "$reason"
+  expect 0 botstrap update --tools
+  assert_json '.tools[] | select(.name == "beta") | "\(.status): \(.reason)"' "skipped: $reason"
+  expect 0 botstrap remove --yes beta
+  assert_contains "$OUT" "it stays installed: $reason"
+  assert_equal "$(inside beta)" 1.0
+  as_root rm /usr/bin/beta
+  expect 0 inside --user dev BOTSTRAP_ROOT=/files BOTSTRAP_CORE_TOOLS=beta botstrap install --yes --json
+  assert_json '.tools[] | select(.name == "beta") | "\(.status): \(.reason)"' "skipped: $reason"
+  expect 127 inside beta
+}
+
 # repair NAME: a package that is installed but has lost its command.
 repair() {
   as_root rm "/usr/bin/$1"
