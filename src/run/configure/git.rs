@@ -151,7 +151,8 @@ fn move_ignore_list(host: &Host, GlobalFiles { first, written }: &GlobalFiles, d
         return;
     }
     let Some(list) = desired.of(usual).whole.take() else { return };
-    if theirs.is_absolute() && state::obstacle(&theirs).is_none() {
+    if theirs.is_absolute() && theirs.parent().is_some_and(Path::is_dir) && state::obstacle(&theirs).is_none()
+    {
         // At the top, so that the user's `!` patterns win.
         desired.of(theirs).block = Some((String::from_utf8_lossy(&list).trim().to_owned(), Position::Top));
     }

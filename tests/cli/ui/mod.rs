@@ -52,6 +52,14 @@ fn three_enters_set_up_a_new_machine_and_then_there_is_a_menu() {
 }
 
 #[test]
+fn a_home_of_the_shell_botstrap_gets_the_picker_on_its_selection_and_not_the_menu() {
+    let machine = machine();
+    machine.write(CORE, "core_tools=beta\n");
+    machine.on_terminal(&[]).shows("[ ] alpha").confirm().exits(0);
+    assert_eq!(machine.read("order"), "beta\n");
+}
+
+#[test]
 fn the_menus_undo_and_uninstall_ask_before_they_act() {
     let machine = machine();
     machine.write(".bashrc", "# mine\n");
