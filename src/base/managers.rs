@@ -12,7 +12,8 @@ macro_rules! with_managers {
             Apk: apk::Apk = Traits::of_distribution("apk", "linux-apk", &["apk"], &["alpine"]);
             Brew: brew::Brew::Formulae = Traits::new("brew", &["brew"]).on_a_bare_machine();
             Cask: brew::Brew::Casks = Traits::new("brew cask", &["brew"]).on_a_bare_machine(), cask "Homebrew casks.";
-            Winget: winget::Winget = Traits::new("winget", &["winget"]).on_a_bare_machine();
+            Winget: winget::Winget::User = Traits::new("winget", &["winget"]).on_a_bare_machine();
+            WingetMachine: winget::Winget::Machine = Traits::new("winget", &["winget"]).on_a_bare_machine(), winget_machine "winget packages that install for all users, and so need an administrator.";
             Scoop: scoop::Scoop = Traits::new("scoop", &["scoop"]);
             Npm: npm::Npm = Traits::new("npm", &["npm"]), npm "Global npm packages, installed without root.";
             Mise: mise::Mise = Traits::new("mise", &["mise"]), mise "Tools for mise, each as `name@version`.";
@@ -78,7 +79,7 @@ impl Manager {
     }
 
     pub fn needs_root(self) -> bool {
-        self.traits().key.is_some()
+        self.traits().key.is_some() || self == Self::WingetMachine
     }
 
     /// The managers of Linux distributions.

@@ -57,6 +57,8 @@ pub struct Tool {
     pub path: PerOs,
     /// A further step, shown in the summary.
     pub note: Option<String>,
+    /// Replaces `note` on Windows.
+    pub note_windows: Option<String>,
     /// Shown in the plan, before anything is installed.
     #[serde(default)]
     pub notices: List,
@@ -165,6 +167,13 @@ impl Tool {
             return plain.map(str::to_owned);
         }
         filled(&self.verify_windows).map(str::to_owned).or_else(|| plain.map(without_bash))
+    }
+
+    pub fn note_on(&self, os: Os) -> Option<&String> {
+        match &self.note_windows {
+            Some(note) if os == Os::Windows => Some(note),
+            _ => self.note.as_ref(),
+        }
     }
 
     pub fn post_install_on(&self, os: Os) -> Option<&str> {

@@ -169,6 +169,9 @@ enum Command {
     /// Print the man page
     #[command(hide = true)]
     Man,
+    /// Run the commands of another botstrap that need an administrator
+    #[command(hide = true)]
+    Administrator { port: u16, token: String },
     /// Print the version
     Version,
 }
@@ -259,6 +262,9 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
         Command::Create { template, app: name } => project::create(app, &template, &name),
         Command::Completions { shell } => completions::run(app, shell),
         Command::Man => completions::man(app),
+        Command::Administrator { port, token } => {
+            app.host.serve_as_administrator(port, &token).map(|()| Exit::Ok)
+        }
         Command::Version => {
             let version = env!("CARGO_PKG_VERSION");
             Ok(app.answer(true, json!({"version": version}), &format!("botstrap {version}")))

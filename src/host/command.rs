@@ -1,7 +1,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::locked;
+use super::transcript::Transcript;
 use crate::base::{scrub_urls, sh_quote};
 
 /// A program or a script to run, described as data. [`super::Host::run`] carries it out.
@@ -111,6 +114,8 @@ pub struct Output {
     pub stdout: String,
     /// The last lines that were logged, safe to print.
     pub tail: Vec<String>,
+    /// All that was logged. A script has none, since its words are a registry's and mean nothing here.
+    pub(super) transcript: Option<Arc<Mutex<Transcript>>>,
 }
 
 impl Output {
@@ -119,7 +124,14 @@ impl Output {
     }
 
     pub fn mentions(&self, text: &str) -> bool {
-        self.tail.iter().any(|line| line.contains(text))
+        self.find_line(|line| line.contains(text)).is_some()
+    }
+
+    /// The first logged line that `is_wanted`, however much came after it.
+    pub fn find_line(&self, is_wanted: impl Fn(&str) -> bool) -> Option<String> {
+        let found =
+            self.transcript.as_ref().and_then(|transcript| locked(transcript).find(&is_wanted).ok()?);
+        found.or_else(|| self.tail.iter().find(|line| is_wanted(line)).cloned())
     }
 
     /// This ending as a failure, whatever its status.

@@ -12,7 +12,7 @@ use super::spawn::{Isolation, isolate, program};
 use super::tasks::{RUNTIME, background};
 use super::tree::Tree;
 use super::{Command, Env, Host, files, locked};
-use crate::base::{RootAccess, Tail, bad_input};
+use crate::base::{Os, RootAccess, Tail, bad_input};
 
 /// Variables that sudo would drop, though a step under it needs them to reach the network.
 pub(super) const NETWORK_VARIABLES: [&str; 14] = [
@@ -38,8 +38,8 @@ const SUDO_PROMPT: &str = "[sudo] botstrap needs root to install packages. Passw
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
 
 pub(super) struct Elevator {
-    /// Windows counts as root: its installers ask for rights by themselves.
     is_root: bool,
+    is_windows: bool,
     access: RootAccess,
     /// sudo, or else doas.
     pub program: Option<PathBuf>,
@@ -51,21 +51,28 @@ pub(super) struct Elevator {
 }
 
 impl Elevator {
-    pub fn detect(env: &Env, declined: bool) -> Self {
+    pub fn detect(env: &Env, os: Os, declined: bool) -> Self {
+        let is_windows = os == Os::Windows;
         #[cfg(unix)]
-        let is_root = nix::unistd::geteuid().is_root();
+        let is_root = !is_windows && nix::unistd::geteuid().is_root();
         #[cfg(windows)]
-        let is_root = true;
+        let is_root = super::windows::is_administrator();
         let find = |name| which::which_in(name, env.get_os("PATH"), "/").ok();
-        let program = find("sudo").or_else(|| find("doas"));
+        let program = if is_windows { None } else { find("sudo").or_else(|| find("doas")) };
         let access = match &program {
-            _ if is_root => RootAccess::Possible,
-            _ if declined => RootAccess::Declined,
+            // An administrator too may want to keep to their own account.
+            _ if declined && (is_windows || !is_root) => RootAccess::Declined,
+            _ if is_root || is_windows => RootAccess::Possible,
             Some(_) => RootAccess::Possible,
             None => RootAccess::Impossible,
         };
         let (works_detached, refusal, keep_alive) = (OnceLock::new(), Mutex::default(), Once::new());
-        Self { is_root, access, program, works_detached, refusal, keep_alive }
+        Self { is_root, is_windows, access, program, works_detached, refusal, keep_alive }
+    }
+
+    /// Whether root takes the prompt of Windows.
+    pub fn needs_consent(&self) -> bool {
+        self.is_windows && !self.is_root
     }
 
     /// The program to go through, unless we are root already.
@@ -88,12 +95,15 @@ impl Host {
         let sudo = match (self.root_access(), self.elevator.needed_program()) {
             (RootAccess::Declined, _) => bail!("needs root, and --no-sudo is set"),
             (RootAccess::Impossible, _) => bail!("needs root, and neither sudo nor doas is installed"),
-            (RootAccess::Possible, None) => return Ok(()),
-            (RootAccess::Possible, Some(sudo)) => sudo,
+            (RootAccess::Possible, None) if !self.elevator.needs_consent() => return Ok(()),
+            (RootAccess::Possible, sudo) => sudo,
         };
         let mut refusal = locked(&self.elevator.refusal);
         if refusal.is_none() {
-            *refusal = self.authenticate(sudo).err();
+            *refusal = match sudo {
+                Some(sudo) => self.authenticate(sudo).err(),
+                None => self.start_administrator().err().map(|error| format!("{error:#}")),
+            };
         }
         self.interrupt.check()?;
         refusal.as_ref().map_or(Ok(()), |reason| Err(anyhow!("needs root, but {reason}")))

@@ -1,5 +1,7 @@
 //! The only code that spawns, elevates, downloads, or knows the OS and its folders.
 
+mod administrator;
+mod apple_stubs;
 pub mod archive;
 mod command;
 pub mod daemon;
@@ -22,13 +24,15 @@ mod shims;
 mod spawn;
 pub mod tasks;
 mod terminal;
+mod transcript;
 mod tree;
 #[cfg(windows)]
 mod windows;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+pub use administrator::AdministratorError;
 pub use command::{Command, CommandError, Output};
 pub use dirs::{Dirs, documents_dir};
 pub use env::Env;
@@ -50,6 +54,9 @@ pub struct Host {
     pub terminal: Terminal,
     pub interrupt: Interrupt,
     elevator: elevate::Elevator,
+    /// On Windows, the connection to the botstrap that runs as administrator.
+    administrator: Mutex<Option<std::net::TcpStream>>,
+    stub_refusals: OnceLock<std::io::Result<files::TempDir>>,
     steps: Mutex<StepSettings>,
 }
 
@@ -64,13 +71,16 @@ struct StepSettings {
 
 impl Host {
     pub fn detect(env: Env, no_sudo: bool) -> anyhow::Result<Arc<Self>> {
+        let platform = platform::detect(&env);
         Ok(Arc::new(Self {
             dirs: Dirs::from_env(&env)?,
-            platform: platform::detect(&env),
             terminal: Terminal::detect(&env),
             interrupt: Interrupt::default(),
-            elevator: elevate::Elevator::detect(&env, no_sudo),
+            elevator: elevate::Elevator::detect(&env, platform.os, no_sudo),
+            administrator: Mutex::default(),
+            stub_refusals: OnceLock::new(),
             steps: Mutex::default(),
+            platform,
             env,
         }))
     }

@@ -1,9 +1,10 @@
 //! Reads what a command prints, in bounded memory and without the secrets of its URLs.
 
 use std::io::{self, Read};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
+use super::transcript::Transcript;
 use super::{Log, locked};
 use crate::base::{Tail, scrub_urls};
 
@@ -14,6 +15,7 @@ const LONGEST_URL: usize = 8 << 10;
 #[derive(Default)]
 pub(super) struct Printed {
     pub tail: Mutex<Tail>,
+    pub transcript: Option<Arc<Mutex<Transcript>>>,
     pub stdout: Mutex<Vec<u8>>,
     pub in_transaction: AtomicBool,
 }
@@ -35,6 +37,9 @@ impl Printed {
             }
             let bytes = scrubbed(bytes);
             locked(&self.tail).push(&bytes);
+            if let Some(transcript) = &self.transcript {
+                locked(transcript).push(&bytes);
+            }
             log.output(&bytes);
         };
         let mut pending = Vec::new();

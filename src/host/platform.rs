@@ -3,6 +3,13 @@ use crate::base::{Arch, Os, Platform};
 
 pub fn detect(env: &Env) -> Platform {
     let arch = Arch::from_name(std::env::consts::ARCH);
+    // Lets the tests take the other systems' decisions on Linux. A release build has no such switch.
+    if cfg!(debug_assertions)
+        && let Some(os) =
+            [Os::Darwin, Os::Windows].into_iter().find(|os| env.get("BOTSTRAP_TEST_OS") == Some(os.name()))
+    {
+        return Platform::generic(os, None, arch);
+    }
     if cfg!(any(windows, target_os = "macos")) {
         return Platform::generic(if cfg!(windows) { Os::Windows } else { Os::Darwin }, None, arch);
     }

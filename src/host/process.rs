@@ -41,26 +41,28 @@ impl Host {
         if command.root {
             self.acquire_root()?;
         }
-        let printed = Arc::new(Printed::default());
-        let status = if command.attached || (command.interactive && self.terminal.stdin) {
+        let transcript = if command.is_script { None } else { Some(Arc::default()) };
+        let printed = Arc::new(Printed { transcript: transcript.clone(), ..Printed::default() });
+        let code = if command.root && self.elevator.needs_consent() {
+            Some(self.run_as_administrator(command, &printed, log)?)
+        } else if command.attached || (command.interactive && self.terminal.stdin) {
             let expression = self.expression(command, None)?;
             let expression = if command.attached { expression } else { expression.stdout_to_stderr() };
-            self.terminal.borrow(|| self.watch(expression, command, &printed, None, log))
+            self.terminal.borrow(|| self.watch(expression, command, &printed, None, log))?.map(spawn::code_of)
         } else {
-            self.run_logged(command, &printed, log)
-        }?;
+            self.run_logged(command, &printed, log)?.map(spawn::code_of)
+        };
         let tail = locked(&printed.tail).lines(TAIL_LINES);
-        let Some(status) = status else {
+        let Some(code) = code else {
             let ending = format!("timed out after {} s", command.timeout.as_secs());
             log.line(&format!("[{ending}]"));
             return Err(CommandError { command: command.to_string(), ending, tail }.into());
         };
-        let (code, stdout) =
-            (spawn::code_of(status), String::from_utf8_lossy(&locked(&printed.stdout)).into());
+        let stdout = String::from_utf8_lossy(&locked(&printed.stdout)).into();
         if code != 0 {
             log.line(&format!("[exit status {code}]"));
         }
-        Ok(Output { command: command.to_string(), code, stdout, tail })
+        Ok(Output { command: command.to_string(), code, stdout, tail, transcript })
     }
 
     fn run_logged(&self, command: &Command, printed: &Arc<Printed>, log: &Log) -> Result<Option<ExitStatus>> {
@@ -198,6 +200,7 @@ impl Host {
 
     fn step_variables(&self, command: &Command) -> Vec<(String, OsString)> {
         let mut path = self.search_path();
+        self.hide_apple_stubs(&mut path);
         let steps = locked(&self.steps);
         let mut variables: Vec<_> =
             steps.variables.iter().map(|(name, value)| (name.clone(), value.into())).collect();
@@ -212,7 +215,7 @@ impl Host {
     }
 
     fn interpreter(&self, script: &OsString) -> Result<Vec<OsString>> {
-        let (shells, flags): (&[&str], &[&str]) = if cfg!(windows) {
+        let (shells, flags): (&[&str], &[&str]) = if self.is_windows() {
             (
                 &["pwsh", "powershell"],
                 &["-NoProfile", "-NonInteractive", "-ExecutionPolicy", "Bypass", "-Command"],

@@ -62,6 +62,8 @@ impl Host {
     pub fn which(&self, program: impl AsRef<OsStr>) -> Option<PathBuf> {
         let path =
             std::env::join_paths(self.search_path()).ok().or_else(|| self.env.get_os("PATH").map(Into::into));
-        which::which_in(program, path, std::env::current_dir().unwrap_or_default()).ok()
+        which::which_in(program, path, std::env::current_dir().unwrap_or_default())
+            .ok()
+            .filter(|found| !self.is_apple_stub(found))
     }
 }

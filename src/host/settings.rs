@@ -35,7 +35,13 @@ pub trait Settings {
 }
 
 #[cfg(unix)]
-impl Settings for Host {}
+impl Settings for Host {
+    /// A debug build that only takes the decisions of Windows has no registry to write.
+    fn write_setting(&self, _place: &str, _value: Option<&SettingValue>) -> Result<()> {
+        ensure!(self.is_windows(), "this system has no such setting");
+        Ok(())
+    }
+}
 
 impl Host {
     /// The account that runs botstrap, if this home is its own. Windows has none.

@@ -35,7 +35,7 @@ pub(super) struct Shims {
 impl Host {
     /// Prepares for snippets that may change the machine. Call it with the run lock held.
     pub fn install_shims(&self) -> Result<()> {
-        if cfg!(windows) || self.root_access() == RootAccess::Impossible {
+        if self.is_windows() || self.root_access() == RootAccess::Impossible {
             return Ok(());
         }
         let dir = self.dirs.state.join("shims");

@@ -29,7 +29,7 @@ impl Terminal {
         let term = env.get("TERM").unwrap_or(if cfg!(windows) { "windows" } else { "dumb" });
         let locale = ["LC_ALL", "LC_CTYPE", "LANG"].iter().find_map(|name| env.get(name)).unwrap_or("C");
         let utf8 = cfg!(windows) || locale.to_lowercase().replace('-', "").contains("utf8");
-        let dumb = term == "dumb";
+        let dumb = term == "dumb" || !enable_escape_codes();
         Self {
             stdin: stdin().is_terminal(),
             stdout: stdout().is_terminal(),
@@ -59,5 +59,13 @@ impl Terminal {
         let result = work();
         owner.claim();
         result
+    }
+}
+
+/// The classic console of Windows prints them as text until it is told otherwise. False if it cannot be.
+fn enable_escape_codes() -> bool {
+    cfg_select! {
+        windows => crossterm::ansi_support::supports_ansi(),
+        _ => true,
     }
 }

@@ -38,7 +38,7 @@ impl Settings for Host {
 
     /// The machine's own hive needs an administrator.
     fn may_write_setting(&self, place: &str) -> bool {
-        split(place).is_ok_and(|(hive, ..)| hive.open_subkey_with_flags("SOFTWARE", KEY_WRITE).is_ok())
+        split(place).is_ok_and(|(hive, ..)| is_writable(&hive))
     }
 
     fn expand_setting(&self, text: &str) -> String {
@@ -49,6 +49,14 @@ impl Settings for Host {
         };
         text.split('%').enumerate().map(fill).collect()
     }
+}
+
+pub(super) fn is_administrator() -> bool {
+    is_writable(&RegKey::predef(HKEY_LOCAL_MACHINE))
+}
+
+fn is_writable(hive: &RegKey) -> bool {
+    hive.open_subkey_with_flags("SOFTWARE", KEY_WRITE).is_ok()
 }
 
 fn read(place: &str) -> io::Result<Option<Value>> {

@@ -94,6 +94,10 @@ impl Batch<'_> {
 
     /// Tries all of `orders` at once, then with fresh lists, then one by one.
     fn carry_out(&self, mut orders: Orders) -> HashMap<ToolId, Failure> {
+        if !self.source().has_transactions() {
+            let failure = |(tool, order)| Some((tool, self.attempt(&mut vec![(tool, order)])?));
+            return orders.into_iter().filter_map(failure).collect();
+        }
         let removing = self.change == PackageChange::Remove;
         let mut error = self.attempt(&mut orders);
         // Only a command that ran and failed can be the fault of stale lists or of one package.

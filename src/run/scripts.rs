@@ -57,7 +57,7 @@ impl Setup {
         if text.contains(ROOT) && tool.origin.root.is_none() && self.catalog.assets.root().is_none() {
             self.write_out_assets()?;
         }
-        if tool.root {
+        if tool.root && !self.host.is_windows() {
             self.host.acquire_root()?;
         }
         let command = self.script(tool, text).timeout(tool.time_limit());

@@ -49,7 +49,9 @@ impl Wave<'_> {
             if matches!(self.intent, Intent::Install) && outcome.status.is_working() {
                 self.post_install(outcome);
             }
-            if matches!(outcome.status, Status::Installed | Status::Removed) {
+            // A note may be the very step that a failed install lacks.
+            let was_tried = outcome.status == Status::Failed && step.action == Action::Install;
+            if was_tried || matches!(outcome.status, Status::Installed | Status::Removed) {
                 outcome.notes.extend(step.notes.iter().cloned());
             }
             outcome.log = self.setup.log_of(step.tool).path().map(Into::into);

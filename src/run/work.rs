@@ -65,7 +65,8 @@ fn in_turn(setup: &Setup, refreshes: &Refreshes, steps: &[Step]) -> Results {
         }
     }
     // Another manager may need what the system's own installs.
-    batches.sort_by_key(|(manager, _), _| Some(*manager) != Key::All.manager(&setup.host.platform));
+    let own = Key::All.manager(&setup.host.platform);
+    batches.sort_by_key(|(manager, _), _| (!manager.needs_root(), Some(*manager) != own));
     for ((manager, change), mut orders) in batches {
         orders.retain(|(tool, _)| results[tool].is_ok());
         if !orders.is_empty() {

@@ -64,6 +64,11 @@ pub trait PackageManager: Sync {
         Ok(None)
     }
 
+    /// Whether several packages can share a command. If not, each tool is tried alone, and only once.
+    fn has_transactions(&self) -> bool {
+        true
+    }
+
     /// Installs `names` in one transaction where the manager can, upgrading any that are old.
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()>;
 

@@ -1,17 +1,18 @@
-//! winget. Its messages are translated and its tables cut short, so only exit statuses and the
-//! exported JSON are relied on.
+//! winget. Its messages are translated and its tables cut short, so success and failure are read
+//! from exit statuses and the exported JSON alone.
 
 use std::collections::HashMap;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 use serde::Deserialize;
 
 use super::common::{offer_each, versions_of, when_unlocked};
 use super::{Context, PackageManager};
-use crate::base::Os;
-use crate::host::{Command, Output, files};
+use crate::base::{Os, RootAccess};
+use crate::host::{AdministratorError, Command, Output, files};
 use crate::plan::Offer;
 
+const UNKNOWN_OPTION: u32 = 0x8A15_0002;
 const NOT_FOUND: u32 = 0x8A15_0014;
 const ANOTHER_INSTALL_RUNNING: u32 = 0x8A15_0102;
 const RESTART_TO_FINISH: u32 = 0x8A15_0109;
@@ -26,7 +27,32 @@ const NOTHING_TO_DO: [u32; 7] = [
     0x8A15_010E, // the installer found a higher version
 ];
 
-pub struct Winget;
+/// The package, or one that it depends on, has no installer for the scope.
+const OUT_OF_SCOPE: [u32; 2] = [0x8A15_0010, 0x8A15_0104];
+/// The installer refuses an administrator, or the package is one user's own.
+const NOT_AS_ADMINISTRATOR: [u32; 2] = [0x8A15_0056, 0x8A15_007D];
+/// An install that wants a restart exits 0, and only says so, in one of winget's languages.
+const RESTART_WORDS: [&str; 11] = [
+    "Restart your PC",
+    "PC neu,",
+    "Reinicie el equipo",
+    "Redémarrez votre PC",
+    "Riavvia il PC",
+    "Reiniciar seu PC",
+    "Перезапустите компьютер",
+    "PC を再起動",
+    "PC를 다시 시작",
+    "重启电脑",
+    "重新啟動您的電腦",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Winget {
+    /// Runs as the user, and keeps to the user's scope where the package allows.
+    User,
+    /// Runs as administrator.
+    Machine,
+}
 
 impl PackageManager for Winget {
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
@@ -36,6 +62,9 @@ impl PackageManager for Winget {
             cx.run_unchecked(winget("export").args(["--include-versions", "--output"]).arg(&file))?;
         if ended_with(&output, NOT_FOUND) {
             return Ok(HashMap::new());
+        }
+        if ended_with(&output, UNKNOWN_OPTION) {
+            bail!("winget is older than 1.4; update App Installer in the Microsoft Store");
         }
         output.checked()?;
         let export: Export = serde_json::from_slice(&std::fs::read(&file)?)
@@ -64,20 +93,24 @@ impl PackageManager for Winget {
         })
     }
 
+    fn has_transactions(&self) -> bool {
+        false
+    }
+
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        change(cx, "install", &["--accept-package-agreements"], names)
+        self.change(cx, "install", &["--accept-package-agreements"], names)
     }
 
     fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        change(cx, "install", &["--accept-package-agreements", "--force"], names)
+        self.change(cx, "install", &["--accept-package-agreements", "--force"], names)
     }
 
     fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        change(cx, "upgrade", &["--accept-package-agreements"], names)
+        self.change(cx, "upgrade", &["--accept-package-agreements"], names)
     }
 
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        change(cx, "uninstall", &[], names)
+        self.change(cx, "uninstall", &[], names)
     }
 }
 
@@ -96,20 +129,67 @@ fn on_package(action: &str, id: &str) -> Command {
     winget(action).args(["--exact", "--id", id])
 }
 
-/// One package at a time: given several, winget reports one status that says nothing about any.
-fn change(cx: &Context<'_>, action: &str, options: &[&str], names: &[String]) -> Result<()> {
-    let mut outcome = Ok(());
-    for name in names {
-        let command = on_package(action, name).arg("--silent").args(options);
-        let output =
-            when_unlocked(cx, "winget", &command, |output| ended_with(output, ANOTHER_INSTALL_RUNNING))?;
-        if ended_with(&output, RESTART_TO_FINISH) {
-            cx.log.notice(&format!("restart Windows to finish with {name}"));
-        } else if !NOTHING_TO_DO.iter().any(|status| ended_with(&output, *status)) {
-            outcome = outcome.and(output.checked().map(drop));
+impl Winget {
+    /// One package at a time: given several, winget reports one status that says nothing about any.
+    fn change(self, cx: &Context<'_>, action: &str, options: &[&str], names: &[String]) -> Result<()> {
+        for name in names {
+            let command = on_package(action, name).args(options);
+            let output = match self {
+                Self::User => as_user(cx, action, command)?,
+                Self::Machine => as_administrator(cx, action, command)?,
+            };
+            let asks_for_restart = |line: &str| RESTART_WORDS.iter().any(|words| line.contains(words));
+            if ended_with(&output, RESTART_TO_FINISH)
+                || (output.success() && output.find_line(asks_for_restart).is_some())
+            {
+                cx.log.notice(&format!("restart Windows to finish with {name}"));
+            } else if !ended_with_any(&output, &NOTHING_TO_DO) {
+                output.checked()?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn as_user(cx: &Context<'_>, action: &str, mut command: Command) -> Result<Output> {
+    let (installs, is_declined) = (action == "install", cx.host.root_access() == RootAccess::Declined);
+    // A silent MSI uninstaller cannot ask for rights, and fails. Other kinds are silent anyway.
+    if action != "uninstall" {
+        command = command.arg("--silent");
+    }
+    if installs || is_declined {
+        let mut output = unlocked(cx, &command.clone().args(["--scope", "user"]))?;
+        // For what is installed already, the scope narrows the search.
+        let is_machine_wide =
+            if installs { ended_with_any(&output, &OUT_OF_SCOPE) } else { ended_with(&output, NOT_FOUND) };
+        if !is_machine_wide {
+            return Ok(output);
+        }
+        if is_declined {
+            // The line by which the pipeline knows a step that was declined.
+            output.tail.push("it is for all users, and botstrap was started with --no-sudo".to_owned());
+            return Err(output.into_error().into());
         }
     }
-    outcome
+    unlocked(cx, &command)
+}
+
+/// Where an administrator cannot do it, the user does, and the installer asks for rights by itself.
+fn as_administrator(cx: &Context<'_>, action: &str, command: Command) -> Result<Output> {
+    let outcome = unlocked(cx, &command.clone().arg("--silent").root());
+    let is_unfit = match &outcome {
+        Ok(output) => ended_with_any(output, &NOT_AS_ADMINISTRATOR),
+        Err(error) => error.downcast_ref().is_some_and(AdministratorError::never_started),
+    };
+    if is_unfit { as_user(cx, action, command) } else { outcome }
+}
+
+fn unlocked(cx: &Context<'_>, command: &Command) -> Result<Output> {
+    when_unlocked(cx, "winget", command, |output| ended_with(output, ANOTHER_INSTALL_RUNNING))
+}
+
+fn ended_with_any(output: &Output, statuses: &[u32]) -> bool {
+    statuses.iter().any(|status| ended_with(output, *status))
 }
 
 fn ended_with(output: &Output, status: u32) -> bool {

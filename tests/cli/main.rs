@@ -16,6 +16,8 @@ mod input;
 mod install;
 mod layers;
 mod lived_in;
+#[cfg(all(target_os = "linux", debug_assertions))]
+mod macos;
 #[cfg(target_os = "linux")]
 mod model;
 mod predecessor;
@@ -33,4 +35,6 @@ mod team;
 mod ui;
 mod undo;
 mod update;
+#[cfg(all(target_os = "linux", debug_assertions))]
+mod windows;
 mod zoi;

@@ -1,7 +1,8 @@
 # shellcheck shell=sh
 # The state of a stand-in package manager, in $SHELF: offered/NAME and installed/NAME hold a
 # version, broken/NAME makes changes to it fail, locked makes the next change meet a lock, and calls
-# lists the invocations. For brew, stuck/NAME makes its removal fail, and offline a refresh.
+# lists the invocations. payload/NAME is a script that puts the package's files in place. For brew,
+# stuck/NAME makes its removal fail, and offline a refresh.
 cd "${SHELF:?}" || exit
 mkdir -p offered installed repositories
 echo "$*" >>calls
@@ -30,6 +31,19 @@ operands() {
 
 is_current() {
   cmp -s "offered/$1" "installed/$1"
+}
+
+# unpack NAME
+unpack() {
+  cp "offered/$1" installed/
+  [ ! -f "payload/$1" ] || sh "payload/$1"
+}
+
+# consents WHAT: the prompt of Windows for an administrator. It is listed in prompts, and the user
+# says no if there is a file called refuses.
+consents() {
+  echo "$1" >>prompts
+  [ ! -f refuses ]
 }
 
 meets_lock() {

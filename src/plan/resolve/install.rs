@@ -32,7 +32,12 @@ impl Resolver<'_> {
                     assumed: self.is_assumed(&source),
                     root: self.needs_root(tool, &work),
                     effects: self.effects_of_install(step.tool, key, &source),
-                    notes: tool.note.iter().chain(&source.note).cloned().collect(),
+                    notes: tool
+                        .note_on(self.facts.platform.os)
+                        .into_iter()
+                        .chain(&source.note)
+                        .cloned()
+                        .collect(),
                     work,
                     ..step
                 };

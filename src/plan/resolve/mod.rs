@@ -69,7 +69,10 @@ impl Resolver<'_> {
 
     /// The manager that installs what a source `needs`.
     pub fn system_manager(&self) -> Option<Manager> {
-        Key::All.manager(&self.facts.platform)
+        match Key::All.manager(&self.facts.platform)? {
+            Manager::Winget => Some(Manager::WingetMachine),
+            own => Some(own),
+        }
     }
 
     fn tool(&self, step: &Step) -> &Tool {
@@ -119,9 +122,12 @@ impl Resolver<'_> {
 
     fn needs_root(&self, tool: &Tool, work: &[Work]) -> bool {
         work.iter().any(|work| match work {
-            Work::Snippet { text, .. } => {
-                self.facts.platform.os != Os::Windows && (tool.root || calls_sudo(text))
+            Work::Snippet { .. } | Work::Fetch(_) | Work::Discard
+                if self.facts.platform.os == Os::Windows =>
+            {
+                false
             }
+            Work::Snippet { text, .. } => tool.root || calls_sudo(text),
             Work::Packages(order) => order.manager.needs_root(),
             Work::AddRepository(manager, _) | Work::RemoveRepository { manager, .. } => manager.needs_root(),
             Work::Fetch(_) | Work::Discard => tool.root,

@@ -23,7 +23,7 @@ impl Refreshes {
         if done.contains_key(&manager) || (manager.needs_root() && setup.host.acquire_root().is_err()) {
             return false;
         }
-        if manager.needs_root() {
+        if manager.traits().key.is_some() {
             setup.doing(tools, &format!("refreshing {}'s lists", manager.name()));
         }
         let log = setup.log(manager.name(), tools);
