@@ -140,6 +140,9 @@ pub(super) fn doctor(app: &App, fix: bool) -> Result<Exit> {
         if app.options.quiet && outcome.status.is_failure() { app.err(&line) } else { app.inform(&line) }
     }
     app.inform(&format!("\n{}.", summary::tally(&report.outcomes)));
+    for note in &report.notes {
+        app.warn(note);
+    }
     if report.outcomes.iter().any(|outcome| outcome.status == Status::Missing) {
         app.inform(if has_selection {
             "`botstrap doctor --fix` installs what is missing."

@@ -1,4 +1,4 @@
-//! The one marked block that botstrap keeps in a file of the user's.
+//! The marked blocks that botstrap keeps in a file of the user's.
 //!
 //! The end marker holds a checksum of the lines inside, which tells our block from one that was
 //! edited or only looks like it, and the number of newlines put before it, so that they can go too.
@@ -8,6 +8,7 @@ use std::ops::Range;
 use crate::base::digest;
 
 const BEGIN: &str = "# >>> botstrap >>>";
+const BEGIN_PATH: &str = "# >>> botstrap PATH >>>";
 const END: (&str, &str) = ("# <<< botstrap ", " <<<");
 const NEWLINE: u16 = b'\n' as u16;
 
@@ -15,6 +16,24 @@ const NEWLINE: u16 = b'\n' as u16;
 pub enum Position {
     Top,
     Bottom,
+    /// Above the line with this index.
+    Above(usize),
+}
+
+/// A file has at most one block of each kind.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Main,
+    Path,
+}
+
+impl Kind {
+    fn begin(self) -> &'static str {
+        match self {
+            Self::Main => BEGIN,
+            Self::Path => BEGIN_PATH,
+        }
+    }
 }
 
 /// The user has changed what is between the markers.
@@ -24,25 +43,32 @@ pub struct Edited;
 /// `text` with `body` as its block. A block that is there stays where it is.
 /// Its lines end in LF whatever the file uses: bash needs that, and PowerShell takes either.
 pub fn add(text: &[u8], body: &str, position: Position) -> Result<Vec<u8>, Edited> {
+    add_kind(text, Kind::Main, body, position)
+}
+
+pub fn add_kind(text: &[u8], kind: Kind, body: &str, position: Position) -> Result<Vec<u8>, Edited> {
     let mut file = File::read(text);
-    let blocks = file.blocks();
+    let mut blocks = file.blocks();
+    blocks.retain(|block| block.kind == kind);
     if blocks.iter().any(|block| block.checksum == checksum(body) && block.is_intact) {
         return Ok(text.to_vec());
     }
     let end = file.units.len();
+    let start_of = |index| file.lines().nth(index).map(|line| line.start);
     let (place, padding, added) = match (blocks.iter().find(|block| block.is_intact), position) {
         (Some(block), _) => (block.whole.clone(), block.padding, 0),
         (None, _) if !blocks.is_empty() => return Err(Edited),
-        (None, Position::Bottom) if end > 0 => {
+        (None, Position::Above(index)) if let Some(start) = start_of(index) => (start..start, 0, 0),
+        (None, Position::Bottom | Position::Above(_)) if end > 0 => {
             // The blank line also ends a last line that is continued with a backslash.
             let padding = if file.units.last() == Some(&NEWLINE) { 1 } else { 2 };
             (end..end, padding, padding)
         }
         (None, _) => (0..0, 0, 0),
     };
-    let (gap, sum) = ("\n".repeat(added), checksum(body));
+    let (gap, begin, sum) = ("\n".repeat(added), kind.begin(), checksum(body));
     let block =
-        file.encode(&format!("{gap}{BEGIN}\n{}\n{}{sum}-{padding}{}\n", body.trim_end(), END.0, END.1));
+        file.encode(&format!("{gap}{begin}\n{}\n{}{sum}-{padding}{}\n", body.trim_end(), END.0, END.1));
     file.units.splice(place, block);
     Ok(file.write())
 }
@@ -81,12 +107,21 @@ pub fn is_in(text: &[u8]) -> bool {
     !File::read(text).blocks().is_empty()
 }
 
+/// Each line without its end, and the kind of block that it is part of.
+pub fn lines(text: &[u8]) -> Vec<(Option<Kind>, String)> {
+    let file = File::read(text);
+    let blocks = file.blocks();
+    let kind = |start| blocks.iter().find(|block| block.whole.contains(&start)).map(|block| block.kind);
+    file.lines().map(|line| (kind(line.start), file.text(&line).trim_end().to_owned())).collect()
+}
+
 /// Line ends are left out, since editors and git convert them.
 fn checksum(body: &str) -> String {
     digest(body.trim_end().replace('\r', "").as_bytes())[..6].to_owned()
 }
 
 struct Block {
+    kind: Kind,
     whole: Range<usize>,
     /// The lines between the markers.
     lines: Vec<Range<usize>>,
@@ -148,22 +183,27 @@ impl<'a> File<'a> {
         String::from_utf8_lossy(&units.iter().map(|&unit| unit as u8).collect::<Vec<_>>()).into_owned()
     }
 
+    fn lines(&self) -> impl Iterator<Item = Range<usize>> {
+        self.units.split_inclusive(|&unit| unit == NEWLINE).scan(0, |end, line| {
+            *end += line.len();
+            Some(*end - line.len()..*end)
+        })
+    }
+
     fn blocks(&self) -> Vec<Block> {
-        let (mut blocks, mut start) = (Vec::new(), 0);
-        let mut open: Option<(Range<usize>, Vec<Range<usize>>)> = None;
-        for units in self.units.split_inclusive(|&unit| unit == NEWLINE) {
-            let line = start..start + units.len();
-            start = line.end;
+        let mut blocks = Vec::new();
+        let mut open: Option<(Kind, Range<usize>, Vec<Range<usize>>)> = None;
+        for line in self.lines() {
             let text = self.text(&line);
-            if text.trim() == BEGIN {
-                open = Some((line, Vec::new()));
+            if let Some(kind) = [Kind::Main, Kind::Path].into_iter().find(|it| it.begin() == text.trim()) {
+                open = Some((kind, line, Vec::new()));
             } else if let Some((sum, padding)) = end_marker(text.trim())
-                && let Some((begin, lines)) = open.take()
+                && let Some((kind, begin, lines)) = open.take()
             {
                 let is_intact = checksum(&self.text(&(begin.end..line.start))) == sum;
                 let (whole, checksum) = (begin.start..line.end, sum.to_owned());
-                blocks.push(Block { whole, lines, checksum, padding, is_intact });
-            } else if let Some((_, lines)) = &mut open {
+                blocks.push(Block { kind, whole, lines, checksum, padding, is_intact });
+            } else if let Some((.., lines)) = &mut open {
                 lines.push(line);
             }
         }
@@ -202,8 +242,8 @@ mod tests {
         #![proptest_config(crate::testing::seeded(3000))]
 
         #[test]
-        fn twice_equals_once_and_removing_restores_every_byte(text in contents(), at_top: bool) {
-            let position = if at_top { Position::Top } else { Position::Bottom };
+        fn twice_equals_once_and_removing_restores_every_byte(text in contents(), place in 0..6_usize) {
+            let position = [Position::Top, Position::Bottom].get(place).copied().unwrap_or(Position::Above(place - place / 2));
             let Ok(once) = add(&text, BODY, position) else {
                 prop_assert!(is_in(&text));
                 prop_assert_eq!(remove(&text), text);
@@ -214,6 +254,8 @@ mod tests {
             prop_assert_eq!(&remove(&once), &text);
             let changed = add(&once, "[é]\n\tpath = x", position).unwrap();
             prop_assert_ne!(&changed, &once);
+            let both = add_kind(&changed, Kind::Path, BODY, Position::Top).unwrap();
+            prop_assert_eq!(&remove(&both), &text);
             prop_assert_eq!(remove(&changed), text);
         }
     }

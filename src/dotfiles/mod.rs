@@ -2,6 +2,7 @@
 
 pub mod block;
 pub mod gitconfig;
+pub mod rc;
 pub mod settings;
 pub mod template;
 pub mod windows;

@@ -1,12 +1,13 @@
 //! Where programs are looked for. It is worked out for each command, so that a step finds what the
 //! step before it installed.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 use super::{Host, Settings, locked};
 use crate::base::Os;
 
+const DEFAULT_PATH: &str = "/usr/local/bin:/usr/bin:/bin";
 /// Where installers usually put programs, and only tell later shells.
 const USER_DIRS: [&str; 5] =
     ["~/bin", "~/.cargo/bin", "~/go/bin", "{local_app_data}/mise/shims", "~/scoop/shims"];
@@ -19,7 +20,7 @@ const WINDOWS_PATHS: [&str; 2] =
 
 impl Host {
     pub fn search_path(&self) -> Vec<PathBuf> {
-        let inherited = self.env.get_os("PATH").unwrap_or(OsStr::new("/usr/local/bin:/usr/bin:/bin"));
+        let inherited = self.env.get_os("PATH").unwrap_or(OsStr::new(DEFAULT_PATH));
         let mut inherited: Vec<PathBuf> = std::env::split_paths(inherited).collect();
         let expand = |dirs: &[&str]| -> Vec<PathBuf> {
             dirs.iter().map(|dir| self.dirs.expand(dir)).filter(|dir| dir.is_dir()).collect()
@@ -34,13 +35,7 @@ impl Host {
                 first.extend(expand(&MACOS_DIRS).into_iter().filter(|dir| !inherited.contains(dir)))
             }
             Os::Linux => last.extend(expand(&LINUX_DIRS)),
-            Os::Windows => {
-                for place in WINDOWS_PATHS {
-                    if let Ok(Some(path)) = self.read_setting(place) {
-                        last.extend(std::env::split_paths(&self.expand_setting(&path.text())));
-                    }
-                }
-            }
+            Os::Windows => last.extend(self.path_in_settings()),
         }
         last.extend(locked(&self.steps).fallback_dirs.iter().cloned());
         first.append(&mut inherited);
@@ -51,6 +46,24 @@ impl Host {
     /// Sets the folders that are looked in after all others.
     pub fn set_fallback_dirs(&self, folders: Vec<PathBuf>) {
         locked(&self.steps).fallback_dirs = folders;
+    }
+
+    fn path_in_settings(&self) -> Vec<PathBuf> {
+        let paths = WINDOWS_PATHS.iter().filter_map(|place| self.read_setting(place).ok()?);
+        paths.flat_map(|it| Vec::from_iter(std::env::split_paths(&self.expand_setting(&it.text())))).collect()
+    }
+
+    /// The `PATH` that a new shell starts from, before its rc files.
+    pub fn path_of_new_terminal(&self) -> OsString {
+        match std::env::join_paths(self.path_in_settings()) {
+            Ok(path) if !path.is_empty() => path,
+            _ => self.env.get_os("PATH").unwrap_or(OsStr::new(DEFAULT_PATH)).to_owned(),
+        }
+    }
+
+    /// What a shell in the home finds on `path`.
+    pub fn which_on(&self, program: &str, path: &OsStr) -> Option<PathBuf> {
+        which::which_in(program, Some(path), &self.dirs.home).ok()
     }
 
     /// The programs that may be a login shell.

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{Context, JobOperation, Session};
+use super::{Context, JobOperation, Mode, Session};
 use crate::plan::Intent;
 use crate::run::{Job, Report, Status, configure};
 use crate::service;
@@ -15,7 +15,13 @@ pub struct Diagnosis {
 
 pub fn check(cx: &Context) -> Result<Diagnosis> {
     let session = Session::open_to_verify(cx)?;
-    Ok(Diagnosis { report: examine(&session)?, has_selection: session.is_set_up || cx.preset.is_some() })
+    let mut report = examine(&session)?;
+    if session.is_set_up && cx.mode != Mode::DryRun {
+        let present = report.outcomes.iter().filter(|outcome| outcome.status == Status::Present);
+        let present: Vec<_> = present.map(|outcome| outcome.tool).collect();
+        report.notes = configure::check_new_shell(&session.setup()?, &session.selection, &present)?;
+    }
+    Ok(Diagnosis { report, has_selection: session.is_set_up || cx.preset.is_some() })
 }
 
 fn examine(session: &Session) -> Result<Report> {

@@ -74,13 +74,16 @@ impl Pipeline<'_> {
             }
             self.save(&selection)?;
         }
+        let mut working = Vec::new();
         if self.job.configure {
             self.phase(Phase::Configure);
-            let working = working_tools(self.setup, &mut self.survey, &everything(catalog, &selection));
+            working = working_tools(self.setup, &mut self.survey, &everything(catalog, &selection));
             host.interrupt.check()?;
             configure::apply(self.setup, &selection, &working, &mut self.report)?;
         }
         self.verify_again();
+        working.retain(|&tool| self.survey.facts.is_present(tool));
+        self.report.notes.extend(configure::check_new_shell(self.setup, &selection, &working)?);
         Ok(())
     }
 

@@ -51,7 +51,7 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
         }
         let working = working_tools(setup, &mut survey, &[everything(&catalog, &selection), coming].concat());
         let mut faults;
-        (files, faults) = configure::preview(setup, &selection, &working)?;
+        (files, faults) = configure::preview(setup, &selection, &working, &mut plan.warnings)?;
         for step in &mut plan.steps {
             if let Some(fault) = faults.remove(&step.tool) {
                 *step = std::mem::take(step).ended(Action::Refuse, fault);

@@ -51,9 +51,8 @@ fn only_the_block_changes_in_an_odd_rc_file_and_uninstall_restores_it() {
         let machine = Machine::new();
         let rc = machine.write(".bashrc", contents);
         machine.run(&INSTALL).exits(0);
-        assert!(
-            fs::read(&rc).unwrap().starts_with(contents) && machine.read(".bashrc").contains("init.bash")
-        );
+        let text = machine.read(".bashrc");
+        assert!(text.contains(&*String::from_utf8_lossy(contents)) && text.contains("init.bash"));
         machine.run(&["uninstall", "--yes"]).exits(0);
         assert_eq!(fs::read(&rc).unwrap(), contents);
     }
@@ -68,7 +67,7 @@ fn a_linked_rc_file_keeps_its_link_and_its_mode() {
         symlink("dotfiles/bashrc", machine.home.join(name)).unwrap();
     }
     machine.run(&INSTALL).exits(0);
-    assert_eq!(machine.read("dotfiles/bashrc").matches(">>> botstrap").count(), 1);
+    assert_eq!(machine.read("dotfiles/bashrc").matches(">>> botstrap >>>").count(), 1);
     machine.run(&["uninstall", "--yes"]).exits(0);
     assert!(machine.home.join(".bashrc").is_symlink());
     assert_eq!(
@@ -180,7 +179,7 @@ fn a_placed_rc_file_gets_the_block_too() {
     let machine = Machine::with_core(&[tool("a", &["configure: configs/rc -> ~/.bashrc"])]);
     source(&machine, "rc", "team\n");
     machine.run(&INSTALL).exits(0);
-    assert!(machine.read(".bashrc").starts_with("team\n\n# >>> botstrap"));
+    assert!(machine.read(".bashrc").contains("\nteam\n\n# >>> botstrap"));
     assert_eq!(machine.run(&["plan", "--json"]).json()["changes"], serde_json::json!([]));
 }
 

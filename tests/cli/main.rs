@@ -31,6 +31,7 @@ mod secrets;
 mod selection;
 mod self_update;
 mod service;
+mod shells;
 mod team;
 mod ui;
 mod undo;

@@ -353,3 +353,21 @@ fn a_run_that_was_undone_is_not_undone_again() {
     home.undo_everything();
     assert_eq!(home.read("gone.installed"), "by hand");
 }
+
+#[test]
+fn a_block_at_the_top_moves_below_the_users_lines_and_is_still_taken_back() {
+    let own = "case $- in\n    *i*) ;;\n      *) return;;\nesac\nPS2=more";
+    let home = Home::open("packages");
+    let released = home.read(".bashrc") + own;
+    home.write(".bashrc", &released);
+    home.ok("install --yes");
+    let upgraded = home.read(".bashrc");
+    let (above, below) = upgraded.split_once(own).unwrap();
+    assert!(above.contains("env.sh") && !above.contains("init.bash") && below.contains("init.bash"));
+    assert_eq!(home.ok("install --yes --json").json()["files"], serde_json::Value::Null);
+    home.ok("undo --yes");
+    assert_eq!(home.read(".bashrc"), released);
+    home.ok("install --yes");
+    home.ok("uninstall --yes");
+    assert_eq!(home.read(".bashrc"), own);
+}

@@ -11,6 +11,7 @@ use crate::base::read_if_present;
 use crate::catalog::ToolId;
 use crate::dotfiles::Syntax;
 use crate::dotfiles::block::{self, Position};
+use crate::dotfiles::rc::Layout;
 use crate::host::files;
 use crate::plan::lasting_id;
 use crate::state::{self, FileHistory, FileState, KeyChange, Role};
@@ -28,6 +29,8 @@ pub(super) struct DesiredFile {
     pub whole: Option<Vec<u8>>,
     pub tool: Option<ToolId>,
     pub block: Option<(String, Position)>,
+    /// For an rc file, this decides the block's place.
+    pub layout: Option<Layout>,
     /// The block now belongs in another file.
     pub loses_block: bool,
     /// What the block and the keys go into, in place of the file's own text.
@@ -216,13 +219,22 @@ impl Version {
         }
         if let Some((body, position)) = &wanted.block {
             let text = bytes.unwrap_or_default();
-            let mut with_block = block::add(&text, body, *position);
+            let add = |text: &[u8]| match &wanted.layout {
+                Some(layout) => layout.apply(text, body),
+                None => block::add(text, body, *position),
+            };
+            let mut with_block = add(&text);
             if with_block.is_err() && replacing {
-                with_block = block::add(&block::cut(&text), body, *position);
+                with_block = add(&block::cut(&text));
             }
             bytes = Some(with_block.unwrap_or(text));
         } else if wanted.loses_block {
             bytes = bytes.as_deref().map(block::remove);
+            // A shell that refuses its rc file complains of an empty one too.
+            let was_made = history.0.first().is_some_and(|change| change.before == FileState::Absent);
+            if wanted.layout.is_some() && holds_only_our_block && was_made {
+                bytes = None;
+            }
         }
         let only_block = role.is_none() && changes.is_empty();
         Ok(Self { bytes, only_block, role: role.unwrap_or(Role::Edited { keys: changes }) })

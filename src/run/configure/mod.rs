@@ -27,6 +27,8 @@ struct Draft {
     files: Vec<Decision>,
     settings: Vec<system::Change>,
     notes: Vec<String>,
+    /// What is the user's and stays in charge. The plan says it too.
+    clashes: Vec<String>,
     /// Each file with the records to make once it is as desired.
     applied: Vec<(PathBuf, Record)>,
 }
@@ -35,14 +37,14 @@ fn draft(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Dra
     let inputs = Inputs::new(setup, selection, working)?;
     let (mut desired, mut notes) = (DesiredFiles::default(), Vec::new());
     files::desire(&inputs, &mut desired, &mut notes)?;
-    shells::desire(&inputs, &mut desired)?;
+    let clashes = shells::desire(&inputs, &mut desired)?;
     let applied = git::desire(&inputs, &mut desired)?;
     let settings = system::changes(&inputs, &mut notes)?;
     let retired = predecessor::retire(&inputs, &mut desired, &mut notes)?;
     decide::add_unwanted(&inputs, &mut desired)?;
     let mut files = decide::all(&inputs, desired);
     files.extend(retired);
-    Ok(Draft { files, settings, notes, applied })
+    Ok(Draft { files, settings, notes, clashes, applied })
 }
 
 /// Why each tool that is nothing but files cannot have them. For a program that is only a warning.
@@ -75,13 +77,20 @@ pub fn check(setup: &Setup, working: &[ToolId]) -> Result<HashMap<ToolId, (Statu
         .collect())
 }
 
+/// Opens the user's shell, and notes where it does not get the `working` tools as they were verified.
+pub fn check_new_shell(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Vec<String>> {
+    shells::check::notes(&Inputs::new(setup, selection, working)?)
+}
+
 /// The changes, and the tools that would fail. `working` are those that work, or would after the run.
 pub(super) fn preview(
     setup: &Setup,
     selection: &Selection,
     working: &[ToolId],
+    warnings: &mut Vec<String>,
 ) -> Result<(Vec<FileChange>, HashMap<ToolId, String>)> {
-    let draft = draft(setup, selection, working)?;
+    let mut draft = draft(setup, selection, working)?;
+    warnings.append(&mut draft.clashes);
     let files = draft.files.iter().map(|Decision { path, old, new, verdict, .. }| {
         let summary = match (verdict, old, new) {
             (Verdict::Write(_), None, _) => "create",
@@ -102,7 +111,7 @@ pub(super) fn apply(
     working: &[ToolId],
     report: &mut Report,
 ) -> Result<()> {
-    let Draft { files, settings, notes, mut applied } = draft(setup, selection, working)?;
+    let Draft { files, settings, notes, clashes, mut applied } = draft(setup, selection, working)?;
     let (mut faults, mut theirs) = (faults(setup, &files), Vec::new());
     for Decision { path, tool, old, new, verdict } in files {
         let name = setup.host.dirs.pretty(&path);
@@ -147,7 +156,7 @@ pub(super) fn apply(
             theirs.join(", ")
         ));
     }
-    report.notes.extend(notes);
+    report.notes.extend(clashes.into_iter().chain(notes));
     note_changed_shells(&setup.host.dirs, report);
     Ok(())
 }

@@ -78,3 +78,40 @@ test_undo_keeps_a_package_that_others_have_come_to_need() {
   assert_contains "$OUT" 'fzf stays: the package manager would also remove picker'
   expect 0 inside fzf --version
 }
+
+test_lived_in_shells_keep_their_own_and_get_live_hooks() {
+  machine --user dev --lists --with "$PREREQUISITES fish hyperfine strace" --env BOTSTRAP_CORE_TOOLS=zsh,starship,zoxide,fzf,eza
+  local shell before files=(.bashrc .zshrc .zshenv .config/fish/config.fish)
+  { inside cat .bashrc && printf '%s\n' 'set -u' "PROMPT_COMMAND=('history -a' true)" 'll() { echo mine; }'; } >bashrc
+  put .bashrc <bashrc
+  printf '%s\n' 'setopt nounset shwordsplit noclobber' 'll() { echo mine; }' 'alias -g command=false' return | put .zshrc
+  echo 'early=$PATH' | put .zshenv
+  printf '%s\n' 'set early "$PATH"' 'function ll; echo mine; end' exit | put .config/fish/config.fish
+  before=$(inside sha256sum "${files[@]}")
+  expect 0 inside botstrap install --yes --json
+  for shell in bash zsh fish; do
+    expect 0 inside "SHELL=/usr/bin/$shell" botstrap doctor --json
+    assert_json .notes null
+    assert_equal "$(on_terminal "$shell" 'll; lt -d .bashrc; z /tmp; pwd')" $'mine\n.bashrc\n/tmp'
+  done
+  for shell in zsh fish; do assert_contains "$(inside "$shell" -c 'echo $early')" /home/dev/.local/bin:; done
+  for shell in bash zsh; do
+    expect 0 converse '❯' $'cd /usr\n' '❯' $'exit 0\n' -- "$shell" -l
+    assert_lacks "$OUT" 'not set'
+    assert_lacks "$OUT" 'unbound'
+  done
+  expect 0 inside botstrap uninstall --yes
+  assert_equal "$(inside sha256sum "${files[@]}")" "$before"
+
+  printf '#!/bin/sh\n' | put old/eza 755
+  printf '%s\n' "PROMPT='mine> '" 'z() { echo mine; }' 'path=(~/old $path)' | put .zshrc
+  echo 'set -p PATH ~/old' | put .config/fish/config.fish
+  echo "function fish_prompt; echo 'mine> '; end" | put .config/fish/functions/fish_prompt.fish
+  for shell in zsh fish; do
+    expect 0 inside "SHELL=/usr/bin/$shell" botstrap install --yes --json
+    assert_contains "$OUT" "Your own prompt stays in charge in $shell"
+    assert_contains "$OUT" "In a new $shell, \`eza\` is ~/old/eza"
+  done
+  assert_equal "$(on_terminal zsh 'z; echo $PROMPT')" $'mine\nmine> '
+  assert_equal "$(on_terminal fish fish_prompt)" 'mine> '
+}

@@ -1,0 +1,222 @@
+//! Homes whose rc files are already in use, under the real bash. `tests/system/cases` has the other shells.
+
+use std::fs;
+
+use crate::support::{Machine, Ran, tool};
+
+const INSTALL: [&str; 2] = ["install", "--yes"];
+const GUARD: &str = "case $- in\n    *i*) ;;\n      *) return;;\nesac\n";
+const PROFILE: &str = ".config/powershell/Microsoft.PowerShell_profile.ps1";
+
+/// A machine with the tool `name`, whose hook runs at each prompt, reads an unset variable, and wraps `cd`.
+fn with_hook(name: &str, bashrc: &str) -> Machine {
+    let shell = format!("shell: {{init: {{bash: {name} init}}, aliases: {{short: echo ours}}}}");
+    let machine = Machine::with_core(&[tool(name, &[&shell])]);
+    machine.stand_in(
+        name,
+        r#"echo 'false; cd() { echo wrapped; }; PROMPT_COMMAND="echo hooked$UNSET_BY_ALL;$PROMPT_COMMAND"'"#,
+    );
+    machine.write(".bashrc", bashrc);
+    machine
+}
+
+/// What a new bash prints at its first prompt and for `line`.
+fn typed(machine: &Machine, options: &str, line: &str) -> Ran {
+    let script = format!(
+        "echo \"$0\" | setsid bash {options} 2>errors; grep '^bash: ' errors | grep -v 'job control\\|process group' >&2"
+    );
+    let script = if cfg!(target_os = "linux") { script } else { script.replace("setsid ", "") };
+    let ran: Ran = machine.program("sh").args(["-c", &script, line]).output().unwrap().into();
+    assert_eq!(ran.stderr, "");
+    ran
+}
+
+fn notes(machine: &Machine, command: &[&str]) -> String {
+    let ran = machine.run(&[command, &["--json"]].concat()).exits(0);
+    let notes = ran.json()["notes"].as_array().cloned().unwrap_or_default();
+    let notes = notes.iter().map(|note| note.as_str().unwrap());
+    notes.filter(|note| !note.starts_with("Open a new shell")).collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn the_users_lines_neither_lose_to_the_hooks_nor_break_them() {
+    let cases = [
+        ("short() { echo mine; }\n", "short", "mine"),
+        ("alias short='echo mine'\n", "short", "mine"),
+        ("cd() { echo mine; }\n", "cd", "mine"),
+        ("alias eval=false unset=false command=false\n", "short; alias eval", "ours\nalias eval"),
+        ("PROMPT_COMMAND='echo mine'\n", "", "hooked\nmine"),
+        ("PROMPT_COMMAND=('echo mine' 'echo too')\n", "", "hooked\nmine"),
+        ("set -eu -o pipefail -o noclobber\n", "[[ $- == *e*u* ]] && echo strict", "strict"),
+        ("echo one\n\n# The rest is old.\nreturn\nPROMPT_COMMAND=\n", "", "one\nhooked"),
+        ("if false; then\nreturn\nfi\nPROMPT_COMMAND=\n", "", "hooked"),
+        ("ble-attach() { echo \"has $PROMPT_COMMAND\"; }\n\n# Last.\nble-attach\n", "", "has echo hooked"),
+    ];
+    for (lines, line, expected) in cases {
+        let before = format!("{GUARD}{lines}");
+        let machine = with_hook("hooked", &before);
+        assert_eq!(notes(&machine, &INSTALL), "", "{lines}");
+        typed(&machine, "-i", line).says("hooked\n").says(expected);
+        assert_eq!(machine.run(&["plan", "--json"]).json()["changes"], serde_json::json!([]), "{lines}");
+        machine.run(&["uninstall", "--yes"]).exits(0);
+        assert_eq!(machine.read(".bashrc"), before);
+    }
+}
+
+#[test]
+fn a_function_added_below_the_block_replaces_ours() {
+    let machine = with_hook("hooked", "");
+    machine.run(&INSTALL).exits(0);
+    let edited = machine.read(".bashrc") + "short() { echo mine; }\n";
+    machine.write(".bashrc", &edited);
+    typed(&machine, "-i", "short").says("mine");
+    machine.run(&INSTALL).exits(0);
+    assert_eq!(machine.read(".bashrc"), edited);
+}
+
+#[test]
+fn the_hooks_outlast_a_profile_that_loads_bashrc_first() {
+    let machine = with_hook("hooked", "");
+    machine
+        .write(".bash_profile", "PATH=$HOME/../stand-ins:$PATH\n. ~/.bashrc\nPROMPT_COMMAND='echo mine'\n");
+    machine.run(&INSTALL).exits(0);
+    typed(&machine, "-il", "").says("hooked\nmine");
+}
+
+#[test]
+fn the_users_lines_find_the_tools_and_their_own_folders_come_first() {
+    let machine = Machine::new();
+    machine.write(".bashrc", "#!/bin/bash\necho \"early $PATH\"\nPATH=/mine:$PATH\n");
+    machine.run(&INSTALL).exits(0);
+    let bin = machine.home.join(".local/bin").display().to_string();
+    typed(&machine, "-i", "echo $PATH").says(&format!("early {bin}:")).says(&format!("/mine:{bin}:"));
+    assert!(machine.read(".bashrc").starts_with("#!/bin/bash\n# >>> botstrap PATH"));
+}
+
+#[test]
+fn a_line_that_undoes_the_hooks_is_named_and_the_next_run_moves_them_below_it() {
+    let machine = with_hook("hooked", "");
+    machine.run(&INSTALL).exits(0);
+    machine.write(".bashrc", machine.read(".bashrc") + "PROMPT_COMMAND='history -a'\n");
+    machine.run(&["doctor"]).exits(0).says("hook of hooked is not live: it is undone by ~/.bashrc, line 4");
+    assert_eq!(notes(&machine, &INSTALL), "");
+    typed(&machine, "-i", "").says("hooked");
+}
+
+#[test]
+fn a_hook_that_fails_or_is_not_reached_is_a_note() {
+    let machine = with_hook("hooked", "true\n[ -n \"$WANTED\" ] || return\n");
+    assert!(notes(&machine, &INSTALL).contains("block is not reached; see ~/.bashrc, line 5"));
+    machine.write(".bashrc", "");
+    machine.stand_in("hooked", "exit 1");
+    assert!(notes(&machine, &INSTALL).contains("the hook of hooked is not live: it fails"));
+}
+
+#[test]
+fn a_copy_that_hides_the_verified_one_is_named_with_its_line() {
+    let install = "install: {all: 'mkdir -p ~/.local/bin; cp /bin/sh ~/.local/bin/dm'}";
+    let machine = Machine::with_core(&[tool("demo", &[install, "bins: dm", "verify: dm -c true"])]);
+    machine.write(".bashrc", "true\n");
+    assert_eq!(notes(&machine, &INSTALL), "");
+    fs::create_dir(machine.home.join("old")).unwrap();
+    std::os::unix::fs::symlink("/bin/sh", machine.home.join("old/dm")).unwrap();
+    machine.write(".more", "\nexport PATH=\"$HOME/old:$PATH\"\n");
+    machine.write(".bashrc", machine.read(".bashrc") + ". ~/.more\n");
+    for command in [&INSTALL[..], &["doctor"]] {
+        assert_eq!(
+            notes(&machine, command),
+            "In a new bash, `dm` is ~/old/dm, not the verified ~/.local/bin/dm. \
+             Remove that copy, or change ~/.more, line 2."
+        );
+    }
+}
+
+#[test]
+fn only_a_real_run_opens_the_shell_and_shows_nothing_of_it() {
+    let machine = with_hook("hooked", "touch ~/opened; echo noise; echo noise >&2; read -r answer\n");
+    for command in [&["plan"][..], &["install", "--yes", "--dry-run"], &["doctor"]] {
+        machine.run(command);
+    }
+    assert!(!machine.has("opened"));
+    let ran = machine.run(&INSTALL).exits(0);
+    assert!(machine.has("opened") && !(ran.stdout + &ran.stderr).contains("noise"));
+}
+
+#[test]
+fn a_shell_that_never_starts_is_a_note() {
+    let machine = with_hook("hooked", "while :; do sleep 1; done\n");
+    assert!(notes(&machine, &INSTALL).contains("A new bash could not be checked: timed out"));
+}
+
+#[test]
+fn the_users_own_prompt_stays_and_a_stock_one_does_not() {
+    let stock = [
+        r"PS1='${debian_chroot:+($debian_chroot)}\u@\h:\w\$ '",
+        r"PS1='[\u@\h \W]\$ '",
+        r#"PS1="(work) $PS1""#,
+        "# PS1='old'",
+    ];
+    for line in stock {
+        let machine = with_hook("starship", line);
+        assert_eq!(notes(&machine, &INSTALL), "", "{line}");
+        typed(&machine, "-i", "").says("hooked");
+    }
+    for line in ["export PS1='mine> '", "OSH_THEME=font", ". ~/.prompt"] {
+        let machine = with_hook("starship", line);
+        machine.write(".prompt", "PS1='mine> '\n");
+        machine
+            .run(&["plan"])
+            .says("Your own prompt stays in charge in bash (~/.")
+            .says("To switch to starship");
+        assert!(notes(&machine, &INSTALL).starts_with("Your own prompt stays in charge"), "{line}");
+        assert!(!typed(&machine, "-i", "").stdout.contains("hooked"));
+
+        machine.write(".bashrc", machine.read(".bashrc").replace(line, ""));
+        assert_eq!(notes(&machine, &INSTALL), "");
+        typed(&machine, "-i", "").says("hooked");
+    }
+}
+
+#[test]
+fn a_signed_profile_is_left_alone_and_loses_a_block_below_its_signature() {
+    let signature = "# SIG # Begin signature block\r\n# QUJD\r\n# SIG # End signature block\r\n";
+    let wide: Vec<u8> =
+        format!("\u{feff}$a = 1\r\n{signature}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let machine = Machine::new();
+    machine.write(PROFILE, &wide);
+    machine.run(&["plan"]).says("is signed");
+    assert!(notes(&machine, &INSTALL).contains("sign it again:\nif (Test-Path"));
+    assert_eq!(fs::read(machine.home.join(PROFILE)).unwrap(), wide);
+
+    machine.write(PROFILE, "");
+    machine.run(&INSTALL).exits(0);
+    let block = machine.read(PROFILE);
+    machine.write(PROFILE, format!("{block}{signature}"));
+    assert_eq!(notes(&machine, &INSTALL), "");
+    assert_eq!(machine.read(PROFILE), format!("{block}{signature}"));
+    machine.write(PROFILE, format!("{signature}{block}"));
+    machine.run(&INSTALL).exits(0).says("is signed");
+    assert_eq!(machine.read(PROFILE), signature);
+}
+
+/// Other systems have an empty registry, so the policy is the default unless the tuning sets it.
+#[test]
+fn a_profile_that_the_execution_policy_would_refuse_is_not_written() {
+    let mut machine = Machine::new();
+    let configs = concat!(env!("CARGO_MANIFEST_DIR"), "/configs/");
+    for file in ["shell/shells.yaml", "windows/tuning.yaml"] {
+        let text = fs::read_to_string(format!("{configs}{file}")).unwrap();
+        let text = text.replace("{documents}", "~").replace("os == \"windows\"", "'true'");
+        crate::dotfiles::source(&machine, file, text);
+    }
+    machine.stand_in("pwsh", "true");
+    let [old, new] =
+        ["WindowsPowerShell", "PowerShell"].map(|it| format!("{it}/Microsoft.PowerShell_profile.ps1"));
+    machine.run(&INSTALL).exits(0);
+    assert!(machine.has(&old));
+    machine.set("BOTSTRAP_OS_TUNE", "0");
+    for _ in 0..2 {
+        machine.run(&INSTALL).exits(0).says("execution policy Restricted").says("Set-ExecutionPolicy");
+        assert!(!machine.has(&old) && machine.has(&new));
+    }
+}
