@@ -100,8 +100,5 @@ impl Setup {
 
 /// PowerShell exits 0 after a test such as `Test-Path` that merely prints `False`.
 fn failing_on_false(script: &str) -> String {
-    format!(
-        "& {{\n{script}\nif (-not $?) {{ exit 1 }} }} | Tee-Object -Variable said\n\
-         $last = @($said)[-1]; if ($last -is [bool] -and -not $last) {{ exit 1 }}; exit 0"
-    )
+    include_str!("verify.ps1").replace("# VERIFY", script)
 }

@@ -101,6 +101,12 @@ fail() {
   exit 1
 }
 
+# skip REASON: ends a test that cannot run here. `run` shows the reason, and counts it apart.
+skip() {
+  echo "$*"
+  exit 77
+}
+
 # expect STATUS COMMAND...: fails unless COMMAND ends with STATUS. Leaves its standard output in
 # $OUT and its standard error in $ERR.
 expect() {
