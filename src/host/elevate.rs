@@ -1,18 +1,20 @@
 //! Getting root: asking once, keeping the ticket alive, and saying why when it cannot be had.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, Once, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::spawn::{Isolation, isolate, program};
+use super::spawn::{Isolation, program};
+use super::sudoers::{self, Rule, is_sudo, try_without_password};
 use super::tasks::{RUNTIME, background};
 use super::tree::Tree;
 use super::{Command, Env, Host, files, locked};
-use crate::base::{Os, RootAccess, Tail, bad_input};
+use crate::base::{Os, RootAccess, bad_input};
 
 /// Variables that sudo would drop, though a step under it needs them to reach the network.
 pub(super) const NETWORK_VARIABLES: [&str; 14] = [
@@ -34,7 +36,7 @@ pub(super) const NETWORK_VARIABLES: [&str; 14] = [
 /// A script that takes `NAME=VALUE` lines from the file `$0`, removes it, and runs its arguments.
 pub(super) const IMPORT_VARIABLES: &str =
     r#"while IFS= read -r line; do export "$line"; done <"$0" && rm -f "$0" && exec "$@""#;
-const SUDO_PROMPT: &str = "[sudo] botstrap needs root to install packages. Password for %p: ";
+const WHY_ROOT: &str = "botstrap needs root to install packages";
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
 
 pub(super) struct Elevator {
@@ -47,7 +49,17 @@ pub(super) struct Elevator {
     works_detached: OnceLock<bool>,
     /// Why asking failed. Nobody is asked twice after that.
     refusal: Mutex<Option<String>>,
-    keep_alive: Once,
+    /// The calls that are repeated to keep a ticket alive.
+    keep_alive: Mutex<HashSet<Vec<OsString>>>,
+}
+
+/// A command with sudo or doas in front.
+pub(super) struct Elevated {
+    pub command: Command,
+    /// A rule of its own spares it the password that other commands take.
+    pub needs_no_password: bool,
+    /// It goes with this, even if the command never starts.
+    _secrets: Option<tempfile::NamedTempFile>,
 }
 
 impl Elevator {
@@ -66,7 +78,7 @@ impl Elevator {
             Some(_) => RootAccess::Possible,
             None => RootAccess::Impossible,
         };
-        let (works_detached, refusal, keep_alive) = (OnceLock::new(), Mutex::default(), Once::new());
+        let (works_detached, refusal, keep_alive) = (OnceLock::new(), Mutex::default(), Mutex::default());
         Self { is_root, is_windows, access, program, works_detached, refusal, keep_alive }
     }
 
@@ -114,37 +126,109 @@ impl Host {
         *locked(&self.elevator.refusal) = None;
     }
 
-    fn authenticate(&self, sudo: &Path) -> Result<(), String> {
-        let works_detached = || try_without_password(sudo, Isolation::NoTerminal).is_ok();
-        if *self.elevator.works_detached.get_or_init(works_detached) {
+    /// Like [`Self::acquire_root`], where a rule for the distribution's package manager is enough.
+    pub fn acquire_root_for_packages(&self) -> Result<()> {
+        match self.manager_program() {
+            Some(path) => self.acquire_root_for(&path).map(drop),
+            None => self.acquire_root(),
+        }
+    }
+
+    fn manager_program(&self) -> Option<PathBuf> {
+        self.platform.family?.traits().programs.iter().find_map(|name| self.which(name))
+    }
+
+    /// Returns the rule for the program at `path`, if that is all that can be had without a further question.
+    fn acquire_root_for(&self, path: &Path) -> Result<Option<Rule>> {
+        let Some(sudo) = self.elevator.needed_program() else { return self.acquire_root().map(|()| None) };
+        let find_rule = || {
+            let rule = Rule::find(sudo, path)?;
+            if !rule.needs_no_password {
+                self.keep_ticket(sudo, sudoers::probe_of(&rule.program));
+            }
+            Some(rule)
+        };
+        let is_refused = locked(&self.elevator.refusal).is_some();
+        if (is_refused || self.try_anything(sudo).is_err())
+            && let Some(rule) = find_rule()
+        {
+            return Ok(Some(rule));
+        }
+        let Err(refusal) = self.acquire_root() else { return Ok(None) };
+        self.interrupt.check()?;
+        // The password that was just typed may have opened the rule.
+        find_rule().map(Some).ok_or(refusal)
+    }
+
+    /// Whether any command may run now, without a question. The error is what sudo or doas said.
+    fn try_anything(&self, sudo: &Path) -> Result<(), String> {
+        let attempt = |isolation| try_without_password(sudo, &["true".into()], isolation);
+        if *self.elevator.works_detached.get_or_init(|| attempt(Isolation::NoTerminal).is_ok()) {
             return Ok(());
         }
-        if let Err(said) = try_without_password(sudo, Isolation::Background) {
-            let name = sudo.file_name().unwrap_or_default().to_string_lossy();
-            if !self.terminal.stdin {
-                return Err(format!(
+        attempt(Isolation::Background)?;
+        self.keep_ticket(sudo, vec!["true".into()]);
+        Ok(())
+    }
+
+    fn authenticate(&self, sudo: &Path) -> Result<(), String> {
+        let Err(said) = self.try_anything(sudo) else { return Ok(()) };
+        let name = sudo.file_name().unwrap_or_default().to_string_lossy();
+        let limit = || {
+            let path = self.manager_program().filter(|path| Rule::find(sudo, path).is_some())?;
+            Some(format!("{name} allows only {}", path.file_name()?.display()))
+        };
+        if !self.terminal.stdin {
+            return Err(match limit() {
+                Some(limit) => format!("{limit} without a password, and this takes more"),
+                None => format!(
                     "{name} wants a password and there is no terminal to ask on ({said}); \
                      run on a terminal, allow {name} without a password, or pass --no-sudo"
-                ));
-            }
-            let args: &[&str] = if name == "sudo" { &["-v", "-p", SUDO_PROMPT] } else { &["true"] };
-            if self.terminal.borrow(|| self.prompt(&program(sudo, args))) != Some(true) {
-                return Err(format!("{name} did not grant it"));
-            }
-            try_without_password(sudo, Isolation::Background)
-                .map_err(|said| format!("{name} does not remember the password ({said})"))?;
-        }
-        self.elevator.keep_alive.call_once(|| {
-            let sudo = sudo.to_owned();
-            RUNTIME.spawn(async move {
-                loop {
-                    tokio::time::sleep(KEEP_ALIVE).await;
-                    let sudo = sudo.clone();
-                    let _ = background(move || try_without_password(&sudo, Isolation::Background)).await;
-                }
+                ),
             });
+        }
+        let question = program(sudo, self.password_question(sudo));
+        if self.terminal.borrow(|| self.prompt(&question)) != Some(true) {
+            return Err(format!("{name} did not grant it"));
+        }
+        self.try_anything(sudo).map_err(|said| match limit() {
+            Some(limit) => format!("{limit}, and this takes more"),
+            None => format!("{name} does not remember the password, or allows too little ({said})"),
+        })
+    }
+
+    /// The arguments with which `sudo` asks for the password and does nothing else.
+    fn password_question(&self, sudo: &Path) -> Vec<OsString> {
+        if is_sudo(sudo) {
+            // sudo-rs puts the text in a frame, and adds its own "Password:".
+            let version = program(sudo, ["-V"]).stdin_null().stderr_to_stdout().read().unwrap_or_default();
+            let is_framed = version.starts_with("sudo-rs");
+            let text =
+                if is_framed { WHY_ROOT.to_owned() } else { format!("[sudo] {WHY_ROOT}. Password for %p: ") };
+            return vec!["-v".into(), "-p".into(), text.into()];
+        }
+        // doas asks only on behalf of a command that it permits.
+        let mut calls = vec![vec!["true".into()]];
+        calls.extend(self.manager_program().iter().flat_map(|path| sudoers::probes(sudo, path)));
+        let is_forbidden = |call: &[OsString]| {
+            try_without_password(sudo, call, Isolation::Background)
+                .is_err_and(|said| said.contains("not permitted"))
+        };
+        calls.swap_remove(calls.iter().position(|call| !is_forbidden(call)).unwrap_or(0))
+    }
+
+    fn keep_ticket(&self, sudo: &Path, call: Vec<OsString>) {
+        if !locked(&self.elevator.keep_alive).insert(call.clone()) {
+            return;
+        }
+        let sudo = sudo.to_owned();
+        RUNTIME.spawn(async move {
+            loop {
+                tokio::time::sleep(KEEP_ALIVE).await;
+                let (sudo, call) = (sudo.clone(), call.clone());
+                let _ = background(move || try_without_password(&sudo, &call, Isolation::Background)).await;
+            }
         });
-        Ok(())
     }
 
     /// Whether the password was accepted; `None` if asking failed or was interrupted.
@@ -163,27 +247,46 @@ impl Host {
             && self.elevator.works_detached.get() != Some(&true)
     }
 
-    pub(super) fn as_root(&self, words: Vec<OsString>, own: &[(String, OsString)]) -> Result<Vec<OsString>> {
-        let Some(sudo) = self.elevator.needed_program() else { return Ok(words) };
+    /// Gets root for `command`. `None` if it can run as it is.
+    pub(super) fn elevate(&self, command: &Command) -> Result<Option<Elevated>> {
+        let Some(sudo) = self.elevator.needed_program() else { return self.acquire_root().map(|()| None) };
+        let name = &command.program;
+        let path = self.which(name).ok_or_else(|| anyhow!("`{}` is not on PATH", name.display()))?;
+        let rule = self.acquire_root_for(&path)?;
         let network = NETWORK_VARIABLES.iter().filter_map(|name| Some((*name, self.env.get_os(name)?)));
-        let variables = network.chain(own.iter().map(|(name, value)| (name.as_str(), value.as_os_str())));
-        let mut line: Vec<OsString> = vec![sudo.into(), "-n".into(), "env".into()];
-        // Anyone can read a command line, so a proxy's password goes through a private file.
-        let mut secrets = String::new();
-        for (name, value) in variables {
-            match value.to_str() {
-                Some(text) if text.contains('@') && !text.contains('\n') => {
-                    secrets += &format!("{name}={text}\n")
-                }
-                _ => line.push([name.as_ref(), value].join("=".as_ref())),
+        let variables =
+            network.chain(command.env.iter().map(|(name, value)| (name.as_str(), value.as_os_str())));
+        let (mut line, mut private_file): (Vec<OsString>, _) = (vec!["-n".into()], None);
+        if let Some(rule) = &rule {
+            let names = variables.map(|(name, _)| name).collect::<Vec<_>>().join(",");
+            if rule.keeps_variables && !names.is_empty() {
+                line.push(format!("--preserve-env={names}").into());
             }
+            line.push(rule.program.clone());
+        } else {
+            line.push("env".into());
+            // Anyone can read a command line, so a proxy's password goes through a private file.
+            let mut secrets = String::new();
+            for (name, value) in variables {
+                match value.to_str() {
+                    Some(text) if text.contains('@') && !text.contains('\n') => {
+                        secrets += &format!("{name}={text}\n")
+                    }
+                    _ => line.push([name.as_ref(), value].join("=".as_ref())),
+                }
+            }
+            if !secrets.is_empty() {
+                let file = files::temp_file(&std::env::temp_dir()).context("cannot make a temporary file")?;
+                file.as_file().write_all(secrets.as_bytes())?;
+                line.extend(["sh".into(), "-c".into(), IMPORT_VARIABLES.into(), file.path().into()]);
+                private_file = Some(file);
+            }
+            line.push(path.into());
         }
-        if !secrets.is_empty() {
-            let mut file = files::temp_file(&std::env::temp_dir()).context("cannot make a temporary file")?;
-            file.write_all(secrets.as_bytes())?;
-            line.extend(["sh".into(), "-c".into(), IMPORT_VARIABLES.into(), file.keep()?.1.into()]);
-        }
-        Ok([line, words].concat())
+        let command =
+            Command { program: sudo.into(), args: [line, command.args.clone()].concat(), ..command.clone() };
+        let needs_no_password = rule.is_some_and(|rule| rule.needs_no_password);
+        Ok(Some(Elevated { command, needs_no_password, _secrets: private_file }))
     }
 
     /// Signals processes that a step started under sudo.
@@ -219,13 +322,4 @@ impl Host {
         }
         Ok(())
     }
-}
-
-/// The error is what sudo or doas said.
-fn try_without_password(sudo: &Path, isolation: Isolation) -> Result<(), String> {
-    let attempt = program(sudo, ["-n", "true"]).stdin_null().stdout_null().stderr_capture();
-    let output = isolate(&attempt, isolation).run().map_err(|error| error.to_string())?;
-    let mut said = Tail::default();
-    said.push(&output.stderr);
-    if output.status.success() { Ok(()) } else { Err(said.lines(1).concat()) }
 }

@@ -22,6 +22,7 @@ mod search_path;
 mod settings;
 mod shims;
 mod spawn;
+mod sudoers;
 pub mod tasks;
 mod terminal;
 mod transcript;

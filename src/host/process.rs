@@ -38,19 +38,20 @@ impl Host {
     pub fn run_unchecked(&self, command: &Command, log: &Log) -> Result<Output> {
         self.interrupt.check()?;
         log.line(&format!("$ {command}"));
-        if command.root {
-            self.acquire_root()?;
-        }
+        let elevated = if command.root { self.elevate(command)? } else { None };
+        let started = elevated.as_ref().map_or(command, |elevated| &elevated.command);
         let transcript = if command.is_script { None } else { Some(Arc::default()) };
         let printed = Arc::new(Printed { transcript: transcript.clone(), ..Printed::default() });
         let code = if command.root && self.elevator.needs_consent() {
             Some(self.run_as_administrator(command, &printed, log)?)
         } else if command.attached || (command.interactive && self.terminal.stdin) {
-            let expression = self.expression(command, None)?;
+            let expression = self.expression(started, None)?;
             let expression = if command.attached { expression } else { expression.stdout_to_stderr() };
             self.terminal.borrow(|| self.watch(expression, command, &printed, None, log))?.map(spawn::code_of)
         } else {
-            self.run_logged(command, &printed, log)?.map(spawn::code_of)
+            let is_spared = elevated.as_ref().is_some_and(|elevated| elevated.needs_no_password);
+            self.run_logged(started, !is_spared && self.needs_terminal_for_root(command), &printed, log)?
+                .map(spawn::code_of)
         };
         let tail = locked(&printed.tail).lines(TAIL_LINES);
         let Some(code) = code else {
@@ -65,10 +66,16 @@ impl Host {
         Ok(Output { command: command.to_string(), code, stdout, tail, transcript })
     }
 
-    fn run_logged(&self, command: &Command, printed: &Arc<Printed>, log: &Log) -> Result<Option<ExitStatus>> {
+    fn run_logged(
+        &self,
+        command: &Command,
+        keeps_terminal: bool,
+        printed: &Arc<Printed>,
+        log: &Log,
+    ) -> Result<Option<ExitStatus>> {
         let mut expression;
         let mut pipes = None;
-        if self.needs_terminal_for_root(command) {
+        if keeps_terminal {
             expression = spawn::isolate(&self.expression(command, None)?, Isolation::Background);
             if command.is_script {
                 // Without them, only a sudo that wants a password fails.
@@ -144,10 +151,9 @@ impl Host {
             let status = match event {
                 Ok(Some(Event::Exited(status))) => status?,
                 Ok(Some(Event::PasswordWanted)) => {
-                    // On a refusal the snippet's own sudo fails next, with the reason.
-                    let _ = self.acquire_root();
+                    let refusal = self.acquire_root().err().map(|error| error.to_string());
                     if let Some(pipes) = &mut pipes {
-                        pipes.answer();
+                        pipes.answer(&refusal.unwrap_or_default());
                     }
                     continue;
                 }
@@ -173,8 +179,7 @@ impl Host {
         ending
     }
 
-    /// `command` with its program found, its environment set, and sudo in front where it needs root.
-    /// A `launcher` goes in front of all that.
+    /// `command` with its program found and its environment set. A `launcher` goes in front.
     pub(super) fn expression(&self, command: &Command, launcher: Option<&Path>) -> Result<duct::Expression> {
         let name = &command.program;
         let mut words = if command.is_script {
@@ -183,9 +188,6 @@ impl Host {
             vec![self.which(name).ok_or_else(|| anyhow!("`{}` is not on PATH", name.display()))?.into()]
         };
         words.extend(command.args.iter().cloned());
-        if command.root {
-            words = self.as_root(words, &command.env)?;
-        }
         let program = launcher.map_or_else(|| words.remove(0), Into::into);
         let mut expression = spawn::program(program, words);
         // The innermost setting wins, so the command's own come first.

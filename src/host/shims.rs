@@ -107,7 +107,8 @@ impl PasswordPipes {
         Ok(Self { folder, requests, _request, answer })
     }
 
-    pub fn answer(&mut self) {
-        let _ = self.answer.write_all(b"\n");
+    /// `refusal` is empty once root is granted.
+    pub fn answer(&mut self, refusal: &str) {
+        let _ = self.answer.write_all(format!("{refusal}\n").as_bytes());
     }
 }

@@ -30,10 +30,18 @@ fi
 
 if [ "$(id -u)" != 0 ] && ! "$program" -n true 2>/dev/null; then
   # botstrap asks for the password, then answers. Opened like this, neither pipe blocks if it is gone.
-  pipes=$BOTSTRAP_SHIM_PIPES
+  pipes=$BOTSTRAP_SHIM_PIPES refusal=''
   if [ -p "$pipes/answer" ]; then
     # shellcheck disable=SC2094
-    { echo 1<>"$pipes/request"; read -r _; } 3<>"$pipes/answer" <"$pipes/answer" 3>&-
+    { echo 1<>"$pipes/request"; read -r refusal; } 3<>"$pipes/answer" <"$pipes/answer" 3>&-
+  fi
+  if [ -n "$refusal" ]; then
+    # A rule may still allow this one command, though not with our variables.
+    if [ "$way" = sudo ] && [ $# -gt "$options" ] && "$program" -n -l "$@" >/dev/null 2>&1; then
+      exec "$program" -n "$@"
+    fi
+    echo "sudo: this $refusal" >&2
+    exit 1
   fi
   "$program" -n true || exit 1
 fi
@@ -45,20 +53,30 @@ fi
 
 shift "$options"
 [ $# -gt 0 ] || set -- "${SHELL:-sh}"
+user=${user:-root}
 if [ "$way" = doas ]; then
-  IFS=,
+  file='' IFS=,
+  # It may still be there if doas never starts the command.
+  trap '[ ! -e "$file" ] || rm -f "$file" 2>/dev/null || "$program" -n rm -f "$file"' EXIT
+  trap 'exit 143' HUP INT TERM
   for name in $keep; do
     value=$(printenv "$name") || continue
-    case ${user:-root}:$value in
+    case $value in
       # Anyone can read a command line, so a proxy's password goes through a private file.
-      root:*@*)
-        file=$(mktemp) && printf '%s\n' "$name=$value" >"$file" || exit 1
-        set -- sh -c "$BOTSTRAP_SHIM_IMPORT" "$file" env "$@"
+      # It is in /tmp, which the other user can reach.
+      *@*)
+        [ -n "$file" ] || file=$(mktemp /tmp/botstrap.XXXXXX) || exit 1
+        printf '%s\n' "$name=$value" >>"$file" || exit 1
         ;;
       *) set -- "$name=$value" "$@" ;;
     esac
   done
-  exec "$program" -n -u "${user:-root}" env "$@"
+  [ -n "$file" ] || exec "$program" -n -u "$user" env "$@"
+  [ "$user" = root ] || "$program" -n chown "$user" "$file" || exit 1
+  "$program" -n -u "$user" sh -c "$BOTSTRAP_SHIM_IMPORT" "$file" env "$@"
+  exit
 fi
-[ "${user:-root}" = root ] || exec runuser -u "$user" -- env "$@"
-exec env "$@"
+[ "$user" != root ] || exec env "$@"
+! command -v runuser >/dev/null || exec runuser -u "$user" -- env "$@"
+# Alpine has no runuser.
+exec su -s /bin/sh -c 'exec env "$@"' -- "$user" sh "$@"

@@ -129,9 +129,11 @@ impl Pipeline<'_> {
     fn act(&mut self, pending: &mut VecDeque<Pending>) -> Result<()> {
         let host = &self.setup.host;
         host.interrupt.check()?;
-        if pending.iter().any(|it| it.step.root) {
-            // Asked now, while the user is watching. A refusal fails each step that needs root.
+        // Asked now, while the user is watching. A refusal fails each step that needs root.
+        if pending.iter().any(|it| it.step.root && it.step.runs_alone()) {
             let _ = host.acquire_root();
+        } else if pending.iter().any(|it| it.step.root) {
+            let _ = host.acquire_root_for_packages();
         }
         self.phase(Phase::Act);
         while !pending.is_empty() {

@@ -20,7 +20,9 @@ impl Refreshes {
     /// Refreshes `manager`'s lists unless this run has. Returns whether it did so now.
     pub fn once(&self, setup: &Setup, manager: Manager, tools: &[ToolId]) -> bool {
         let mut done = locked(&self.0);
-        if done.contains_key(&manager) || (manager.needs_root() && setup.host.acquire_root().is_err()) {
+        if done.contains_key(&manager)
+            || (manager.needs_root() && setup.host.acquire_root_for_packages().is_err())
+        {
             return false;
         }
         if manager.traits().key.is_some() {

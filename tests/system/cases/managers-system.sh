@@ -12,6 +12,11 @@ machine_of() {
   echo "ID=$1" | put /etc/os-release
 }
 
+# sudo_allows_only PROGRAM
+sudo_allows_only() {
+  echo "dev ALL=(root) NOPASSWD: /usr/bin/$1" | put /etc/sudoers.d/dev 440
+}
+
 build_rpm() {
   put "/tmp/$2.spec" <<SPEC
 Name: $2
@@ -47,11 +52,11 @@ opensuse() {
   offer() { build_rpm /srv/rpm "$@"; }
 }
 
-# As Alpine comes: no bash, and doas in place of sudo.
+# As Alpine comes: no bash, and doas in place of sudo. It permits only apk.
 alpine() {
   machine --bare --with doas --mount "$PROJECT/tests/stand-ins/apk:/usr/bin/apk"
   as_root useradd --create-home dev
-  echo 'permit nopass dev' | put /etc/doas.conf 600
+  echo 'permit nopass dev cmd apk' | put /etc/doas.conf 600
   echo ID=alpine | put /etc/os-release
   put /etc/apk/world </dev/null
   put /lib/apk/db/installed </dev/null
@@ -87,6 +92,7 @@ arch() {
 
 test_dnf() {
   fedora
+  sudo_allows_only dnf
   install_upgrade_and_remove linux-dnf
   repair beta
   spare_dependents dnf install -y --refresh
@@ -176,6 +182,7 @@ test_pacman_fails_a_package_when_its_list_cannot_be_had() {
 
 test_pacman() {
   arch
+  sudo_allows_only pacman
   install_upgrade_and_remove linux-pacman
   repair beta
   spare_dependents pacman -Syu --noconfirm
@@ -218,6 +225,7 @@ test_pacman_waits_for_its_lock() {
 
 test_zypper() {
   opensuse
+  sudo_allows_only zypper
   install_upgrade_and_remove linux-zypper
   repair beta
   # shellcheck disable=SC2016 # expanded on the machine

@@ -189,3 +189,27 @@ test_a_repository_can_have_the_files_that_its_vendors_installer_writes() {
   expect 0 botstrap remove one
   expect 0 inside test ! -e "$list" -a -e "$keyring"
 }
+
+test_a_sudo_rule_for_apt_alone_is_enough_for_packages() {
+  local rule
+  package one 1.0 DEBIAN/postinst $'#!/bin/sh\necho "$DEBIAN_FRONTEND" >/tmp/frontend' && package two 1.0
+  machine_with one "two='sudo apt-get install -y two'" "further='sudo touch /usr/bin/further'"
+  for rule in NOPASSWD: NOPASSWD:SETENV:; do
+    echo "dev ALL=(root) $rule /usr/bin/apt-get" | put /etc/sudoers.d/dev 440
+    expect 0 botstrap add one
+    expect 0 botstrap remove one
+  done
+  assert_equal "$(inside cat /tmp/frontend)" noninteractive
+  expect 1 botstrap add two further
+  assert_tools installed two
+  assert_contains "$OUT" 'this needs root, but sudo allows only apt-get without a password'
+
+  # With a password the step keeps the terminal, on which debconf must not wait for an answer.
+  package one 2.0 DEBIAN/templates $'Template: one/sure\nType: boolean\nDescription: Sure?' \
+    DEBIAN/postinst $'#!/bin/sh\n. /usr/share/debconf/confmodule\ndb_input critical one/sure\ndb_go\nexit 0'
+  echo 'ask ALL=(root) /usr/bin/apt-get' | put /etc/sudoers.d/ask 440
+  as_root sh -c 'gpasswd --delete ask sudo && apt-get update'
+  expect 1 converse 'Password for ask' $'ask\n' -- --user ask botstrap add one further --root /files
+  assert_contains "$OUT" 'sudo allows only apt-get, and this takes more'
+  assert_equal "$(inside one)" 2.0
+}

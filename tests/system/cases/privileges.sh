@@ -134,3 +134,27 @@ test_a_full_disk_leaves_every_file_whole() {
   expect 0 inside botstrap add b --root /files
   expect 0 inside botstrap history
 }
+
+test_no_command_line_and_no_file_keeps_a_proxys_password() {
+  local proxy=https_proxy=http://me:SECRET@127.0.0.1:9
+  machine --bare --with doas
+  as_root useradd --create-home user
+  printf 'permit nopass user\ndeny user as daemon\ndeny user cmd env\n' | put /etc/doas.conf 600
+  printf '#!/bin/sh\necho "$*" >>/tmp/calls\nexec /usr/bin/doas "$@"\n' | put /usr/local/bin/doas 755
+  registry 'other=sudo -u nobody printenv https_proxy >~/other' 'denied=sudo -u daemon true'
+  echo '  - {name: sl, description: d, category: c, install: {linux-apt: {package: sl}}}' >>"$FILES/registry/core.yaml"
+  expect 1 inside --user user "$proxy" "${INSTALL[@]}" --json
+  assert_tools failed denied sl
+  assert_equal "https_proxy=$(as_root cat /home/user/other)" "$proxy"
+  assert_contains "$(inside cat /tmp/calls)" apt-get
+  expect 1 as_root grep -rl SECRET /tmp
+}
+
+test_sudo_rs_gets_a_prompt_that_fits_its_frame() {
+  machine --user ask --with sudo-rs
+  as_root ln -s /usr/bin/sudo-rs /usr/local/bin/sudo
+  registry 'one=sudo touch /opt/one'
+  # It ties its ticket to the session's leader, which has to be on the machine.
+  expect 0 converse 'Password:' $'ask\n' -- script -qec "${INSTALL[*]}" /dev/null
+  assert_contains "$OUT" '[sudo: botstrap needs root to install packages] Password:'
+}
