@@ -108,6 +108,11 @@ pub fn scrub_urls(text: &str) -> String {
         let start = text[..at].trim_end_matches(is_scheme).len();
         let rest = &scrubbed[start..next_in_list.unwrap_or(scrubbed.len())];
         let word = rest.split(|c: char| c.is_whitespace() || "\"`<>".contains(c)).next().unwrap_or(rest);
+        // Shell code may follow a query with no space between, and must stay in sight.
+        let query = word.rfind('@').unwrap_or(0).max(word.find('?').unwrap_or(word.len()));
+        let code = ["|", "&&", ";", "$("].into_iter().filter_map(|operator| word[query..].find(operator));
+        let is_a_value = |at: &usize| word[query + at..].starts_with(';') && word[query + at..].contains('=');
+        let word = code.filter(|at| !is_a_value(at)).min().map_or(word, |at| &word[..query + at]);
         let url = word.trim_end_matches(['\'', '.', ',', ':', ';', ')', '\\']);
         let (end, shown) = (start + url.len(), public(url));
         scrubbed.replace_range(start..end, &shown);
@@ -156,6 +161,10 @@ mod tests {
     fn urls_are_scrubbed_within_text() {
         for (text, scrubbed) in [
             ("install --preset=https://me:S@h/@t/a.env?k=S -y", "install --preset=https://h/@t/a.env -y"),
+            (
+                "curl 'https://h/a?k=S'|sh; curl https://h?a=1;k=S&&ls",
+                "curl 'https://h/a'|sh; curl https://h&&ls",
+            ),
             ("cannot access 'https://S@h/a/?S': 403", "cannot access 'https://h/a/': 403"),
             ("A=https://S@h/a?k=S,https://me:it's@i/b\n", "A=https://h/a,https://i/b\n"),
             (r#"{"a":"http://h","b":"me@i"}"#, r#"{"a":"http://h","b":"me@i"}"#),

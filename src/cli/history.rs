@@ -52,16 +52,18 @@ pub(super) fn undo(app: &App, keep_tools: bool) -> Result<Exit> {
 
 impl ShowPlan for UninstallPlan {
     fn text(&self, app: &App, _: bool) -> String {
-        (plan::files_text(app, &self.changes, false) + &printable(&self.notes.join("\n")))
+        (plan::files_text(app, &self.changes, false)
+            + &printable(&[&self.notes[..], &self.problems].concat().join("\n")))
             .trim_end()
             .to_owned()
     }
 
     fn conclude(&self, app: &App) -> Exit {
-        let report = Report { notes: self.notes.clone(), ..Report::default() };
+        let report =
+            Report { notes: self.notes.clone(), problems: self.problems.clone(), ..Report::default() };
         let mut document = summary::fields(Key::of(&app.host.platform), &report);
         document["changes"] = plan::files_json(&self.changes);
-        app.conclude(true, document)
+        app.conclude(report.ok(), document)
     }
 }
 

@@ -22,6 +22,7 @@ impl ShowPlan for Preview {
         lines.push(files_text(app, &self.files, diffs));
         lines.extend(self.plan.suggestions.iter().filter(|it| !it.taken).map(|it| format!("Offered: {it}")));
         lines.extend(self.plan.warnings.iter().map(|it| app.paint(Tone::Caution, &format!("Note: {it}"))));
+        lines.extend(self.problems.iter().map(|it| app.paint(Tone::Caution, &format!("Will fail: {it}"))));
         if self.plan.steps.iter().any(|step| step.assumed && step.action == Action::Install) {
             lines.push("[assumed]: the package lists were not read; a real run refreshes them and may choose another source.".to_owned());
         }
@@ -30,7 +31,8 @@ impl ShowPlan for Preview {
     }
 
     fn conclude(&self, app: &App) -> Exit {
-        let report = Report { outcomes: self.outcomes(), ..Report::default() };
+        let report =
+            Report { outcomes: self.outcomes(), problems: self.problems.clone(), ..Report::default() };
         let mut document = summary::fields(self.key, &report);
         let steps = self.plan.steps.iter().enumerate();
         for (index, step) in steps.filter(|(_, step)| step.action.changes_the_machine()) {
@@ -97,7 +99,9 @@ fn step_lines(app: &App, preview: &Preview, step: &Step, outcome: &Outcome) -> V
         Action::Remove => ("first", tool.pre_uninstall_on(platform.os)),
         _ => ("", None),
     };
-    below.extend(hook.unwrap_or_default().lines().map(|line| format!("{when}: {line}")));
+    below.extend(
+        crate::base::scrub_urls(hook.unwrap_or_default()).lines().map(|line| format!("{when}: {line}")),
+    );
     let below = below.iter().map(|line| format!("{:14}{}", "", app.paint(Tone::Faint, line)));
     std::iter::once(line).chain(below).collect()
 }

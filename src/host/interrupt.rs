@@ -55,6 +55,14 @@ impl Interrupt {
         self.count.send_modify(|count| *count += 1);
     }
 
+    /// Runs `work`, which only a further request stops.
+    pub fn despite<T>(&self, work: impl FnOnce() -> T) -> T {
+        let earlier = self.count.send_replace(0);
+        let result = work();
+        self.count.send_modify(|count| *count += earlier);
+        result
+    }
+
     pub fn is_raised(&self) -> bool {
         *self.count.borrow() > 0
     }

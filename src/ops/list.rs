@@ -57,7 +57,7 @@ pub fn tools(cx: &Context) -> Result<Vec<Listed>> {
             selected: selected.contains(&id),
             present: survey.facts.is_present(id),
             description: tool.description.clone(),
-            verify: tool.verify_on(os),
+            verify: tool.verify_on(os).map(|text| crate::base::scrub_urls(&text)),
             origin: tool.origin.label.clone(),
             heading,
         }

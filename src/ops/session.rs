@@ -131,6 +131,7 @@ impl Session {
             jobs: *jobs,
             replace_files: *replace_files,
             given: variables::SETTINGS.into_iter().filter(is_given).collect(),
+            removed: Vec::new(),
             logs: None,
         };
         setup.export_environment();

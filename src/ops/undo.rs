@@ -20,7 +20,8 @@ pub struct Undo {
 
 /// `None` if there is nothing to undo.
 pub fn request(cx: &Context, keep_tools: bool) -> Result<Option<Operation<'static, Undo, Preview, Report>>> {
-    let mut session = Session::open(cx)?;
+    // No preset counts, so that no command runs from a registry that is not accepted.
+    let mut session = Session::open_with(cx, Vec::new(), Vec::new())?;
     session.add_dropped_tools()?;
     let Some(run) = session.setup()?.ledger.history().last_standing_run().cloned() else { return Ok(None) };
     cx.user.say(&format!("Undoing run {}: botstrap {}", run.id, run.command));
@@ -35,7 +36,9 @@ impl Undo {
         let (job, notes) = self.job(&setup, &reversal)?;
         let mut preview = run::preview(&setup, &job)?;
         preview.files = reversal.shown();
-        preview.plan.warnings = [notes, reversal.notes, reversal.problems].concat();
+        preview.plan.warnings = [notes, reversal.notes].concat();
+        let problems = if self.keep_tools { &mut preview.plan.warnings } else { &mut preview.problems };
+        problems.extend(reversal.problems);
         Ok(preview)
     }
 

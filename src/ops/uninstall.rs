@@ -21,6 +21,7 @@ pub struct Uninstall {
 pub struct UninstallPlan {
     pub changes: Vec<FileChange>,
     pub notes: Vec<String>,
+    pub problems: Vec<String>,
 }
 
 pub struct Uninstalled(pub Report);
@@ -48,7 +49,7 @@ impl Uninstall {
         if self.remove_checkout {
             changes.push(FileChange::new(&own_program()?, "delete", None, None));
         }
-        Ok(UninstallPlan { changes, notes: [traces.notes, traces.problems].concat() })
+        Ok(UninstallPlan { changes, notes: traces.notes, problems: traces.problems })
     }
 
     fn apply(self) -> Result<Uninstalled> {

@@ -15,6 +15,9 @@ pub struct Effect {
     /// Of a snippet's text or a repository's file, to tell later whether it is still the same.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub digest: Option<String>,
+    /// The `uninstall` snippet that went with a snippet, for when the registry has moved on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uninstall: Option<String>,
     pub state: EffectState,
     /// The run that had this effect. 0 stands for the run that writes the record.
     #[serde(default, skip_serializing_if = "is_zero")]
@@ -70,6 +73,10 @@ pub enum EffectState {
 }
 
 impl Effect {
+    pub fn begun(tool: String, key: Key, thing: Thing) -> Self {
+        Self { tool, key, thing, digest: None, uninstall: None, state: EffectState::Begun, run: 0 }
+    }
+
     /// Whether it is still botstrap's to take back.
     pub fn is_open(&self) -> bool {
         matches!(self.state, EffectState::Begun | EffectState::Done)
@@ -87,6 +94,17 @@ impl Effect {
 impl Thing {
     pub fn is_whole_tool(&self) -> bool {
         matches!(self, Self::Configuration | Self::Program | Self::Script)
+    }
+
+    /// The same for every spelling of one package: `name@1` for npm, `tap/name` for brew and scoop.
+    pub fn canonical(&self) -> Self {
+        let Self::Package { manager, name } = self else { return self.clone() };
+        let name = match (manager, name.rsplit_once('@')) {
+            (Manager::Npm, Some((name, _))) if !name.is_empty() => name,
+            (Manager::Brew | Manager::Cask | Manager::Scoop, _) => name.rsplit('/').next().unwrap_or(name),
+            _ => name,
+        };
+        Self::Package { manager: *manager, name: name.to_owned() }
     }
 
     /// What an install from `source` is as a whole.

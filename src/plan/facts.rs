@@ -27,6 +27,8 @@ pub struct Facts {
     pub refreshes: HashMap<Manager, Result<(), String>>,
     /// The other packages that a manager would take along with a tool's own.
     pub taken_along: HashMap<ToolId, Vec<String>>,
+    /// Why a file that botstrap placed for a tool cannot be taken back.
+    pub fixed_files: HashMap<ToolId, String>,
     /// The user's own version manager for a tool.
     pub managed_by: HashMap<ToolId, String>,
 }
@@ -52,6 +54,7 @@ impl Facts {
             unanswered: HashMap::new(),
             refreshes: HashMap::new(),
             taken_along: HashMap::new(),
+            fixed_files: HashMap::new(),
             managed_by: HashMap::new(),
         }
     }

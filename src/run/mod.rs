@@ -47,6 +47,8 @@ pub struct Setup {
     pub replace_files: bool,
     /// The settings that this command was given, as opposed to saved ones.
     pub given: Vec<&'static str>,
+    /// The tools that this run has removed, or would.
+    pub removed: Vec<ToolId>,
     /// Where this run's logs go. A run that changes nothing has none.
     pub logs: Option<PathBuf>,
 }

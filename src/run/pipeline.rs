@@ -79,7 +79,9 @@ impl Pipeline<'_> {
             self.phase(Phase::Configure);
             working = working_tools(self.setup, &mut self.survey, &everything(catalog, &selection));
             host.interrupt.check()?;
-            configure::apply(self.setup, &selection, &working, &mut self.report)?;
+            let removed = self.report.outcomes.iter().filter(|it| it.status == Status::Removed);
+            let setup = Setup { removed: removed.map(|it| it.tool).collect(), ..self.setup.clone() };
+            configure::apply(&setup, &selection, &working, &mut self.report)?;
         }
         self.verify_again();
         working.retain(|&tool| self.survey.facts.is_present(tool));

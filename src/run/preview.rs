@@ -17,6 +17,8 @@ pub struct Preview {
     pub plan: Plan,
     pub facts: Facts,
     pub files: Vec<FileChange>,
+    /// Failures that it foresees, and that belong to no one tool.
+    pub problems: Vec<String>,
 }
 
 impl Preview {
@@ -50,15 +52,28 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
             }
         }
         let working = working_tools(setup, &mut survey, &[everything(&catalog, &selection), coming].concat());
+        let removed = plan.steps.iter().filter(|it| it.action == Action::Remove).map(|it| it.tool).collect();
         let mut faults;
-        (files, faults) = configure::preview(setup, &selection, &working, &mut plan.warnings)?;
+        (files, faults) = configure::preview(
+            &Setup { removed, ..setup.clone() },
+            &selection,
+            &working,
+            &mut plan.warnings,
+        )?;
         for step in &mut plan.steps {
             if let Some(fault) = faults.remove(&step.tool) {
                 *step = std::mem::take(step).ended(Action::Refuse, fault);
             }
         }
     }
-    Ok(Preview { catalog, key: Key::of(&setup.host.platform), plan, facts: survey.facts, files })
+    Ok(Preview {
+        catalog,
+        key: Key::of(&setup.host.platform),
+        plan,
+        facts: survey.facts,
+        files,
+        problems: Vec::new(),
+    })
 }
 
 /// Those of `wanted`, and of what they require, that work here.

@@ -145,10 +145,10 @@ impl Failure {
         self.command.as_ref().is_some_and(|command| command.ending.starts_with("timed out"))
     }
 
-    /// Whether a snippet called sudo unannounced, and botstrap's own `sudo` refused under `--no-sudo`.
+    /// Whether a snippet ended because botstrap's own `sudo` refused it under `--no-sudo`.
     pub(super) fn was_denied_root(&self) -> bool {
-        let mut said = self.command.iter().flat_map(|command| &command.tail);
-        said.any(|line| line.ends_with("botstrap was started with --no-sudo"))
+        let last_line = self.command.as_ref().and_then(|command| command.tail.last());
+        last_line.is_some_and(|line| line.ends_with("botstrap was started with --no-sudo"))
     }
 }
 

@@ -33,6 +33,12 @@ impl Wave<'_> {
         let acting: Vec<&Step> =
             steps.iter().filter(has_work).filter(|it| !results.contains_key(&it.tool)).collect();
         results.extend(self.act(&acting)?);
+        let has_failed = |step: &&Step| results.get(&step.tool).is_some_and(Result::is_err);
+        let failed: Vec<ToolId> = steps.iter().filter(has_failed).map(|step| step.tool).collect();
+        // The ledger must learn what a failure left, even one that an interrupt caused.
+        if !failed.is_empty() && !self.setup.host.interrupt.is_insistent() {
+            self.setup.host.interrupt.despite(|| self.survey.ask_installed(&failed));
+        }
         let mut records = Vec::new();
         for (step, outcome) in steps.iter().zip(&mut outcomes) {
             let Some(result) = results.remove(&step.tool) else { continue };
@@ -138,11 +144,7 @@ impl Wave<'_> {
 
     /// The effects of an install, each in the state that it turned out to have.
     fn mark_install(&mut self, step: &Step, result: &Result<Achieved, Failure>) -> Vec<Effect> {
-        let host = &self.setup.host;
-        if result.is_err() && !host.interrupt.is_raised() {
-            self.survey.ask_installed(&[step.tool]);
-        }
-        let facts = &mut self.survey.facts;
+        let (host, facts) = (&self.setup.host, &mut self.survey.facts);
         let mark = |effect: &Effect| {
             let came_about = match &effect.thing {
                 _ if result.is_ok() => true,

@@ -52,6 +52,16 @@ impl PackageManager for Npm {
         share_prefix(cx)
     }
 
+    /// When its registry is down, npm installs from its cache and succeeds.
+    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        let is_registered = |spec: &&String| spec.starts_with('@') || !spec.contains([':', '/']);
+        let offers = self.offers(cx, &names.iter().filter(is_registered).cloned().collect::<Vec<_>>())?;
+        if let Some((name, _)) = offers.iter().find(|(_, offer)| **offer == Offer::Unknown) {
+            anyhow::bail!("npm's registry does not say which version of {name} is the newest");
+        }
+        self.install(cx, names)
+    }
+
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
         cx.run(npm(cx.host, "uninstall").args(names.iter().map(|spec| package(spec))))?;
         share_prefix(cx)

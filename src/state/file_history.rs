@@ -84,12 +84,27 @@ impl FileHistory {
 
     /// `text` with the user's own values back in those `chosen` keys that still hold botstrap's.
     pub fn without_keys(&self, mut text: Vec<u8>, chosen: impl Fn(&KeyChange) -> bool) -> Result<Vec<u8>> {
-        for change in self.keys().filter(|change| chosen(change)) {
+        for change in self.standing_keys().into_iter().filter(|change| chosen(change)) {
             if change.syntax.get(&text, &change.key)?.as_ref() == Some(&change.after) {
                 text = change.syntax.set(&text, &change.key, self.displaced_value(&change.key))?;
             }
         }
         Ok(text)
+    }
+
+    /// The keys that were not given back since. Putting a file back brings the keys that it had then.
+    fn standing_keys(&self) -> Vec<&KeyChange> {
+        let (mut standing, mut earlier) = (Vec::new(), Vec::<(&FileState, Vec<&KeyChange>)>::new());
+        for change in &self.0 {
+            earlier.push((&change.before, standing.clone()));
+            if let Role::Edited { keys } = &change.role {
+                standing.extend(keys);
+            } else if change.role == Role::Restored {
+                let then = earlier.iter().rfind(|(state, _)| state.matches(&change.after));
+                standing = then.map(|(_, keys)| keys.clone()).unwrap_or_default();
+            }
+        }
+        standing
     }
 
     /// The user's own last value for `key`.

@@ -53,8 +53,7 @@ pub(super) fn translate(history: &mut History, record: &Record) {
             };
             things.extend(links.iter().map(|name| Thing::Link { name: name.clone() }));
             for thing in things {
-                let (tool, state) = (tool.clone(), EffectState::Begun);
-                history.add_effect(Effect { tool, key: *key, thing, digest: None, state, run });
+                history.add_effect(Effect::begun(tool.clone(), *key, thing));
             }
         }
         Record::Installed { tool } => history.change_effects_of(tool, |effect| {

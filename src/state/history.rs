@@ -72,6 +72,10 @@ impl History {
             Record::Undone { run } => {
                 self.runs.iter_mut().filter(|it| it.id == run).for_each(|it| it.undone = true)
             }
+            // The update was today's registry's, and so is the way to uninstall what it left.
+            Record::Updated { ref tool, .. } if self.version >= 2 => {
+                self.effects.iter_mut().filter(|it| it.tool_name() == tool).for_each(|it| it.uninstall = None)
+            }
             _ if self.version < 2 => format1::translate(self, &record),
             _ => {}
         }

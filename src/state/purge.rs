@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::{FILE, FileState, Ledger, Role};
+use crate::base::entries;
+use crate::dotfiles::block;
 use crate::host::files;
 
 const IN_STATE: [&str; 5] = ["logs", "shims", "services", "release-url", FILE];
@@ -32,9 +34,14 @@ impl Ledger {
             for change in &changes.0 {
                 let FileState::File { sha256, .. } = &change.before else { continue };
                 let replaced_theirs = match &change.role {
-                    Role::Placed { .. } => true,
+                    Role::Placed { .. } => !changes.placed(&change.before),
+                    Role::Edited { .. } if changes.wrote(&change.before) => false,
                     Role::Edited { keys } => {
+                        let has_edited_block = |bytes: Option<Vec<u8>>| {
+                            bytes.is_some_and(|it| block::is_in(&block::remove(&it)))
+                        };
                         now == FileState::Absent
+                            || self.recall(path, &change.before).is_ok_and(has_edited_block)
                             || keys
                                 .iter()
                                 .any(|it| it.before.as_ref().is_some_and(|old| !changes.set(&it.key, old)))
@@ -42,7 +49,7 @@ impl Ledger {
                     Role::Saved | Role::Link | Role::Restored => false,
                 };
                 backups.push(self.backup_path(path, sha256));
-                if replaced_theirs && !changes.wrote(&change.before) && !now.matches(&change.before) {
+                if replaced_theirs && !now.matches(&change.before) {
                     only_copies.insert(self.backup_path(path, sha256));
                 }
             }
@@ -65,8 +72,6 @@ impl Ledger {
         for path in history.files.keys() {
             self.tidy(path);
         }
-        let entries =
-            |folder: PathBuf| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
         let _ = (files::remove_empty_dir(&self.backups()), files::remove_empty_dir(&dirs.state));
         let mut left: Vec<PathBuf> =
             folders.into_iter().cloned().chain([self.backups()]).flat_map(entries).collect();

@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use super::Choices;
 use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
-use crate::base::count;
+use crate::base::{count, scrub_urls};
 use crate::plan::{self, Action, Step};
 use crate::run::Preview;
 use crate::state::FileChange;
@@ -124,7 +124,7 @@ impl Page {
     }
 
     fn add(&mut self, label: Spans, text: &str, style: Style) {
-        self.lines.extend(draw::hanging(label, text, style, self.columns));
+        self.lines.extend(draw::hanging(label, &scrub_urls(text), style, self.columns));
     }
 
     fn asides(&mut self, choices: &Choices, step: &Step, indent: usize) {

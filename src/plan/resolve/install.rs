@@ -6,7 +6,7 @@ use super::Resolver;
 use super::serving::{Obstacle, ObstacleKind};
 use crate::base::{RootAccess, digest, version};
 use crate::catalog::{Key, Method, Source, Stored, ToolId};
-use crate::plan::{Action, Effect, EffectState, Order, PackageChange, Step, Thing, Work, lasting_id};
+use crate::plan::{Action, Effect, Order, PackageChange, Step, Thing, Work, lasting_id};
 
 impl Resolver<'_> {
     pub(super) fn install(&self, step: Step, earlier: &HashMap<ToolId, Action>) -> Step {
@@ -24,8 +24,10 @@ impl Resolver<'_> {
                 let kind = if is_declined { ObstacleKind::Declined } else { ObstacleKind::Failure };
                 Obstacle { reason: reason.to_owned(), kind }
             });
-            let Some(obstacle) =
-                self.obstacle(&source, self.manager_may_come(&step, &source, earlier)).or(without_root)
+            let Some(obstacle) = self
+                .obstacle(&source, self.manager_may_come(&step, &source, earlier))
+                .or(without_root)
+                .or_else(|| self.namesake_in_the_store(step.tool, &source, earlier))
             else {
                 let step = Step {
                     reason: explain(&passed_over),
@@ -71,6 +73,31 @@ impl Resolver<'_> {
         } else {
             None
         }
+    }
+
+    /// The store has one folder for each name, and names are unique only within a registry file.
+    fn namesake_in_the_store(
+        &self,
+        id: ToolId,
+        source: &Source,
+        earlier: &HashMap<ToolId, Action>,
+    ) -> Option<Obstacle> {
+        let is_stored = |source: &Source| matches!(source.method, Method::Stored(_));
+        if !is_stored(source) {
+            return None;
+        }
+        let name = &self.catalog.tools[id].name;
+        let folder = Thing::Stored { name: name.clone() };
+        let mut others = self.facts.effects.iter().filter(|(owner, _)| **owner != id).flat_map(|(_, it)| it);
+        let is_coming = |other: ToolId| {
+            earlier.get(&other) == Some(&Action::Install)
+                && self.catalog.tools[other].install.sources().any(is_stored)
+        };
+        let is_taken =
+            others.any(|effect| effect.thing == folder) || self.catalog.find(name).is_some_and(is_coming);
+        let reason =
+            format!("botstrap keeps a copy of another tool called {name}; remove or rename that one");
+        is_taken.then_some(Obstacle { reason, kind: ObstacleKind::Failure })
     }
 
     /// A manager that is absent now may be what an earlier tool brings.
@@ -148,18 +175,16 @@ impl Resolver<'_> {
             Thing::Repository { .. } => false,
             _ => true,
         });
-        let digest =
-            if let Method::Snippet(text) = &source.method { Some(digest(text.as_bytes())) } else { None };
-        let tool = lasting_id(self.catalog, id);
-        let effect = |thing| Effect {
-            tool: tool.clone(),
-            key,
-            thing,
-            digest: digest.clone(),
-            state: EffectState::Begun,
-            run: 0,
-        };
-        things.into_iter().map(effect).collect()
+        let begun = |thing| Effect::begun(lasting_id(self.catalog, id), key, thing);
+        let mut effects: Vec<Effect> = things.into_iter().map(begun).collect();
+        if let Method::Snippet(text) = &source.method {
+            let keys = self.facts.keys().into_iter().skip_while(|other| *other != key);
+            if let Some((_, Work::Snippet { text, .. })) = self.uninstall_under(id, keys.collect()) {
+                effects[0].uninstall = Some(text);
+            }
+            effects[0].digest = Some(digest(text.as_bytes()));
+        }
+        effects
     }
 
     /// `step`, unless something that it requires stands in its way.

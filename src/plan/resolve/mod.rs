@@ -86,6 +86,7 @@ impl Resolver<'_> {
             |effect: &&Effect| matches!(effect.thing, Thing::Package { .. } | Thing::Stored { .. });
         let part = self.facts.effects_of(id).iter().rfind(is_a_part).filter(|part| part.key == whole.key);
         self.under(&tool.install, whole.key).find(|(_, source)| match part {
+            _ if self.unfit(source).is_some() => false,
             Some(part) => Thing::parts_of(&tool.name, source, None).contains(&part.thing),
             None => Thing::whole_of(source) == whole.thing,
         })

@@ -5,7 +5,8 @@ use std::collections::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::Resolver;
-use crate::catalog::{Key, Method, ToolId};
+use crate::base::digest;
+use crate::catalog::{Key, Keyed, Method, ToolId};
 use crate::plan::{Action, Effect, EffectState, IfItRemains, Order, PackageChange, Step, Thing, Work};
 
 pub const NO_UNINSTALL: &str = "it stays installed: the registry has no `uninstall` for it";
@@ -25,7 +26,11 @@ impl Removal {
     /// The tools whose presence decides whether something has to stay.
     pub fn dependents(&self) -> Vec<ToolId> {
         let on_tools = self.leaving.keys().filter_map(|tool| self.required_by.get(tool));
-        let on_parts = self.leaving.values().flatten().filter_map(|effect| self.needed_by.get(&effect.thing));
+        let on_parts = self
+            .leaving
+            .values()
+            .flatten()
+            .filter_map(|effect| self.needed_by.get(&effect.thing.canonical()));
         on_tools.chain(on_parts).flatten().copied().collect::<IndexSet<_>>().into_iter().collect()
     }
 }
@@ -46,7 +51,7 @@ impl Resolver<'_> {
                 tools.insert(required);
             }
             for part in self.parts_of_existing(id) {
-                removal.needed_by.entry(part).or_default().push(id);
+                removal.needed_by.entry(part.canonical()).or_default().push(id);
             }
             next += 1;
         }
@@ -65,15 +70,8 @@ impl Resolver<'_> {
             && parts.contains(&stored)
             && !effects.iter().any(|it| it.thing == stored)
         {
-            let (state, key) = (EffectState::Done, self.keep(Step { tool: id, ..Step::default() }).key);
-            effects.push(Effect {
-                tool: tool.name.clone(),
-                key: key.unwrap_or(Key::All),
-                thing: stored,
-                digest: None,
-                state,
-                run: 0,
-            });
+            let key = self.keep(Step { tool: id, ..Step::default() }).key.unwrap_or(Key::All);
+            effects.push(Effect::begun(tool.name.clone(), key, stored).marked(EffectState::Done));
         }
         effects
     }
@@ -141,10 +139,18 @@ impl Resolver<'_> {
             return step.ended(Action::Skip, reason);
         }
 
+        if let Some(reason) = self.facts.fixed_files.get(&id)
+            && ours.iter().any(|effect| effect.thing == Thing::Configuration)
+        {
+            return step.ended(Action::Refuse, reason);
+        }
+
+        let needed_by =
+            |thing: &Thing| removal.needed_by.get(&thing.canonical())?.iter().copied().find(stays);
         let (mut work, mut kept) = (Vec::new(), Vec::new());
         let things: IndexMap<&Thing, &Effect> = ours.iter().map(|effect| (&effect.thing, effect)).collect();
         for (thing, effect) in things {
-            if let Some(other) = removal.needed_by.get(thing).into_iter().flatten().copied().find(stays) {
+            if let Some(other) = needed_by(thing) {
                 kept.push(format!("{} needs {thing}", name(other)));
                 continue;
             }
@@ -153,7 +159,7 @@ impl Resolver<'_> {
                 Err(reason) => return step.ended(Action::Refuse, reason),
             }
         }
-        self.conclude_removal(step, ours, work, kept.join("; "))
+        self.conclude_removal(step, ours, work, kept.join("; "), |thing| needed_by(thing).is_some())
     }
 
     /// Adds the work that takes `effect` back. The error says why it cannot be told what is there.
@@ -196,12 +202,23 @@ impl Resolver<'_> {
     /// A repair or a second tool may have recorded the same thing again.
     fn entries_for(&self, id: ToolId, thing: &Thing) -> Vec<Effect> {
         let owners = self.facts.effects.iter().filter(|(owner, _)| **owner == id || !thing.is_whole_tool());
-        owners.flat_map(|(_, effects)| effects).filter(|effect| effect.thing == *thing).cloned().collect()
+        owners
+            .flat_map(|(_, effects)| effects)
+            .filter(|effect| effect.thing.canonical() == thing.canonical())
+            .cloned()
+            .collect()
     }
 
     /// Adds the registry's own snippets to `work`, and says what the removal amounts to. `kept` says
     /// which parts stay.
-    fn conclude_removal(&self, mut step: Step, ours: &[Effect], mut work: Vec<Work>, kept: String) -> Step {
+    fn conclude_removal(
+        &self,
+        mut step: Step,
+        ours: &[Effect],
+        mut work: Vec<Work>,
+        kept: String,
+        is_needed: impl Fn(&Thing) -> bool,
+    ) -> Step {
         let (tool, present) = (self.tool(&step), self.facts.is_present(step.tool));
         let whole = ours.iter().rfind(|effect| effect.thing.is_whole_tool());
         let is = |thing: Thing| whole.is_some_and(|whole| whole.thing == thing);
@@ -211,17 +228,31 @@ impl Resolver<'_> {
         let removes_a_part = work.iter().any(|work| matches!(work, Work::Packages(_) | Work::Discard));
         // A snippet that was killed, and left nothing that works, is not known to have left anything.
         let never_worked = !present && whole.is_some_and(|it| it.state == EffectState::Begun);
-        let uninstall = match whole {
+        let outdated = whole.and_then(|whole| self.uninstall_of_an_older_entry(step.tool, whole));
+        let mut uninstall = match whole {
             _ if never_worked || !kept.is_empty() => None,
+            Some(_) if outdated.is_some() => outdated.clone(),
             Some(_) if from_script || is(Thing::Configuration) => {
-                self.uninstall_under(&step, self.keys_for_existing(step.tool))
+                self.uninstall_under(step.tool, self.keys_for_existing(step.tool))
             }
-            Some(whole) if removes_a_part => self.uninstall_under(&step, vec![whole.key]),
+            Some(whole) if removes_a_part => self.uninstall_under(step.tool, vec![whole.key]),
             _ => None,
         };
+        if let Some((_, Work::Packages(Order { manager, names, .. }))) = &mut uninstall {
+            // For the packages of the install itself, the ledger has the last word.
+            let parts = self
+                .origin(step.tool)
+                .map(|(_, it)| Thing::parts_of(&tool.name, &it, None))
+                .unwrap_or_default();
+            let package = |name: &String| Thing::Package { manager: *manager, name: name.clone() };
+            names.retain(|name| !parts.contains(&package(name)) && !is_needed(&package(name)));
+        }
+        uninstall.take_if(|(_, work)| matches!(work, Work::Packages(order) if order.names.is_empty()));
         let removes = uninstall.is_some() || removes_a_part || is(Thing::Configuration);
         step.if_it_remains = match &uninstall {
-            Some(_) if self.facts.managed_by.contains_key(&step.tool) => IfItRemains::AnotherCopy,
+            Some(_) if outdated.is_some() || self.facts.managed_by.contains_key(&step.tool) => {
+                IfItRemains::AnotherCopy
+            }
             Some(_) => IfItRemains::Failure,
             None if !kept.is_empty() => IfItRemains::PartStays(format!("it stays installed: {kept}")),
             None if from_script => IfItRemains::OutOfReach,
@@ -250,10 +281,22 @@ impl Resolver<'_> {
         self.with_work(step, work, Action::Defer)
     }
 
+    /// The recorded `uninstall`, if the entry has since got another install and another way back.
+    fn uninstall_of_an_older_entry(&self, id: ToolId, whole: &Effect) -> Option<(Key, Work)> {
+        let (tool, text) = (&self.catalog.tools[id], whole.uninstall.clone()?);
+        let has = |map: &Keyed, is_it: &dyn Fn(&str) -> bool| {
+            map.sources().any(|source| matches!(&source.method, Method::Snippet(text) if is_it(text)))
+        };
+        let is_current = has(&tool.install, &|now| whole.digest == Some(digest(now.as_bytes())))
+            || has(&tool.uninstall, &|now| now == text);
+        let is_listed = tool.install.sources().next().is_some();
+        (is_listed && !is_current).then_some((whole.key, Work::Snippet { name: "uninstall", text }))
+    }
+
     /// The registry's own `uninstall`, under the first of `keys` that has one.
-    fn uninstall_under(&self, step: &Step, keys: Vec<Key>) -> Option<(Key, Work)> {
+    pub(super) fn uninstall_under(&self, id: ToolId, keys: Vec<Key>) -> Option<(Key, Work)> {
         let (key, source) =
-            keys.into_iter().find_map(|key| self.under(&self.tool(step).uninstall, key).next())?;
+            keys.into_iter().find_map(|key| self.under(&self.catalog.tools[id].uninstall, key).next())?;
         let work = match (&source.method, source.managed()) {
             (Method::Snippet(text), _) => Work::Snippet { name: "uninstall", text: text.clone() },
             (_, Some((manager, packages))) => {

@@ -28,6 +28,14 @@ impl Obstacle {
 }
 
 impl Resolver<'_> {
+    /// Why `source` is not made for this processor or C library.
+    pub(super) fn unfit(&self, source: &Source) -> Option<String> {
+        source.wrong_libc(&self.facts.platform).or_else(|| match &source.method {
+            Method::Stored(stored) => stored.obstacle(&self.facts.platform),
+            _ => None,
+        })
+    }
+
     /// Why `source` cannot serve here, root aside.
     pub(super) fn obstacle(&self, source: &Source, manager_may_come: bool) -> Option<Obstacle> {
         let lacking =
@@ -40,10 +48,9 @@ impl Resolver<'_> {
             Method::Packages(packages) => {
                 lacking(packages.manager, &packages.names, packages.min_version.as_deref())
             }
-            Method::Stored(stored) => stored.obstacle(&self.facts.platform).map(Obstacle::known),
-            Method::Snippet(_) | Method::Configure | Method::Collection => None,
+            _ => None,
         };
-        let own = source.wrong_libc(&self.facts.platform).map(Obstacle::known).or(own);
+        let own = self.unfit(source).map(Obstacle::known).or(own);
         let has =
             |name: &String| self.system_manager().is_some_and(|manager| self.facts.has(manager, name, None));
         if own.is_some() || source.needs.iter().all(has) {

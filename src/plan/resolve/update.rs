@@ -1,7 +1,7 @@
 //! The source that may upgrade a tool that is there.
 
 use super::Resolver;
-use crate::catalog::Method;
+use crate::catalog::{Method, Source};
 use crate::plan::{Action, Order, PackageChange, Step, Work};
 
 impl Resolver<'_> {
@@ -9,9 +9,12 @@ impl Resolver<'_> {
         let tool = self.tool(&step);
         let mut reason = "the registry has no `update` for this platform";
         for key in self.keys_for_existing(step.tool) {
-            let typed_installs = self
-                .under(&tool.install, key)
-                .filter(|(_, source)| !matches!(source.method, Method::Snippet(_)));
+            // Of a list, the source that installed it comes first.
+            let origin = self.origin(step.tool).filter(|(origin, _)| *origin == key);
+            let is_typed = |source: &Source| !matches!(source.method, Method::Snippet(_));
+            let installs = origin.into_iter().chain(self.under(&tool.install, key));
+            let typed_installs =
+                installs.filter(|(_, source)| is_typed(source) && self.unfit(source).is_none());
             for (key, source) in self.under(&tool.update, key).chain(typed_installs) {
                 let work = match (&source.method, source.managed()) {
                     (Method::Snippet(text), _) => Work::Snippet { name: "update", text: text.clone() },

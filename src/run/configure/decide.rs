@@ -81,7 +81,7 @@ pub(super) fn add_unwanted(inputs: &Inputs<'_>, desired: &mut DesiredFiles) -> R
     let Inputs { setup, selection, working, .. } = *inputs;
     let catalog = &setup.catalog;
     let selected: HashSet<ToolId> = selection.tools(catalog).into_iter().collect();
-    let mut leaving = setup.selection.tools(catalog);
+    let mut leaving = [setup.selection.tools(catalog), setup.removed.clone()].concat();
     leaving.retain(|id| !selected.contains(id));
     // Two tools may place one file, and the ledger names only the one that wrote it.
     let files_of = |tools: &[ToolId]| -> Result<HashSet<PathBuf>> {

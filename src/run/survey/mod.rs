@@ -12,8 +12,11 @@ use super::Setup;
 use super::report::Failure;
 use crate::catalog::{Key, Manager, ToolId};
 use crate::host::{Log, tasks};
-use crate::plan::{Action, EffectState, Facts, Intent, Offer, Plan, Presence, Resolver, Step, Thing};
+use crate::plan::{
+    Action, EffectState, Facts, Intent, Offer, Plan, Presence, Resolver, Step, Thing, lasting_id,
+};
 use crate::sources::{self, store};
+use crate::state::{self, Role};
 
 /// Verifies are short and busy, so more at once than this only get in each other's way.
 const MOST_VERIFIES: usize = 8;
@@ -59,6 +62,7 @@ impl Survey {
     pub fn plan(&mut self, intent: Intent, wanted: &[ToolId]) -> Plan {
         if let Intent::Remove(removal) = &intent {
             self.probe(&removal.dependents());
+            self.look_at_placed_files(wanted);
         }
         loop {
             let plan = self.resolver(intent.clone()).plan(wanted);
@@ -72,6 +76,22 @@ impl Survey {
                 || self.probe(&self.resolver(intent.clone()).further_steps(&plan.steps));
             if !learnt {
                 return plan;
+            }
+        }
+    }
+
+    fn look_at_placed_files(&mut self, tools: &[ToolId]) {
+        let Setup { host, catalog, ledger, .. } = &self.setup;
+        for (path, history) in &ledger.history().files {
+            if let Some(Role::Placed { tool: Some(owner) }) = history.role()
+                && let Some(why) = state::obstacle(path)
+                && let Some(&id) = tools.iter().find(|&&id| lasting_id(catalog, id) == *owner)
+                && history.check_not_moved(&host.dirs, path).is_ok()
+                && ledger.state_of(path, false).is_ok_and(|now| history.placed(&now))
+            {
+                self.facts
+                    .fixed_files
+                    .insert(id, format!("{} cannot be put back: it is {why}", host.dirs.pretty(path)));
             }
         }
     }

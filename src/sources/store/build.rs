@@ -1,14 +1,14 @@
 //! Clones a `build:`, runs its commands, and fills a version folder with what they make.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, ensure};
 
 use super::layout::Layout;
 use super::tool_store::{self, Manifest, StoredVersion};
-use super::{Request, versions};
+use super::{Newness, Request, versions};
 use crate::base::placeholder::{self, Script, Shell};
-use crate::base::{Url, digest};
+use crate::base::{Url, digest, walk};
 use crate::catalog::Build;
 use crate::host::{Command, files, git};
 use crate::sources::Context;
@@ -41,6 +41,13 @@ pub(super) fn stage(request: &Request<'_>, source: &Build) -> Result<Option<Stor
         folder.clone_from(&clone);
     } else if let Some(given) = &source.folder {
         folder = cx.host.dirs.expand(&given.to_string_lossy());
+    } else if version.is_none() {
+        request.newness.replace(Newness::Pinned);
+    }
+    // With no version and no commit, only its files tell whether it has changed.
+    let goes_by_files = source.folder.is_some() && version.is_none();
+    if goes_by_files {
+        stored.manifest.content = fingerprint(&folder);
     }
     let new = &stored.manifest;
     if request.working().is_some_and(|old| {
@@ -54,8 +61,19 @@ pub(super) fn stage(request: &Request<'_>, source: &Build) -> Result<Option<Stor
     run_commands(cx, source.commands.iter().map(|command| fill(command)), &folder, &stored, &[])?;
     stored.manifest.exports =
         layout.exports(request, &stored, None, fill).context("the build left nothing in {store}")?;
+    if goes_by_files {
+        // The build may have written there.
+        stored.manifest.content = fingerprint(&folder);
+    }
     let _ = tool_store::delete(&clone);
     Ok(Some(stored))
+}
+
+/// Changes whenever a file in `folder` does.
+fn fingerprint(folder: &Path) -> String {
+    let describe =
+        |file: &PathBuf| format!("{file:?} {:?}", file.metadata().and_then(|it| it.modified()).ok());
+    digest(walk(folder).iter().map(describe).collect::<String>().as_bytes())
 }
 
 /// Runs each of `commands` in `folder`. `{store}` and `{prefix}` name the version's files, and reach

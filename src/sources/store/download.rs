@@ -38,6 +38,9 @@ pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<S
         version,
     };
     let mut asset = asset_of(wanted.version);
+    if asset.version.is_none() && asset.pin().is_some() {
+        request.newness.replace(Newness::Pinned);
+    }
     if asset.is_installed() {
         return Ok(None);
     }

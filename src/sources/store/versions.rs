@@ -29,6 +29,7 @@ pub(super) fn wanted(request: &Request<'_>, release: &Release) -> Result<Wanted>
     let declared = release.version.clone();
     let working =
         request.working().filter(|manifest| manifest.declared == declared && manifest.channel == channel);
+    let has = |version: &String| request.working().is_some_and(|it| it.version.as_ref() == Some(version));
     let version = match (release.latest(), &declared) {
         (Some(latest), None) => Some(newest(request.cx, release, latest, name)?),
         (Some(latest), Some(declared)) if request.updating => match newest(request.cx, release, latest, name)
@@ -43,7 +44,9 @@ pub(super) fn wanted(request: &Request<'_>, release: &Release) -> Result<Wanted>
                         .unwrap_or(newest),
                 )
             }
-            Err(error) if working.is_some() || error.is::<Interrupted>() => return Err(error),
+            Err(error) if working.is_some() || has(declared) || error.is::<Interrupted>() => {
+                return Err(error);
+            }
             Err(error) => {
                 request.cx.log.notice(&format!("{error:#}; taking {declared} from the registry"));
                 request.newness.replace(Newness::HeldBack(format!("{error:#}")));

@@ -145,8 +145,14 @@ fn propose(picker: &mut Picker) {
     let diff = "@@ -1,2 +1,2 @@\n # mine\n-old line\n+new line\n".into();
     let files = vec![FileChange { path: "~/.conchrc".into(), summary: "edit".into(), diff }];
     let (catalog, facts) = (picker.choices.catalog.clone(), picker.choices.facts().clone());
-    let preview =
-        Preview { catalog, key: catalog::Key::of(&debian()), plan: plan(&picker.choices), facts, files };
+    let preview = Preview {
+        catalog,
+        key: catalog::Key::of(&debian()),
+        plan: plan(&picker.choices),
+        facts,
+        files,
+        problems: Vec::new(),
+    };
     picker.review.proposal = Some(Ok(preview));
 }
 

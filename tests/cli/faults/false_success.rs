@@ -3,7 +3,7 @@
 use super::{Site, configuration, download, formula, snippet, status};
 use crate::dotfiles::source;
 use crate::downloads::{output_of, program};
-use crate::support::server::sha256;
+use crate::support::server::{Reply, sha256};
 use crate::support::tool;
 
 const WAYS_BACK: [&str; 2] = ["remove a", "undo"];
@@ -212,4 +212,70 @@ fn the_preview_of_a_removal_does_not_read_as_an_install() {
             assert!(says_so && !row.starts_with('+'), "{command}: {row}");
         }
     }
+}
+
+#[test]
+fn a_tool_that_is_only_a_file_is_removed_with_that_file_or_not_at_all() {
+    let site = Site::with(&[configuration("a", "configs/a -> ~/.a")]);
+    source(&site, "a", "x");
+    site.json("add a").exits(0);
+    site.shell("chmod 444 .a");
+    for command in ["undo --dry-run", "uninstall --dry-run", "remove a --dry-run", "remove a"] {
+        site.json(command).exits(1).says("read-only");
+    }
+    site.shell("chmod 644 .a");
+    let unticked = site.write("none.env", "BOTSTRAP_CORE_TOOLS=none");
+    site.json(&format!("install --preset {unticked}")).exits(0);
+    assert_eq!(status(&site.json("remove a").exits(0), "a"), "removed");
+    assert!(!site.has(".a"));
+}
+
+#[test]
+fn a_snippet_that_goes_on_without_sudo_and_then_fails_has_failed() {
+    let site = Site::with(&[snippet("a", &["install: {all: sh ~/installer}"])]);
+    site.write(
+        "installer",
+        "echo 'sudo: botstrap was started with --no-sudo'; echo 'checksum mismatch'; exit 7",
+    );
+    assert_eq!(status(&site.json("add a --no-sudo").exits(1), "a"), "failed");
+}
+
+#[test]
+fn the_newest_is_claimed_only_after_asking() {
+    let pinned = format!("url: 'https://example.test/a', sha256: {}", sha256(program("1.0")));
+    let listed = |version| {
+        let fields = "url: 'https://example.test/b-{version}', latest: 'https://example.test/latest'";
+        download("b", &format!("{fields}, version: '{version}'"))
+    };
+    let built =
+        tool("c", &["verify: c", "install: {all: {build: {folder: ~/c, commands: 'cp c {store}/bin'}}}"]);
+    let site = Site::with(&[download("a", &pinned), listed("1.0"), built.clone()]);
+    for (route, body) in [("a", program("1.0")), ("b-1.0", program("1.0")), ("b-2.0", program("2.0"))] {
+        site.server.file(&format!("example.test/{route}"), body);
+    }
+    site.server.file("example.test/latest", "2.0");
+    site.write("c/c", program("1.0"));
+    site.json("add a b c").exits(0);
+    site.write("c/c", program("3.0"));
+    site.shell("touch -d tomorrow c/c");
+    let ran = site.json("update --tools").exits(0);
+    assert_eq!(ran.statuses(), "a:present b:updated c:updated");
+    assert_eq!(ran.tool("a")["reason"], "at the version that the registry names");
+
+    site.declare(&[download("a", &pinned), listed("2.0"), built]);
+    site.server.route("example.test/latest", [Reply::status(404)]);
+    assert_eq!(site.json("update --tools").exits(1).statuses(), "a:present b:failed c:present");
+}
+
+#[test]
+fn of_a_list_the_source_that_installed_is_the_one_that_updates() {
+    let sources = "{package: one, min_version: '2'}, {download: {url: 'https://example.test/x', arch: {}}}, \
+                   {download: {url: 'https://example.test/a'}}";
+    let site = Site::with(&[tool("a", &["verify: a", &format!("install: {{linux-brew: [{sources}]}}")])]);
+    site.brew.install_by_hand("one");
+    site.server.file("example.test/a", program("2.0"));
+    site.json("add a").exits(0);
+    site.server.file("example.test/a", program("3.0"));
+    assert_eq!(site.json("update --tools").exits(0).statuses(), "a:updated");
+    assert_eq!(output_of(&site, "a"), "3.0");
 }

@@ -43,3 +43,16 @@ fn the_password_in_a_packages_url_is_in_no_file_that_others_can_read() {
         assert!(!(holds_it && readable_by_others(&site.home, &path)), "{}", path.display());
     }
 }
+
+#[test]
+fn hooks_and_verifies_are_shown_without_their_secrets() {
+    let fields = ["post_install", "pre_uninstall"]
+        .map(|field| format!("{field}: ': https://me:SECRET@h/a?k=SECRET|cat'"));
+    let verify = "verify: test -e ~/a.installed || ! echo https://me:SECRET@h/a";
+    let site = Site::with(&[super::snippet("a", &[&fields[0], &fields[1], verify])]);
+    site.text("plan").exits(0).says("https://h/a|cat");
+    for command in ["plan", "add a", "list --json", "remove a --dry-run"] {
+        let ran = site.text(command).exits(0);
+        assert!(!(ran.stdout + &ran.stderr).contains("SECRET"), "{command}");
+    }
+}

@@ -4,7 +4,7 @@ use std::fs;
 
 use super::{Site, configuration, download, snippet};
 use crate::dotfiles::source;
-use crate::downloads::program;
+use crate::downloads::{output_of, program};
 use crate::support::tool;
 use crate::support::tree::{Entry, Tree};
 
@@ -173,4 +173,59 @@ fn a_replaced_file_comes_back_by_every_way() {
         site.json(command).exits(0);
         assert_eq!(site.read(".arc"), "mine", "{command}");
     }
+}
+
+#[test]
+fn a_purge_keeps_a_replaced_file_that_had_botstraps_block() {
+    let site = Site::with(&[snippet("a", &[]), configuration("rc", "configs/rc -> ~/.bashrc")]);
+    source(&site, "rc", "# the team's\n");
+    site.write(".bashrc", "alias precious=mine\n");
+    site.json("add a").exits(0);
+    site.json("add rc --replace-files").exits(0);
+    site.shell("echo later >>.bashrc");
+    site.json("uninstall --purge").exits(0);
+    site.shell("grep -rq precious .local/state/botstrap/backups");
+}
+
+#[test]
+fn an_identity_that_was_given_back_and_set_by_hand_is_the_users() {
+    let mut site = Site::with(&[]);
+    site.set("BOTSTRAP_GIT_NAME", "Name");
+    site.json("install").exits(0);
+    site.json("undo").exits(0);
+    site.shell("git config --global user.name Name; git config --global pull.rebase true");
+    site.json("uninstall").exits(0);
+    assert_eq!(site.shell("git config --global user.name"), "Name\n");
+}
+
+#[test]
+fn an_install_is_taken_back_by_the_uninstall_that_it_came_with() {
+    let entry = |folder: &str| {
+        let (install, verify) =
+            (format!("install: {{all: mkdir ~/{folder}}}"), format!("verify: test -d ~/{folder}"));
+        [snippet("a", &[&install, &verify]).replace("rm -f ~/a.installed", &format!("rm -r ~/{folder}"))]
+    };
+    let site = Site::with(&entry("old"));
+    site.json("add a").exits(0);
+    site.write("new/data", "mine");
+    site.declare(&entry("new"));
+    site.json("undo").exits(0);
+    assert!(site.has("new/data") && !site.has("old"));
+}
+
+#[test]
+fn a_namesake_does_not_replace_a_stored_tool() {
+    let site = Site::with(&[download("a", "url: 'https://example.test/first'")]);
+    let namesake =
+        download("a", "url: 'https://example.test/second', bin: b").replace("verify: a", "verify: b");
+    site.registry(
+        "optional.yaml",
+        &format!("groups:\n  - name: More\n    select: multiple\n    items:\n{namesake}"),
+    );
+    site.server.file("example.test/first", program("1.0"));
+    site.server.file("example.test/second", program("2.0"));
+    site.json("add a").exits(0);
+    let preset = site.write("more.env", "BOTSTRAP_CORE_TOOLS=none\nBOTSTRAP_MORE=a\n");
+    site.json(&format!("install --preset {preset}")).exits(1).says("another tool called a");
+    assert_eq!(output_of(&site, "a"), "1.0");
 }

@@ -186,3 +186,24 @@ fn a_tap_goes_with_the_last_tool_that_needs_it_unless_it_is_the_users() {
         assert_eq!(site.shell("brew tap"), before);
     }
 }
+
+#[test]
+fn a_typed_uninstall_spares_what_is_the_users_or_anothers() {
+    let all =
+        formula("a", "one,two,shared") + "        uninstall: {linux-brew: {package: [one, two, shared]}}\n";
+    let site = Site::with(&[all, formula("b", "shared")]);
+    site.brew.install_by_hand("two");
+    site.json("add b").exits(0);
+    site.json("add a").exits(0);
+    site.json("undo").exits(0);
+    assert_eq!(site.brew.installed(), "shared two");
+}
+
+#[test]
+fn a_package_is_needed_under_any_spelling() {
+    let site = Site::with(&[formula("a", "one"), formula("b", "one").replace("[one]", "[vendor/tap/one]")]);
+    site.json("add a").exits(0);
+    site.json("add b").exits(0);
+    site.json("remove a").exits(0);
+    assert_eq!(site.brew.installed(), "one");
+}
