@@ -30,8 +30,8 @@ rivals:
       | oh-my-posh\S*\s+init | liquidprompt | powerline(-go|-shell|\.sh|\.zsh) | gitprompt\.sh
       | PROMPT_COMMAND=.*__git_ps1 | ^\s*function\s+fish_prompt\b
       | (?i:^\s*function\s+(global:)?prompt\b | Import-Module.*posh-git)
-    # The stock prompts of Debian, Ubuntu, Arch and Fedora, and a line that only adds to the prompt.
-    unless: 'debian_chroot|\[\\u@\\h \\W\]\\+\$ |\$\{?(PS1|PROMPT)\b|starship'
+    # The stock prompts of Debian, Ubuntu, Arch and Fedora, a line that only adds to the prompt, and a cache.
+    unless: 'debian_chroot|\[\\u@\\h \\W\]\\+\$ |\$\{?(PS1|PROMPT)\b|starship|instant-prompt'
   - tool: zoxide
     what: "`z`"
     line: '^\s*(alias z[= ]|z *\(\)|function z(\s|\(|$))|/z\.(sh|lua)\b|zsh-z\b|^plugins=\((.* )?z[ )]|Import-Module +(z|ZLocation)\b'

@@ -145,6 +145,8 @@ fn a_hook_is_cached_until_its_program_changes_and_is_silent_once_it_is_gone() {
     machine.write(".bashrc", "alias mine='echo mine'\n");
     machine.stand_in("hooked", "echo >>~/calls; echo said=one");
     machine.run(&INSTALL).exits(0);
+    assert!(!machine.has(".cache"));
+    machine.write("calls", "");
     let start = || bash(&machine, &["--rcfile", ".bashrc", "-ic", "echo $said $H; mine"]);
     let (first, second) = (start(), start());
     assert_eq!((first.0.as_str(), first.1.as_str()), ("one it's\nmine\n", ""));

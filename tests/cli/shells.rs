@@ -10,7 +10,7 @@ const PROFILE: &str = ".config/powershell/Microsoft.PowerShell_profile.ps1";
 
 /// A machine with the tool `name`, whose hook runs at each prompt, reads an unset variable, and wraps `cd`.
 fn with_hook(name: &str, bashrc: &str) -> Machine {
-    let shell = format!("shell: {{init: {{bash: {name} init}}, aliases: {{short: echo ours}}}}");
+    let shell = format!("shell: {{init: {{bash: {name} init}}, cache: true, aliases: {{short: echo ours}}}}");
     let machine = Machine::with_core(&[tool(name, &[&shell])]);
     machine.stand_in(
         name,
@@ -219,4 +219,17 @@ fn a_profile_that_the_execution_policy_would_refuse_is_not_written() {
         machine.run(&INSTALL).exits(0).says("execution policy Restricted").says("Set-ExecutionPolicy");
         assert!(!machine.has(&old) && machine.has(&new));
     }
+}
+
+#[test]
+fn the_copy_behind_a_version_managers_shim_is_the_same_program() {
+    let manager = tool("manager", &["path: ~/manager/shims", "shell: {init: {bash: manager init}}"]);
+    let machine = Machine::with_core(&[manager, tool("lang", &["verify: lang --version"])]);
+    machine.stand_in("manager", "echo 'PATH=~/manager/1.0:$PATH'");
+    for folder in ["shims", "1.0"] {
+        let program = machine.write(&format!("manager/{folder}/lang"), "#!/bin/sh\n");
+        fs::set_permissions(program, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    }
+    assert_eq!(notes(&machine, &INSTALL), "");
+    typed(&machine, "-i", "command -v lang").says("manager/1.0/lang");
 }

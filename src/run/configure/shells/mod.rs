@@ -136,6 +136,7 @@ impl<'a> ShellSetup<'a> {
                 if let Some(own) = lines.iter().find(|it| line.matches(&it.text) && !unless.matches(&it.text))
                     && hook.init.take().is_some()
                 {
+                    hook.cache = None;
                     clashes.push(format!(
                         "Your own {what} stays in charge in {} ({}). To switch to {}, take that out and run \
                          `botstrap install`.",
