@@ -36,9 +36,9 @@ if [ "$(id -u)" != 0 ] && ! "$program" -n true 2>/dev/null; then
     { echo 1<>"$pipes/request"; read -r refusal; } 3<>"$pipes/answer" <"$pipes/answer" 3>&-
   fi
   if [ -n "$refusal" ]; then
-    # A rule may still allow this one command, though not with our variables.
+    # A rule may still allow this one command, though of our variables only with TERM.
     if [ "$way" = sudo ] && [ $# -gt "$options" ] && "$program" -n -l "$@" >/dev/null 2>&1; then
-      exec "$program" -n "$@"
+      exec env TERM=dumb "$program" -n "$@"
     fi
     echo "sudo: this $refusal" >&2
     exit 1

@@ -34,7 +34,9 @@ pub fn removal_takes(cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> 
     while !own.is_empty() {
         // The list goes to standard error, of which only the last lines would be kept.
         let script = r#"exec rpm --erase --test --allmatches "$@" 2>&1"#;
-        let trial = cx.run_unchecked(query("sh").args(["-c", script, "sh"]).args(&own).args(&taken))?;
+        // rpm fails in a folder that it cannot read.
+        let trial = query("sh").args(["-c", script, "sh"]).dir("/");
+        let trial = cx.run_unchecked(trial.args(&own).args(&taken))?;
         let before = taken.len();
         taken.extend(trial.stdout.lines().filter_map(dependent).map(str::to_owned));
         if taken.len() == before {

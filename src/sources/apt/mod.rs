@@ -136,7 +136,8 @@ impl PackageManager for Apt {
 }
 
 fn unattended(program: &str) -> Command {
-    let command = as_root(program);
+    // Of our variables, a sudo rule for apt alone passes only this one. It keeps debconf from opening a dialog.
+    let command = as_root(program).env("TERM", "dumb");
     // Root's own PATH, which dpkg insists on, and which `su` without a dash does not give.
     let command = command.env("PATH", "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin");
     UNATTENDED_APT.iter().fold(command, |command, (name, value)| command.env(name, value))

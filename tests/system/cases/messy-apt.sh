@@ -207,9 +207,11 @@ test_a_sudo_rule_for_apt_alone_is_enough_for_packages() {
   # With a password the step keeps the terminal, on which debconf must not wait for an answer.
   package one 2.0 DEBIAN/templates $'Template: one/sure\nType: boolean\nDescription: Sure?' \
     DEBIAN/postinst $'#!/bin/sh\n. /usr/share/debconf/confmodule\ndb_input critical one/sure\ndb_go\nexit 0'
+  printf '#!/bin/sh\n[ "$1" = --version ] || touch /tmp/dialog\n' | put /usr/bin/whiptail 755
   echo 'ask ALL=(root) /usr/bin/apt-get' | put /etc/sudoers.d/ask 440
   as_root sh -c 'gpasswd --delete ask sudo && apt-get update'
   expect 1 converse 'Password for ask' $'ask\n' -- --user ask botstrap add one further --root /files
   assert_contains "$OUT" 'sudo allows only apt-get, and this takes more'
+  expect 1 inside test -e /tmp/dialog
   assert_equal "$(inside one)" 2.0
 }
