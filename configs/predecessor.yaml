@@ -34,6 +34,8 @@ blocks:
       - '\$env:BOTSTRAP_ROOT = ''.*''\n\$env:PATH = "[^;"]*bin;\$env:PATH"\nfunction Global:botstrap \{ & \(Join-Path \$env:BOTSTRAP_ROOT ''bin.botstrap\.ps1''\) @args \}'
 # A block that is followed by such a line is inside something of the user's.
 closing_line: '(fi|else|elif|done|esac)\b.*|;;'
+# A file with this line is not changed, since it would no longer load.
+signature: "# SIG # Begin signature block"
 
 env_file:
   at: ~/.config/botstrap/env.sh

@@ -92,6 +92,15 @@ fn what_the_user_edited_stays_in_effect_and_is_named() {
 }
 
 #[test]
+fn a_signed_profile_stays_as_it_is() {
+    let machine = home();
+    let signed = machine.read(PROFILE) + "# SIG # Begin signature block\r\n";
+    machine.write(PROFILE, &signed);
+    machine.run(&INSTALL).exits(0).says("`# botstrap PATH` stays, since it is signed");
+    assert_eq!(machine.read(PROFILE), signed);
+}
+
+#[test]
 fn its_checkout_is_a_registry_only_when_it_is_named() {
     let machine = home();
     assert!(!machine.run(&["list"]).exits(0).stdout.contains("forked"));

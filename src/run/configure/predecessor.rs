@@ -21,6 +21,7 @@ struct Leftovers {
     rc_files: List,
     blocks: Vec<Block>,
     closing_line: String,
+    signature: String,
     env_file: EnvFile,
     git_aliases: GitAliases,
 }
@@ -103,7 +104,8 @@ pub(super) fn retire(
         if markers_in(&text).is_empty() {
             continue;
         }
-        let (left, why) = match state::obstacle(&path) {
+        let is_signed = decode("", &text).is_ok_and(|text| text.contains(&leftovers().signature));
+        let (left, why) = match state::obstacle(&path).or(is_signed.then_some("signed")) {
             Some(obstacle) => (text.clone(), format!("it is {obstacle}")),
             None => (
                 without_blocks(&text, env_file_stays)?,
