@@ -154,7 +154,7 @@ fn newest<'a>(rows: impl Iterator<Item = Row<'a>>) -> Option<Offer> {
 
 fn refresh(cx: &Context<'_>, only: &[&str]) -> Result<()> {
     let output = unlocked(cx, &as_root("zypper").args(["--non-interactive", "refresh"]).args(only))?;
-    match output.tail.iter().find(|line| line.contains("Skipping repository")).cloned() {
+    match output.find_line(|line| line.contains("Skipping repository")) {
         Some(problem) => Err(anyhow::Error::from(output.into_error()).context(problem)),
         None => output.checked().map(drop),
     }

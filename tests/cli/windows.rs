@@ -147,3 +147,20 @@ fn an_old_winget_fails_with_the_remedy_and_so_does_the_tools_note() {
     assert_eq!(ran.statuses(), "portable:installed first:failed linked:installed second:installed");
     assert_eq!(ran.tool("first")["notes"][0], "There.");
 }
+
+#[test]
+fn without_winget_a_tool_fails_unless_scoop_has_it() {
+    let windows =
+        Windows::new(&TOOLS.replace("Portable}}", "Portable}, windows-scoop: {package: Portable}}"));
+    let scoop = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stand-ins/scoop");
+    std::os::unix::fs::symlink(scoop, windows.0.scratch("stand-ins/scoop")).unwrap();
+    fs::remove_file(windows.0.scratch("stand-ins/winget")).unwrap();
+    windows.set("no-app-installer", "");
+    windows.0.registry(
+        "prerequisites.yaml",
+        "tools: [{name: winget, description: d, install: {windows: Add-AppxPackage -RegisterByFamilyName x}}]",
+    );
+    let ran = windows.run("install").exits(1);
+    assert_eq!(ran.statuses(), "winget:failed portable:installed first:failed linked:failed second:failed");
+    assert_eq!(ran.tool("portable")["key"], "windows-scoop");
+}

@@ -26,6 +26,7 @@ impl Resolver<'_> {
             });
             let Some(obstacle) = self
                 .obstacle(&source, self.manager_may_come(&step, &source, earlier))
+                .or_else(|| self.manager_that_never_came(&source, earlier))
                 .or(without_root)
                 .or_else(|| self.namesake_in_the_store(step.tool, &source, earlier))
             else {
@@ -59,6 +60,19 @@ impl Resolver<'_> {
         let reason =
             reason.unwrap_or_else(|| format!("nothing for {}", Key::of(&self.facts.platform).name()));
         step.ended(if fails { Action::Refuse } else { Action::Skip }, reason)
+    }
+
+    /// The system's own manager is a prerequisite. Once that has failed, a later source may still serve.
+    fn manager_that_never_came(
+        &self,
+        source: &Source,
+        earlier: &HashMap<ToolId, Action>,
+    ) -> Option<Obstacle> {
+        let (manager, _) = source.managed()?;
+        let reason = self.facts.unusable.get(&manager)?.clone();
+        let has_failed = |id| earlier.get(id) == Some(&Action::Refuse);
+        (manager.traits().works_on_a_bare_machine && self.catalog.prerequisites.iter().any(has_failed))
+            .then_some(Obstacle { reason, kind: ObstacleKind::Failure })
     }
 
     /// The hold on the installed first package of `source`, if that is too old or `work` would replace it.

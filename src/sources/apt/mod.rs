@@ -154,12 +154,11 @@ fn update(cx: &Context<'_>, settings: &[&str]) -> Result<()> {
     let output = when_unlocked(cx, &command.capture())?;
     cx.log.output(output.stdout.as_bytes());
     // apt exits 0 when no server could be reached, and 100 when one source of many is broken.
-    let Some(problem) =
-        output.tail.iter().find(|line| line.starts_with("E: ") || line.contains("Failed to fetch"))
+    let Some(problem) = output.find_line(|line| line.starts_with("E: ") || line.contains("Failed to fetch"))
     else {
         return output.checked().map(drop);
     };
-    Err(anyhow::Error::from(output.clone().into_error()).context(problem.clone()))
+    Err(anyhow::Error::from(output.into_error()).context(problem))
 }
 
 /// Whether every source has a list of its packages here.

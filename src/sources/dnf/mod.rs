@@ -74,7 +74,7 @@ impl PackageManager for Dnf {
     fn refresh(&self, cx: &Context<'_>) -> Result<()> {
         let output = unlocked(cx, &dnf("makecache").arg("--refresh"))?.checked()?;
         // It exits 0 after passing over a repository that may be skipped.
-        match output.tail.iter().find(|line| line.contains("Failed to download metadata")).cloned() {
+        match output.find_line(|line| line.contains("Failed to download metadata")) {
             Some(problem) => Err(anyhow::Error::from(output.into_error()).context(problem)),
             None => Ok(()),
         }
