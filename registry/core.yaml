@@ -138,7 +138,8 @@ tools:
             aarch64: 6369242c584065f195fb20cb36fbd7cb63ae690605bbe89868a7596b596c2c23
           latest: github:sharkdp/bat
           bin: bat
-      windows: {package: sharkdp.bat}
+      # The runtime is for all users. Named here, it does not bring a prompt of its own.
+      windows: {package: sharkdp.bat, needs: &vc-runtime [Microsoft.VCRedist.2015+.x64]}
       windows-scoop: {package: bat}
     verify: bat --version
     # A theme that bat lacks must be compiled, and the result breaks other versions of bat and delta.
@@ -233,7 +234,7 @@ tools:
             aarch64: f32d3657473fba74e2600babc8db0b93420d51169223b7e8143b2ed55d8fd9e8
           latest: github:sharkdp/fd
           bin: fd
-      windows: {package: sharkdp.fd}
+      windows: {package: sharkdp.fd, needs: *vc-runtime}
       windows-scoop: {package: fd}
     verify: fd --version
 
@@ -264,7 +265,7 @@ tools:
       linux-pacman: {package: neovim, needs: [gcc, unzip, tree-sitter-cli]}
       linux-zypper: {<<: *neovim, note: null, needs: [gcc, unzip]}
       linux-apk: {package: neovim, min_version: "0.11.2", needs: [gcc, musl-dev, unzip, tree-sitter-cli]}
-      windows: {package: Neovim.Neovim}
+      windows: {winget_machine: Neovim.Neovim}
       windows-scoop: {package: neovim}
     # LazyVim needs 0.11.2 or later.
     verify: |
@@ -288,7 +289,7 @@ tools:
           checksums: https://github.com/jdx/mise/releases/download/v{version}/SHASUMS256.txt
           latest: github:jdx/mise
           bin: {mise: mise/bin/mise}
-      windows: {package: jdx.mise}
+      windows: {package: jdx.mise, needs: *vc-runtime}
       windows-scoop: {package: mise}
     # Outside CI, --version looks for a newer release; it also makes mise's folders.
     verify: CI=1 MISE_DATA_DIR=/dev/null MISE_CACHE_DIR=/dev/null MISE_STATE_DIR=/dev/null mise --version 2>/dev/null
@@ -339,9 +340,14 @@ tools:
       linux-zypper: {package: [docker, docker-compose, docker-buildx], offers: *docker-steps}
       linux-apk: {package: [docker, docker-cli-compose, docker-cli-buildx], offers: *docker-steps}
       windows:
-        package: Docker.DockerDesktop
+        winget_machine: Docker.DockerDesktop
         note: Open Docker Desktop once, to accept its terms and start the engine.
-    verify: docker --version && { docker compose version 2>/dev/null || docker-compose --version; }
+    # On a Mac, docker finds Compose only once Docker Desktop has been opened. Until then it is in the app.
+    verify: |
+      docker --version || exit 1
+      docker compose version 2>/dev/null || docker-compose --version 2>/dev/null || {
+        in_app=$(readlink "$(command -v docker)") && "${in_app%/bin/docker}/cli-plugins/docker-compose" version
+      } || { echo "docker has no Compose" >&2; exit 1; }
     verify_windows: docker --version; if ($LASTEXITCODE -ne 0) { exit 1 }; docker compose version
 
   - name: gh
@@ -412,7 +418,7 @@ tools:
           latest: github:dandavison/delta
           tag: "{version}"
           bin: delta
-      windows: {package: dandavison.delta}
+      windows: {package: dandavison.delta, needs: *vc-runtime}
       windows-scoop: {package: delta}
     verify: delta --version
 
@@ -459,7 +465,7 @@ tools:
             aarch64: d8b311d0f9ec7a03f3341563331aac12c9f52990ecc96a36ed44b1add9dfa035
           latest: github:zellij-org/zellij
           bin: zellij
-      windows: {package: Zellij.Zellij}
+      windows: {winget_machine: Zellij.Zellij}
       windows-scoop: {package: zellij}
     verify: zellij --version
 
@@ -481,10 +487,13 @@ tools:
             aarch64: 6270de0ef4c84cf0eea61cb148b3ad9ae91a11e9c3309867ffc6b3751024c252
           latest: github:aristocratos/btop
           bin: {btop: btop/bin/btop}
-      windows: {package: aristocratos.btop4win}
+      windows: {package: aristocratos.btop4win, needs: *vc-runtime}
       windows-scoop: {package: btop}
     verify: btop --version
     verify_windows: if (-not (Get-Command btop, btop4win -ErrorAction SilentlyContinue)) { exit 1 }
+    # winget makes the name `btop` only for an account that may make links.
+    shell: {command: btop4win, aliases: {btop: btop4win}}
+    bins: [btop]
 
   - name: fastfetch
     description: System summary at a glance

@@ -263,7 +263,7 @@ groups:
             needs: [base-devel, re2c, libxml2, icu, libzip, oniguruma, gd, sqlite]
           linux-zypper: {package: [php8, php8-cli]}
           linux-apk: {package: php}
-          windows: {package: PHP.PHP.8.5}
+          windows: {package: PHP.PHP.8.5, needs: [Microsoft.VCRedist.2015+.x64]}
           windows-scoop: {package: php}
         verify: MISE_OFFLINE=1 php --version
         verify_windows: php --version
@@ -288,7 +288,8 @@ groups:
           linux-zypper: {package: [postgresql-server, postgresql-contrib]}
           linux-apk: {package: [postgresql17, postgresql17-contrib]}
           linux-brew: {package: postgresql@17}
-          all: {image: &postgres-image "docker.io/library/postgres:17", requires: [docker]}
+          windows: {image: &postgres-image "docker.io/library/postgres:17", requires: [docker-engine]}
+          all: {image: *postgres-image, requires: [docker]}
         verify: |
           for folder in /usr/lib/postgresql/*/bin {/opt/homebrew,/usr/local,/home/linuxbrew/.linuxbrew}/opt/postgresql*/bin; do
             PATH=$folder:$PATH
@@ -296,6 +297,7 @@ groups:
           postgres --version || docker image inspect --format '{{.RepoTags}}' docker.io/library/postgres:17
         verify_windows: docker image inspect --format '{{.RepoTags}}' docker.io/library/postgres:17
         note: Run `botstrap service start postgresql`; `botstrap service env` then says how to connect.
+        note_windows: Start it with `docker run -d --name postgresql -p 127.0.0.1:5432:5432 -e POSTGRES_PASSWORD=PASSWORD postgres:17`, with a password of your own.
         # Homebrew does not link a versioned formula, so psql would not be found.
         path:
           darwin: [/opt/homebrew/opt/postgresql@17/bin, /usr/local/opt/postgresql@17/bin]
@@ -357,6 +359,16 @@ groups:
           linux-apt: sudo rm -f /etc/postgresql-common/createcluster.d/botstrap.conf
         verify: test -e /etc/postgresql-common/createcluster.d/botstrap.conf
 
+      - name: docker-engine
+        description: Starts Docker Desktop, without which no image can be pulled
+        hidden: true
+        only: [windows]
+        requires: [docker]
+        install:
+          windows: docker desktop start --timeout 300
+        verify_windows: docker version --format '{{.Server.Version}}'
+        note: If Docker's engine is not running, restart Windows, open Docker Desktop and accept its terms.
+
       - name: mysql
         description: MySQL, or MariaDB where the system has that, as a local service
         install:
@@ -373,13 +385,15 @@ groups:
           linux-zypper: {package: [mariadb, mariadb-client]}
           linux-apk: {package: [mariadb, mariadb-client]}
           linux-brew: {package: mysql}
-          all: {image: &mysql-image "docker.io/library/mysql:8.4", requires: [docker]}
+          windows: {image: &mysql-image "docker.io/library/mysql:8.4", requires: [docker-engine]}
+          all: {image: *mysql-image, requires: [docker]}
         verify: |
           PATH=$PATH:/usr/sbin:/usr/libexec
           mariadbd --version || mysqld --version ||
             docker image inspect --format '{{.RepoTags}}' docker.io/library/mysql:8.4
         verify_windows: docker image inspect --format '{{.RepoTags}}' docker.io/library/mysql:8.4
         note: Run `botstrap service start mysql`; `botstrap service env` then says how to connect.
+        note_windows: Start it with `docker run -d --name mysql -p 127.0.0.1:3306:3306 -e MYSQL_ROOT_PASSWORD=PASSWORD mysql:8.4`, with a password of your own.
         service:
           secrets: PASSWORD
           ports: {PORT: {port: 3306, type: db}}
@@ -451,12 +465,14 @@ groups:
           linux-zypper: {package: redis}
           linux-apk: {package: [valkey, valkey-cli]}
           linux-brew: {package: redis}
-          all: {image: &redis-image "docker.io/library/redis:8", requires: [docker]}
+          windows: {image: &redis-image "docker.io/library/redis:8", requires: [docker-engine]}
+          all: {image: *redis-image, requires: [docker]}
         verify: |
           redis-server --version || valkey-server --version ||
             docker image inspect --format '{{.RepoTags}}' docker.io/library/redis:8
         verify_windows: docker image inspect --format '{{.RepoTags}}' docker.io/library/redis:8
         note: Run `botstrap service start redis`; `botstrap service env` then says how to connect.
+        note_windows: Start it with `docker run -d --name redis -p 127.0.0.1:6379:6379 redis:8`.
         service:
           secrets: PASSWORD
           ports: {PORT: {port: 6379, type: db}}
@@ -676,7 +692,7 @@ groups:
           linux-pacman: &tailscale {package: tailscale, offers: tailscale-service, note: *tailscale-up}
           linux-zypper: *tailscale
           linux-apk: *tailscale
-          windows: {package: Tailscale.Tailscale, note: Open Tailscale and sign in.}
+          windows: {winget_machine: Tailscale.Tailscale, note: Open Tailscale and sign in.}
         # The macOS app adds its command only when the user asks it to.
         verify: tailscale version || test -d /Applications/Tailscale.app
         verify_windows: $env:Path += ";$env:ProgramFiles\Tailscale"; tailscale version

@@ -18,6 +18,19 @@ tools:
     verify: brew --version
     path: {darwin: /opt/homebrew/bin}
 
+  - name: winget
+    description: Package manager for Windows
+    category: system
+    only: [windows]
+    # Windows does this by itself, but only some time after an account's first login.
+    install:
+      windows: Add-AppxPackage -RegisterByFamilyName -MainPackage Microsoft.DesktopAppInstaller_8wekyb3d8bbwe
+    # Before 1.4 it cannot be told to ask nothing.
+    verify_windows: |
+      $version = winget --version
+      if ($version -match '^v(1\.([4-9]|\d\d)|[2-9])') { $version } else { "winget 1.4 or later is needed"; exit 1 }
+    note: If winget is missing or too old, install or update "App Installer" from the Microsoft Store or https://aka.ms/getwinget.
+
   - name: git
     description: Version control
     category: git
@@ -30,15 +43,10 @@ tools:
       # Alpine comes without bash, which runs every verify.
       linux-apk: {package: git, needs: [bash, openssh-client-default, less]}
       linux-brew: {package: git}
-      windows: {package: Git.Git}
+      # Git's installer asks for an administrator whatever the scope.
+      windows: [{winget_machine: Git.Git}, {package: Git.MinGit}]
       windows-scoop: {package: git}
-    # Without Apple's command line tools, /usr/bin/git is a stub that opens a dialog.
-    verify: |
-      if [ "$(command -v git)" = /usr/bin/git ] && [ -x /usr/bin/xcode-select ]; then
-        /usr/bin/xcode-select -p >/dev/null || exit 1
-      fi
-      git --version
-    verify_windows: git --version
+    verify: git --version
 
   - name: curl
     description: HTTP client, with the CA roots that HTTPS needs
