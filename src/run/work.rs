@@ -98,6 +98,8 @@ fn single(setup: &Setup, step: &Step, work: &Work, achieved: &mut Achieved) -> R
             host.interrupt.check()?;
             let updating = step.action == Action::Update;
             setup.doing(&[id], if updating { "looking for a newer release" } else { "downloading" });
+            ledger.announce_folder(&host.dirs.data)?;
+            ledger.announce_folder(&host.dirs.bin)?;
             let previous_version = store::version(host, name);
             let placed = store::install(&cx, name, stored, updating)?;
             let is_held_back = matches!(placed.newness, store::Newness::HeldBack(_));

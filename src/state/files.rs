@@ -149,9 +149,18 @@ impl Ledger {
             .try_for_each(files::remove_empty_dir);
     }
 
+    /// Records that `folder` is about to be made, if it is, so that `undo` takes it away once it is empty.
+    pub fn announce_folder(&self, folder: &Path) -> Result<()> {
+        let made = self.missing(folder)?;
+        if made.is_empty() { Ok(()) } else { self.record(vec![Record::Folders { made }]) }
+    }
+
+    fn missing(&self, folder: &Path) -> Result<Vec<String>> {
+        folder.ancestors().take_while(|folder| !folder.exists()).map(|folder| self.spelt(folder)).collect()
+    }
+
     fn announce(&self, path: &Path, role: Role, before: FileState, after: FileState) -> Result<()> {
-        let missing = path.ancestors().skip(1).take_while(|folder| !folder.exists());
-        let folders = missing.map(|folder| self.spelt(folder)).collect::<Result<_>>()?;
+        let folders = self.missing(path.parent().unwrap_or(path))?;
         let links = Some(links_in(&self.dirs, path).map(|link| self.spelt(link)).collect::<Result<_>>()?);
         self.record(vec![Record::File(FileRecord {
             path: self.spelt(path)?,

@@ -47,6 +47,10 @@ pub enum Record {
         name: String,
     },
     File(FileRecord),
+    /// Folders that are about to be made for the store and its links, deepest first.
+    Folders {
+        made: Vec<String>,
+    },
     /// A value outside any file is about to change: the login shell, or one in the Windows registry.
     Setting {
         name: String,

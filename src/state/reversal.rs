@@ -10,7 +10,7 @@ use super::{FileChange, FileHistory, FileState, Ledger, Record, Role, Run, obsta
 use crate::base::read_if_present;
 use crate::dotfiles::windows::{self, USER_PATH};
 use crate::dotfiles::{block, gitconfig};
-use crate::host::Host;
+use crate::host::{Host, files};
 
 #[derive(Default)]
 pub struct Reversal {
@@ -22,6 +22,8 @@ pub struct Reversal {
     pub problems: Vec<String>,
     /// Every path that was looked at.
     seen: Vec<PathBuf>,
+    /// They go if they are empty.
+    folders: Vec<PathBuf>,
 }
 
 pub struct Restored {
@@ -42,6 +44,9 @@ impl Reversal {
         }
         for record in run.records.iter().rev() {
             reversal.restore_setting(host, record);
+            if let Record::Folders { made } = record {
+                reversal.folders.extend(made.iter().map(|folder| host.dirs.expand(folder)));
+            }
         }
         reversal
     }
@@ -164,6 +169,9 @@ impl Reversal {
         }
         for path in &self.seen {
             ledger.tidy(path);
+        }
+        for folder in &self.folders {
+            let _ = files::remove_empty_dir(folder);
         }
         changed
     }

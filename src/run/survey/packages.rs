@@ -25,9 +25,10 @@ fn by_manager(packages: impl Iterator<Item = (Manager, String)>) -> Vec<(Manager
 impl Survey {
     /// [`Self::ask_installed`] for those of `tools` that `intent` could act on.
     pub(super) fn ask_installed_for(&mut self, intent: &Intent, tools: &[ToolId]) -> bool {
+        let resolver = self.resolver(Intent::Check);
         let acts_on = |id: &ToolId| match intent {
             Intent::Install | Intent::Check => {
-                !self.facts.is_present(*id) || self.facts.managed_by.contains_key(id)
+                !self.facts.is_present(*id) || resolver.takes_over(*id)
             }
             Intent::Update => self.facts.is_present(*id),
             Intent::Remove(_) => true,

@@ -207,3 +207,13 @@ fn a_package_is_needed_under_any_spelling() {
     site.json("remove a").exits(0);
     assert_eq!(site.brew.installed(), "one");
 }
+
+#[test]
+fn undo_takes_the_folders_that_it_made_for_a_download_and_no_others() {
+    let site = Site::with(&[download("a", "url: 'https://example.test/a'")]);
+    site.server.file("example.test/a", program("1.0"));
+    site.shell("mkdir -p .local/share");
+    site.json("add a").exits(0);
+    site.json("undo").exits(0);
+    assert_eq!(site.shell("find .local -path .local/state -prune -o -print"), ".local\n.local/share\n");
+}
