@@ -22,6 +22,7 @@ pub struct Command {
     pub(super) capture: bool,
     pub(super) interactive: bool,
     pub(super) attached: bool,
+    pub(super) detached: bool,
     pub(super) transaction: Option<&'static [&'static str]>,
 }
 
@@ -59,6 +60,12 @@ impl Command {
     /// Gives the command this standard input in place of none.
     pub fn input(self, bytes: impl Into<Vec<u8>>) -> Self {
         Self { input: Some(bytes.into()), ..self }
+    }
+
+    /// Keeps it off our terminal even where sudo's ticket is tied to that. An interactive shell would wait
+    /// there for good to become the foreground job.
+    pub fn detached(self) -> Self {
+        Self { detached: true, ..self }
     }
 
     pub fn timeout(self, timeout: Duration) -> Self {

@@ -243,6 +243,7 @@ impl Host {
     pub(super) fn needs_terminal_for_root(&self, command: &Command) -> bool {
         let may_elevate = !command.is_script || locked(&self.steps).shims.is_some();
         may_elevate
+            && !command.detached
             && self.elevator.needed_program().is_some()
             && self.elevator.works_detached.get() != Some(&true)
     }

@@ -27,9 +27,7 @@ impl Survey {
     pub(super) fn ask_installed_for(&mut self, intent: &Intent, tools: &[ToolId]) -> bool {
         let resolver = self.resolver(Intent::Check);
         let acts_on = |id: &ToolId| match intent {
-            Intent::Install | Intent::Check => {
-                !self.facts.is_present(*id) || resolver.takes_over(*id)
-            }
+            Intent::Install | Intent::Check => !self.facts.is_present(*id) || resolver.takes_over(*id),
             Intent::Update => self.facts.is_present(*id),
             Intent::Remove(_) => true,
         };

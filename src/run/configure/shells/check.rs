@@ -30,7 +30,7 @@ pub(in crate::run::configure) fn notes(inputs: &Inputs<'_>) -> Result<Vec<String
     let Some((shell, program)) = users_shell(inputs, &known.shells)? else { return Ok(Vec::new()) };
     let (setup, name) = (ShellSetup::of(inputs, shell, &known.rivals)?, &shell.name);
 
-    let mut open = Command::new(program).dir(&host.dirs.home).capture().timeout(TIME_LIMIT);
+    let mut open = Command::new(program).dir(&host.dirs.home).capture().detached().timeout(TIME_LIMIT);
     if host.platform.os == Os::Darwin || known.login_if.iter().any(|it| host.env.get(it).is_some()) {
         open = open.args(&shell.login);
     }
