@@ -36,6 +36,7 @@ rivals:
     what: "`z`"
     line: '^\s*(alias z[= ]|z *\(\)|function z(\s|\(|$))|/z\.(sh|lua)\b|zsh-z\b|^plugins=\((.* )?z[ )]|Import-Module +(z|ZLocation)\b'
     unless: zoxide
+  - {tool: bat, what: "`bat`", line: '^\s*(bat *\(\)|function bat(\s|\(|$))'}
   - {tool: fzf, what: Ctrl-R, line: '\b(atuin|mcfly) init\b|\bhstr\b', unless: disable-ctrl-r}
 
 shells:

@@ -178,6 +178,17 @@ fn the_users_own_prompt_stays_and_a_stock_one_does_not() {
 }
 
 #[test]
+fn a_hook_gives_way_to_the_users_own_command() {
+    for (name, line) in
+        [("zoxide", "z() { :; }"), ("bat", "function bat { :; }"), ("fzf", "bind -x '\"\\C-r\": hstr'")]
+    {
+        let machine = with_hook(name, line);
+        assert!(notes(&machine, &INSTALL).contains(&format!("To switch to {name}")));
+        assert!(!typed(&machine, "-i", "").stdout.contains("hooked"));
+    }
+}
+
+#[test]
 fn a_signed_profile_is_left_alone_and_loses_a_block_below_its_signature() {
     let signature = "# SIG # Begin signature block\r\n# QUJD\r\n# SIG # End signature block\r\n";
     let wide: Vec<u8> =
