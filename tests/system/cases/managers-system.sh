@@ -62,6 +62,7 @@ alpine() {
   put /lib/apk/db/installed </dev/null
   as_root rm /usr/bin/bash
   offer() { echo "$2-r0 ${3:-}" | put "/srv/apk/$1"; }
+  # shellcheck disable=SC2317 # called by the shared scenario
   botstrap() { inside --user dev BOTSTRAP_ROOT=/files botstrap "$@" --json; }
 }
 
