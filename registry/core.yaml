@@ -333,7 +333,7 @@ tools:
         - package: [docker-ce, docker-ce-cli, containerd.io, docker-compose-plugin, docker-buildx-plugin]
           repository:
             name: docker-ce-stable
-            url: https://download.docker.com/linux/rhel/$releasever/$basearch/stable
+            url: https://download.docker.com/linux/rhel/{rhel}/$basearch/stable
             key: https://download.docker.com/linux/rhel/gpg
           offers: *docker-steps
       linux-pacman: {package: [docker, docker-compose, docker-buildx], offers: *docker-steps}

@@ -678,6 +678,8 @@ groups:
               name: tailscale
               url: https://pkgs.tailscale.com/stable/{distro}
               key: https://pkgs.tailscale.com/stable/{distro}/{codename}.noarmor.gpg
+              # Tailscale's own installer and updater expect this file, and tailscale.list.
+              keyring: /usr/share/keyrings/tailscale-archive-keyring.gpg
               suite: "{codename}"
               components: [main]
             note: &tailscale-up Sign in with `sudo tailscale up`.
@@ -687,6 +689,7 @@ groups:
               name: tailscale
               url: https://pkgs.tailscale.com/stable/fedora/$basearch
               key: https://pkgs.tailscale.com/stable/fedora/repo.gpg
+              suite: stable
             offers: tailscale-service
             note: *tailscale-up
           linux-pacman: &tailscale {package: tailscale, offers: tailscale-service, note: *tailscale-up}

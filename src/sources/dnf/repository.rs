@@ -26,22 +26,25 @@ pub(super) fn add(cx: &Context<'_>, repository: &Repository, announce: Announce<
     let Some(key) = rpm::key_if_new(cx, repository, &url, REPOSITORIES)? else { return Ok(()) };
     let name = file_stem(&repository.name);
     let places = places(&name);
-    let mut entry = rpm::entry(&name, &url);
+    let id = repository.suite.as_ref().map_or(name.clone(), |suite| format!("{name}-{}", file_stem(suite)));
+    let mut entry = rpm::entry(&id, &url);
     let mut others = vec![(places.others[0].as_str(), key, false)];
     for ((option, file), value) in LOGIN.iter().zip(&places.others[1..]).zip(login.into_iter().flatten()) {
         entry += &format!("{option}=${}\n", &file[VARIABLES.len()..]);
         others.push((file, format!("{value}\n").into_bytes(), true));
     }
-    let only_this = [format!("--repo={name}"), format!("--setopt={name}.skip_if_unavailable=False")];
+    let only_this = [format!("--repo={id}"), format!("--setopt={id}.skip_if_unavailable=False")];
     places.add(cx, entry, others, announce, || run(cx, dnf("makecache").args(only_this)))
 }
 
 pub(super) fn remove(cx: &Context<'_>, name: &str, digest: Option<&str>) -> Result<Option<String>> {
-    let name = file_stem(name);
-    places(&name).remove(cx, digest, || {
+    let places = places(&file_stem(name));
+    places.remove(cx, digest, || {
+        let entry = std::fs::read_to_string(&places.entry)?;
+        let id = entry.lines().find_map(|line| line.strip_prefix('[')?.strip_suffix(']')).unwrap_or(name);
         let listing =
             query("dnf").args(["repoquery", "--quiet", "--cacheonly", "--disablerepo=*", "--userinstalled"]);
         let listing = cx.run(listing.arg("--queryformat=%{from_repo} %{name}\\n"))?.stdout;
-        Ok(listing.lines().find_map(|line| line.strip_prefix(&name)?.strip_prefix(' ')).map(str::to_owned))
+        Ok(listing.lines().find_map(|line| line.strip_prefix(id)?.strip_prefix(' ')).map(str::to_owned))
     })
 }
