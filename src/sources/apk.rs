@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::{Context as _, Result};
 
 use super::common::{as_root, held_by, offer_each, query, when_unlocked};
-use super::{Context, PackageManager};
+use super::{Context, Found, PackageManager, search};
 use crate::host::Host;
 use crate::plan::Offer;
 
@@ -53,6 +53,18 @@ impl PackageManager for Apk {
                 None => Offer::Lacking,
             })
         })
+    }
+
+    fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
+        let pattern = format!("*{}*", search::pattern(word, '?'));
+        let listing =
+            search::ask(host, query("apk").args(["search", "--no-network", "--verbose", &pattern]))?.stdout;
+        // A line is `name-version-release - description`.
+        let packages = listing.lines().filter_map(|line| {
+            let (package, description) = line.split_once(" - ")?;
+            Some((package.rsplitn(3, '-').nth(2)?, description))
+        });
+        Ok(search::best_first(word, packages))
     }
 
     /// A refresh takes about a second.

@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::common::{json_in, offer_each, short_name, versions_of, when_unlocked};
-use super::{Announce, Context, PackageManager};
+use super::{Announce, Context, Found, PackageManager, search};
 use crate::base::{RootAccess, version};
 use crate::catalog::Repository;
 use crate::host::{Command, Host, Output};
@@ -21,6 +21,8 @@ const SWITCHES: [&str; 6] = [
     "HOMEBREW_NO_ENV_HINTS",
     "HOMEBREW_NO_COLOR",
 ];
+/// `brew info` takes longer with each name.
+const MOST_DESCRIBED: usize = 30;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Brew {
@@ -43,6 +45,26 @@ impl PackageManager for Brew {
         // Reading a tap's package runs the tap's code, which has to wait for the install.
         let names: Vec<String> = names.iter().filter(|name| !name.contains('/')).cloned().collect();
         self.offers_among(cx, &names)
+    }
+
+    fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
+        let command = self.command("search").arg(format!("/{}/", search::pattern(word, '.')));
+        let output = search::ask(host, command)?;
+        let output = if output.mentions("No formulae or casks found") { output } else { output.checked()? };
+        let names = output.stdout.lines().filter(|line| !line.contains(' '));
+        let mut found = search::best_first(word, names.map(|name| (name, "")));
+        // Reading a tap's package would run the tap's code.
+        let names = found.iter().map(|it| it.name.clone()).filter(|name| !name.contains('/'));
+        let names: Vec<String> = names.take(MOST_DESCRIBED).collect();
+        if !names.is_empty()
+            && let Ok(output) = search::ask(host, self.command("info").arg("--json=v2").args(names))
+            && let Ok(info) = json_in::<Info>(&output)
+        {
+            for it in &mut found {
+                it.description = info.package(&it.name).and_then(|it| it.desc.clone()).unwrap_or_default();
+            }
+        }
+        Ok(found)
     }
 
     /// brew is told not to update itself for each command, so it is done once here.
@@ -178,6 +200,7 @@ struct Package {
     /// A cask's `name` is a list of titles, so neither kind is known by that field.
     #[serde(alias = "full_token")]
     full_name: String,
+    desc: Option<String>,
     version: Option<String>,
     versions: Option<Versions>,
     #[serde(default)]
@@ -190,9 +213,12 @@ struct Versions {
 }
 
 impl Info {
+    fn package(&self, name: &str) -> Option<&Package> {
+        self.formulae.iter().chain(&self.casks).find(|package| short_name(&package.full_name) == name)
+    }
+
     fn offer(&self, name: &str) -> Offer {
-        let mut packages = self.formulae.iter().chain(&self.casks);
-        match packages.find(|package| short_name(&package.full_name) == name) {
+        match self.package(name) {
             Some(Package { disabled: true, .. }) => Offer::Lacking,
             Some(Package { version: Some(version), .. })
             | Some(Package { versions: Some(Versions { stable: Some(version) }), .. }) => {

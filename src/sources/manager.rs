@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail};
 
-use super::Context;
+use super::{Context, Found};
 use crate::catalog::Repository;
 use crate::host::Host;
 use crate::plan::Offer;
@@ -32,6 +32,13 @@ pub trait PackageManager: Sync {
     /// What the manager would install for each of `names`, by the lists as they are. Needs no root
     /// and changes nothing. A name left out counts as [`Offer::Unknown`].
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>>;
+
+    /// The packages whose names hold `word`, best first, by the lists as they are. Needs no root,
+    /// changes nothing, and gives up after some seconds.
+    #[allow(dead_code)]
+    fn search(&self, _host: &Host, _word: &str) -> Result<Vec<Found>> {
+        Ok(Vec::new())
+    }
 
     /// Whether the lists are recent enough to install from without [`Self::refresh`].
     fn lists_are_fresh(&self, _host: &Host) -> bool {

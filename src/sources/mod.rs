@@ -13,6 +13,7 @@ mod pacman;
 mod repository;
 mod rpm;
 mod scoop;
+mod search;
 pub mod store;
 #[cfg(all(test, unix))]
 mod tests;
@@ -23,6 +24,7 @@ use std::path::Path;
 use std::time::Duration;
 
 pub use manager::{Announce, PackageManager};
+pub use search::Found;
 
 use crate::base::{Manager, with_managers};
 use crate::host::{Command, Host, Log, Output, files};

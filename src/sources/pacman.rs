@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::common::{as_root, held_by, name_version_lines, offer_each, query, when_unlocked};
-use super::{Context, PackageManager};
+use super::{Context, Found, PackageManager, search};
 use crate::base::entries;
 use crate::host::{Host, Output, files};
 use crate::plan::Offer;
@@ -62,6 +62,17 @@ impl PackageManager for Pacman {
                 None => Offer::Unknown,
             })
         })
+    }
+
+    fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
+        let command =
+            query("pacman").args(["--sync", "--search", "--color=never", &search::pattern(word, '.')]);
+        // It exits 1 when there are none. Each has a line `repository/name version`, and an indented one.
+        let listing = search::ask(host, command)?.stdout;
+        let packages = listing.lines().zip(listing.lines().skip(1)).filter_map(|(title, description)| {
+            Some((title.split(' ').next()?.split_once('/')?.1, description))
+        });
+        Ok(search::best_first(word, packages))
     }
 
     fn lists_are_fresh(&self, _: &Host) -> bool {

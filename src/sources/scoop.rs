@@ -6,8 +6,8 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::common::{json_in, offer_each, short_name, versions_of};
-use super::{Announce, Context, PackageManager};
-use crate::base::version;
+use super::{Announce, Context, Found, PackageManager, search};
+use crate::base::{entries, version};
 use crate::catalog::Repository;
 use crate::host::{Command, CommandError, Host, Output};
 use crate::plan::Offer;
@@ -22,6 +22,29 @@ impl PackageManager for Scoop {
 
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
         offer_each(names, |name| offer(cx, name))
+    }
+
+    /// From the buckets' own files: `scoop search` has no descriptions, and turns to GitHub.
+    fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
+        let Some(shim) = host.which("scoop") else { return Ok(Vec::new()) };
+        let buckets = shim.ancestors().nth(2).into_iter().flat_map(|root| entries(root.join("buckets")));
+        let mut packages = Vec::new();
+        for folder in buckets {
+            let bucket = folder.file_name().unwrap_or_default().to_string_lossy();
+            let within =
+                Some(folder.join("bucket")).filter(|it| it.is_dir()).unwrap_or_else(|| folder.clone());
+            for file in entries(within) {
+                let name = file.file_name().unwrap_or_default().to_string_lossy();
+                let name =
+                    name.strip_suffix(".json").filter(|it| it.to_lowercase().contains(&word.to_lowercase()));
+                let Some(name) = name else { continue };
+                let manifest = std::fs::read(&file).unwrap_or_default();
+                let manifest: serde_json::Value = serde_json::from_slice(&manifest).unwrap_or_default();
+                let name = if bucket == "main" { name.to_owned() } else { format!("{bucket}/{name}") };
+                packages.push((name, manifest["description"].as_str().unwrap_or_default().to_owned()));
+            }
+        }
+        Ok(search::best_first(word, packages))
     }
 
     fn lists_are_fresh(&self, _: &Host) -> bool {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Context, PackageManager, manager};
+use super::{Context, Found, PackageManager, manager};
 use crate::catalog::{Manager, Repository};
 use crate::host::{Host, Log};
 use crate::plan::Offer;
@@ -119,6 +119,25 @@ fn an_unknown_name_does_not_hide_the_other_offers() {
         let offers = rig.manager.offers(&rig.cx(), &names("one missing two")).unwrap();
         assert_eq!(offers["missing"], Offer::Lacking, "{which:?}");
         assert_eq!([&offers["one"], &offers["two"]], [&Offer::Version("1.0".into()); 2], "{which:?}");
+    }
+}
+
+#[test]
+fn a_search_finds_names_and_takes_the_word_as_text() {
+    for which in STOOD_IN {
+        let rig = Rig::new(which);
+        for name in ["my.a.c", "a.c", "my.abc"] {
+            rig.set(&format!("offered/{name}"), "1.0");
+            let manifest = format!(r#"{{"description": "About {name}"}}"#);
+            rig.set(&format!("../.local/buckets/main/bucket/{name}.json"), &manifest);
+        }
+        let found = |name: &str| Found { name: name.to_owned(), description: format!("About {name}") };
+        assert_eq!(
+            rig.manager.search(&rig.host, "A.c").unwrap(),
+            [found("a.c"), found("my.a.c")],
+            "{which:?}"
+        );
+        assert_eq!(rig.manager.search(&rig.host, "--help").unwrap(), [], "{which:?}");
     }
 }
 

@@ -7,9 +7,9 @@ use anyhow::{Context as _, Result, bail};
 use serde::Deserialize;
 
 use super::common::{offer_each, versions_of, when_unlocked};
-use super::{Context, PackageManager};
+use super::{Context, Found, PackageManager, search};
 use crate::base::{Os, RootAccess};
-use crate::host::{AdministratorError, Command, Output, files};
+use crate::host::{AdministratorError, Command, Host, Output, files};
 use crate::plan::Offer;
 
 const UNKNOWN_OPTION: u32 = 0x8A15_0002;
@@ -91,6 +91,24 @@ impl PackageManager for Winget {
                 _ => Offer::Unknown,
             })
         })
+    }
+
+    /// winget lists no descriptions, so a package's title serves as one.
+    fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
+        if !word.starts_with(char::is_alphanumeric) {
+            return Ok(Vec::new());
+        }
+        let output = search::ask(host, winget("search").args(["--id", word]))?;
+        let output = if ended_with(&output, NOT_FOUND) { output } else { output.checked()? };
+        let rows = output.stdout.lines().skip_while(|line| !line.trim().starts_with("---")).skip(1);
+        // A row has a title, an id and a version. Only the id is sure to be one word with a dot in it.
+        let packages = rows.filter_map(|row| {
+            let words: Vec<&str> = row.split_whitespace().collect();
+            let is_id = |it: &&str| it.contains('.') && it.to_lowercase().contains(&word.to_lowercase());
+            let at = words.split_last()?.1.iter().rposition(is_id)?;
+            (!words[at].ends_with('…')).then(|| (words[at], words[..at].join(" ")))
+        });
+        Ok(search::best_first(word, packages))
     }
 
     fn has_transactions(&self) -> bool {

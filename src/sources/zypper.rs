@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::common::{absence, as_root, offer_each, query, when_unlocked};
 use super::repository::{Places, address, file_stem};
 use super::rpm::{self, by_presence};
-use super::{Announce, Context, PackageManager};
+use super::{Announce, Context, Found, PackageManager, search};
 use crate::base::version::Version;
 use crate::catalog::Repository;
 use crate::host::{Command, Host, Output};
@@ -55,6 +55,23 @@ impl PackageManager for Zypper {
                 _ => Offer::Unknown,
             }))
         })
+    }
+
+    fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
+        let command =
+            table().args(["search", "--type=package", &format!("*{}*", search::pattern(word, '?'))]);
+        let output = search::ask(host, command)?;
+        let output = if [NOT_FOUND, REPOSITORIES_SKIPPED].contains(&output.code) {
+            output
+        } else {
+            output.checked()?
+        };
+        let packages = output.stdout.lines().filter_map(|line| {
+            let (name, rest) = line.split_once('|')?.1.split_once('|')?;
+            let summary = rest.trim_end().strip_suffix("| package").unwrap_or(rest);
+            (name.trim() != "Name").then_some((name.trim(), summary))
+        });
+        Ok(search::best_first(word, packages))
     }
 
     /// A refresh with nothing new is cheap.
@@ -133,9 +150,12 @@ struct Row<'a> {
     version: &'a str,
 }
 
+fn table() -> Command {
+    query("zypper").args(["--non-interactive", "--no-refresh", "--terse", "--table-style=0"])
+}
+
 fn search(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<Output> {
-    let search = query("zypper").args(["--non-interactive", "--no-refresh", "--terse", "--table-style=0"]);
-    let search = search.args(["search", "--details", "--match-exact", "--type=package"]);
+    let search = table().args(["search", "--details", "--match-exact", "--type=package"]);
     unlocked(cx, &search.args(options).args(names))
 }
 

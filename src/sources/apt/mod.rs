@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 use anyhow::Result;
 
 use super::common::{self, as_root, held_by, query};
-use super::{Announce, Context, PackageManager};
+use super::{Announce, Context, Found, PackageManager, search};
 use crate::base::entries;
 use crate::catalog::Repository;
 use crate::host::{Command, Host, Output, UNATTENDED_APT};
@@ -68,6 +68,12 @@ impl PackageManager for Apt {
                 .map_or(otherwise.clone(), |found| Offer::Version((*found).to_owned()))
         };
         Ok(names.iter().map(|name| (name.clone(), offer(name))).collect())
+    }
+
+    fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
+        let command = query("apt-cache").args(["search", "--names-only", &search::pattern(word, '.')]);
+        let listing = search::ask(host, command)?.checked()?.stdout;
+        Ok(search::best_first(word, listing.lines().filter_map(|line| line.split_once(" - "))))
     }
 
     fn lists_are_fresh(&self, _: &Host) -> bool {

@@ -8,7 +8,7 @@ use anyhow::Result;
 
 use super::common::{absence, as_root, name_version_lines, offer_each, query, when_unlocked};
 use super::rpm::{self, by_presence};
-use super::{Announce, Context, PackageManager};
+use super::{Announce, Context, Found, PackageManager, search};
 use crate::base::entries;
 use crate::base::version::Version;
 use crate::catalog::Repository;
@@ -64,6 +64,15 @@ impl PackageManager for Dnf {
                 },
             })
         })
+    }
+
+    fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
+        if !has_lists() {
+            return Ok(Vec::new());
+        }
+        let command = repoquery_for("%{summary}").arg(format!("*{}*", search::pattern(word, '?')));
+        let listing = search::ask(host, command)?.checked()?.stdout;
+        Ok(search::best_first(word, listing.lines().filter_map(|line| line.split_once(' '))))
     }
 
     /// Only dnf knows when each repository expires, and a refresh with nothing new is cheap.
@@ -134,9 +143,14 @@ fn has_lists() -> bool {
 }
 
 fn repoquery() -> Command {
+    repoquery_for("%{version}-%{release}")
+}
+
+/// Prints a line for each package, with its name and then `fields`.
+fn repoquery_for(fields: &str) -> Command {
     // dnf 5 ends no line by itself.
-    let format = "--queryformat=%{name} %{version}-%{release}\\n";
-    query("dnf").args(["repoquery", "--quiet", "--cacheonly", "--latest-limit=1", format])
+    let format = format!("--queryformat=%{{name}} {fields}\\n");
+    query("dnf").args(["repoquery", "--quiet", "--cacheonly", "--latest-limit=1", &format])
 }
 
 /// `None` if the cache cannot answer.
