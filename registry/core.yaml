@@ -194,6 +194,7 @@ tools:
 
   - name: ripgrep
     description: Fast search through files (rg)
+    bins: [rg]
     category: files
     install:
       darwin: {package: ripgrep}
@@ -240,6 +241,7 @@ tools:
 
   - name: neovim
     description: Modal text editor, with LazyVim
+    bins: [nvim]
     category: editor
     install:
       darwin: {package: neovim}
@@ -400,6 +402,7 @@ tools:
 
   - name: git-delta
     description: Readable git diffs (delta)
+    bins: [delta]
     category: git
     install:
       darwin: {package: git-delta}

@@ -1,5 +1,7 @@
 //! The table of package managers. A new one is a row here and a file in `sources/`.
 
+use super::Os;
+
 /// Hands the table to the macro `$then`. A row has the manager's variant, its code below `sources`,
 /// its [`Traits`], and, where no platform key names it, the field that does.
 macro_rules! with_managers {
@@ -10,13 +12,13 @@ macro_rules! with_managers {
             Pacman: pacman::Pacman = Traits::of_distribution("pacman", "linux-pacman", &["pacman"], &["arch", "archlinux"]);
             Zypper: zypper::Zypper = Traits::of_distribution("zypper", "linux-zypper", &["zypper"], &["suse", "opensuse", "sles"]);
             Apk: apk::Apk = Traits::of_distribution("apk", "linux-apk", &["apk"], &["alpine"]);
-            Brew: brew::Brew::Formulae = Traits::new("brew", &["brew"]).on_a_bare_machine();
-            Cask: brew::Brew::Casks = Traits::new("brew cask", &["brew"]).on_a_bare_machine(), cask "Homebrew casks.";
-            Winget: winget::Winget::User = Traits::new("winget", &["winget"]).on_a_bare_machine();
-            WingetMachine: winget::Winget::Machine = Traits::new("winget", &["winget"]).on_a_bare_machine(), winget_machine "winget packages that install for all users, and so need an administrator.";
-            Scoop: scoop::Scoop = Traits::new("scoop", &["scoop"]);
-            Npm: npm::Npm = Traits::new("npm", &["npm"]), npm "Global npm packages, installed without root.";
-            Mise: mise::Mise = Traits::new("mise", &["mise"]), mise "Tools for mise, each as `name@version`.";
+            Brew: brew::Brew::Formulae = Traits::new("brew", &["brew"]).on_a_bare_machine().on(&[Os::Darwin, Os::Linux]);
+            Cask: brew::Brew::Casks = Traits::new("brew cask", &["brew"]).on_a_bare_machine().on(&[Os::Darwin]), cask "Homebrew casks.";
+            Winget: winget::Winget::User = Traits::new("winget", &["winget"]).on_a_bare_machine().on(&[Os::Windows]);
+            WingetMachine: winget::Winget::Machine = Traits::new("winget", &["winget"]).on_a_bare_machine().on(&[Os::Windows]), winget_machine "winget packages that install for all users, and so need an administrator.";
+            Scoop: scoop::Scoop = Traits::new("scoop", &["scoop"]).on(&[Os::Windows]);
+            Npm: npm::Npm = Traits::new("npm", &["npm"]).with_versions().provided_by("node"), npm "Global npm packages, installed without root.";
+            Mise: mise::Mise = Traits::new("mise", &["mise"]).with_versions().with_paths().provided_by("mise"), mise "Tools for mise, each as `name@version`.";
             Image: image::Image = Traits::new("container image", &["docker", "podman"]), image "Container images.";
         }
     };
@@ -34,11 +36,29 @@ pub struct Traits {
     pub distributions: &'static [&'static str],
     /// Whether it can do without git, curl and the system's CA roots.
     pub works_on_a_bare_machine: bool,
+    /// The systems that have it.
+    pub systems: &'static [Os],
+    /// Whether it reads `name@version` as that version of a package.
+    pub takes_versions: bool,
+    /// Whether a package's name may have slashes.
+    pub has_paths_in_names: bool,
+    /// The registry's tool that installs it, which a `SOURCE:NAME` requires where it is absent.
+    pub provider: Option<&'static str>,
 }
 
 impl Traits {
     const fn new(name: &'static str, programs: &'static [&'static str]) -> Self {
-        Self { name, programs, key: None, distributions: &[], works_on_a_bare_machine: false }
+        Self {
+            name,
+            programs,
+            key: None,
+            distributions: &[],
+            works_on_a_bare_machine: false,
+            systems: &[Os::Darwin, Os::Linux, Os::Windows],
+            takes_versions: false,
+            has_paths_in_names: false,
+            provider: None,
+        }
     }
 
     const fn of_distribution(
@@ -47,11 +67,31 @@ impl Traits {
         programs: &'static [&'static str],
         distributions: &'static [&'static str],
     ) -> Self {
-        Self { key: Some(key), distributions, ..Self::new(name, programs).on_a_bare_machine() }
+        Self {
+            key: Some(key),
+            distributions,
+            ..Self::new(name, programs).on_a_bare_machine().on(&[Os::Linux])
+        }
     }
 
     const fn on_a_bare_machine(self) -> Self {
         Self { works_on_a_bare_machine: true, ..self }
+    }
+
+    const fn on(self, systems: &'static [Os]) -> Self {
+        Self { systems, ..self }
+    }
+
+    const fn with_versions(self) -> Self {
+        Self { takes_versions: true, ..self }
+    }
+
+    const fn provided_by(self, tool: &'static str) -> Self {
+        Self { provider: Some(tool), ..self }
+    }
+
+    const fn with_paths(self) -> Self {
+        Self { has_paths_in_names: true, ..self }
     }
 }
 
@@ -68,6 +108,11 @@ macro_rules! define_manager {
             pub fn traits(self) -> Traits {
                 match self { $(Self::$variant => $traits),* }
             }
+
+            /// The registry field that names it, where no platform key does.
+            pub fn field(self) -> Option<&'static str> {
+                match self { $(Self::$variant => None$(.or(Some(stringify!($field))))?),* }
+            }
         }
     };
 }
@@ -76,6 +121,11 @@ with_managers!(define_manager);
 impl Manager {
     pub fn name(self) -> &'static str {
         self.traits().name
+    }
+
+    /// Its name in `SOURCE:NAME`.
+    pub fn prefix(self) -> &'static str {
+        self.field().unwrap_or(self.name())
     }
 
     pub fn needs_root(self) -> bool {

@@ -24,8 +24,9 @@ pub use printable::{Tail, printable};
 pub use problem::{BadInput, Problem, bad_input};
 pub use read::{entries, read_if_present, read_text, walk};
 pub use setting::SettingValue;
-pub use suggest::{did_you_mean, near_miss};
+pub use suggest::{did_you_mean, did_you_mean_if_close, near_miss};
 pub use url::{Url, scrub_urls};
+pub use version::split_version;
 
 /// Quotes `text` so that `sh` reads it back as one word, unchanged.
 pub fn sh_quote(text: &str) -> String {

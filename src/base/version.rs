@@ -58,6 +58,14 @@ pub fn find_in(output: &str) -> Option<String> {
         .map(str::to_owned)
 }
 
+/// Splits `name@version`. The `@` that opens a scope, as in `@scope/name`, belongs to the name.
+pub fn split_version(spec: &str) -> (&str, Option<&str>) {
+    match spec.rsplit_once('@') {
+        Some((name, version)) if !name.is_empty() && !name.ends_with(':') => (name, Some(version)),
+        _ => (spec, None),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -85,5 +93,13 @@ mod tests {
         assert_eq!(find_in("tool-x86_64 v14.1.1 (rev 2)").as_deref(), Some("14.1.1"));
         assert_eq!(find_in("built=1.2, version=0.50.0").as_deref(), Some("0.50.0"));
         assert_eq!(find_in("all good."), None);
+    }
+
+    #[test]
+    fn a_scope_is_not_a_version() {
+        assert_eq!(split_version("tool@lts"), ("tool", Some("lts")));
+        assert_eq!(split_version("@scope/tool"), ("@scope/tool", None));
+        assert_eq!(split_version("@scope/tool@^2"), ("@scope/tool", Some("^2")));
+        assert_eq!(split_version("npm:@scope/tool"), ("npm:@scope/tool", None));
     }
 }

@@ -5,6 +5,8 @@ pub mod build;
 pub mod download;
 mod group;
 mod key;
+mod named;
+mod search;
 pub mod service;
 pub mod shell;
 mod source;
@@ -19,10 +21,12 @@ pub use build::Build;
 pub use download::Download;
 pub use group::{Group, Select};
 pub use key::{Key, Keyed};
+pub use named::NamedPackage;
+pub use search::{Match, Search};
 pub use source::{Method, Packages, Repository, Source, Sources, Stored};
 pub use tool::{Choice, Origin, Tool};
 
-use crate::base::{bad_input, did_you_mean};
+use crate::base::{bad_input, did_you_mean_if_close};
 
 /// The origin label of a package file that was added by its path or URL.
 pub const ADDED: &str = "package";
@@ -39,7 +43,7 @@ pub struct GitAlias {
     pub description: String,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Catalog {
     /// Prerequisites, then core, then each optional group.
     pub tools: Vec<Tool>,
@@ -55,9 +59,10 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    /// Looks in prerequisites, core, then optional.
+    /// Looks in prerequisites, core, then optional; by name, then by command.
     pub fn find(&self, name: &str) -> Option<ToolId> {
-        self.by_name.get(name).or_else(|| self.by_name.get(&name.to_lowercase())).copied()
+        let name = NamedPackage::name_in(name);
+        self.by_name.get(&*name).or_else(|| self.by_name.get(&name.to_lowercase())).copied()
     }
 
     /// What the user means by `name`: a package that they added comes before a tool of the registries.
@@ -67,10 +72,33 @@ impl Catalog {
         self.tools.iter().position(|tool| is_added(tool) && answers(tool)).or_else(|| self.find(name))
     }
 
-    /// Like [`Self::meant_by`], with an error that names the nearest tool.
+    /// The tool that `name` stands for in `BOTSTRAP_PACKAGES`: that group's own comes first.
+    pub fn find_package(&self, name: &str) -> Option<ToolId> {
+        let own = self.groups.iter().filter(|group| group.is_packages()).flat_map(|group| &group.members);
+        let plain = NamedPackage::name_in(name);
+        let found = own.copied().find(|&id| self.tools[id].name == plain).or_else(|| self.find(name));
+        found.filter(|&id| self.tools[id].not_installable.is_none())
+    }
+
+    /// Like [`Self::meant_by`], with an error that names a tool that is close.
     pub fn find_typed(&self, name: &str) -> anyhow::Result<ToolId> {
-        self.meant_by(name)
-            .ok_or_else(|| bad_input(format!("unknown tool `{name}`{}", did_you_mean(name, self.names()))))
+        self.meant_by(name).ok_or_else(|| bad_input(self.unknown(name)))
+    }
+
+    pub fn unknown(&self, name: &str) -> String {
+        format!("unknown tool `{name}`{}", did_you_mean_if_close(name, self.names()))
+    }
+
+    /// Adds `tool` after all others, so that their ids hold. A `SOURCE:NAME` joins the packages.
+    pub fn append(&mut self, mut tool: Tool) -> ToolId {
+        let id = self.tools.len();
+        if tool.named.is_some() {
+            tool.group = self.groups.iter().position(Group::is_packages);
+            tool.group.iter().for_each(|&group| self.groups[group].members.push(id));
+            self.by_name.insert(tool.name.clone(), id);
+        }
+        self.tools.push(tool);
+        id
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

@@ -26,6 +26,8 @@ pub struct Source {
     pub offers: Vec<String>,
     /// The C library that it needs on Linux.
     pub libc: Option<ByArch>,
+    /// The tool that is required too, unless the machine has this source's manager from elsewhere.
+    pub provider: Option<String>,
 }
 
 impl From<Method> for Source {
@@ -214,8 +216,8 @@ impl TryFrom<Typed> for Source {
         if !matches!(method, Method::Packages(_)) && (min_version.is_some() || repository.is_some()) {
             return Err("`min_version` and `repository` go with packages only".to_owned());
         }
-        let source =
-            Self { method, needs: needs.0, requires: requires.0, links, note, offers: offers.0, libc };
+        let (needs, requires, offers) = (needs.0, requires.0, offers.0);
+        let source = Self { needs, requires, links, note, offers, libc, ..method.into() };
         source.validate().map(|()| source)
     }
 }

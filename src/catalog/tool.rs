@@ -7,9 +7,9 @@ use serde::Deserialize;
 
 use super::service::{Range, Service};
 use super::shell::Shell;
-use super::{Keyed, Select};
+use super::{Keyed, NamedPackage, Select};
 use crate::base::yaml::List;
-use crate::base::{Os, Problem};
+use crate::base::{Os, Problem, sh_quote};
 
 const TIMEOUT: Duration = Duration::from_secs(3600);
 const VERIFY_TIMEOUT: Duration = Duration::from_secs(20);
@@ -30,6 +30,10 @@ pub struct Tool {
     #[serde(default)]
     #[schemars(with = "BTreeMap<String, String>")]
     pub versions: BTreeMap<String, Range>,
+    /// The short form of `install`: sources as `SOURCE:NAME`, or as `SOURCE` for the tool's own name.
+    #[serde(default)]
+    pub from: List,
+    #[serde(default)]
     pub install: Keyed,
     /// Needed only for snippets; a typed source upgrades by itself.
     #[serde(default)]
@@ -41,6 +45,8 @@ pub struct Tool {
     #[schemars(extend("type" = ["string", "boolean"]))]
     pub verify: Option<String>,
     pub verify_windows: Option<String>,
+    /// Its name in macOS's Applications folder, where it is looked for in place of a verify.
+    pub app: Option<String>,
     /// Runs after the tool is installed or found present.
     pub post_install: Option<String>,
     pub post_install_windows: Option<String>,
@@ -78,7 +84,7 @@ pub struct Tool {
     /// Not offered in the picker; installed only when another tool requires it.
     #[serde(default)]
     pub hidden: bool,
-    /// Commands that the tool provides. Two wanted tools with the same one conflict.
+    /// Commands that the tool provides, by which it can be named too. Two wanted tools with the same one conflict.
     #[serde(default)]
     pub bins: List,
     /// Tools that should not be installed beside this one.
@@ -101,6 +107,12 @@ pub struct Tool {
     /// Why `add` refuses it. Such a tool is in no group.
     #[serde(skip)]
     pub not_installable: Option<String>,
+    /// It was made from a `SOURCE:NAME`, and has no entry.
+    #[serde(skip)]
+    pub named: Option<NamedPackage>,
+    /// Any other registry's tool of this name takes its place, in that registry's own group.
+    #[serde(skip)]
+    pub gives_way: bool,
     #[serde(skip)]
     pub origin: Origin,
     /// An index into [`super::Catalog::groups`].
@@ -161,9 +173,28 @@ impl Tool {
         self.only.is_empty() || self.only.contains(&os)
     }
 
+    /// Its name in a selection.
+    pub fn saved_name(&self) -> String {
+        self.named.as_ref().map_or_else(|| self.name.clone(), NamedPackage::written)
+    }
+
+    /// The tool's own command, if its verify cannot pass without finding that on `PATH`.
+    pub fn command_in<'a>(&self, verify: &'a str) -> Option<&'a str> {
+        // Only the short verifies of the catalogue are known to be this simple.
+        if !self.gives_way || ["||", "PATH", "if "].iter().any(|text| verify.contains(text)) {
+            return None;
+        }
+        let statements = verify.split([';', '\n', '&', '|']);
+        let mut commands = statements.filter_map(|it| it.split_whitespace().find(|word| !word.contains('=')));
+        commands.find(|command| *command == self.name || self.bins.iter().any(|bin| bin == command))
+    }
+
     pub fn verify_on(&self, os: Os) -> Option<String> {
         let plain = filled(&self.verify);
-        if os != Os::Windows {
+        if let Some(app) = self.app.as_ref().filter(|_| os == Os::Darwin) {
+            let folder = sh_quote(&format!("Applications/{app}.app"));
+            return Some(format!("test -d /{folder} || test -d ~/{folder}"));
+        } else if os != Os::Windows {
             return plain.map(str::to_owned);
         }
         filled(&self.verify_windows).map(str::to_owned).or_else(|| plain.map(without_bash))
@@ -194,8 +225,8 @@ impl Tool {
 
     /// The name of every tool that this one may come to require, on any platform.
     pub fn possible_requirements(&self) -> impl Iterator<Item = &String> {
-        let by_source =
-            self.install.sources().chain(self.update.sources()).flat_map(|source| &source.requires);
+        let sources = self.install.sources().chain(self.update.sources());
+        let by_source = sources.flat_map(|source| source.requires.iter().chain(&source.provider));
         self.requires.iter().chain(by_source).chain(self.choices.iter().flat_map(|choice| &choice.options))
     }
 

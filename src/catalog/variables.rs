@@ -2,6 +2,8 @@
 
 pub const PREFIX: &str = "BOTSTRAP_";
 pub const CORE_TOOLS: &str = "BOTSTRAP_CORE_TOOLS";
+/// Takes any tool, from any group or from none.
+pub const PACKAGES: &str = "BOTSTRAP_PACKAGES";
 pub const EDITOR: &str = "BOTSTRAP_EDITOR";
 pub const GIT_NAME: &str = "BOTSTRAP_GIT_NAME";
 pub const GIT_EMAIL: &str = "BOTSTRAP_GIT_EMAIL";

@@ -90,7 +90,7 @@ enum Command {
     Reconfigure,
     /// Add tools or package files to the selection, and install them
     Add {
-        /// Names from the catalogue, or package files and their URLs
+        /// Tools or their commands, any package as SOURCE:NAME (apt:sl, github:owner/repo), or package files and their URLs
         #[arg(required = true, value_name = "NAME|FILE|URL")]
         names: Vec<String>,
     },
@@ -117,6 +117,11 @@ enum Command {
     },
     /// Show the catalogue, with what is selected and what is present
     List,
+    /// Find a tool in the catalogue, or a package of this machine's manager
+    Search {
+        #[arg(required = true, value_name = "WORD")]
+        words: Vec<String>,
+    },
     /// List past runs
     History,
     /// Revert the last run
@@ -249,6 +254,7 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
         Command::SelfUpdate { allow_downgrade } => tools::self_update(app, allow_downgrade),
         Command::Doctor { fix } => tools::doctor(app, fix),
         Command::List => tools::list(app),
+        Command::Search { words } => tools::search(app, &words),
         Command::History => history::list(app),
         Command::Undo { keep_tools } => history::undo(app, keep_tools),
         Command::Uninstall { purge, remove_checkout } => {

@@ -10,6 +10,7 @@ use crate::base::{bad_input, printable};
 use crate::catalog::Key;
 use crate::ops::doctor::{self, Diagnosis};
 use crate::ops::install;
+use crate::ops::search::CATALOGUE;
 use crate::ops::self_update::{self, Request, Verdict};
 use crate::ops::{self, Mode, User};
 use crate::release::VERSION;
@@ -172,4 +173,27 @@ pub(super) fn list(app: &App) -> Result<Exit> {
     }
     lines.push("[x] is selected.".to_owned());
     Ok(app.answer(true, json!({"platform": Key::of(&app.host.platform), "tools": tools}), &lines.join("\n")))
+}
+
+pub(super) fn search(app: &App, words: &[String]) -> Result<Exit> {
+    let hits = ops::search::tools(&app.context(), words)?;
+    let width = hits.iter().map(|hit| hit.name.len()).max().unwrap_or(0).min(32);
+    let mut lines = Vec::new();
+    for source in hits.chunk_by(|one, next| (one.source == CATALOGUE) == (next.source == CATALOGUE)) {
+        let is_catalogue = source[0].source == CATALOGUE;
+        let heading = if is_catalogue { "In the catalogue" } else { "Packages for this machine" };
+        lines.push(app.paint(Tone::Strong, heading));
+        for hit in source {
+            let (tick, name) = (if hit.selected { 'x' } else { ' ' }, printable(&hit.name));
+            let about = app.paint(Tone::Faint, &printable(&hit.description));
+            lines.push(format!("  [{tick}] {name:width$}  {about}"));
+        }
+    }
+    lines.push(match hits.first() {
+        Some(best) => format!("`botstrap add {}` installs the first.", printable(&best.name)),
+        None => {
+            "Nothing matches. `botstrap add SOURCE:NAME` takes any package, such as npm:semver.".to_owned()
+        }
+    });
+    Ok(app.answer(true, json!({"platform": Key::of(&app.host.platform), "tools": hits}), &lines.join("\n")))
 }

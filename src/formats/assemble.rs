@@ -32,6 +32,17 @@ pub(super) fn link(mut catalog: Catalog) -> Result<Catalog, Problem> {
             catalog.by_name.entry(name.clone()).or_insert(id);
         }
     }
+    for (id, tool) in catalog.tools.iter().enumerate().filter(|(_, tool)| !tool.hidden) {
+        for command in tool.bins.iter() {
+            catalog.by_name.entry(command.clone()).or_insert(id);
+        }
+    }
+    // A base registry under `--root` need not have the tool that provides a manager.
+    for sources in catalog.tools.iter_mut().flat_map(|tool| tool.install.0.values_mut()) {
+        for source in &mut sources.0 {
+            source.provider.take_if(|name| !catalog.by_name.contains_key(name));
+        }
+    }
     check_requirements(&catalog)?;
     add_choices(&mut catalog)?;
     Ok(catalog)
@@ -42,6 +53,10 @@ fn add_choices(catalog: &mut Catalog) -> Result<(), Problem> {
         for choice in &tool.choices {
             let id = variables::snake_case(&format!("{} {}", tool.name, choice.name));
             let variable = variables::for_group(&id);
+            for group in catalog.groups.iter_mut().filter(|group| group.id == id && group.is_built_in_extra())
+            {
+                group.give_up_its_id();
+            }
             if variables::is_reserved(&variable) || catalog.groups.iter().any(|group| group.id == id) {
                 return Err(tool.problem(format!("the choice `{}` collides with {variable}", choice.name)));
             }
@@ -53,6 +68,7 @@ fn add_choices(catalog: &mut Catalog) -> Result<(), Problem> {
                 members: catalog.ids_of(&choice.options).collect(),
                 asked_by: Some(owner),
                 required: choice.required,
+                more: false,
                 origin: tool.origin.label.clone(),
             };
             catalog.groups.push(group);

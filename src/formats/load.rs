@@ -1,18 +1,18 @@
 //! Lays registries over one another.
 
+use std::collections::HashSet;
 use std::mem::take;
 use std::path::{Path, PathBuf};
-use std::thread::Builder;
 
 use indexmap::IndexMap;
 
 use super::{assemble, registry};
 use crate::base::yaml::Node;
 use crate::base::{Platform, Problem, decode, read_text, walk, yaml};
-use crate::catalog::{Assets, Catalog, Group, Origin, Tool, variables};
+use crate::catalog::{Assets, Catalog, Group, NamedPackage, Origin, Tool, variables};
 use crate::formats::{self, Package};
 
-/// The group that package files in foreign formats are listed in.
+/// The group that lists package files in foreign formats, and each `SOURCE:NAME` in use.
 const PACKAGES: &str = "packages";
 const GIT_ALIASES: &str = "configs/git/aliases.yaml";
 
@@ -40,6 +40,25 @@ struct Gathered {
     catalog: Catalog,
 }
 
+impl Gathered {
+    fn tools(&self) -> impl Iterator<Item = &Tool> {
+        let optional = self.optional.values().map(|(_, tools)| tools);
+        [&self.prerequisites, &self.core, &self.packages].into_iter().chain(optional).flat_map(Tools::values)
+    }
+
+    /// So that a new built-in name takes nothing from those who were using it.
+    fn drop_tools_that_give_way(&mut self) {
+        let is_a_fallback = |tool: &Tool| tool.hidden && tool.origin.is_package;
+        let others = self.tools().filter(|tool| !tool.gives_way && !is_a_fallback(tool));
+        let names = others.flat_map(|tool| tool.also_named.iter().chain([&tool.name]));
+        let taken: HashSet<String> =
+            names.chain(self.catalog.redirects.keys()).map(|it| it.to_lowercase()).collect();
+        for (_, tools) in self.optional.values_mut() {
+            tools.retain(|name, tool| !(tool.gives_way && taken.contains(name)));
+        }
+    }
+}
+
 impl Loader {
     pub fn for_platform(platform: &Platform) -> Self {
         Self {
@@ -62,22 +81,13 @@ impl Loader {
     pub fn add_base(&mut self, root: Option<&Path>) -> Result<(), Problem> {
         let Some(root) = root else {
             self.gathered.catalog.assets = Assets::built_in();
-            // Side by side, since parsing them is most of the start-up time.
-            let parse = |name| {
-                let file = format!("registry/{name}");
+            for file in base_files(&Assets::built_in()) {
                 let text = decode(&file, &Assets::built_in().read(&file)?.unwrap_or_default())?;
-                formats::parse(&file, &text).map(|root| (file, root))
-            };
-            return std::thread::scope(|scope| {
-                // Where no thread can be had, the file is parsed here.
-                let threads = registry::FILES
-                    .map(|name| (name, Builder::new().spawn_scoped(scope, move || parse(name))));
-                threads.into_iter().try_for_each(|(name, thread)| {
-                    let (file, root) =
-                        thread.ok().and_then(|it| it.join().ok()).unwrap_or_else(|| parse(name))?;
-                    self.add_registry(&file, root, &Origin::default())
-                })
-            });
+                if !text.is_empty() {
+                    self.add_registry(&file, formats::parse(&file, &text)?, &Origin::default())?;
+                }
+            }
+            return Ok(());
         };
         let folder = root.join("registry");
         if !folder.is_dir() {
@@ -85,7 +95,8 @@ impl Loader {
             return Err(Problem::in_file(&folder.display().to_string(), message));
         }
         self.gathered.catalog.assets = Assets::default().under(root);
-        registry::FILES.iter().try_for_each(|name| self.add_file(&folder.join(name), &Origin::default()))
+        let files = base_files(&self.gathered.catalog.assets);
+        files.iter().try_for_each(|file| self.add_file(&root.join(file), &Origin::default()))
     }
 
     /// Adds the user's own `registry/` and `configs/` from botstrap's config folder.
@@ -166,19 +177,54 @@ impl Loader {
         let known = if registry::is_named(file, registry::FILES[0]) { prerequisites } else { core };
         known.extend(contents.tools.into_iter().map(|tool| (tool.name.clone(), tool)));
         for (group, tools) in contents.groups {
+            if let Some((at, _, (built_in, _))) = optional.get_full_mut(&group.id)
+                && built_in.is_built_in_extra()
+                && !group.more
+            {
+                built_in.give_up_its_id();
+                let id = built_in.id.clone();
+                let _ = optional.replace_index(at, id);
+            }
             let entry = optional.entry(group.id.clone());
             let own = entry.index();
             entry.or_insert((group, Tools::with_capacity(tools.len())));
             for tool in tools {
                 // A known tool stays in its group.
-                let place = optional.values().position(|(_, known)| known.contains_key(&tool.name));
+                let holds_it = |known: &Tools| known.get(&tool.name).is_some_and(|it| !it.gives_way);
+                let place = optional.values().position(|(_, known)| holds_it(known));
                 optional[place.unwrap_or(own)].1.insert(tool.name.clone(), tool);
             }
         }
         Ok(())
     }
 
+    /// Adds a tool for `named`. One without a version leaves a known one's version as it is.
+    pub fn add_named(&mut self, named: NamedPackage) {
+        let packages = &mut self.gathered.packages;
+        if named.version.is_some() || !packages.contains_key(&named.name()) {
+            packages.insert(named.name(), named.into_tool());
+        }
+    }
+
+    fn add_named_requirements(&mut self) -> Result<(), Problem> {
+        let mut named = Vec::new();
+        for tool in self.gathered.tools() {
+            for text in tool.possible_requirements().filter(|text| NamedPackage::is_meant(text)) {
+                // Package files have hidden tools with such names.
+                if !self.gathered.packages.contains_key(text) {
+                    named.push(NamedPackage::parse(text).map_err(|why| tool.problem(why))?);
+                }
+            }
+        }
+        for named in named {
+            self.gathered.packages.entry(named.name()).or_insert_with(|| named.into_tool());
+        }
+        Ok(())
+    }
+
     pub fn finish(&mut self) -> Result<Catalog, Problem> {
+        self.gathered.drop_tools_that_give_way();
+        self.add_named_requirements()?;
         let Gathered { prerequisites, core, mut optional, packages, mut catalog } = take(&mut self.gathered);
         let aliases = decode(GIT_ALIASES, &catalog.assets.read(GIT_ALIASES)?.unwrap_or_default())?;
         let aliases = yaml::parse(GIT_ALIASES, &aliases)?;
@@ -193,10 +239,9 @@ impl Loader {
             variable,
             ..Group::default()
         };
-        if !packages.is_empty() {
-            let new = (group(PACKAGES, "Packages", variables::for_group(PACKAGES)), Tools::new());
-            optional.entry(PACKAGES.to_owned()).or_insert(new).1.extend(packages);
-        }
+        let new =
+            Group { more: packages.is_empty(), ..group(PACKAGES, "Packages", variables::PACKAGES.into()) };
+        optional.entry(PACKAGES.to_owned()).or_insert((new, Tools::new())).1.extend(packages);
         catalog.prerequisites = (0..prerequisites.len()).collect();
         catalog.tools = prerequisites.into_values().collect();
         let core = (group("core", "Core", variables::CORE_TOOLS.into()), core);
@@ -205,6 +250,12 @@ impl Loader {
         }
         assemble::link(catalog)
     }
+}
+
+/// The files of the base registry, in order.
+fn base_files(assets: &Assets) -> Vec<String> {
+    let groups = assets.files_in(registry::GROUPS_FOLDER).into_iter().filter(|file| file.ends_with(".yaml"));
+    registry::FILES.iter().map(|name| format!("registry/{name}")).chain(groups).collect()
 }
 
 /// The files below `folder` that could be read: the three usual ones, then the rest by name.

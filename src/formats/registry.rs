@@ -1,15 +1,18 @@
 //! The reader for botstrap's own format: `prerequisites.yaml`, `core.yaml` and `optional.yaml`.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::base::Problem;
-use crate::base::yaml::{Located, Node, Value};
-use crate::catalog::{Group, Origin, Select, Tool, variables};
+use crate::base::yaml::{List, Located, Node, Value};
+use crate::catalog::{Group, NamedPackage, Origin, Select, Tool, variables};
 
 pub const FILES: [&str; 3] = ["prerequisites.yaml", "core.yaml", "optional.yaml"];
+/// Holds more of what `optional.yaml` does, one file a group.
+pub const GROUPS_FOLDER: &str = "registry/optional";
 const SCHEMA_VERSION: u32 = 1;
 
 /// A botstrap registry file: `tools` in prerequisites.yaml and core.yaml, `groups` in optional.yaml.
@@ -33,6 +36,12 @@ struct WrittenGroup {
     /// Names the variable `BOTSTRAP_<ID>`. The default is the name in snake case.
     id: Option<String>,
     select: Select,
+    /// Keeps the group off the picker's first screen.
+    #[serde(default)]
+    more: bool,
+    /// In `optional/` of the base registry: the tools that stay in this group when another registry redefines them.
+    #[serde(default)]
+    fixed: List,
     items: Vec<Located<Tool>>,
 }
 
@@ -67,12 +76,14 @@ pub(super) fn read(
     check_version(file, &root)?;
     let written: File = root.read(file, warnings)?;
     check_top_level(file, &root)?;
+    check_sources_are_given(file, &root)?;
     drop(root);
 
     let mut lines_by_name = HashMap::new();
     let mut place = |Located { line, value }: Located<Tool>| {
-        let tool = Tool { origin: Origin { file: file.to_owned(), line, ..origin.clone() }, ..value };
+        let mut tool = Tool { origin: Origin { file: file.to_owned(), line, ..origin.clone() }, ..value };
         check_tool(&tool)?;
+        spell_out_sources(&mut tool)?;
         if let Some(first) = lines_by_name.insert(tool.name.clone(), line) {
             return Err(
                 tool.problem(format!("duplicate tool `{}`, first defined on line {first}", tool.name))
@@ -82,6 +93,8 @@ pub(super) fn read(
     };
     let mut place = |tools: Vec<_>| tools.into_iter().map(&mut place).collect::<Result<Vec<_>, _>>();
     let mut contents = Contents { tools: place(written.tools)?, groups: Vec::new() };
+    let is_in_the_base_folder = origin.label.is_none()
+        && Path::new(file).parent().is_some_and(|folder| folder.ends_with(GROUPS_FOLDER));
     for Located { line, value: written } in written.groups {
         let id = variables::snake_case(written.id.as_ref().unwrap_or(&written.name));
         let variable = variables::for_group(&id);
@@ -94,8 +107,12 @@ pub(super) fn read(
             return refuse(&format!("duplicate group id `{id}`"));
         }
         let (name, select, origin) = (written.name, written.select, origin.label.clone());
-        let group = Group { id, name, variable, select, origin, ..Group::default() };
-        contents.groups.push((group, place(written.items)?));
+        let group = Group { id, name, variable, select, origin, more: written.more, ..Group::default() };
+        let mut tools = place(written.items)?;
+        for tool in &mut tools {
+            tool.gives_way = is_in_the_base_folder && !written.fixed.contains(&tool.name);
+        }
+        contents.groups.push((group, tools));
     }
     if let Some(tool) = contents.tools.iter().find(|tool| tool.category.is_none() && !tool.hidden) {
         warnings.push(tool.problem(format!("`{}` has no `category`", tool.name)));
@@ -131,8 +148,37 @@ fn check_top_level(file: &str, root: &Node) -> Result<(), Problem> {
     }
 }
 
+/// On the document, since an `install` that is written may still be empty.
+fn check_sources_are_given(file: &str, root: &Node) -> Result<(), Problem> {
+    fn list<'a>(node: &'a Node, key: &str) -> &'a [Node] {
+        match node.get(key).map(|it| &it.value) {
+            Some(Value::List(items)) => items,
+            _ => &[],
+        }
+    }
+    let in_groups = list(root, "groups").iter().flat_map(|group| list(group, "items"));
+    let is_given = |tool: &Node, key| tool.get(key).is_some_and(|it| it.value != Value::Null);
+    match list(root, "tools")
+        .iter()
+        .chain(in_groups)
+        .find(|it| !is_given(it, "install") && !is_given(it, "from"))
+    {
+        Some(tool) => Err(Problem::at(file, tool.line, "missing field `install`, or its short form `from`")),
+        None => Ok(()),
+    }
+}
+
 pub(super) fn is_named(file: &str, name: &str) -> bool {
-    std::path::Path::new(file).file_stem() == std::path::Path::new(name).file_stem()
+    Path::new(file).file_stem() == Path::new(name).file_stem()
+}
+
+/// Adds what `from` lists to `install`.
+fn spell_out_sources(tool: &mut Tool) -> Result<(), Problem> {
+    for word in tool.from.iter().flat_map(|text| text.split_whitespace()) {
+        let text = if word.contains(':') { word.to_owned() } else { format!("{word}:{}", tool.name) };
+        NamedPackage::parse(&text).map_err(|why| tool.problem(why))?.add_to(&mut tool.install, &tool.bins);
+    }
+    Ok(())
 }
 
 fn check_tool(tool: &Tool) -> Result<(), Problem> {

@@ -7,12 +7,12 @@ use anyhow::Result;
 use super::Context;
 use super::packages::{self, PackageFile};
 use crate::base::{MAX_INPUT_BYTES, Problem, Url, bad_input, decode, read_text};
-use crate::catalog::variables::REGISTRIES;
-use crate::catalog::{Catalog, Origin};
+use crate::catalog::variables::{PACKAGES, REGISTRIES};
+use crate::catalog::{Catalog, NamedPackage, Origin};
 use crate::formats::Loader;
 use crate::host::{Log, http};
 use crate::run::configure::predecessor;
-use crate::selection::Layer;
+use crate::selection::{Layer, split_names};
 use crate::team::{self, Change, Registry, RelativeTo, Store};
 
 /// The preset, then the environment.
@@ -77,12 +77,23 @@ pub fn keep_teams(cx: &Context, teams: &mut Store) -> Result<Vec<String>> {
     Ok(kept.into_iter().map(|fetched| fetched.registry.name).collect())
 }
 
+/// Each `SOURCE:NAME` in `layers`, which check their own, and then each among `typed`.
+pub(super) fn named_packages(layers: &[Layer], typed: &[String]) -> Result<Vec<NamedPackage>> {
+    let in_layers = layers.iter().filter_map(|layer| layer.get(PACKAGES)).flat_map(split_names);
+    let mut named: Vec<_> = in_layers.filter_map(|text| NamedPackage::parse(text).ok()).collect();
+    for text in typed.iter().filter(|text| NamedPackage::is_meant(text)) {
+        named.push(NamedPackage::parse(text).map_err(bad_input)?);
+    }
+    Ok(named)
+}
+
 /// The base registry, then team registries, kept packages, and the user's own files.
 pub fn load_catalog(
     cx: &Context,
     loader: &mut Loader,
     teams: &Store,
     extra: &[PackageFile],
+    named: &[NamedPackage],
 ) -> Result<Catalog> {
     loader.add_base(base_root(cx)?.as_deref())?;
     for (registry, folder) in teams.folders()? {
@@ -92,6 +103,7 @@ pub fn load_catalog(
     }
     packages::load(&cx.host.dirs, loader, extra)?;
     loader.add_overlay(&cx.host.dirs.config)?;
+    named.iter().for_each(|named| loader.add_named(named.clone()));
     Ok(loader.finish()?)
 }
 

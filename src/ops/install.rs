@@ -26,15 +26,15 @@ pub fn picked(session: Session) -> JobOperation {
 /// Like [`Session::open`], but installs the prerequisites first if a named registry waits for them.
 pub fn open(cx: &Context) -> Result<Session> {
     let given = inputs::given_layers(cx)?;
-    let lacks_git = match Session::open_with(cx, given.clone(), Vec::new()) {
+    let lacks_git = match Session::open_with(cx, given.clone(), Vec::new(), &[]) {
         Err(error) if error.is::<NeedsGit>() => error,
         other => return other,
     };
-    let bare = Session::open_with(cx, Vec::new(), Vec::new())?;
+    let bare = Session::open_with(cx, Vec::new(), Vec::new(), &[])?;
     let job = Job::new(Intent::Install, bare.catalog.prerequisites.clone());
     let prerequisites = bare.operation(job, |mut bare, job| bare.run(&job));
     let Ending::Done(report) = gate(cx, prerequisites, |_| {})? else { return Err(lacks_git) };
-    let session = Session::open_with(cx, given, Vec::new());
+    let session = Session::open_with(cx, given, Vec::new(), &[]);
     if session.is_err() && !report.ok() {
         bail!("a registry needs git, and the prerequisites could not be installed");
     }

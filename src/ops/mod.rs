@@ -15,6 +15,7 @@ pub mod plan;
 pub mod project;
 pub mod registry;
 pub mod remove;
+pub mod search;
 pub mod self_update;
 pub mod service;
 mod session;

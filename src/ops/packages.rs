@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Context, Session, inputs};
+use super::{Context, Session, inputs, search};
 use crate::base::{MAX_INPUT_BYTES, Platform, Problem, Url, bad_input, decode, read_text, walk};
-use crate::catalog::{ADDED, Origin, ToolId};
+use crate::catalog::{ADDED, NamedPackage, Origin, ToolId};
 use crate::formats::{self, Loader, Package};
 use crate::host::http::{self, is_web};
 use crate::host::{Dirs, Log, files};
@@ -28,6 +28,9 @@ pub struct PackageFile {
 }
 
 fn is_location(text: &str) -> bool {
+    if NamedPackage::is_meant(text) && !Path::new(text).is_file() {
+        return false;
+    }
     is_web(text)
         || formats::has_known_ending(Path::new(text))
         || (text.contains(['/', '\\']) && Path::new(text).exists())
@@ -141,6 +144,7 @@ pub(super) fn changed_at_their_origin(cx: &Context, names: &[String]) -> Result<
 /// The session knows the package files among them.
 pub fn find(cx: &Context, names: &[String]) -> Result<(Session, Vec<ToolId>)> {
     let given = inputs::given_layers(cx)?;
+    let typed: Vec<String> = names.iter().filter(|name| !is_location(name)).cloned().collect();
     let mut plain: Option<Session> = None;
     let (mut found, mut files) = (Vec::new(), Vec::new());
     for name in names {
@@ -153,8 +157,9 @@ pub fn find(cx: &Context, names: &[String]) -> Result<(Session, Vec<ToolId>)> {
                 return Err(bad_input(format!("`alt` leads round in a loop: {}", trail.join(" -> "))));
             }
             if !is_location(current.expose()) {
-                let session =
-                    plain.take().map_or_else(|| Session::open_with(cx, given.clone(), Vec::new()), Ok)?;
+                let session = plain
+                    .take()
+                    .map_or_else(|| Session::open_with(cx, given.clone(), Vec::new(), &typed), Ok)?;
                 match plain.insert(session).catalog.redirects.get(current.expose()) {
                     Some((file, target)) => current = beside(file, target),
                     None => break found.push(current.to_string()),
@@ -177,9 +182,11 @@ pub fn find(cx: &Context, names: &[String]) -> Result<(Session, Vec<ToolId>)> {
     }
     let session = match plain {
         Some(session) if files.is_empty() => session,
-        _ => Session::open_with(cx, given, files)?,
+        _ => Session::open_with(cx, given, files, &typed)?,
     };
-    let tools = found.iter().map(|name| session.catalog.find_typed(name)).collect::<Result<_>>()?;
+    let catalog = &session.catalog;
+    let find = |name: &String| catalog.meant_by(name).ok_or_else(|| search::unknown_tool(cx, catalog, name));
+    let tools = found.iter().map(find).collect::<Result<_>>()?;
     Ok((session, tools))
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use indexmap::IndexMap;
 
-use super::{Consent, Context, JobOperation, Session, packages};
+use super::{Consent, Context, JobOperation, Session, inputs, packages};
 use crate::base::bad_input;
 use crate::catalog::ToolId;
 use crate::plan::{Action, Intent};
@@ -13,7 +13,7 @@ use crate::run::{Job, Setup, Survey};
 
 /// Refusals come before the lock, which is the first trace that a run leaves.
 pub fn request(cx: &Context, names: &[String]) -> Result<JobOperation> {
-    let mut session = Session::open(cx)?;
+    let mut session = Session::open_with(cx, inputs::given_layers(cx)?, Vec::new(), names)?;
     session.add_dropped_tools()?;
     let (job, ledger_length) = prepare(&mut session, names)?;
     let catalog = &session.catalog;

@@ -10,7 +10,7 @@ use super::owners::{DROPPED, Owners};
 use super::packages::{self, PackageFile};
 use super::{Context, Mode, Operation, inputs};
 use crate::base::decode;
-use crate::catalog::{Catalog, Origin, Tool, ToolId, variables};
+use crate::catalog::{Catalog, NamedPackage, Origin, Tool, ToolId, variables};
 use crate::formats::Loader;
 use crate::run::{self, Job, Preview, Report, Setup, Silent};
 use crate::selection::{Layer, Selection, saved};
@@ -30,6 +30,7 @@ pub struct Session {
     pub teams: Store,
     /// Package files that are not kept yet.
     pub new_packages: Vec<PackageFile>,
+    named: Vec<NamedPackage>,
     /// The preset and the environment.
     given: Vec<Layer>,
     /// Whether the commands of new registries and package files may run.
@@ -39,10 +40,16 @@ pub struct Session {
 impl Session {
     /// Reads everything and changes nothing. Any error is bad input.
     pub fn open(cx: &Context) -> Result<Self> {
-        Self::open_with(cx, inputs::given_layers(cx)?, Vec::new())
+        Self::open_with(cx, inputs::given_layers(cx)?, Vec::new(), &[])
     }
 
-    pub fn open_with(cx: &Context, given: Vec<Layer>, new_packages: Vec<PackageFile>) -> Result<Self> {
+    /// The catalogue also has a tool for each `SOURCE:NAME` among `typed`.
+    pub fn open_with(
+        cx: &Context,
+        given: Vec<Layer>,
+        new_packages: Vec<PackageFile>,
+        typed: &[String],
+    ) -> Result<Self> {
         // Even a verify may leave files in the home.
         cx.host.refuse_foreign_home()?;
         let mut layers = saved_layers(cx)?;
@@ -51,7 +58,8 @@ impl Session {
 
         let teams = inputs::teams(cx, &given)?;
         let mut loader = Loader::for_platform(cx.platform());
-        let catalog = inputs::load_catalog(cx, &mut loader, &teams, &new_packages);
+        let named = inputs::named_packages(&layers, typed)?;
+        let catalog = inputs::load_catalog(cx, &mut loader, &teams, &new_packages, &named);
         let mut warnings = loader.warnings;
         let both = catalog.and_then(|catalog| {
             Ok((Selection::defaults(&catalog).with_layers(&catalog, &layers, &mut warnings)?, catalog))
@@ -63,7 +71,17 @@ impl Session {
             run::configure::system::check_login_shell(&cx.host, &catalog, &selection)?;
         }
         let (cx, catalog) = (cx.clone(), Arc::new(catalog));
-        Ok(Self { cx, catalog, selection, is_set_up, teams, new_packages, given, trusts_new_files: false })
+        Ok(Self {
+            cx,
+            catalog,
+            selection,
+            is_set_up,
+            teams,
+            new_packages,
+            named,
+            given,
+            trusts_new_files: false,
+        })
     }
 
     /// For a command whose whole job is to run verifies, those of its preset's registries too.
@@ -153,7 +171,7 @@ impl Session {
             let catalog = Arc::get_mut(&mut self.catalog).context("the catalogue is in use")?;
             for name in dropped {
                 let origin = Origin { label: Some(DROPPED.to_owned()), ..Origin::default() };
-                catalog.tools.push(Tool { name, hidden: true, origin, ..Tool::default() });
+                catalog.append(Tool { name, hidden: true, origin, ..Tool::default() });
             }
         }
         Ok(())
@@ -191,10 +209,11 @@ impl Session {
         if !new_registries.is_empty() {
             // The same tools under the same ids, but with their files in a place that lasts.
             let mut loader = Loader::for_platform(self.cx.platform());
-            let mut catalog = inputs::load_catalog(&self.cx, &mut loader, &self.teams, &self.new_packages)?;
-            catalog
-                .tools
-                .extend_from_slice(self.catalog.tools.get(catalog.tools.len()..).unwrap_or_default());
+            let mut catalog =
+                inputs::load_catalog(&self.cx, &mut loader, &self.teams, &self.new_packages, &self.named)?;
+            for tool in self.catalog.tools.iter().skip(catalog.tools.len()) {
+                catalog.append(tool.clone());
+            }
             self.catalog = catalog.into();
         }
         let setup = self.setup()?;

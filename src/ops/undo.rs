@@ -21,7 +21,7 @@ pub struct Undo {
 /// `None` if there is nothing to undo.
 pub fn request(cx: &Context, keep_tools: bool) -> Result<Option<Operation<'static, Undo, Preview, Report>>> {
     // No preset counts, so that no command runs from a registry that is not accepted.
-    let mut session = Session::open_with(cx, Vec::new(), Vec::new())?;
+    let mut session = Session::open_with(cx, Vec::new(), Vec::new(), &[])?;
     session.add_dropped_tools()?;
     let Some(run) = session.setup()?.ledger.history().last_standing_run().cloned() else { return Ok(None) };
     cx.user.say(&format!("Undoing run {}: botstrap {}", run.id, run.command));

@@ -157,7 +157,7 @@ pub fn lasting_id(catalog: &Catalog, id: ToolId) -> String {
     let tool = &catalog.tools[id];
     let file = match catalog.group_of(id) {
         _ if id < catalog.prerequisites.len() => "prerequisites",
-        _ if tool.origin.is_package => "packages",
+        _ if tool.origin.is_package || tool.named.is_some() => "packages",
         Some(group) if group.is_core() => "core",
         Some(_) => "optional",
         None => "hidden",

@@ -9,6 +9,8 @@ use crate::catalog::{Key, Manager, ToolId};
 pub struct Facts {
     pub platform: Platform,
     pub root: RootAccess,
+    /// Whether it is a real machine that has been looked at.
+    pub is_surveyed: bool,
     /// The managers that cannot be used, with the reason.
     pub unusable: HashMap<Manager, String>,
     pub presence: foldhash::HashMap<ToolId, Presence>,
@@ -42,6 +44,7 @@ impl Facts {
         Self {
             platform,
             root,
+            is_surveyed: false,
             unusable: absent
                 .map(|(manager, _)| (manager, format!("{} is not installed", manager.name())))
                 .collect(),

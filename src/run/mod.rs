@@ -64,12 +64,15 @@ pub struct Job {
     pub configure: bool,
     /// Package files to keep beside the selection; `None` drops one.
     pub package_files: Vec<(PathBuf, Option<Vec<u8>>)>,
+    /// Tools that leave the saved selection again if their install fails and leaves nothing.
+    pub on_trial: Vec<ToolId>,
 }
 
 impl Job {
     /// A job that acts on tools and touches no other file.
     pub fn new(intent: Intent, wanted: Vec<ToolId>) -> Self {
-        Self { intent, wanted, save_selection: false, configure: false, package_files: Vec::new() }
+        let (package_files, on_trial) = (Vec::new(), Vec::new());
+        Self { intent, wanted, save_selection: false, configure: false, package_files, on_trial }
     }
 
     /// Installs the prerequisites and all of `selection`, saves it, and configures.
@@ -85,21 +88,6 @@ impl Job {
 /// The prerequisites and the selected tools.
 pub fn everything(catalog: &Catalog, selection: &Selection) -> Vec<ToolId> {
     catalog.prerequisites.iter().copied().chain(selection.tools(catalog)).collect()
-}
-
-/// Takes `tool` out of the groups that list it, and no namesake out of another.
-fn unselect(catalog: &Catalog, selection: &mut Selection, tool: ToolId) {
-    let name = &catalog.tools[tool].name;
-    for group in catalog
-        .groups
-        .iter()
-        .filter(|group| group.members.binary_search(&tool).is_ok() || group.asked_by.is_some())
-    {
-        if selection.names(&group.variable).any(|other| other == name) {
-            let others: Vec<&str> = selection.names(&group.variable).filter(|other| other != name).collect();
-            selection.set(&group.variable, others.join(","));
-        }
-    }
 }
 
 impl Setup {

@@ -70,10 +70,11 @@ impl Pipeline<'_> {
         self.report.notes.extend(self.suggestions.iter().filter(|it| !it.taken).map(Suggestion::to_string));
         if removing {
             for outcome in self.report.outcomes.iter().filter(|outcome| !outcome.status.is_failure()) {
-                super::unselect(catalog, &mut selection, outcome.tool);
+                selection.unselect(catalog, outcome.tool);
             }
             self.save(&selection)?;
         }
+        self.unsave_failures(&mut selection)?;
         let mut working = Vec::new();
         if self.job.configure {
             self.phase(Phase::Configure);
@@ -87,6 +88,20 @@ impl Pipeline<'_> {
         working.retain(|&tool| self.survey.facts.is_present(tool));
         self.report.notes.extend(configure::check_new_shell(self.setup, &selection, &working)?);
         Ok(())
+    }
+
+    /// A mistyped `SOURCE:NAME` would otherwise fail every later run.
+    fn unsave_failures(&mut self, selection: &mut Selection) -> Result<()> {
+        let before = selection.clone();
+        for outcome in self.report.outcomes.iter_mut().filter(|it| it.status == Status::Failed) {
+            if self.job.on_trial.contains(&outcome.tool)
+                && self.survey.facts.effects_of(outcome.tool).is_empty()
+            {
+                selection.unselect(&self.setup.catalog, outcome.tool);
+                outcome.notes.push("it was not added to the selection".to_owned());
+            }
+        }
+        if *selection == before { Ok(()) } else { self.save(selection) }
     }
 
     fn phase(&self, phase: Phase) {

@@ -48,7 +48,7 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
                 survey.presume_present(step.tool);
                 coming.push(step.tool);
             } else if matches!(job.intent, Intent::Remove(_)) {
-                super::unselect(&catalog, &mut selection, step.tool);
+                selection.unselect(&catalog, step.tool);
             }
         }
         let working = working_tools(setup, &mut survey, &[everything(&catalog, &selection), coming].concat());

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 
 use super::Setup;
 use super::report::Failure;
@@ -87,6 +87,10 @@ impl Setup {
         let tool = &self.catalog.tools[tool];
         let os = self.host.platform.os;
         let text = tool.verify_on(os)?;
+        // Most of the catalogue is absent, and a shell for each would make `list` slow.
+        if let Some(absent) = tool.command_in(&text).filter(|command| self.host.which(command).is_none()) {
+            return Some(Err(anyhow!("verify failed: {absent} is not on PATH").into()));
+        }
         let text = if os == Os::Windows { failing_on_false(&text) } else { text };
         let result = self.host.run(&self.script(tool, &text).timeout(tool.verify_time_limit()), log);
         Some(

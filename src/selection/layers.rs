@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::envfile::{self, Assignment};
 use super::{Selection, TEMPLATE_EDITOR, split_names};
-use crate::base::{Problem, did_you_mean, near_miss};
+use crate::base::{Problem, did_you_mean, did_you_mean_if_close, near_miss};
 use crate::catalog::variables::{self, PREFIX};
-use crate::catalog::{Catalog, Select};
+use crate::catalog::{Catalog, Group, NamedPackage, Select};
 
 /// The shell Botstrap's names for what are now `BOTSTRAP_*` variables.
 const SHELL_NAMES: [&str; 7] =
@@ -100,6 +100,7 @@ impl Layer {
         let name = one.name.as_str();
         let group = catalog.groups.iter().find(|group| group.variable == name);
         let mut known: Vec<&str> = match group {
+            Some(group) if group.is_packages() => catalog.names().collect(),
             Some(group) => group.members.iter().map(|&id| catalog.tools[id].name.as_str()).collect(),
             None if name == variables::GIT_ALIASES && !catalog.aliases.is_empty() => {
                 catalog.aliases.iter().map(|alias| alias.name.as_str()).collect()
@@ -117,9 +118,32 @@ impl Layer {
             known.iter().map(|known| (known.to_lowercase(), *known)).collect();
         let (mut names, mut seen) = (Vec::new(), HashSet::new());
         for written in split_names(&one.value).filter(|written| seen.insert(written.to_lowercase())) {
-            let found = spelling.get(&written.to_lowercase()).copied();
+            let takes_any = group.is_some_and(Group::is_packages);
+            let mut found = spelling.get(&written.to_lowercase()).copied();
+            if takes_any {
+                let tool = catalog.find_package(written).or_else(|| catalog.find_package(found?));
+                found = tool.map(|id| catalog.tools[id].name.as_str());
+            }
+            if takes_any && NamedPackage::is_meant(written) {
+                match NamedPackage::parse(written) {
+                    Ok(_) => found = Some(written),
+                    Err(why) if found.is_none() && self.kind != Kind::Saved => {
+                        return Err(self.problem(one, why));
+                    }
+                    Err(_) => {}
+                }
+            }
             if found.is_none() && self.kind != Kind::Saved {
                 let hint = match catalog.find(written).map(|id| catalog.group_of(id)) {
+                    _ if takes_any => {
+                        let near = did_you_mean_if_close(written, known.iter().copied());
+                        format!(
+                            "{near}\nhelp: `botstrap search` finds a tool, or a SOURCE:NAME to write here"
+                        )
+                    }
+                    _ if group.is_some() && NamedPackage::is_meant(written) => {
+                        format!("; it belongs in {}", variables::PACKAGES)
+                    }
                     Some(Some(other)) if group.is_some() => format!("; it belongs in {}", other.variable),
                     Some(None) if group.is_some() => {
                         "; it needs no selecting: it is installed when it is required".to_owned()

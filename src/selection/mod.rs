@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 pub use layers::Layer;
 
-use crate::catalog::{Catalog, GitAlias, Group, Method, Select, ToolId, variables};
+use crate::catalog::{Catalog, GitAlias, Group, Method, NamedPackage, Select, ToolId, variables};
 
 /// The editor that `BOTSTRAP_EDITOR` always accepts. It chooses templates and installs nothing.
 const TEMPLATE_EDITOR: &str = "neovim";
@@ -38,7 +38,7 @@ impl Selection {
     }
 
     pub fn empty(catalog: &Catalog) -> Self {
-        let groups = catalog.groups.iter().filter(|group| group.asked_by.is_none());
+        let groups = catalog.groups.iter().filter(|group| group.asked_by.is_none() && !group.more);
         Self { values: groups.map(|group| (group.variable.clone(), String::new())).collect() }
     }
 
@@ -63,11 +63,19 @@ impl Selection {
         self.values.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
+    /// The tools that `BOTSTRAP_PACKAGES` names, whichever group they are in.
+    fn packages<'a>(&'a self, catalog: &'a Catalog) -> impl Iterator<Item = ToolId> + 'a {
+        self.names(variables::PACKAGES).filter_map(|name| catalog.find_package(name))
+    }
+
     /// The members of `group` that are chosen, in file order.
     pub fn chosen(&self, catalog: &Catalog, group: &Group) -> Vec<ToolId> {
         let members = members_by_name(catalog, group);
         let mut chosen: Vec<ToolId> =
             self.names(&group.variable).filter_map(|name| members.get(name).copied()).collect();
+        if group.asked_by.is_none() {
+            chosen.extend(self.packages(catalog).filter(|id| group.members.binary_search(id).is_ok()));
+        }
         if chosen.is_empty() && group.required {
             chosen.extend(group.members.first());
         }
@@ -80,10 +88,52 @@ impl Selection {
     pub fn set_chosen(&mut self, catalog: &Catalog, group: &Group, tools: &[ToolId]) {
         let members = members_by_name(catalog, group);
         let replaced = group.select == Select::Single && !tools.is_empty();
-        let dropped = self.names(&group.variable).filter(|name| !replaced && !members.contains_key(name));
-        let names: Vec<&str> =
-            tools.iter().map(|&id| catalog.tools[id].name.as_str()).chain(dropped).collect();
-        self.set(&group.variable, names.join(","));
+        let is_dropped = |name: &&str| !replaced && !members.contains_key(&*NamedPackage::name_in(name));
+        let dropped: Vec<String> =
+            self.names(&group.variable).filter(is_dropped).map(str::to_owned).collect();
+        let mut own = tools.to_vec();
+        if group.asked_by.is_none() && !group.is_packages() {
+            let there: Vec<ToolId> = self.packages(catalog).collect();
+            let coming =
+                own.extract_if(.., |id| group.more || there.contains(id)).filter(|id| !there.contains(id));
+            let coming: Vec<String> = coming.map(|id| catalog.tools[id].saved_name()).collect();
+            let goes = |id: ToolId| group.members.contains(&id) && !tools.contains(&id);
+            let staying =
+                self.names(variables::PACKAGES).filter(|name| !catalog.find_package(name).is_some_and(goes));
+            self.set_names(catalog, variables::PACKAGES, staying.map(str::to_owned).chain(coming).collect());
+        }
+        let names = own.iter().map(|&id| catalog.tools[id].saved_name()).chain(dropped);
+        self.set_names(catalog, &group.variable, names.collect());
+    }
+
+    /// The variable of a `more` group is kept only while it names something.
+    fn set_names(&mut self, catalog: &Catalog, variable: &str, names: Vec<String>) {
+        if names.is_empty() && catalog.groups.iter().any(|group| group.more && group.variable == variable) {
+            self.unset(variable);
+        } else {
+            self.set(variable, names.join(","));
+        }
+    }
+
+    /// Takes `tool` out of the variables that list it, and no namesake out of another.
+    pub fn unselect(&mut self, catalog: &Catalog, tool: ToolId) {
+        for group in &catalog.groups {
+            let lists_it = group.members.binary_search(&tool).is_ok() || group.asked_by.is_some();
+            self.retain(catalog, group, |name| match group.is_packages() {
+                true => catalog.find_package(name) != Some(tool),
+                false => !(lists_it && name == catalog.tools[tool].name),
+            });
+        }
+    }
+
+    /// Returns whether a name went.
+    fn retain(&mut self, catalog: &Catalog, group: &Group, stays: impl Fn(&str) -> bool) -> bool {
+        let (kept, gone): (Vec<String>, _) =
+            self.names(&group.variable).map(str::to_owned).partition(|name| stays(name));
+        if !gone.is_empty() {
+            self.set_names(catalog, &group.variable, kept);
+        }
+        !gone.is_empty()
     }
 
     /// Chooses `tool` too, or in place of the other where its group takes only one.
@@ -100,12 +150,7 @@ impl Selection {
     pub fn remove(&mut self, catalog: &Catalog, name: &str) -> bool {
         let mut found = false;
         for group in &catalog.groups {
-            let (gone, kept): (Vec<&str>, Vec<&str>) =
-                self.names(&group.variable).partition(|other| *other == name);
-            if !gone.is_empty() {
-                found = true;
-                self.set(&group.variable, kept.join(","));
-            }
+            found |= self.retain(catalog, group, |other| other != name);
         }
         found
     }
@@ -118,8 +163,11 @@ impl Selection {
             !templates_only || tool.install.sources().all(|source| matches!(source.method, Method::Configure))
         };
         let groups = catalog.groups.iter().filter(|group| group.asked_by.is_none());
+        let in_no_group =
+            |&id: &ToolId| catalog.tools[id].group.is_none() && !catalog.prerequisites.contains(&id);
         groups
             .flat_map(|group| self.chosen(catalog, group).into_iter().filter(move |&id| installs(group, id)))
+            .chain(self.packages(catalog).filter(in_no_group))
             .collect()
     }
 

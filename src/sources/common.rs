@@ -94,24 +94,3 @@ pub fn held_by(names: &[String], holds: &[(&str, &str)]) -> HashMap<String, Stri
         holds.iter().find(|(pattern, _)| fits(pattern)).map(|(_, setting)| (*setting).to_owned())
     })
 }
-
-/// Splits `name@version`. The `@` that opens a scope, as in `@scope/name`, belongs to the name.
-pub fn split_version(spec: &str) -> (&str, Option<&str>) {
-    match spec.rsplit_once('@') {
-        Some((name, version)) if !name.is_empty() && !name.ends_with(':') => (name, Some(version)),
-        _ => (spec, None),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_scope_is_not_a_version() {
-        assert_eq!(split_version("tool@lts"), ("tool", Some("lts")));
-        assert_eq!(split_version("@scope/tool"), ("@scope/tool", None));
-        assert_eq!(split_version("@scope/tool@^2"), ("@scope/tool", Some("^2")));
-        assert_eq!(split_version("npm:@scope/tool"), ("npm:@scope/tool", None));
-    }
-}

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::common::{json_in, offer_each, split_version, versions_of};
+use super::common::{json_in, offer_each, versions_of};
 use super::{Context, PackageManager};
+use crate::base::split_version;
 use crate::host::{Command, Host};
 use crate::plan::Offer;
 

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde_json::Value;
 
-use super::common::{offer_each, split_version, versions_of};
+use super::common::{offer_each, versions_of};
 use super::{Context, PackageManager};
-use crate::base::entries;
+use crate::base::{entries, split_version};
 use crate::host::{Command, Host, files};
 use crate::plan::Offer;
 

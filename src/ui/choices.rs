@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use crate::catalog::{Catalog, Group, Select, Tool, ToolId, variables};
-use crate::plan::{Action, Facts, Intent, Resolver, Step};
+use crate::plan::{Action, Facts, Intent, Presence, Resolver, Step};
 use crate::selection::Selection;
 
 /// A tool as one group offers it. A tool's own choices can offer it a second time.
@@ -40,6 +40,12 @@ pub struct Choices {
     roots: Vec<ToolId>,
     /// Whether a run would see to each tool. One that is both chosen and required counts as required.
     wanted: Vec<Tick>,
+    /// Whether the `more` groups are listed whole.
+    pub shows_more: bool,
+    /// Listed in any case, since they are or were ticked.
+    ever_chosen: HashSet<Item>,
+    /// The packages that a search found in a manager. No survey knows of them.
+    found: HashMap<ToolId, Presence>,
 }
 
 impl Choices {
@@ -54,6 +60,9 @@ impl Choices {
             chosen: HashSet::default(),
             roots: Vec::new(),
             wanted: Vec::new(),
+            shows_more: false,
+            ever_chosen: HashSet::default(),
+            found: HashMap::new(),
         };
         choices.restore(selection);
         choices
@@ -73,7 +82,22 @@ impl Choices {
 
     pub fn learn(&mut self, facts: Facts) {
         self.facts = facts;
+        self.facts.presence.extend(self.found.clone());
         self.follow_requirements();
+    }
+
+    /// Offers the packages that a search found.
+    pub fn add_found(&mut self, found: Vec<(Tool, Presence)>) {
+        for (tool, presence) in found {
+            if self.catalog.find(&tool.name).is_none() {
+                self.found.insert(Arc::make_mut(&mut self.catalog).append(tool), presence);
+            }
+        }
+        self.learn(self.facts.clone());
+    }
+
+    pub fn is_found(&self, id: ToolId) -> bool {
+        self.found.contains_key(&id)
     }
 
     pub fn restore(&mut self, selection: Selection) {
@@ -82,6 +106,7 @@ impl Choices {
             selection.chosen(&self.catalog, definition).into_iter().map(move |tool| Item { group, tool })
         });
         self.chosen = items.collect();
+        self.ever_chosen.extend(&self.chosen);
         self.roots = crate::run::everything(&self.catalog, &selection);
         self.selection = selection;
         self.follow_requirements();
@@ -181,15 +206,37 @@ impl Choices {
         self.tool(tool).group.is_some_and(|group| self.chosen.contains(&Item { group, tool }))
     }
 
-    /// The groups that have something to offer now.
+    /// The groups that have something to list now.
     pub fn groups(&self) -> Vec<usize> {
-        let is_asked = |group: &Group| group.asked_by.is_none_or(|tool| self.is_wanted(tool));
-        let all = 0..self.catalog.groups.len();
-        all.filter(|&index| is_asked(self.group(index)) && self.items(index).next().is_some()).collect()
+        self.asked_groups().filter(|&index| self.items(index).next().is_some()).collect()
     }
 
+    fn asked_groups(&self) -> impl Iterator<Item = usize> {
+        let all = 0..self.catalog.groups.len();
+        all.filter(|&index| self.group(index).asked_by.is_none_or(|tool| self.is_wanted(tool)))
+    }
+
+    /// The items of `group` that are listed without a search.
     pub fn items(&self, group: usize) -> impl Iterator<Item = Item> {
+        self.offered_by(group).filter(|item| self.is_listed(item))
+    }
+
+    pub fn every_item(&self) -> impl Iterator<Item = Item> {
+        self.asked_groups().flat_map(|group| self.offered_by(group))
+    }
+
+    /// How many tools of the catalogue are not listed now.
+    pub fn unlisted(&self) -> usize {
+        self.every_item().filter(|item| !self.is_listed(item) && !self.is_found(item.tool)).count()
+    }
+
+    fn offered_by(&self, group: usize) -> impl Iterator<Item = Item> {
         self.group(group).members.iter().filter(|&&id| self.exists(id)).map(move |&tool| Item { group, tool })
+    }
+
+    fn is_listed(&self, item: &Item) -> bool {
+        (!self.is_found(item.tool) && (self.shows_more || !self.group(item.group).more))
+            || self.ever_chosen.contains(item)
     }
 
     /// Returns what the user should be told about it.

@@ -34,5 +34,4 @@ use self::list::{List, Row};
 use self::look::{Depth, Look, Palette};
 use self::pager::Pager;
 use self::picker::{Picker, Reaction, Request};
-use self::search::Search;
 use self::watch::{RunRequest, Watch};

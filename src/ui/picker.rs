@@ -10,7 +10,8 @@ use super::review::Review;
 use super::settings::Settings;
 use super::tools::Tools;
 use super::{Choices, Chrome, Key};
-use crate::catalog::{self, ToolId};
+use crate::catalog::{self, Tool, ToolId};
+use crate::plan::Presence;
 
 /// What a page asks for after a key.
 pub(super) enum Reaction {
@@ -95,6 +96,20 @@ impl Picker {
         None
     }
 
+    /// What is typed in the search box.
+    pub fn query(&self) -> &str {
+        self.tools.query()
+    }
+
+    pub fn is_choosing_tools(&self) -> bool {
+        self.page == Page::Tools
+    }
+
+    pub fn add_found(&mut self, found: Vec<(Tool, Presence)>) {
+        self.choices.add_found(found);
+        self.tools.refresh(&self.choices);
+    }
+
     pub fn tell(&mut self, notice: impl Into<String>) {
         self.chrome.notice = Some(notice.into());
     }
@@ -105,7 +120,11 @@ impl Picker {
             return Vec::new();
         }
         let unknown = self.choices.wanted().filter(|id| !self.choices.facts().presence.contains_key(id));
-        self.tools.nearby().chain(unknown.take(most_unseen)).collect()
+        self.tools
+            .nearby()
+            .filter(|&id| !self.choices.is_found(id))
+            .chain(unknown.take(most_unseen))
+            .collect()
     }
 
     /// The theme under the cursor, or else the chosen one.

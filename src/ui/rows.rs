@@ -5,8 +5,8 @@ use ratatui::text::Span;
 
 use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BORDER, CAUTION, FAINT, GOOD, PLAIN, STRONG, TAG, TITLE};
-use super::{Choices, Item, Search, Tick};
-use crate::catalog::{Group, Select};
+use super::{Choices, Item, Tick, search};
+use crate::catalog::{Group, Search, Select};
 
 pub(super) fn mark(select: Select, tick: Tick) -> Span<'static> {
     match (tick, select) {
@@ -44,7 +44,7 @@ pub(super) fn tool(
         Tick::Off => PLAIN,
         _ => STRONG,
     };
-    let marked = |text: &str, style| search?.marked(text, style);
+    let marked = |text: &str, style| search::marked(search?, text, style);
     let name = marked(&tool.name, name_style);
     let plain = vec![span(obstacle.as_ref().unwrap_or(&tool.description), FAINT)];
     let description =

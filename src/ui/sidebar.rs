@@ -26,7 +26,14 @@ pub(super) fn draw(
     let (groups, columns) = (choices.groups(), usize::from(inside.width));
     let at = current.and_then(|item| groups.iter().position(|&group| group == item.group));
     pager.top = at.unwrap_or(0).saturating_sub(usize::from(inside.height) / 2);
-    pager.draw(frame, inside, groups.len(), |row| line(choices, groups[row], Some(row) == at, columns));
+    let unlisted = choices.unlisted();
+    pager.draw(frame, inside, groups.len() + usize::from(unlisted > 0), |row| match groups.get(row) {
+        Some(&group) => line(choices, group, Some(row) == at, columns),
+        None => {
+            let label = vec![span("m", TITLE), span(" More tools", PLAIN)];
+            draw::spread(label, vec![span(unlisted.to_string(), FAINT)], columns)
+        }
+    });
     if let Some(row) = at {
         pager.point_at(frame, row, PLAIN);
     }

@@ -5,8 +5,8 @@ use ratatui::layout::{Margin, Rect};
 
 use super::draw::{self, span};
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
-use super::{Choices, Field, Hint, Item, Key, List, Pager, Reaction, Row, Search, details, rows, sidebar};
-use crate::catalog::{Select, ToolId};
+use super::{Choices, Field, Hint, Item, Key, List, Pager, Reaction, Row, details, rows, search, sidebar};
+use crate::catalog::{Search, Select, ToolId};
 use crate::selection::Selection;
 
 /// From this width on, the details are beside the list.
@@ -50,10 +50,11 @@ impl Tools {
         vec![
             tick,
             Hint::new("enter", "go on to the settings").button("next", Key::Enter),
-            Hint::new("/", "search all groups by name and description").button("search", Key::Char('/')),
+            Hint::new("/", "search all tools, and this machine's packages").button("search", Key::Char('/')),
             if self.search.is_some() { clear } else { groups },
             Hint::new("a", "tick the whole group, or every match").button("all", Key::Char('a')),
             Hint::new("n", "untick the whole group, or every match").button("none", Key::Char('n')),
+            Hint::new("m", "list the whole catalogue, or only its first groups"),
             Hint::MOVE,
             Hint::PAGE,
             Hint::new("J K", "scroll the details"),
@@ -110,6 +111,7 @@ impl Tools {
                 let notice = self.list.current().and_then(|item| choices.toggle(item));
                 return notice.map_or(Reaction::Stay, Reaction::Tell);
             }
+            Key::Char('m') => self.toggle_more(choices),
             Key::Char('a') => return self.set_all(choices, true),
             Key::Char('n') => return self.set_all(choices, false),
             Key::Tab if self.search.is_some() => drop(self.list.step(Key::Down)),
@@ -126,6 +128,8 @@ impl Tools {
                 if let Some(&group) = self.sidebar.row_at(at).and_then(|row| self.groups.get(row)) {
                     self.leave_search(choices);
                     self.go_to(group);
+                } else if self.sidebar.row_at(at) == Some(self.groups.len()) {
+                    self.toggle_more(choices);
                 } else if self.list.click(at) {
                     return self.command(Key::Char(' '), choices);
                 }
@@ -135,9 +139,30 @@ impl Tools {
         Reaction::Stay
     }
 
+    fn toggle_more(&mut self, choices: &mut Choices) {
+        choices.shows_more = !choices.shows_more;
+        self.leave_search(choices);
+        if let Some(&first) = self.groups.iter().find(|&&it| choices.shows_more && choices.group(it).more) {
+            self.go_to(first);
+        }
+    }
+
+    pub fn query(&self) -> &str {
+        self.query.text().trim()
+    }
+
+    /// Takes in tools that are new to `choices`.
+    pub fn refresh(&mut self, choices: &Choices) {
+        self.rebuild(choices, self.list.current());
+    }
+
     fn set_all(&mut self, choices: &mut Choices, on: bool) -> Reaction {
         let Some(current) = self.list.current() else { return Reaction::Stay };
-        let meant = self.list.entries().filter(|item| self.search.is_some() || item.group == current.group);
+        let is_meant = |item: &Item| match self.search {
+            Some(_) => !(on && choices.is_found(item.tool)),
+            None => item.group == current.group,
+        };
+        let meant = self.list.entries().filter(is_meant);
         let items: Vec<Item> =
             meant.filter(|item| !on || choices.group(item.group).select == Select::Multiple).collect();
         choices.set(&items, on);
@@ -179,7 +204,7 @@ impl Tools {
         self.name_width = draw::widest(items().map(|item| &choices.tool(item.tool).name)).min(LONGEST_NAME);
         self.list.rows.clear();
         if let Some(search) = &self.search {
-            self.list.rows.extend(search.among(choices, items()).into_iter().map(Row::Entry));
+            self.list.rows.extend(search::matches(search, choices).into_iter().map(Row::Entry));
         } else {
             for &group in &self.groups {
                 self.list.add_section(rows::heading(choices.group(group)), choices.items(group));

@@ -90,11 +90,10 @@ fn the_built_in_files_are_clean_and_fit_the_schema() {
         value.apply_merge().unwrap();
         serde_json::to_value(value).unwrap()
     };
-    for text in [
-        include_str!("../../registry/prerequisites.yaml"),
-        include_str!("../../registry/core.yaml"),
-        include_str!("../../registry/optional.yaml"),
-    ] {
+    let registry = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("registry");
+    let groups = std::fs::read_dir(registry.join("optional")).unwrap().map(|entry| entry.unwrap().path());
+    for file in groups.chain(["prerequisites.yaml", "core.yaml"].map(|name| registry.join(name))) {
+        let text = &std::fs::read_to_string(file).unwrap();
         let errors: Vec<String> = schema.iter_errors(&as_json(text)).map(|error| error.to_string()).collect();
         assert_eq!(errors, [""; 0]);
     }

@@ -18,7 +18,10 @@ use crate::base::{Checksum, Platform, Url, placeholder, scrub_urls};
 #[schemars(!remote, deny_unknown_fields)]
 pub struct Download {
     /// May use `{version}`, `{arch}` and `{os}`.
+    #[serde(default)]
     pub url: ByArch,
+    /// `owner/repo`, in place of `url`: the file is picked from that repository's release.
+    pub github: Option<String>,
     pub version: Option<String>,
     /// The text for `{arch}` on each processor. A processor left out cannot be served.
     pub arch: Option<ByArch>,
@@ -76,7 +79,7 @@ impl Download {
                 return Err(format!("`{digest}` is not a {algorithm} digest"));
             }
         }
-        for url in self.url.values() {
+        for url in self.url.values().filter(|_| self.github.is_none()) {
             if !url.starts_with("https://") && !url.starts_with("http://") {
                 return Err(format!("`{url}` is not an https URL"));
             }

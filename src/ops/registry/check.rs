@@ -21,7 +21,7 @@ pub struct Checked {
 pub fn check(cx: &Context, paths: &[PathBuf]) -> Result<Checked> {
     let (mut loader, mut errors) = (Loader::for_platform(&cx.host.platform), Vec::new());
     if paths.is_empty() {
-        if let Err(error) = inputs::load_catalog(cx, &mut loader, &Store::open(&cx.host.dirs)?, &[]) {
+        if let Err(error) = inputs::load_catalog(cx, &mut loader, &Store::open(&cx.host.dirs)?, &[], &[]) {
             errors.push(error.downcast::<Problem>()?);
         }
     } else {

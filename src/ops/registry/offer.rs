@@ -63,7 +63,7 @@ impl Offer {
 
 /// Reading a catalogue runs nothing of it.
 fn catalog(cx: &Context, teams: &Store) -> Result<Catalog> {
-    load_catalog(cx, &mut Loader::for_platform(&cx.host.platform), teams, &[])
+    load_catalog(cx, &mut Loader::for_platform(&cx.host.platform), teams, &[], &[])
 }
 
 fn check_alone(cx: &Context, fetched: &Fetched) -> Result<()> {

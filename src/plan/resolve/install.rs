@@ -55,7 +55,8 @@ impl Resolver<'_> {
         // Everything else rests on a prerequisite, unless it is meant for another OS.
         let is_needed = self.catalog.prerequisites.contains(&step.tool)
             && (!passed_over.is_empty() || tool.install.is_meant_for(&self.facts.platform));
-        let fails = met(ObstacleKind::Failure) || (is_needed && !met(ObstacleKind::Declined));
+        let is_misnamed = tool.named.is_some() && met(ObstacleKind::Lacking);
+        let fails = met(ObstacleKind::Failure) || is_misnamed || (is_needed && !met(ObstacleKind::Declined));
         let reason = explain(&passed_over).or_else(|| tool.not_installable.clone());
         let reason =
             reason.unwrap_or_else(|| format!("nothing for {}", Key::of(&self.facts.platform).name()));

@@ -62,6 +62,14 @@ impl Resolver<'_> {
         map.get(key).iter().cloned().map(move |mut source| {
             if let Method::Packages(packages) = &mut source.method {
                 packages.manager = packages.manager.or(key.manager(&self.facts.platform));
+                let is_absent =
+                    |manager| !self.facts.is_surveyed || self.facts.unusable.contains_key(&manager);
+                let is_ours = |name: &str| {
+                    self.catalog.find(name).is_some_and(|id| self.facts.install_of(id).is_some())
+                };
+                let provider =
+                    source.provider.take_if(|name| packages.manager.is_some_and(is_absent) || is_ours(name));
+                source.requires.extend(provider);
             }
             (key, source)
         })

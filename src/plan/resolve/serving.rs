@@ -15,6 +15,8 @@ pub(super) struct Obstacle {
 pub(super) enum ObstacleKind {
     /// It is known not to apply here.
     Known,
+    /// The manager is here, and has no such package.
+    Lacking,
     /// The user said no.
     Declined,
     /// It should serve, or botstrap could not find out.
@@ -107,7 +109,7 @@ impl Resolver<'_> {
                 reason: format!("{reason}; its lists could not all be fetched: {cause}"),
                 kind: ObstacleKind::Failure,
             },
-            _ => Obstacle::known(reason),
+            _ => Obstacle { reason, kind: ObstacleKind::Lacking },
         })
     }
 

@@ -34,6 +34,7 @@ impl Survey {
     pub fn new(setup: &Setup) -> Self {
         let host = &setup.host;
         let facts = Facts {
+            is_surveyed: true,
             effects: HashMap::clone(&setup.effects),
             ..Facts::blank(host.platform.clone(), host.root_access(), Key::All)
         };

@@ -32,6 +32,10 @@ pub(super) fn run(
     let git_host = host.clone();
     let identity = background.spawn(display, move |_, tell| tell(inputs::identity(&git_host)));
 
+    let (search_host, (query, queries), mut asked) = (host.clone(), mpsc::channel(), String::new());
+    let packages =
+        background.spawn(display, move |limit, tell| probe::search(&search_host, &queries, limit, tell));
+
     // Only the latest proposal is listened for, so one that is out of date never shows.
     let (mut proposal, mut facts, mut learnt) = (None, None, Instant::now());
     let _ = request.send(picker.tools_to_probe(LOOK_AHEAD));
@@ -56,6 +60,15 @@ pub(super) fn run(
                     }));
                 }
             }
+        }
+        if picker.query() != asked {
+            asked = picker.query().to_owned();
+            let _ = query.send(asked.clone());
+        }
+        // The review and the run rest on the catalogue as it was when the tools were left.
+        for found in packages.try_iter().filter(|_| picker.is_choosing_tools()).collect::<Vec<_>>() {
+            picker.add_found(found);
+            (session.catalog, changed) = (picker.choices.catalog.clone(), true);
         }
         if let Ok(found) = identity.try_recv() {
             (picker.choices.identity, changed) = (found, true);

@@ -4,19 +4,21 @@ use std::collections::HashSet;
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::JoinHandle;
+use std::time::Duration;
 
 use indexmap::IndexSet;
 
 use super::display::Display;
-use crate::catalog::ToolId;
-use crate::host::{Interrupt, locked};
-use crate::plan::{Facts, Intent, Offer};
+use crate::catalog::{Tool, ToolId};
+use crate::host::{Host, Interrupt, locked};
+use crate::plan::{Facts, Intent, Offer, Presence};
 use crate::run::{Setup, Survey};
 
 /// Few enough that what scrolls into view is soon next.
 const BATCH: usize = 8;
 /// After this many probes the survey is a long one, and leaves a core to the keys.
 const BURST: usize = 100;
+const TYPING_PAUSE: Duration = Duration::from_millis(300);
 
 pub(super) struct Background {
     threads: Vec<JoinHandle<()>>,
@@ -96,6 +98,24 @@ pub(super) fn survey(
             survey.plan(Intent::Install, &batch);
         }
         tell(survey.facts.clone());
+    }
+}
+
+/// Looks for each of `queries` that stands for a moment among the managers' packages, until they close.
+pub(super) fn search(
+    host: &Host,
+    queries: &Receiver<String>,
+    limit: &JobLimit,
+    tell: &dyn Fn(Vec<(Tool, Presence)>),
+) {
+    while let Ok(mut query) = queries.recv() {
+        while let Ok(newer) = queries.recv_timeout(TYPING_PAUSE) {
+            query = newer;
+        }
+        if query.len() > 1 && !host.interrupt.is_raised() {
+            let _permit = limit.acquire();
+            tell(crate::ops::search::for_picker(host, &query));
+        }
     }
 }
 

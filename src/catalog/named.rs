@@ -1,0 +1,169 @@
+//! `SOURCE:NAME`, a package that needs no registry entry.
+
+use std::borrow::Cow;
+
+use super::download::{Bins, check_version};
+use super::{Download, Key, Keyed, Manager, Method, Packages, Repository, Source, Stored, Tool};
+use crate::base::{Os, did_you_mean, scrub_urls, split_version};
+
+const GITHUB: &str = "github";
+const LONGEST: usize = 200;
+/// Managers install a name with such an ending from a file.
+const PACKAGE_FILES: [&str; 11] =
+    [".deb", ".rpm", ".apk", ".zst", ".rb", ".tgz", ".gz", ".whl", ".vsix", ".flatpak", ".flatpakref"];
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct NamedPackage {
+    /// `None` for a GitHub release.
+    pub manager: Option<Manager>,
+    pub package: String,
+    pub version: Option<String>,
+}
+
+impl NamedPackage {
+    /// Whether `text` is meant as one, be it a wrong one. A single letter is a Windows drive.
+    pub fn is_meant(text: &str) -> bool {
+        text.split_once(':').is_some_and(|(source, rest)| {
+            let is_word = source.len() > 1 && source.chars().all(|c| c.is_ascii_alphabetic() || c == '_');
+            is_word && !rest.starts_with("//")
+        })
+    }
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let (source, written) = text.split_once(':').unwrap_or((text, ""));
+        let source = source.to_lowercase();
+        let managers = || Manager::EVERY.iter().copied().filter(|manager| *manager != Manager::Image);
+        let manager = managers().find(|manager| manager.prefix() == source);
+        if manager.is_none() && source != GITHUB {
+            let known: Vec<&str> = managers().map(Manager::prefix).chain([GITHUB]).collect();
+            let hint = did_you_mean(&source, known.iter().copied());
+            return Err(format!(
+                "unknown source `{source}`{hint}\nhelp: the sources are {}",
+                known.join(", ")
+            ));
+        }
+        let (package, version) = match split_version(written) {
+            // There the version is a part of the name, as in `python@3.12`.
+            _ if matches!(manager, Some(Manager::Brew | Manager::Cask)) => (written, None),
+            split => split,
+        };
+        let named = Self { manager, package: package.to_owned(), version: version.map(str::to_owned) };
+        let shown: String = scrub_urls(text).chars().take(80).flat_map(char::escape_debug).collect();
+        named.check().map(|()| named).map_err(|why| format!("`{shown}` names no package: {why}"))
+    }
+
+    /// A name is text, so it may look like nothing else that a manager takes in its place.
+    fn check(&self) -> Result<(), String> {
+        let name = self.package.as_str();
+        let allowed = |c: char| c.is_ascii_alphanumeric() || "-_.+@/:[]".contains(c);
+        let parts: Vec<&str> = name.split('/').collect();
+        let slashes_fit = match self.manager {
+            None => parts.len() == 2,
+            Some(Manager::Npm) => parts.len() == if name.starts_with('@') { 2 } else { 1 },
+            Some(Manager::Brew | Manager::Cask) => parts.len() == 1 || parts.len() == 3,
+            Some(Manager::Scoop) => parts.len() <= 2,
+            Some(manager) => parts.len() == 1 || manager.traits().has_paths_in_names,
+        };
+        // apt's `name:arch` and mise's `backend:name`. To npm, `git:name` is another place.
+        let colons_fit = !name.contains(':') || matches!(self.manager, Some(Manager::Apt | Manager::Mise));
+        let why = if name.is_empty() {
+            "a name must follow the colon"
+        } else if name.starts_with('-') {
+            "it looks like an option"
+        } else if self.manager.is_none() && !slashes_fit {
+            "write `github:OWNER/REPOSITORY`"
+        } else if name.starts_with(['.', '/', '~'])
+            || parts.iter().any(|part| part.is_empty() || part.starts_with(['.', '-']))
+            || !(slashes_fit && colons_fit)
+            || (self.manager.is_some() && self.looks_like_a_file())
+        {
+            "it looks like a path or a URL"
+        } else if name.len() > LONGEST || !name.chars().all(allowed) {
+            "a name has only letters, digits and `-_.+@/`"
+        } else if name.ends_with('-') {
+            // apt takes that as an order to remove it.
+            "it ends in a hyphen"
+        } else if self.version.is_some() && self.manager.is_some_and(|it| !it.traits().takes_versions) {
+            "this source cannot be asked for a version"
+        } else {
+            return self.version.as_deref().map_or(Ok(()), check_version);
+        };
+        Err(why.to_owned())
+    }
+
+    /// An id in reverse domain order may end like a file, as `org.example.flatpak` does.
+    fn looks_like_a_file(&self) -> bool {
+        let has_ending = PACKAGE_FILES.iter().any(|ending| self.package.ends_with(ending));
+        has_ending && !matches!(self.manager, Some(Manager::Winget | Manager::WingetMachine))
+    }
+
+    /// How it is reported: as written, less its version.
+    pub fn name(&self) -> String {
+        format!("{}:{}", self.manager.map_or(GITHUB, Manager::prefix), self.package)
+    }
+
+    /// `text` as [`Self::name`] gives it, or as it is if it names no package.
+    pub fn name_in(text: &str) -> Cow<'_, str> {
+        let named = Self::is_meant(text).then(|| Self::parse(text).ok()).flatten();
+        named.map_or(text.into(), |named| named.name().into())
+    }
+
+    /// How it is saved.
+    pub fn written(&self) -> String {
+        self.with_version(self.name())
+    }
+
+    fn with_version(&self, name: String) -> String {
+        self.version.iter().fold(name, |name, version| format!("{name}@{version}"))
+    }
+
+    /// Adds it to `install`, last under each key that it can serve. `bins` are a release's programs.
+    pub fn add_to(&self, install: &mut Keyed, bins: &[String]) {
+        let systems = self.manager.map_or(&[][..], |manager| manager.traits().systems);
+        let keys = match (self.manager, systems) {
+            (Some(Manager::Brew), _) => vec![Key::Darwin, Key::LinuxBrew],
+            (Some(Manager::Scoop), _) => vec![Key::WindowsScoop],
+            (Some(manager), _) if manager.traits().key.is_some() => vec![Key::Distribution(manager)],
+            (_, [Os::Darwin]) => vec![Key::Darwin],
+            (_, [Os::Linux]) => vec![Key::Linux],
+            (_, [Os::Windows]) => vec![Key::Windows],
+            _ => vec![Key::All],
+        };
+        for key in keys {
+            install.0.entry(key).or_default().0.push(self.source(bins));
+        }
+    }
+
+    fn source(&self, bins: &[String]) -> Source {
+        let Some(manager) = self.manager else {
+            let download = Download {
+                github: Some(self.package.clone()),
+                version: self.version.clone(),
+                bin: (!bins.is_empty()).then(|| Bins::List(bins.to_vec())),
+                ..Download::default()
+            };
+            return Method::Stored(Box::new(Stored::Download(download))).into();
+        };
+        let tap_or_bucket = match manager {
+            Manager::Brew | Manager::Cask | Manager::Scoop => self.package.rsplit_once('/'),
+            _ => None,
+        };
+        let repository =
+            tap_or_bucket.map(|(name, _)| Repository { name: name.to_owned(), ..Repository::default() });
+        let names = vec![self.with_version(self.package.clone())];
+        let packages = Packages { manager: Some(manager), names, min_version: None, repository };
+        let provider = manager.traits().provider.map(str::to_owned);
+        Source { provider, ..Method::Packages(Box::new(packages)).into() }
+    }
+
+    /// A tool with no verify, whose source says whether it is there.
+    pub fn into_tool(self) -> Tool {
+        let mut install = Keyed::default();
+        self.add_to(&mut install, &[]);
+        let description = match self.manager {
+            Some(manager) => format!("{}, through {}", self.package, manager.name()),
+            None => format!("The release of {} on GitHub", self.package),
+        };
+        Tool { name: self.name(), description, install, named: Some(self), ..Tool::default() }
+    }
+}
