@@ -6,6 +6,8 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+#[cfg(all(target_os = "linux", debug_assertions))]
+mod any_tool;
 mod dotfiles;
 mod downloads;
 mod export;

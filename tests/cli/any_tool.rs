@@ -1,0 +1,149 @@
+//! `SOURCE:NAME`, `BOTSTRAP_PACKAGES`, the short form and `search`, against the stand-in for Homebrew.
+
+use crate::support::brew::Brew;
+use crate::support::{Machine, tool};
+
+const SAVED: &str = ".config/botstrap/optional-selections.env";
+const CATALOGUE: &str = "\
+groups:
+  - name: Everyday
+    id: everyday
+    select: multiple
+    more: true
+    items:
+      - {name: finder, description: Finds things, from: 'brew:find-it apt', bins: [fi]}
+      - {name: viewer, description: Shows pages, from: brew, verify: viewer --version}
+";
+
+fn mac() -> (Machine, Brew) {
+    let mut machine = Machine::with_core(&[tool("alpha", &[])]);
+    let path = format!("{}:/usr/local/bin", machine.env["PATH"].display());
+    machine.set("BOTSTRAP_TEST_OS", "darwin").set("PATH", path);
+    let brew = Brew::on(&mut machine);
+    for name in ["find-it", "finder-extras", "train"] {
+        brew.offer(name, "1.0");
+    }
+    machine.registry("optional/10-everyday.yaml", CATALOGUE);
+    (machine, brew)
+}
+
+#[test]
+fn a_named_package_goes_through_add_doctor_update_export_and_undo() {
+    let (machine, brew) = mac();
+    let added = machine.run(&["add", "fi", "brew:train", "--json"]).exits(0);
+    assert_eq!(added.statuses(), "finder:installed brew:train:installed");
+    assert_eq!(machine.run(&["doctor", "--json"]).exits(0).statuses(), "finder:present brew:train:present");
+    let preset = machine.run(&["export", "preset"]).exits(0).says("brew:train").says("finder").stdout;
+
+    brew.offer("train", "2.0");
+    let updated = machine.run(&["update", "--tools", "brew:train", "--json"]).exits(0);
+    assert_eq!(updated.tool("brew:train")["version"], "2.0");
+    machine.run(&["undo", "--yes"]).exits(0);
+    machine.run(&["undo", "--yes"]).exits(0);
+    assert_eq!(brew.installed(), "");
+
+    machine.run(&["install", "--preset", &machine.write("team.env", preset)]).exits(0);
+    assert_eq!(brew.installed(), "find-it train");
+    machine.run(&["remove", "brew:train", "fi"]).exits(0);
+    assert_eq!(brew.installed(), "");
+    assert!(!machine.read(SAVED).contains("train") && !machine.read(SAVED).contains("finder"));
+}
+
+#[test]
+fn a_package_that_the_manager_lacks_fails_and_is_not_saved() {
+    let (machine, _brew) = mac();
+    let added = machine.run(&["add", "brew:trian", "brew:train", "apt:train", "--json"]).exits(1);
+    assert_eq!(added.statuses(), "brew:trian:failed brew:train:installed apt:train:skipped");
+    assert!(machine.read(SAVED).contains("BOTSTRAP_PACKAGES=brew:train,apt:train\n"));
+    machine.run(&["doctor"]).exits(0);
+}
+
+#[test]
+fn a_name_that_looks_like_anything_else_is_refused_before_any_change() {
+    let (mut machine, _brew) = mac();
+    let before = machine.snapshot();
+    for (name, cause) in [
+        ("apt:--purge", "an option"),
+        ("apt:./local.deb", "a path"),
+        ("npm:../x", "a path"),
+        ("apt:sl;id", "only letters"),
+        ("apt:$(id)", "only letters"),
+        ("apt:sl-", "a hyphen"),
+        ("apt:", "a name must follow"),
+        ("github:owner", "OWNER/REPOSITORY"),
+        ("atp:sl", "did you mean `apt`"),
+    ] {
+        for command in ["add", "remove", "update"] {
+            machine.run(&[command, name]).exits(2).says(cause);
+        }
+    }
+    machine.set("BOTSTRAP_PACKAGES", "brew:-f");
+    machine.run(&["install", "--yes"]).exits(2).says("an option");
+    assert_eq!(machine.snapshot(), before);
+}
+
+#[test]
+fn packages_takes_a_tool_of_any_group_and_a_groups_own_variable_works_too() {
+    let (machine, brew) = mac();
+    let preset = machine.write("a.env", "BOTSTRAP_CORE_TOOLS=\nBOTSTRAP_PACKAGES=alpha,fi\n");
+    let installed = machine.run(&["install", "--json", "--preset", &preset]).exits(0);
+    assert_eq!(installed.statuses(), "alpha:installed finder:installed");
+    machine.run(&["remove", "finder"]).exits(0);
+    assert!(machine.read(SAVED).contains("BOTSTRAP_PACKAGES=alpha\n"));
+
+    machine.run(&["install", "--preset", &machine.write("b.env", "BOTSTRAP_EVERYDAY=finder\n")]).exits(0);
+    assert_eq!(brew.installed(), "find-it");
+    let wrong = machine.write("c.env", "BOTSTRAP_EVERYDAY=brew:train\n");
+    machine.run(&["plan", "--preset", &wrong]).exits(2).says("it belongs in BOTSTRAP_PACKAGES");
+}
+
+#[test]
+fn a_registry_may_require_a_named_package_or_a_command() {
+    let (machine, brew) = mac();
+    let mine = tool("mine", &["requires: ['brew:train', fi]"]);
+    machine.write(".config/botstrap/registry/core.yaml", format!("tools:\n{mine}"));
+    machine.run(&["add", "mine"]).exits(0);
+    assert_eq!(brew.installed(), "find-it train");
+    machine.run(&["remove", "brew:train"]).exits(2).says("mine requires brew:train");
+}
+
+#[test]
+fn a_built_in_name_or_group_gives_way_to_one_that_is_in_use() {
+    let (machine, brew) = mac();
+    let group = |id: &str, select: &str, name: &str| {
+        format!("  - name: {id}\n    select: {select}\n    items:\n{}", tool(name, &[]))
+    };
+    let groups = [group("ours", "multiple", "finder"), group("everyday", "single", "other")].concat();
+    machine.write(".config/botstrap/registry/optional.yaml", format!("groups:\n{groups}"));
+    machine.write(SAVED, "BOTSTRAP_OURS=finder\nBOTSTRAP_EVERYDAY=other\n");
+    let installed = machine.run(&["install", "--yes", "--json"]).exits(0);
+    assert_eq!(installed.statuses(), "alpha:installed finder:installed other:installed");
+    assert_eq!(brew.installed(), "");
+    assert_eq!(machine.run(&["list", "--json"]).tool("viewer")["group"], "more_everyday");
+}
+
+#[test]
+fn a_source_pulls_in_the_tool_that_provides_its_manager() {
+    let machine = Machine::built_in();
+    let plan = machine.run(&["plan", "npm:semver", "--platform", "linux-apt", "--json"]).exits(0);
+    assert_eq!(plan.statuses(), "mise:planned node:planned npm:semver:planned");
+    machine.stand_in("npm", "exit 1");
+    assert!(!machine.run(&["plan", "npm:semver", "--json"]).statuses().contains("node"));
+}
+
+#[test]
+fn an_unknown_name_gets_a_close_one_or_the_managers_package() {
+    let (machine, _brew) = mac();
+    machine.run(&["add", "fidner"]).exits(2).says("did you mean `finder`");
+    let far = machine.run(&["add", "train"]).exits(2).says("`botstrap add brew:train`");
+    assert!(!far.stderr.contains("did you mean"), "{}", far.stderr);
+}
+
+#[test]
+fn the_picker_keeps_more_tools_behind_a_key() {
+    let (machine, _brew) = mac();
+    let mut pty = machine.on_terminal(&["install"]);
+    pty.shows("More tools").no_longer_shows("finder").press("m").shows("[ ] finder").press(" m");
+    pty.shows("[✓] finder").no_longer_shows("viewer").confirm().exits(0);
+    assert!(machine.read(SAVED).contains("BOTSTRAP_PACKAGES=finder\n"));
+}
