@@ -108,6 +108,15 @@ impl NamedPackage {
         named.map_or(text.into(), |named| named.name().into())
     }
 
+    /// Whether `installed` is the version that was asked for, or under it. A tag or a range takes any.
+    pub fn accepts(&self, installed: &str) -> bool {
+        let asked = self.version.as_deref().map(|version| version.trim_start_matches('v'));
+        asked.filter(|asked| asked.split('.').all(|part| part.parse::<u64>().is_ok())).is_none_or(|asked| {
+            let rest = installed.trim_start_matches('v').strip_prefix(asked);
+            rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
+        })
+    }
+
     /// How it is saved.
     pub fn written(&self) -> String {
         self.with_version(self.name())
@@ -165,5 +174,18 @@ impl NamedPackage {
             None => format!("The release of {} on GitHub", self.package),
         };
         Tool { name: self.name(), description, install, named: Some(self), ..Tool::default() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_version_is_a_prefix_by_whole_numbers() {
+        let accepts = |text, installed| NamedPackage::parse(text).unwrap().accepts(installed);
+        assert!(accepts("npm:a@7.6", "7.6.3") && accepts("go:a.test/b@v1", "v1.2.0"));
+        assert!(accepts("npm:a", "1.0") && accepts("npm:a@next", "1.0"));
+        assert!(!accepts("npm:a@7.6", "7.60.0") && !accepts("npm:a@7.6", "7.5.0"));
     }
 }

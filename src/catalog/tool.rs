@@ -15,7 +15,7 @@ const TIMEOUT: Duration = Duration::from_secs(3600);
 const VERIFY_TIMEOUT: Duration = Duration::from_secs(20);
 
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
-#[schemars(deny_unknown_fields)]
+#[schemars(deny_unknown_fields, extend("anyOf" = [{"required": ["install"]}, {"required": ["from"]}]))]
 pub struct Tool {
     /// Lowercase letters, digits and hyphens; unique within the file.
     pub name: String,

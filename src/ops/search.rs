@@ -83,9 +83,12 @@ fn packages(host: &Host, query: &str, warn: &dyn Fn(&str)) -> Vec<Tool> {
     let word = query.split_whitespace().max_by_key(|word| word.len()).unwrap_or_default();
     // Only what could be a part of a name reaches a manager's command line.
     for manager in own_managers(host).into_iter().filter(|&manager| named(manager, word).is_some()) {
-        match ask(host, |cx| sources::manager(manager).offers(cx, &[word.to_owned()])) {
-            Ok(offers) => found.extend(offers.into_iter().filter_map(|(name, offer)| {
-                let tool = named(manager, &name).filter(|_| matches!(offer, Offer::Version(_)))?.into_tool();
+        match sources::manager(manager).search(host, word) {
+            Ok(packages) => found.extend(packages.into_iter().filter_map(|package| {
+                let mut tool = named(manager, &package.name)?.into_tool();
+                if !package.description.is_empty() {
+                    tool.description = package.description;
+                }
                 Some(((search.rank(&tool)?, tool.name.len()), tool))
             })),
             Err(error) => warn(&format!("cannot search {}: {error:#}", manager.name())),

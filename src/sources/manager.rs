@@ -35,7 +35,6 @@ pub trait PackageManager: Sync {
 
     /// The packages whose names hold `word`, best first, by the lists as they are. Needs no root,
     /// changes nothing, and gives up after some seconds.
-    #[allow(dead_code)]
     fn search(&self, _host: &Host, _word: &str) -> Result<Vec<Found>> {
         Ok(Vec::new())
     }

@@ -98,6 +98,53 @@ fn packages_takes_a_tool_of_any_group_and_a_groups_own_variable_works_too() {
 }
 
 #[test]
+fn a_version_is_saved_as_written_and_kept_until_another_is_named() {
+    let machine = Machine::new();
+    machine.stand_in(
+        "npm",
+        r#"[ "$1" = install ] || exit 0
+        for last; do :; done
+        mkdir -p ~/.local/lib/node_modules/@a/b
+        echo "{\"version\": \"${last##*@}.5\"}" >~/.local/lib/node_modules/@a/b/package.json"#,
+    );
+    for (typed, status, saved) in [
+        ("npm:@a/b@1.2", "installed", "1.2"),
+        ("npm:@a/b", "present", "1.2"),
+        ("npm:@a/b@2", "installed", "2"),
+    ] {
+        let added = machine.run(&["add", typed, "--json"]).exits(0);
+        assert_eq!(added.statuses(), format!("npm:@a/b:{status}"));
+        assert_eq!(added.tool("npm:@a/b")["version"], format!("{saved}.5"));
+        let text = machine.read(SAVED);
+        assert!(text.contains(&format!("npm:@a/b@{saved}")) && text.matches("npm:").count() == 1, "{text}");
+    }
+}
+
+#[test]
+fn search_lists_the_catalogue_and_then_the_manager() {
+    let (machine, _brew) = mac();
+    let names = |word: &str| {
+        let found = machine.run(&["search", word, "--json"]).exits(0).json();
+        let names = found["tools"].as_array().unwrap().iter().map(|tool| tool["name"].as_str().unwrap());
+        names.filter(|name| !name.starts_with("cask:")).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(names("finder"), "finder brew:finder-extras");
+    assert_eq!(names("pages"), "viewer");
+    assert_eq!(names("zzz"), "");
+    assert!(names("fi").starts_with("finder brew:"));
+}
+
+#[test]
+fn the_picker_installs_a_package_that_its_search_found() {
+    let (machine, brew) = mac();
+    let mut pty = machine.on_terminal(&["install"]);
+    pty.shows("alpha").press("/train").shows("[ ] brew:train").press(" ").shows("[✓] brew:train").press("\r");
+    pty.confirm().exits(0);
+    assert_eq!(brew.installed(), "train");
+    assert!(machine.read(SAVED).contains("BOTSTRAP_PACKAGES=brew:train\n"));
+}
+
+#[test]
 fn a_registry_may_require_a_named_package_or_a_command() {
     let (machine, brew) = mac();
     let mine = tool("mine", &["requires: ['brew:train', fi]"]);

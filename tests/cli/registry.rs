@@ -29,7 +29,7 @@ fn a_broken_registry_is_refused_with_file_line_and_cause() {
         (
             "core.yaml",
             "tools:\n  - name: a\n    description: d\n".into(),
-            "core.yaml:2: `tools`: missing field `install`",
+            "core.yaml:2: missing field `install`",
         ),
         ("core.yaml", "tools:\n\t- name: a\n".into(), "core.yaml:2: a tab"),
         ("core.yaml", "groups: []".into(), "missing field `tools`"),
@@ -99,6 +99,7 @@ fn the_built_in_files_are_clean_and_fit_the_schema() {
     }
     for wrong in [
         "tools: [{name: a}]",
+        "tools: [{name: a, description: d}]",
         "tools: [{name: a, description: d, install: {linux: {pakage: a}}}]",
         "tool: []",
     ] {

@@ -162,12 +162,17 @@ impl Survey {
             } else {
                 self.facts.stored.remove(&tool);
             }
-            let presence = match verdict.unwrap_or_else(|| self.presence_by_source(tool)) {
-                Ok(version) => Presence {
-                    present: true,
-                    version: version.or_else(|| store::version(&self.setup.host, name)),
-                    reason: None,
-                },
+            let version = verdict.unwrap_or_else(|| self.presence_by_source(tool)).and_then(|version| {
+                let version = version.or_else(|| store::version(&self.setup.host, name));
+                match (&self.setup.catalog.tools[tool].named, version) {
+                    (Some(named), Some(other)) if !named.accepts(&other) => {
+                        Err(anyhow::anyhow!("it is at {other}, and {} is wanted", named.written()).into())
+                    }
+                    (_, version) => Ok(version),
+                }
+            });
+            let presence = match version {
+                Ok(version) => Presence { present: true, version, reason: None },
                 Err(failure) => {
                     let reason = Some(failure.reason.clone());
                     failures.insert(tool, failure);
