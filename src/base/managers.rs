@@ -19,6 +19,12 @@ macro_rules! with_managers {
             Scoop: scoop::Scoop = Traits::new("scoop", &["scoop"]).on(&[Os::Windows]);
             Npm: npm::Npm = Traits::new("npm", &["npm"]).with_versions().provided_by("node"), npm "Global npm packages, installed without root.";
             Mise: mise::Mise = Traits::new("mise", &["mise"]).with_versions().with_paths().provided_by("mise"), mise "Tools for mise, each as `name@version`.";
+            Uv: uv::Uv = Traits::new("uv", &["uv"]).with_versions().provided_by("uv"), uv "Python programs, through `uv tool`.";
+            Cargo: cargo::Cargo = Traits::new("cargo", &["cargo"]).with_versions().provided_by("rust"), cargo "Crates for `cargo install`.";
+            Go: go::Go = Traits::new("go", &["go"]).with_versions().with_paths().provided_by("go"), go "Package paths for `go install`.";
+            Flatpak: flatpak::Flatpak = Traits::new("flatpak", &["flatpak"]).on(&[Os::Linux]).provided_by("flatpak").falling_back_on("flathub", "https://dl.flathub.org/repo/flathub.flatpakrepo"), flatpak "Ids of Flatpak apps, installed for the user.";
+            Mas: mas::Mas = Traits::new("mas", &["mas"]).on(&[Os::Darwin]).provided_by("mas"), mas "Numbers of apps in the Mac App Store.";
+            Vscode: vscode::Vscode = Traits::new("VS Code", &["code"]).with_versions().provided_by("vscode"), vscode "VS Code extensions, each as `publisher.name`.";
             Image: image::Image = Traits::new("container image", &["docker", "podman"]), image "Container images.";
         }
     };
@@ -44,6 +50,8 @@ pub struct Traits {
     pub has_paths_in_names: bool,
     /// The registry's tool that installs it, which a `SOURCE:NAME` requires where it is absent.
     pub provider: Option<&'static str>,
+    /// The name and URL of the repository for a source that names none.
+    pub usual_repository: Option<(&'static str, &'static str)>,
 }
 
 impl Traits {
@@ -58,6 +66,7 @@ impl Traits {
             takes_versions: false,
             has_paths_in_names: false,
             provider: None,
+            usual_repository: None,
         }
     }
 
@@ -88,6 +97,10 @@ impl Traits {
 
     const fn provided_by(self, tool: &'static str) -> Self {
         Self { provider: Some(tool), ..self }
+    }
+
+    const fn falling_back_on(self, name: &'static str, url: &'static str) -> Self {
+        Self { usual_repository: Some((name, url)), ..self }
     }
 
     const fn with_paths(self) -> Self {
@@ -129,7 +142,7 @@ impl Manager {
     }
 
     pub fn needs_root(self) -> bool {
-        self.traits().key.is_some() || self == Self::WingetMachine
+        self.traits().key.is_some() || matches!(self, Self::WingetMachine | Self::Mas)
     }
 
     /// The managers of Linux distributions.

@@ -73,6 +73,13 @@ pub struct Repository {
     pub components: List,
 }
 
+impl Repository {
+    pub fn usual_for(manager: Manager) -> Option<Self> {
+        let (name, url) = manager.traits().usual_repository?;
+        Some(Self { name: name.to_owned(), url: Some(url.to_owned()), ..Self::default() })
+    }
+}
+
 /// What botstrap fetches itself and keeps in its own store.
 #[derive(Debug, Clone)]
 #[expect(clippy::large_enum_variant, reason = "always boxed")]

@@ -14,6 +14,8 @@ const USER_DIRS: [&str; 5] =
 const LINUX_DIRS: [&str; 4] =
     ["/home/linuxbrew/.linuxbrew/bin", "~/.linuxbrew/bin", "/usr/local/bin", "/snap/bin"];
 const MACOS_DIRS: [&str; 2] = ["/opt/homebrew/bin", "/usr/local/bin"];
+/// Only the cask links `code` from here.
+const MACOS_VSCODE: &str = "/Applications/Visual Studio Code.app/Contents/Resources/app/bin";
 /// The `PATH` that a new window would get, which installers change behind a running process.
 const WINDOWS_PATHS: [&str; 2] =
     [r"HKLM\SYSTEM\CurrentControlSet\Control\Session Manager\Environment\Path", r"HKCU\Environment\Path"];
@@ -32,7 +34,8 @@ impl Host {
         match self.platform.os {
             // Ahead of /usr/bin, whose git and python are only stubs on a new Mac.
             Os::Darwin => {
-                first.extend(expand(&MACOS_DIRS).into_iter().filter(|dir| !inherited.contains(dir)))
+                first.extend(expand(&MACOS_DIRS).into_iter().filter(|dir| !inherited.contains(dir)));
+                last.extend(expand(&[MACOS_VSCODE]));
             }
             Os::Linux => last.extend(expand(&LINUX_DIRS)),
             Os::Windows => last.extend(self.path_in_settings()),

@@ -100,7 +100,9 @@ impl Thing {
     pub fn canonical(&self) -> Self {
         let Self::Package { manager, name } = self else { return self.clone() };
         let name = match (manager, name.rsplit_once('@')) {
-            (Manager::Npm, Some((name, _))) if !name.is_empty() => name,
+            // mise keeps several versions side by side.
+            (Manager::Mise, _) => name,
+            (_, Some((name, _))) if manager.traits().takes_versions && !name.is_empty() => name,
             (Manager::Brew | Manager::Cask | Manager::Scoop, _) => name.rsplit('/').next().unwrap_or(name),
             _ => name,
         };

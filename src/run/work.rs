@@ -87,8 +87,14 @@ fn single(setup: &Setup, step: &Step, work: &Work, achieved: &mut Achieved) -> R
             setup.doing(&[id], &format!("running its {name} snippet"));
             setup.run_snippet(id, text, &log).with_context(|| format!("{name} failed"))?;
         }
-        Work::AddRepository(manager, repository) => add_repository(setup, &cx, step, *manager, repository)
-            .with_context(|| format!("cannot add the repository {}", repository.name))?,
+        Work::AddRepository(manager, repository) => {
+            let orders = step.orders().filter(|order| order.manager == *manager);
+            let names: Vec<String> = orders.flat_map(|order| order.names.clone()).collect();
+            if sources::manager(*manager).needs_repository(&cx, &names)? {
+                add_repository(setup, &cx, step, *manager, repository)
+                    .with_context(|| format!("cannot add the repository {}", repository.name))?;
+            }
+        }
         Work::RemoveRepository { manager, name, digest } => {
             let kept = sources::manager(*manager).remove_repository(&cx, name, digest.as_deref());
             let kept = kept.with_context(|| format!("cannot remove the repository {name}"))?;

@@ -33,9 +33,10 @@ pub enum Brew {
 impl PackageManager for Brew {
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let listing = cx.run(self.command("list").arg("--versions").capture())?.stdout;
+        let listed = |name: &str| listing.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '));
         Ok(versions_of(names, |name| {
-            let versions =
-                listing.lines().find_map(|line| line.strip_prefix(short_name(name))?.strip_prefix(' '))?;
+            let name = short_name(name).to_lowercase();
+            let versions = listed(&name).or_else(|| listed(&self.behind_alias(cx.host, &name)?))?;
             let newer = |one, other| if version::at_least(one, other) { one } else { other };
             versions.split_whitespace().reduce(newer).map(str::to_owned)
         }))
@@ -78,6 +79,10 @@ impl PackageManager for Brew {
 
     fn add_repository(&self, cx: &Context<'_>, it: &Repository, announce: Announce<'_>) -> Result<()> {
         let Repository { name, url, .. } = it;
+        // brew has these without a tap, and refuses to add one.
+        if ["homebrew/core", "homebrew/cask"].iter().any(|own| own.eq_ignore_ascii_case(name)) {
+            return Ok(());
+        }
         let taps = cx.run(brew("tap").capture())?.stdout;
         if !taps.lines().any(|tap| tap.eq_ignore_ascii_case(name)) {
             announce(None)?;
@@ -138,6 +143,13 @@ impl Brew {
             Self::Formulae => "--formula",
             Self::Casks => "--cask",
         })
+    }
+
+    /// The installed formula that `alias` stands for. Each alias has a link to `Cellar/NAME/VERSION`.
+    fn behind_alias(self, host: &Host, alias: &str) -> Option<String> {
+        let program = host.which("brew").filter(|_| self == Self::Formulae)?;
+        let keg = program.ancestors().nth(2)?.join("opt").join(alias).read_link().ok()?;
+        Some(keg.parent()?.file_name()?.to_str()?.to_owned())
     }
 
     /// One unknown name fails the whole question, and each question takes brew a second: so halve.

@@ -1,16 +1,20 @@
 //! What several package managers need.
 
 use std::collections::HashMap;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result, bail};
 use serde::de::DeserializeOwned;
 
 use super::Context;
-use crate::host::{Command, Host, Output};
+use crate::base::split_version;
+use crate::host::{Command, CommandError, Host, Output};
 use crate::plan::Offer;
 
 const LOCK_WAIT: Duration = Duration::from_secs(300);
+/// The hold on a package that did not come from an index, and that the index's would replace.
+pub const OWN_BUILD: &str = "your own install from git or a file";
 
 /// The obstacle for a manager that needs one of `programs` on `PATH`.
 pub fn absence(host: &Host, programs: &[&str]) -> Option<String> {
@@ -24,6 +28,11 @@ pub fn absence(host: &Host, programs: &[&str]) -> Option<String> {
 /// A command whose output is parsed, and so must not be translated.
 pub fn query(program: &str) -> Command {
     Command::new(program).env("LC_ALL", "C").capture()
+}
+
+/// A command that runs in the home, so that the project in the current folder has no say.
+pub fn at_home(host: &Host, program: &str) -> Command {
+    Command::new(program).dir(&host.dirs.home)
 }
 
 /// A command that runs as root, and whose messages are matched. Install scripts still get UTF-8.
@@ -54,6 +63,36 @@ pub fn when_unlocked(
         }
         cx.host.interrupt.sleep(Duration::from_secs(1))?;
     }
+}
+
+/// `output` as a failure, whatever its status, with `what` went wrong before that.
+pub fn failure(output: Output, what: &str) -> anyhow::Error {
+    let error = output.into_error();
+    CommandError { ending: format!("{what} ({})", error.ending), ..error }.into()
+}
+
+/// Checks the install of `spec`. One of `signs` in a failure means that there is no such package.
+pub fn lacks_or_checked(output: Output, spec: &str, signs: &[impl AsRef<str>]) -> Result<()> {
+    if !output.success() && signs.iter().any(|sign| output.mentions(sign.as_ref())) {
+        return Err(failure(output, &format!("it has no package {spec}")));
+    }
+    output.checked().map(drop)
+}
+
+/// The version that `name@version` keeps to, without a `v` before its numbers.
+pub fn wanted_version(spec: &str) -> Option<&str> {
+    let version = split_version(spec).1.filter(|version| *version != "latest")?;
+    Some(
+        version
+            .strip_prefix('v')
+            .filter(|it| it.starts_with(|c: char| c.is_ascii_digit()))
+            .unwrap_or(version),
+    )
+}
+
+/// Null if the file is absent or not JSON.
+pub fn json_at(path: &Path) -> serde_json::Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap_or_default()).unwrap_or_default()
 }
 
 /// A package's name without its tap or bucket.

@@ -8,10 +8,10 @@ use super::{Context, PackageManager};
 use crate::base::RootAccess;
 use crate::host::daemon::engine;
 use crate::host::{Command, Output};
-use crate::plan::Offer;
 
 const SHORT_ID: usize = 12;
 
+/// It makes no offers: registries ration their answers, and deny a private image as they do a missing one.
 pub struct Image;
 
 impl PackageManager for Image {
@@ -27,11 +27,6 @@ impl PackageManager for Image {
             }
         }
         Ok(ids)
-    }
-
-    /// Only a pull tells: registries ration their answers, and deny a private image as they do a missing one.
-    fn offers(&self, _: &Context<'_>, _: &[String]) -> Result<HashMap<String, Offer>> {
-        Ok(HashMap::new())
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {

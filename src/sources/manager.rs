@@ -1,4 +1,5 @@
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
@@ -20,6 +21,11 @@ pub trait PackageManager: Sync {
         None
     }
 
+    /// Where it puts programs, if `PATH` may lack that folder. It starts no process either.
+    fn program_dir(&self, _host: &Host) -> Option<PathBuf> {
+        None
+    }
+
     /// The version of each of `names` that is fully installed. Needs no root and no network.
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>>;
 
@@ -31,7 +37,9 @@ pub trait PackageManager: Sync {
 
     /// What the manager would install for each of `names`, by the lists as they are. Needs no root
     /// and changes nothing. A name left out counts as [`Offer::Unknown`].
-    fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>>;
+    fn offers(&self, _cx: &Context<'_>, _names: &[String]) -> Result<HashMap<String, Offer>> {
+        Ok(HashMap::new())
+    }
 
     /// The packages whose names hold `word`, best first, by the lists as they are. Needs no root,
     /// changes nothing, and gives up after some seconds.
@@ -52,6 +60,11 @@ pub trait PackageManager: Sync {
     /// Whether the lists that [`Self::refresh`] failed to fetch, saying `said`, may hold newer `names`.
     fn may_be_behind(&self, _cx: &Context<'_>, _names: &[String], _said: &[String]) -> bool {
         true
+    }
+
+    /// Whether `names` need their source's repository, since those that are there do not serve.
+    fn needs_repository(&self, _cx: &Context<'_>, _names: &[String]) -> Result<bool> {
+        Ok(true)
     }
 
     /// Makes the repository's packages installable, unless the system has it already.

@@ -3,10 +3,14 @@
 mod apk;
 mod apt;
 mod brew;
+mod cargo;
 mod common;
 mod dnf;
+mod flatpak;
+mod go;
 mod image;
 mod manager;
+mod mas;
 mod mise;
 mod npm;
 mod pacman;
@@ -17,10 +21,12 @@ mod search;
 pub mod store;
 #[cfg(all(test, unix))]
 mod tests;
+mod uv;
+mod vscode;
 mod winget;
 mod zypper;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use manager::{Announce, PackageManager};
@@ -56,6 +62,11 @@ macro_rules! define_manager {
     };
 }
 with_managers!(define_manager);
+
+/// The folders in which `managers` put programs, of those that have one of their own.
+pub fn program_dirs(managers: impl IntoIterator<Item = Manager>, host: &Host) -> Vec<PathBuf> {
+    managers.into_iter().filter_map(|which| manager(which).program_dir(host)).collect()
+}
 
 /// Whether `which` is the manager of a system that is updated as a whole. It still knows what it has.
 pub fn is_read_only(which: Manager, host: &Host) -> bool {

@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::common::{json_in, offer_each, short_name, versions_of};
+use super::common::{failure, json_at, json_in, offer_each, short_name, versions_of};
 use super::{Announce, Context, Found, PackageManager, search};
 use crate::base::{entries, version};
 use crate::catalog::Repository;
-use crate::host::{Command, CommandError, Host, Output};
+use crate::host::{Command, Host};
 use crate::plan::Offer;
 
 pub struct Scoop;
@@ -38,8 +38,7 @@ impl PackageManager for Scoop {
                 let name =
                     name.strip_suffix(".json").filter(|it| it.to_lowercase().contains(&word.to_lowercase()));
                 let Some(name) = name else { continue };
-                let manifest = std::fs::read(&file).unwrap_or_default();
-                let manifest: serde_json::Value = serde_json::from_slice(&manifest).unwrap_or_default();
+                let manifest = json_at(&file);
                 let name = if bucket == "main" { name.to_owned() } else { format!("{bucket}/{name}") };
                 packages.push((name, manifest["description"].as_str().unwrap_or_default().to_owned()));
             }
@@ -153,11 +152,6 @@ fn update(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn failure(output: Output, what: &str) -> anyhow::Error {
-    let error = output.into_error();
-    CommandError { ending: format!("{what} ({})", error.ending), ..error }.into()
 }
 
 #[derive(Deserialize)]

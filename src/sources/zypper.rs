@@ -155,7 +155,7 @@ fn table() -> Command {
 }
 
 fn search(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<Output> {
-    let search = table().args(["search", "--details", "--match-exact", "--type=package"]);
+    let search = table().args(["search", "--details", "--match-exact", "--case-sensitive", "--type=package"]);
     unlocked(cx, &search.args(options).args(names))
 }
 

@@ -11,7 +11,7 @@ pub use remove::{NO_UNINSTALL, Removal};
 
 use super::{Action, Effect, Facts, Intent, Step, Thing, Work, calls_sudo};
 use crate::base::{Os, RootAccess};
-use crate::catalog::{Catalog, Key, Keyed, Manager, Method, Source, Tool, ToolId};
+use crate::catalog::{Catalog, Key, Keyed, Manager, Method, Repository, Source, Tool, ToolId};
 use crate::selection::Selection;
 
 pub struct Resolver<'a> {
@@ -62,6 +62,9 @@ impl Resolver<'_> {
         map.get(key).iter().cloned().map(move |mut source| {
             if let Method::Packages(packages) = &mut source.method {
                 packages.manager = packages.manager.or(key.manager(&self.facts.platform));
+                if packages.repository.is_none() {
+                    packages.repository = packages.manager.and_then(Repository::usual_for);
+                }
                 let is_absent =
                     |manager| !self.facts.is_surveyed || self.facts.unusable.contains_key(&manager);
                 let is_ours = |name: &str| {

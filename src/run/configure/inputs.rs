@@ -1,6 +1,6 @@
 //! What configuration is worked out from, and the values that templates see.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -9,11 +9,13 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::base::{decode, yaml};
-use crate::catalog::{Assets, Tool, ToolId, variables};
+use crate::catalog::{Assets, Manager, Tool, ToolId, variables};
 use crate::dotfiles::template::{self, Templates};
 use crate::host::{Host, documents_dir};
+use crate::plan::Thing;
 use crate::run::{Event, Setup};
 use crate::selection::Selection;
+use crate::sources;
 use crate::state::History;
 
 pub(super) struct Inputs<'a> {
@@ -72,9 +74,19 @@ impl<'a> Inputs<'a> {
         let own = own.map(|folder| self.host.dirs.expand(folder)).filter(|folder| folder.is_absolute());
         let all: indexmap::IndexSet<PathBuf> = std::iter::once(self.host.dirs.bin.clone())
             .chain(own)
+            .chain(sources::program_dirs(self.managers(), self.host))
             .chain(super::predecessor::folders(self.host))
             .collect();
         all.into_iter().collect()
+    }
+
+    /// The managers of the packages that botstrap has installed, or that are selected by name.
+    fn managers(&self) -> BTreeSet<Manager> {
+        let installed = self.history.effects.iter().filter_map(|effect| match effect.thing {
+            Thing::Package { manager, .. } if effect.is_open() => Some(manager),
+            _ => None,
+        });
+        installed.chain(self.tools().filter_map(|tool| tool.named.as_ref()?.manager)).collect()
     }
 
     /// A theme is a selected tool that has a palette.

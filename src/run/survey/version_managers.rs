@@ -4,10 +4,13 @@ use std::path::PathBuf;
 
 use super::Survey;
 use crate::base::version::Version;
+use crate::catalog::Manager;
 use crate::host::Host;
+use crate::sources;
 
 impl Survey {
-    /// Notes which tools they manage, and lets later commands fall back on their newest versions.
+    /// Notes which tools they manage, and lets later commands fall back on their newest versions, and on
+    /// the folders in which package managers put programs.
     pub(super) fn look_for_version_managers(&mut self) {
         let (setup, mut folders) = (&self.setup, Vec::new());
         for (id, tool) in
@@ -21,6 +24,7 @@ impl Survey {
                 }
             }
         }
+        folders.extend(sources::program_dirs(Manager::EVERY.iter().copied(), &setup.host));
         setup.host.set_fallback_dirs(folders);
     }
 }

@@ -55,7 +55,9 @@ impl PackageManager for Apt {
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
         let policy = policy(cx, names)?;
         let candidates = candidates(&policy);
-        let otherwise = if !has_lists() || names.iter().all(|name| candidates.contains_key(name.as_str())) {
+        // apt leaves out the processor of a name if it is the system's own.
+        let candidate = |name: &str| candidates.get(name).or_else(|| candidates.get(name.split_once(':')?.0));
+        let otherwise = if !has_lists() || names.iter().all(|name| candidate(name).is_some()) {
             Offer::Unknown
         } else if has_every_list(cx)? {
             Offer::Lacking
@@ -63,9 +65,7 @@ impl PackageManager for Apt {
             Offer::Unlisted
         };
         let offer = |name: &String| {
-            candidates
-                .get(name.as_str())
-                .map_or(otherwise.clone(), |found| Offer::Version((*found).to_owned()))
+            candidate(name).map_or(otherwise.clone(), |found| Offer::Version((*found).to_owned()))
         };
         Ok(names.iter().map(|name| (name.clone(), offer(name))).collect())
     }

@@ -1,0 +1,131 @@
+//! Rust programs, which `cargo install` builds.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result};
+use serde::Deserialize;
+
+use super::common::{OWN_BUILD, at_home, json_at, lacks_or_checked, versions_of, wanted_version};
+use super::{Context, PackageManager};
+use crate::base::{read_if_present, split_version};
+use crate::host::{Command, Host};
+
+pub struct Cargo;
+
+impl PackageManager for Cargo {
+    fn program_dir(&self, host: &Host) -> Option<PathBuf> {
+        Some(root(host).join("bin"))
+    }
+
+    fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let crates = crates(cx.host)?;
+        Ok(versions_of(names, |spec| Some(find(&crates, spec)?.version.clone())))
+    }
+
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let crates = crates(cx.host)?;
+        Ok(versions_of(names, |spec| find(&crates, spec)?.index().is_none().then(|| OWN_BUILD.to_owned())))
+    }
+
+    fn has_transactions(&self) -> bool {
+        false
+    }
+
+    /// It upgrades too, and builds nothing if the newest version that a name allows is there.
+    fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        names.iter().try_for_each(|spec| install(cx, spec, false))
+    }
+
+    fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        names.iter().try_for_each(|spec| install(cx, spec, true))
+    }
+
+    fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        cx.run(cargo(cx.host, "uninstall").arg("--").args(names.iter().map(|spec| split_version(spec).0)))
+            .map(drop)
+    }
+}
+
+fn cargo(host: &Host, action: &str) -> Command {
+    at_home(host, "cargo").args([action, "--color=never", "--root"]).arg(root(host))
+}
+
+fn install(cx: &Context<'_>, spec: &str, even_if_current: bool) -> Result<()> {
+    let name = split_version(spec).0;
+    // To cargo, `=1.2` is every version under that prefix.
+    let sign = |version: &str| if version.starts_with(|c: char| c.is_ascii_digit()) { "=" } else { "" };
+    let version = wanted_version(spec).map(|version| format!("--version={}{version}", sign(version)));
+    let kept = find(&crates(cx.host)?, spec).map(|it| it.settings(cx.host)).unwrap_or_default();
+    let command = cargo(cx.host, "install").arg("--locked").args(version).args(kept);
+    let mut output = cx.run_unchecked(command.clone().args(["--", name]))?;
+    // Only now is it sure that `--force` replaces no program but the crate's own.
+    if even_if_current && output.mentions("is already installed") {
+        output = cx.run_unchecked(command.args(["--force", "--", name]))?;
+    }
+    lacks_or_checked(output, spec, &[format!("could not find `{name}`")])
+}
+
+/// Where cargo installs, by its own order of settings.
+fn root(host: &Host) -> PathBuf {
+    let home = host.env.path("CARGO_HOME").unwrap_or_else(|| host.dirs.home.join(".cargo"));
+    let configured = |file: &str| {
+        let settings: toml::Table = std::fs::read_to_string(home.join(file)).ok()?.parse().ok()?;
+        Some(home.parent()?.join(settings.get("install")?.get("root")?.as_str()?))
+    };
+    let set = host.env.path("CARGO_INSTALL_ROOT");
+    set.or_else(|| ["config", "config.toml"].into_iter().find_map(configured)).unwrap_or(home)
+}
+
+struct Crate {
+    /// `name version (source)`.
+    id: String,
+    name: String,
+    version: String,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Record {
+    v1: HashMap<String, Vec<String>>,
+}
+
+/// The crates of which a program is still there. The older of cargo's two records is the one that
+/// other installers keep up too.
+fn crates(host: &Host) -> Result<Vec<Crate>> {
+    let root = root(host);
+    let file = root.join(".crates.toml");
+    let record: Record = toml::from_slice(&read_if_present(&file)?.unwrap_or_default())
+        .with_context(|| format!("cannot read {}", file.display()))?;
+    let found = |(id, programs): (String, Vec<String>)| {
+        let (name, rest) = id.split_once(' ')?;
+        let (name, version) = (name.to_owned(), rest.split(' ').next()?.to_owned());
+        programs.iter().any(|it| root.join("bin").join(it).exists()).then_some(Crate { id, name, version })
+    };
+    Ok(record.v1.into_iter().filter_map(found).collect())
+}
+
+fn find<'a>(crates: &'a [Crate], spec: &str) -> Option<&'a Crate> {
+    crates.iter().find(|it| it.name == split_version(spec).0)
+}
+
+impl Crate {
+    /// The registry that it came from, if it came from one.
+    fn index(&self) -> Option<&str> {
+        let source = self.id.split_once('(')?.1.strip_suffix(')')?;
+        source.strip_prefix("registry+").or(source.starts_with("sparse+").then_some(source))
+    }
+
+    /// The options that keep its registry and its features, which cargo would forget.
+    fn settings(&self, host: &Host) -> Vec<String> {
+        let other = self.index().filter(|index| !index.ends_with("/crates.io-index"));
+        let mut options = Vec::from_iter(other.map(|index| format!("--index={index}")));
+        let record = json_at(&root(host).join(".crates2.json"));
+        let built = &record["installs"][&self.id];
+        let features = built["features"].as_array().into_iter().flatten().filter_map(|it| it.as_str());
+        options.extend(features.map(|feature| format!("--features={feature}")));
+        let switches = ["all_features", "no_default_features"].into_iter().filter(|it| built[it] == true);
+        options.extend(switches.map(|switch| format!("--{}", switch.replace('_', "-"))));
+        options
+    }
+}

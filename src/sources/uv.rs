@@ -1,0 +1,241 @@
+//! Python programs, each in an environment of its own, through `uv tool`.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::common::{OWN_BUILD, at_home, lacks_or_checked, versions_of, wanted_version};
+use super::{Context, PackageManager};
+use crate::base::{entries, split_version};
+use crate::host::{Command, Host};
+
+pub struct Uv;
+
+impl PackageManager for Uv {
+    fn program_dir(&self, host: &Host) -> Option<PathBuf> {
+        let set = host.env.path("UV_TOOL_BIN_DIR").or_else(|| host.env.path("XDG_BIN_HOME"));
+        let beside_data = || Some(host.env.path("XDG_DATA_HOME")?.parent()?.join("bin"));
+        Some(set.or_else(beside_data).unwrap_or_else(|| host.dirs.bin.clone()))
+    }
+
+    /// From uv's receipts, since `uv tool list` also has a tool whose commands are gone.
+    fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let tools = tools(cx)?;
+        Ok(versions_of(names, |spec| {
+            let tool = Installed::read(&tools, spec)?;
+            tool.commands().any(|command| tool.owns(command)).then(|| tool.version())?
+        }))
+    }
+
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let tools = tools(cx)?;
+        Ok(versions_of(names, |spec| {
+            let is_from_elsewhere =
+                !Installed::read(&tools, spec)?.receipt.requirements.first()?.is_from_an_index();
+            is_from_elsewhere.then(|| OWN_BUILD.to_owned())
+        }))
+    }
+
+    fn has_transactions(&self) -> bool {
+        false
+    }
+
+    fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        let tools = tools(cx)?;
+        for spec in names {
+            match Installed::read(&tools, spec) {
+                // Its environment is there without its commands.
+                Some(tool) => {
+                    tool.check_commands(cx.host)?;
+                    install(cx, spec, &tool.settings(), Some("--reinstall"))?;
+                }
+                None => install(cx, spec, &[], None)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        let tools = tools(cx)?;
+        for spec in names {
+            let Some(tool) = Installed::read(&tools, spec) else { continue };
+            tool.check_commands(cx.host)?;
+            let recorded = tool.receipt.requirements.first().and_then(|it| it.specifier.as_deref());
+            let is_users_limit = recorded.is_some_and(|it| version_in(it).is_none());
+            let wanted = wanted_version(spec);
+            // `upgrade` keeps all that the tool was installed with, its limit on versions too.
+            if recorded.and_then(version_in) == wanted || (is_users_limit && wanted.is_none()) {
+                cx.run(uv(cx.host, "upgrade").args(["--", &package(spec)]))?;
+            } else {
+                install(cx, spec, &tool.settings(), Some("--upgrade"))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        cx.run(uv(cx.host, "uninstall").arg("--").args(names.iter().map(|spec| package(spec)))).map(drop)
+    }
+
+    /// uv deletes whatever has the name of one of the tool's commands.
+    fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
+        let tools = tools(cx)?;
+        let installed = names.iter().filter_map(|spec| Installed::read(&tools, spec));
+        Ok(installed.flat_map(|tool| tool.replaced_commands(cx.host)).collect())
+    }
+}
+
+fn uv(host: &Host, action: &str) -> Command {
+    at_home(host, "uv").args(["tool", action, "--color=never", "--no-progress"])
+}
+
+fn tools(cx: &Context<'_>) -> Result<PathBuf> {
+    Ok(cx.run(uv(cx.host, "dir").arg("--no-cache").capture())?.stdout.trim_end_matches(['\r', '\n']).into())
+}
+
+fn install(cx: &Context<'_>, spec: &str, settings: &[String], option: Option<&str>) -> Result<()> {
+    let requirement =
+        split_version(spec).0.to_owned() + &wanted_version(spec).map(specifier).unwrap_or_default();
+    let output =
+        cx.run_unchecked(uv(cx.host, "install").args(option).args(settings).args(["--", &requirement]))?;
+    let name = package(spec);
+    let signs = [
+        format!("Because {name} was not found"),
+        format!("no version of {name}"),
+        format!("Because only {name}"),
+    ];
+    lacks_or_checked(output, spec, &signs)
+}
+
+/// The versions under a prefix. The lower limit rules none out, and tells our specifiers from the user's.
+fn specifier(version: &str) -> String {
+    let is_prefix = version.chars().all(|c| c.is_ascii_digit() || c == '.');
+    format!(">={version},=={version}{}", if is_prefix { ".*" } else { "" })
+}
+
+/// The reverse of [`specifier`], whose parts uv may reorder.
+fn version_in(specifier: &str) -> Option<&str> {
+    let part = |sign| specifier.split(',').find_map(|part| part.trim().strip_prefix(sign));
+    part(">=").filter(|lowest| part("==").is_some_and(|it| it.trim_end_matches(".*") == *lowest))
+}
+
+/// The name as Python compares names, without extras or a version.
+fn package(spec: &str) -> String {
+    let name = spec.split(|c: char| !c.is_ascii_alphanumeric() && !"-_.".contains(c)).next().unwrap_or(spec);
+    name.split(['-', '_', '.']).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-").to_lowercase()
+}
+
+struct Installed {
+    name: String,
+    folder: PathBuf,
+    receipt: Receipt,
+}
+
+#[derive(Deserialize)]
+struct Receipt {
+    /// The tool's own comes first.
+    requirements: Vec<Requirement>,
+    entrypoints: Vec<Entrypoint>,
+    python: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Requirement {
+    name: String,
+    specifier: Option<String>,
+    #[serde(default)]
+    extras: Vec<String>,
+    #[serde(flatten)]
+    rest: toml::Table,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case")]
+struct Entrypoint {
+    install_path: PathBuf,
+}
+
+impl Requirement {
+    fn is_from_an_index(&self) -> bool {
+        !["git", "url", "path", "directory", "editable"].iter().any(|place| self.rest.contains_key(*place))
+    }
+}
+
+impl Installed {
+    fn read(tools: &Path, spec: &str) -> Option<Self> {
+        let name = package(spec);
+        let folder = tools.join(&name);
+        let text = std::fs::read_to_string(folder.join("uv-receipt.toml")).ok()?;
+        let receipt = toml::from_str::<HashMap<String, Receipt>>(&text).ok()?.remove("tool")?;
+        Some(Self { name, folder, receipt })
+    }
+
+    fn version(&self) -> Option<String> {
+        let libraries = entries(self.folder.join("lib")).chain([self.folder.join("Lib")]);
+        libraries.flat_map(|it| entries(it.join("site-packages"))).find_map(|path| {
+            let (name, version) = path.file_name()?.to_str()?.strip_suffix(".dist-info")?.rsplit_once('-')?;
+            (package(name) == self.name).then(|| version.to_owned())
+        })
+    }
+
+    fn commands(&self) -> impl Iterator<Item = &Path> {
+        self.receipt.entrypoints.iter().map(|it| it.install_path.as_path())
+    }
+
+    /// A command is a link into the environment, but on Windows a copy.
+    fn owns(&self, command: &Path) -> bool {
+        let (Ok(real), Ok(folder)) = (command.canonicalize(), self.folder.canonicalize()) else {
+            return false;
+        };
+        real.starts_with(folder) || self.folder.join("Scripts").is_dir()
+    }
+
+    fn replaced_commands(&self, host: &Host) -> Vec<String> {
+        self.commands().filter(|it| it.exists() && !self.owns(it)).map(|it| host.dirs.pretty(it)).collect()
+    }
+
+    /// uv would overwrite them.
+    fn check_commands(&self, host: &Host) -> Result<()> {
+        match self.replaced_commands(host).first() {
+            Some(command) => anyhow::bail!("{command} came from another installer, and uv would replace it"),
+            None => Ok(()),
+        }
+    }
+
+    /// The options that keep the Python and the further packages that it was installed with.
+    fn settings(&self) -> Vec<String> {
+        let with = self.receipt.requirements.iter().skip(1).map(|it| {
+            let place = |key: &str| it.rest.get(key).and_then(toml::Value::as_str);
+            let file =
+                ["url", "path", "directory", "editable"].into_iter().find_map(place).map(str::to_owned);
+            let limit = match file.or(place("git").map(|url| format!("git+{url}"))) {
+                Some(place) => format!(" @ {place}"),
+                None => it.specifier.clone().unwrap_or_default(),
+            };
+            format!("--with={}[{}]{limit}", it.name, it.extras.join(","))
+        });
+        with.chain(self.receipt.python.iter().map(|python| format!("--python={python}"))).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn our_limits_are_told_from_the_users() {
+        for version in ["1", "1.2.3", "2.0rc1"] {
+            assert_eq!(version_in(&specifier(version)), Some(version));
+        }
+        for theirs in ["==1.*", ">=1", ">=1.2, ==1.*"] {
+            assert_eq!(version_in(theirs), None);
+        }
+    }
+
+    #[test]
+    fn every_spelling_names_one_package() {
+        assert_eq!(package("Two_.Words[extra]@1.0"), "two-words");
+    }
+}
