@@ -35,13 +35,18 @@ impl Syntax {
     }
 }
 
-/// A unified diff without file headers.
+/// A unified diff without file headers or unchanged lines, since rc files and git's config hold tokens.
 pub fn diff(old: &[u8], new: &[u8]) -> String {
     if old.contains(&0) || new.contains(&0) {
         return format!("not text: {} bytes become {}\n", old.len(), new.len());
     }
-    let (old, new) = (String::from_utf8_lossy(old), String::from_utf8_lossy(new));
+    // A last line that only gains its end is unchanged too.
+    let ended = |text: &[u8]| {
+        let end = if text.is_empty() || text.ends_with(b"\n") { "" } else { "\n" };
+        String::from_utf8_lossy(text).into_owned() + end
+    };
+    let (old, new) = (ended(old), ended(new));
     let mut config = similar::TextDiff::configure();
     config.timeout(std::time::Duration::from_secs(1));
-    config.diff_lines(&*old, &*new).unified_diff().context_radius(2).to_string()
+    config.diff_lines(&old, &new).unified_diff().context_radius(0).to_string()
 }

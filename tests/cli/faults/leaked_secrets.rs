@@ -56,3 +56,18 @@ fn hooks_and_verifies_are_shown_without_their_secrets() {
         assert!(!(ran.stdout + &ran.stderr).contains("SECRET"), "{command}");
     }
 }
+
+#[test]
+fn a_diff_shows_none_of_the_users_lines_around_a_block() {
+    let machine = crate::dotfiles::with_configs(&[]);
+    machine.write(".bashrc", "export FIRST=SECRET\ntrue\nexport LAST=SECRET");
+    machine.write(".config/git/config", "[github]\n\ttoken = SECRET\n");
+    let shows_only_ours = |command: &[&str]| {
+        let ran = machine.run(command).exits(0).says("init.bash").says("botstrap/gitconfig");
+        assert!(!(ran.stdout + &ran.stderr).contains("SECRET"), "{command:?}");
+    };
+    shows_only_ours(&["plan"]);
+    shows_only_ours(&["plan", "--json"]);
+    machine.run(&["install", "--yes"]).exits(0);
+    shows_only_ours(&["undo", "--dry-run", "--json"]);
+}
