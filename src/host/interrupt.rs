@@ -63,6 +63,13 @@ impl Interrupt {
         result
     }
 
+    /// Stops all work while `wait` runs, and does not count as a request afterwards.
+    pub fn raised_during(&self, wait: impl FnOnce()) {
+        self.raise();
+        wait();
+        self.count.send_modify(|count| *count = count.saturating_sub(1));
+    }
+
     pub fn is_raised(&self) -> bool {
         *self.count.borrow() > 0
     }

@@ -22,15 +22,15 @@ use crate::run::Report;
 pub fn pick_and_install(mut session: Session) -> Result<Option<Report>> {
     let mut background = probe::Background::new(session.cx.jobs);
     let (host, display) = (session.cx.host.clone(), Display::open(&session.cx.host)?);
-    let report = match pick::run(&mut session, &display, &mut background)? {
-        Some(picker) => watch::run(session, display, picker.theme().copied(), &background.limit)?,
-        None => {
+    let report = match pick::run(&mut session, &display, &mut background) {
+        Ok(Some(picker)) => watch::run(session, display, picker.theme().copied(), &background.limit),
+        quit_or_failed => {
             drop(display);
-            None
+            quit_or_failed.map(|_| None)
         }
     };
     background.end(&host.interrupt);
-    Ok(report)
+    report
 }
 
 /// Asks for one of `options`, each a name and a description. `None` if the user backs out.

@@ -57,10 +57,11 @@ impl Background {
 
     /// Stops whatever still runs, so that no process outlives botstrap.
     pub fn end(self, interrupt: &Interrupt) {
-        interrupt.raise();
-        for thread in self.threads {
-            let _ = thread.join();
-        }
+        interrupt.raised_during(|| {
+            for thread in self.threads {
+                let _ = thread.join();
+            }
+        });
     }
 }
 

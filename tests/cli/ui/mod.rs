@@ -104,6 +104,19 @@ fn the_first_frame_and_the_keys_do_not_wait_for_a_probe_and_quitting_ends_it() {
 }
 
 #[test]
+fn an_error_ends_a_probe_too_and_is_no_interrupt() {
+    let slow = tool("slow", &["verify: echo $$ >~/pid; sleep 100", "verify_timeout: 100"]);
+    let machine = Machine::with_core(&[slow, tool("other", &[])]);
+    machine.write(".local/state/botstrap/lock/a-folder-cannot-be-locked", "");
+    let mut pty = machine.on_terminal(&["install"]);
+    pty.shows("checking…").press(" ").shows("[ ] slow");
+    crate::support::eventually("the probe", || machine.read("pid").ends_with('\n'));
+    pty.confirm().exits(1).shows("error");
+    let probe = nix::unistd::Pid::from_raw(machine.read("pid").trim().parse().unwrap());
+    crate::support::eventually("the probe's end", || nix::sys::signal::kill(probe, None).is_err());
+}
+
+#[test]
 fn with_one_job_no_two_verifies_overlap() {
     let verify = "verify: mkdir ~/busy || touch ~/overlapped; sleep 0.05; rmdir ~/busy";
     let machine = Machine::with_core(&["a", "b", "c", "d"].map(|name| tool(name, &[verify])));
