@@ -18,6 +18,8 @@ pub struct Facts {
     pub installed: HashMap<(Manager, String), Option<String>>,
     /// The packages that the user holds, each with a sentence that says so.
     pub held: HashMap<(Manager, String), String>,
+    /// The packages that the manager's own configuration asks for, so that no install makes them botstrap's.
+    pub configured: HashSet<(Manager, String)>,
     pub offers: HashMap<(Manager, String), Offer>,
     /// Tools in botstrap's own store.
     pub stored: HashSet<ToolId>,
@@ -51,6 +53,7 @@ impl Facts {
             presence: foldhash::HashMap::default(),
             installed: HashMap::new(),
             held: HashMap::new(),
+            configured: HashSet::new(),
             offers: HashMap::new(),
             stored: HashSet::new(),
             effects: HashMap::new(),

@@ -1,6 +1,6 @@
 //! What a plan leaves undone unless the user asks for it: further steps, and taking a tool over.
 
-use super::{Action, Resolver, Step};
+use super::{Action, Effect, EffectState, Resolver, Step};
 use crate::catalog::{ToolId, variables};
 
 /// It is taken by adding `name` to the selection's `variable`.
@@ -51,8 +51,8 @@ impl Resolver<'_> {
 
     /// The user's own version manager for `id`, as long as botstrap has not installed the tool.
     pub(super) fn rival(&self, id: ToolId) -> Option<&String> {
-        let installs = self.facts.effects_of(id).iter().filter(|it| it.state == super::EffectState::Done);
-        if installs.count() > 0 { None } else { self.facts.managed_by.get(&id) }
+        let is_install = |it: &Effect| it.thing.is_whole_tool() && it.state == EffectState::Done;
+        if self.facts.effects_of(id).iter().any(is_install) { None } else { self.facts.managed_by.get(&id) }
     }
 
     /// Whether `id` is to be installed although the user's own version manager has it.

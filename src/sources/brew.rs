@@ -42,6 +42,15 @@ impl PackageManager for Brew {
         }))
     }
 
+    /// From the links that `brew pin` makes, since asking brew takes a second.
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let pins = if *self == Self::Casks { "var/homebrew/pinned_casks" } else { "var/homebrew/pinned" };
+        let folder = cx.host.which("brew").and_then(|brew| Some(brew.ancestors().nth(2)?.join(pins)));
+        Ok(versions_of(names, |name| {
+            folder.as_ref()?.join(short_name(name)).is_symlink().then(|| "brew pin".to_owned())
+        }))
+    }
+
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
         // Reading a tap's package runs the tap's code, which has to wait for the install.
         let names: Vec<String> = names.iter().filter(|name| !name.contains('/')).cloned().collect();

@@ -35,6 +35,12 @@ pub trait PackageManager: Sync {
         Ok(HashMap::new())
     }
 
+    /// Those of `names`, installed or not, that a file of the manager's asks for already. Removing one
+    /// would take that line out.
+    fn configured(&self, _cx: &Context<'_>, _names: &[String]) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
     /// What the manager would install for each of `names`, by the lists as they are. Needs no root
     /// and changes nothing. A name left out counts as [`Offer::Unknown`].
     fn offers(&self, _cx: &Context<'_>, _names: &[String]) -> Result<HashMap<String, Offer>> {

@@ -18,12 +18,25 @@ impl PackageManager for Mise {
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let global = list(cx, "--global")?;
         Ok(versions_of(names, |spec| {
-            let wanted = split_version(spec).1;
-            let mut entries = global.get(tool(spec))?.iter().filter(|entry| entry.installed);
-            let entry =
-                entries.find(|entry| wanted.is_none() || entry.requested_version.as_deref() == wanted)?;
-            Some(entry.version.clone())
+            Some(entries_for(&global, spec).find(|entry| entry.installed)?.version.clone())
         }))
+    }
+
+    /// `mise use` replaces every version of a tool. One that is among `names` may be botstrap's own.
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let global = list(cx, "--global")?;
+        Ok(versions_of(names, |spec| {
+            let is_named = |entry: &Entry| names.iter().any(|it| tool(it) == tool(spec) && entry.is_for(it));
+            let theirs = global.get(tool(spec))?.iter().find(|entry| !is_named(entry))?;
+            let version = theirs.requested_version.as_ref().unwrap_or(&theirs.version);
+            let setting = format!("your own {}@{version} in mise's global configuration", tool(spec));
+            entries_for(&global, spec).next().is_none().then_some(setting)
+        }))
+    }
+
+    fn configured(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
+        let global = list(cx, "--global")?;
+        Ok(names.iter().filter(|spec| entries_for(&global, spec).next().is_some()).cloned().collect())
     }
 
     /// Whether mise knows the tool. Its versions would take the network, and may take a plugin.
@@ -39,11 +52,11 @@ impl PackageManager for Mise {
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        cx.run(mise(cx.host, "use").args(["--global", "--fuzzy"]).args(names)).map(drop)
+        fetch(cx, &[], names)
     }
 
     fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        cx.run(mise(cx.host, "use").args(["--global", "--fuzzy", "--force"]).args(names)).map(drop)
+        fetch(cx, &["--force"], names)
     }
 
     fn upgrade(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
@@ -71,6 +84,26 @@ impl PackageManager for Mise {
     }
 }
 
+/// Writes only the lines that are missing, so that the user's other versions and options stay.
+fn fetch(cx: &Context<'_>, options: &[&str], names: &[String]) -> Result<()> {
+    let configured = Mise.configured(cx, names)?;
+    let new: Vec<&String> = names.iter().filter(|spec| !configured.contains(spec)).collect();
+    if !configured.is_empty() {
+        cx.run(mise(cx.host, "install").args(options).args(&configured))?;
+    }
+    if !new.is_empty() {
+        cx.run(mise(cx.host, "use").args(["--global", "--fuzzy"]).args(options).args(new))?;
+    }
+    Ok(())
+}
+
+fn entries_for<'a>(
+    global: &'a HashMap<String, Vec<Entry>>,
+    spec: &'a str,
+) -> impl Iterator<Item = &'a Entry> {
+    global.get(tool(spec)).into_iter().flatten().filter(|entry| entry.is_for(spec))
+}
+
 /// It runs in the home, so that the project in the current folder has no say.
 fn mise(host: &Host, action: &str) -> Command {
     Command::new("mise").args([action, "--yes"]).env("NO_COLOR", "1").dir(&host.dirs.home)
@@ -95,4 +128,10 @@ struct Entry {
     requested_version: Option<String>,
     #[serde(default)]
     installed: bool,
+}
+
+impl Entry {
+    fn is_for(&self, spec: &str) -> bool {
+        split_version(spec).1.is_none_or(|wanted| self.requested_version.as_deref() == Some(wanted))
+    }
 }

@@ -20,6 +20,13 @@ impl PackageManager for Scoop {
         Ok(versions_of(names, |name| export.app(name)?.version.clone()))
     }
 
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let export = export(cx)?;
+        Ok(versions_of(names, |name| {
+            export.app(name)?.info.contains("Held package").then(|| "scoop hold".to_owned())
+        }))
+    }
+
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
         offer_each(names, |name| offer(cx, name))
     }

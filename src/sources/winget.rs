@@ -80,6 +80,19 @@ impl PackageManager for Winget {
         }))
     }
 
+    /// winget upgrades past a plain pin if the package is named. Before 1.5 it has no pins, and this fails.
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        let list = Command::new("winget").args([
+            "pin",
+            "list",
+            "--accept-source-agreements",
+            "--disable-interactivity",
+        ]);
+        let table = cx.run_unchecked(list.capture())?.stdout;
+        let is_listed = |name: &str| table.split_whitespace().any(|word| word.eq_ignore_ascii_case(name));
+        Ok(versions_of(names, |name| is_listed(name).then(|| "winget pin".to_owned())))
+    }
+
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
         offer_each(names, |name| {
             let output = cx.run_unchecked(on_package("show", name).arg("--versions").capture())?;

@@ -42,3 +42,37 @@ fn apples_stubs_are_started_by_nothing_until_the_tools_are_behind_them() {
     assert_eq!(machine.run(&["plan", "--json"]).exits(0).statuses(), "wrapper:present");
     assert!(machine.has("started"));
 }
+
+#[test]
+fn a_pinned_formula_is_neither_upgraded_nor_removed() {
+    let formula = tool("a", &["install: {darwin: {package: a}}", "verify: cat $SHELF/installed/a"]);
+    let (machine, brew) = mac(Machine::with_core(&[formula]));
+    brew.offer("a", "1.0");
+    machine.run(&["install", "--yes"]).exits(0);
+    brew.offer("a", "1.1");
+    let pins = machine.scratch("var/homebrew/pinned");
+    fs::create_dir_all(&pins).unwrap();
+    std::os::unix::fs::symlink(brew.path("installed/a"), pins.join("a")).unwrap();
+    for command in [&["update", "--tools", "--json"][..], &["remove", "a", "--yes", "--json"]] {
+        assert_eq!(machine.run(command).exits(0).says("held by brew pin").statuses(), "a:skipped");
+    }
+    assert_eq!(fs::read_to_string(brew.path("installed/a")).unwrap(), "1.0\n");
+}
+
+#[test]
+fn a_failed_take_over_is_tried_again_though_it_installed_what_it_needs() {
+    let fields = [
+        "install: {darwin: {package: lang, needs: library}}",
+        "verify: 'true'",
+        "managed_by: {langvm: ~/.langvm/*/bin}",
+    ];
+    let (mut machine, brew) = mac(Machine::with_core(&[tool("lang", &fields)]));
+    machine.write(".langvm/1/bin/lang", "");
+    brew.offer("lang", "2.0");
+    brew.offer("library", "1.0");
+    brew.switch("broken/lang", true);
+    machine.set("BOTSTRAP_TAKE_OVER", "lang").run(&["install", "--yes"]).exits(1);
+    assert_eq!(brew.installed(), "library");
+    brew.switch("broken/lang", false);
+    assert_eq!(machine.run(&["install", "--yes", "--json"]).exits(0).statuses(), "lang:installed");
+}

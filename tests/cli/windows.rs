@@ -164,3 +164,19 @@ fn without_winget_a_tool_fails_unless_scoop_has_it() {
     assert_eq!(ran.statuses(), "winget:failed portable:installed first:failed linked:failed second:failed");
     assert_eq!(ran.tool("portable")["key"], "windows-scoop");
 }
+
+#[test]
+fn a_pinned_package_is_neither_upgraded_nor_called_the_newest() {
+    for (key, setting) in [("windows", "winget pin"), ("windows-scoop", "scoop hold")] {
+        let windows = Windows::new(&format!(
+            "tools: [{{name: a, description: d, install: {{{key}: {{package: Small}}}}}}]"
+        ));
+        let scoop = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stand-ins/scoop");
+        std::os::unix::fs::symlink(scoop, windows.0.scratch("stand-ins/scoop")).unwrap();
+        windows.run("install").exits(0);
+        windows.set("offered/Small", "1.1");
+        windows.set("held/Small", "");
+        assert_eq!(windows.run("update --tools").exits(0).says(setting).statuses(), "a:skipped");
+        assert_eq!(windows.listed("installed/Small"), "1.0");
+    }
+}

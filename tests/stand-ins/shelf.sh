@@ -2,7 +2,7 @@
 # The state of a stand-in package manager, in $SHELF: offered/NAME and installed/NAME hold a
 # version, broken/NAME makes changes to it fail, locked makes the next change meet a lock, and calls
 # lists the invocations. payload/NAME is a script that puts the package's files in place. For brew,
-# stuck/NAME makes its removal fail, and offline a refresh.
+# stuck/NAME makes its removal fail, and offline a refresh. For winget and scoop, held/NAME pins it.
 cd "${SHELF:?}" || exit
 mkdir -p offered installed repositories
 echo "$*" >>calls

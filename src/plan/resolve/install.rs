@@ -186,6 +186,7 @@ impl Resolver<'_> {
         things.retain(|thing| match thing {
             Thing::Package { manager, name } | Thing::Dependency { manager, name } => {
                 !self.facts.has(*manager, name, None)
+                    && !self.facts.configured.contains(&(*manager, name.clone()))
             }
             Thing::Repository { .. } => false,
             _ => true,

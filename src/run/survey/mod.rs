@@ -209,6 +209,7 @@ impl Survey {
         self.changes += 1;
         self.facts.installed.clear();
         self.facts.held.clear();
+        self.facts.configured.clear();
         self.facts.unanswered.clear();
         if by_foreign_code {
             self.facts.offers.retain(|_, offer| !matches!(offer, Offer::Lacking | Offer::Unlisted));

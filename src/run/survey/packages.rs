@@ -55,10 +55,11 @@ impl Survey {
         });
         let questions = by_manager(unknown.filter(|package| !facts.installed.contains_key(package)));
         for (manager, names) in &questions {
-            match self
-                .query(*manager, |source, cx| Ok((source.installed(cx, names)?, source.held(cx, names)?)))
-            {
-                Ok((mut found, held)) => {
+            match self.query(*manager, |source, cx| {
+                Ok((source.installed(cx, names)?, source.held(cx, names)?, source.configured(cx, names)?))
+            }) {
+                Ok((mut found, held, configured)) => {
+                    self.facts.configured.extend(configured.into_iter().map(|name| (*manager, name)));
                     self.facts
                         .installed
                         .extend(names.iter().map(|it| ((*manager, it.clone()), found.remove(it))));

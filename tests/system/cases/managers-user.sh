@@ -10,7 +10,8 @@ from_npm() {
   if [[ ! -d $folder ]]; then
     tar -xzf "$(npm pack --silent "$1")"
     mkdir -p "${folder%/*}"
-    mv -T package "$folder"
+    # Another test may have been faster.
+    mv -T package "$folder" || [[ -d $folder ]]
   fi
   echo "$folder"
 }
@@ -49,7 +50,7 @@ test_npm_needs_no_root() {
 }
 
 # mise gets its tool from a local plugin, and runs where there is no network at all.
-test_mise() {
+machine_with_mise() {
   local plugin=.local/share/mise/plugins/demo/bin
   machine --offline --with "$PREREQUISITES" \
     --mount "$(from_npm @jdxcode/mise-linux-x64@2026.9.15)/bin/mise:/usr/local/bin/mise"
@@ -59,6 +60,32 @@ test_mise() {
 printf '#!/bin/sh\necho %s\n' "$ASDF_INSTALL_VERSION" | install -D /dev/stdin "$ASDF_INSTALL_PATH/bin/demo"
 SCRIPT
   echo 0.9.0 1.0.0 >"$FILES/versions"
+}
+
+test_mise_keeps_the_users_own_lines() {
+  local config=.config/mise/config.toml own
+  machine_with_mise
+  entry demo all '{mise: demo@latest}' '.local/share/mise/installs/demo/1.0.0/bin/demo' | registry
+
+  inside mise use --global demo@0.9.0
+  own=$(inside cat "$config")
+  expect 0 botstrap install --yes
+  assert_tools skipped demo
+  assert_contains "$OUT" 'your own demo@0.9.0'
+  assert_equal "$(inside cat "$config")" "$own"
+
+  # As the user's dotfiles bring it to a new machine.
+  own=$'[tools]\ndemo = ["latest", "0.9.0"]'
+  inside mise uninstall demo@0.9.0
+  put "$config" <<<"$own"
+  expect 0 botstrap install --yes
+  assert_tools installed demo
+  expect 0 botstrap undo --yes
+  assert_equal "$(inside cat "$config")" "$own"
+}
+
+test_mise() {
+  machine_with_mise
   { entry demo all '{mise: demo@latest}'; entry unheard-of all '{mise: unheard-of@1}'; } | registry
 
   expect 0 botstrap install --yes
