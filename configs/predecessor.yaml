@@ -32,8 +32,6 @@ blocks:
       - 'if \[\[ -f "\$\{?HOME\}?/\.config/botstrap/env\.sh" \]\]; then\s+\. "\$\{?HOME\}?/\.config/botstrap/env\.sh"\nfi'
       # PowerShell's names the checkout.
       - '\$env:BOTSTRAP_ROOT = ''.*''\n\$env:PATH = "[^;"]*bin;\$env:PATH"\nfunction Global:botstrap \{ & \(Join-Path \$env:BOTSTRAP_ROOT ''bin.botstrap\.ps1''\) @args \}'
-# A block that is followed by such a line is inside something of the user's.
-closing_line: '(fi|else|elif|done|esac)\b.*|;;'
 # A file with this line is not changed, since it would no longer load.
 signature: "# SIG # Begin signature block"
 

@@ -57,7 +57,7 @@ shells:
       <<: &lines
         inert: '^(alias |(export )?\w+=[^$`(;&| ]*$)'
         ends: '^return( \d+)?\s*(#.*)?$'
-        opens: '(\\|&&|\||[{(]|;;|\b(then|do|else|in))$|<<|^\s*[^(\s]+\)$'
+        opens: '(\\|&&|\||[{(]|;;|\b(then|do|else|in))(\s+#.*)?$|<<|^\s*[^(\s]+\)$'
         closes: '^\s*([})]|;;|(fi|done|esac|else|elif|end|EOF)\b)'
         stops: '\b(return|exit|exec|read)\b'
         sources: '(?:^|\s)(?:source|\.)\s+"?(?:~|\$HOME|\$\{HOME\})"?/([^\s";]+)'
@@ -113,7 +113,7 @@ shells:
     lines:
       <<: *lines
       ends: '^(return|exit)( \d+)?\s*(#.*)?$'
-      opens: '(\\|&&|\|)$|^\s*(if|else|while|for|function|begin|case)\b[^;]*$'
+      opens: '(\\|&&|\|)$|^\s*(if|else|while|for|function|begin|switch|case)\b[^;]*$'
       last: '^(\S.*)?\bexec \w[^\\]*$'
     login: [-l]
     check: [-ic, 'printf "\nbotstrap path:%s\nbotstrap live:%s\n" "$PATH" "$_botstrap_live"']

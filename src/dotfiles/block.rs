@@ -74,13 +74,14 @@ pub fn add_kind(text: &[u8], kind: Kind, body: &str, position: Position) -> Resu
 }
 
 /// `text` without its block. Lines that the user added to a block of one line stay; any other edited
-/// block stays whole, since its lines may depend on each other.
+/// block stays whole, since its lines may depend on each other. So does one that [`is_a_whole_branch`].
 pub fn remove(text: &[u8]) -> Vec<u8> {
     let mut file = File::read(text);
     for block in file.blocks().into_iter().rev() {
         let is_ours = |line: &&Range<usize>| block.is_intact || checksum(&file.text(line)) == block.checksum;
         let theirs: Vec<&Range<usize>> = block.lines.iter().filter(|line| !is_ours(line)).collect();
-        if !block.is_intact && theirs.len() == block.lines.len() {
+        let is_all_theirs = !block.is_intact && theirs.len() == block.lines.len();
+        if is_all_theirs || (theirs.is_empty() && file.is_a_whole_branch(&block)) {
             continue;
         }
         let kept: Vec<u16> = theirs.into_iter().flat_map(|line| &file.units[line.clone()]).copied().collect();
@@ -97,9 +98,26 @@ pub fn remove(text: &[u8]) -> Vec<u8> {
 pub fn cut(text: &[u8]) -> Vec<u8> {
     let mut file = File::read(text);
     for block in file.blocks().into_iter().rev() {
-        file.units.drain(block.whole);
+        if !file.is_a_whole_branch(&block) {
+            file.units.drain(block.whole);
+        }
     }
     file.write()
+}
+
+/// Whether what is between these texts is all of a branch, a loop or a function. For sh, an empty one is
+/// a syntax error, at which it stops reading the file.
+pub fn is_a_whole_branch(above: &str, below: &str) -> bool {
+    fn words(line: &str) -> impl DoubleEndedIterator<Item = &str> {
+        let code = if line.trim_start().starts_with('#') { None } else { line.split(" #").next() };
+        code.unwrap_or_default().split([' ', '\t', ';', ')']).filter(|word| !word.is_empty())
+    }
+    above.lines().flat_map(words).next_back().is_some_and(|it| ["then", "else", "do", "{"].contains(&it))
+        && below
+            .lines()
+            .flat_map(words)
+            .next()
+            .is_some_and(|it| ["fi", "else", "elif", "done", "}"].contains(&it))
 }
 
 /// Whether `text` has a block, edited or not.
@@ -188,6 +206,13 @@ impl<'a> File<'a> {
             *end += line.len();
             Some(*end - line.len()..*end)
         })
+    }
+
+    fn is_a_whole_branch(&self, block: &Block) -> bool {
+        is_a_whole_branch(
+            &self.text(&(0..block.whole.start)),
+            &self.text(&(block.whole.end..self.units.len())),
+        )
     }
 
     fn blocks(&self) -> Vec<Block> {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::block;
+
 /// An include that holds in every repository, under a key that is not the user's `include.path`.
 pub const IN_EVERY_REPOSITORY: &str = r#"includeIf "gitdir:**/**""#;
 /// How the path of the file with botstrap's defaults ends.
@@ -80,20 +82,46 @@ pub fn without_include(text: &[u8], file: &str, is_marker: impl Fn(&str) -> bool
     mark.iter().chain(kept).copied().collect()
 }
 
+/// `text` with the includes that an older botstrap, or the shell Botstrap, had in `earlier`.
+pub fn with_includes_of(earlier: &[u8], mut text: Vec<u8>) -> Vec<u8> {
+    let lines = block::lines(earlier);
+    let ours: Vec<&str> = lines.iter().filter(|(kind, _)| kind.is_some()).map(|(_, line)| &**line).collect();
+    if let [_, body @ .., _] = &ours[..]
+        && !block::is_in(&text)
+    {
+        text = block::add(&text, &body.join("\n"), block::Position::Top).unwrap_or(text);
+    }
+    for [(_, marker), (_, header), (_, path)] in lines.array_windows() {
+        let is_gone = || !String::from_utf8_lossy(&text).contains(marker);
+        if marker.starts_with("# botstrap ") && header == "[include]" && is_gone() {
+            text.extend(format!("\n{marker}\n{header}\n{path}\n").bytes());
+        }
+    }
+    text
+}
+
 pub fn get(text: &[u8], key: &str) -> Option<String> {
-    Some(String::from_utf8_lossy(&text[find(text, key).entry?.value]).into_owned())
+    get_all(text, key).pop()
+}
+
+pub fn get_all(text: &[u8], key: &str) -> Vec<String> {
+    find(text, key)
+        .entries
+        .into_iter()
+        .map(|it| String::from_utf8_lossy(&text[it.value]).into_owned())
+        .collect()
 }
 
 pub fn set(text: &[u8], key: &str, value: Option<&str>) -> Vec<u8> {
     let (_, name) = key.split_once('.').unwrap_or_default();
-    let Found { entry, section_end, first_conditional } = find(text, key);
+    let Found { mut entries, section_end, first_conditional } = find(text, key);
     let insert = |at: usize, lines: String| {
         let gap = if at == 0 || text[at - 1] == b'\n' { "" } else { "\n" };
         // A last line that ends in a backslash would swallow ours.
         let blank = if text[..at].trim_ascii_end().ends_with(b"\\") { "\n" } else { "" };
         (at..at, format!("{gap}{blank}{lines}"))
     };
-    let (place, new) = match (entry, value, section_end) {
+    let (place, new) = match (entries.pop(), value, section_end) {
         (Some(entry), Some(value), _) => (entry.value, value.to_owned()),
         (Some(entry), None, _) => (entry.whole, String::new()),
         (None, None, _) => (0..0, String::new()),
@@ -106,8 +134,8 @@ pub fn set(text: &[u8], key: &str, value: Option<&str>) -> Vec<u8> {
 
 #[derive(Default)]
 struct Found {
-    /// The last one, which is the one that counts.
-    entry: Option<Entry>,
+    /// The last is the one that counts.
+    entries: Vec<Entry>,
     /// Where the last line of the key's section ends.
     section_end: Option<usize>,
     first_conditional: Option<usize>,
@@ -147,7 +175,7 @@ fn find(text: &[u8], key: &str) -> Found {
             {
                 let value = code[equals + 1..].trim_ascii_start();
                 let from = code_end - value.len();
-                found.entry = Some(Entry { whole, value: from..from + value.trim_ascii_end().len() });
+                found.entries.push(Entry { whole, value: from..from + value.trim_ascii_end().len() });
             }
         }
         start = end;

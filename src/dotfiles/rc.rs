@@ -112,8 +112,22 @@ impl LineKinds {
 
     /// Whether nothing shows that `code[at]` is part of a longer command.
     fn stands_alone(&self, code: &[Line], at: usize) -> bool {
-        !code[..at].last().is_some_and(|above| self.opens.matches(&above.text))
-            && !code.get(at + 1).is_some_and(|below| self.closes.matches(&below.text))
+        let pairs = |quote| code[at].text.matches(quote).count().is_multiple_of(2);
+        !self.is_open(&code[..at])
+            && !self.closes_more_than_it_opens(&code[at + 1..])
+            && pairs('"')
+            && pairs('\'')
+    }
+
+    fn is_open(&self, code: &[Line]) -> bool {
+        code.last().is_some_and(|line| self.opens.matches(&line.text))
+    }
+
+    fn closes_more_than_it_opens(&self, code: &[Line]) -> bool {
+        let deepen = |depth: usize, Line { text, .. }: &Line| {
+            Some(depth.checked_sub(self.closes.matches(text).into())? + usize::from(self.opens.matches(text)))
+        };
+        code.iter().try_fold(0, deepen).is_none()
     }
 
     /// Which of `code` is the last that the shell reads, if the file goes on no further.
@@ -138,6 +152,11 @@ impl LineKinds {
 
     fn is_misplaced(&self, text: &[u8]) -> bool {
         let (code, main) = (code(text), main_block(text).unwrap_or_default());
+        let (above, below) = code.split_at(code.partition_point(|line| line.index < main));
+        // The user has put it under a condition.
+        if self.is_open(above) && self.closes_more_than_it_opens(below) {
+            return false;
+        }
         let end = if let Position::Above(line) = self.end(text) { line } else { usize::MAX };
         self.ending(&code).is_some_and(|at| code[at].index < main)
             || code.iter().any(|line| (main..end).contains(&line.index) && self.undoes.matches(&line.text))

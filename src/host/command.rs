@@ -23,6 +23,7 @@ pub struct Command {
     pub(super) interactive: bool,
     pub(super) attached: bool,
     pub(super) detached: bool,
+    pub(super) leaves_nothing: bool,
     pub(super) transaction: Option<&'static [&'static str]>,
 }
 
@@ -66,6 +67,11 @@ impl Command {
     /// there for good to become the foreground job.
     pub fn detached(self) -> Self {
         Self { detached: true, ..self }
+    }
+
+    /// Ends what it has left running, even after a success. Windows cannot tell what that is.
+    pub fn leaving_nothing(self) -> Self {
+        Self { leaves_nothing: cfg!(unix), ..self }
     }
 
     pub fn timeout(self, timeout: Duration) -> Self {

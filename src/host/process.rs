@@ -171,6 +171,9 @@ impl Host {
                 }
                 Err(Interrupted) => break Err(Interrupted.into()),
             };
+            if command.leaves_nothing {
+                Tree::end_step(self, &child, &mark);
+            }
             // Ctrl-C reaches a child that has the terminal too, and may be why it ended.
             let was_stopped = command.interactive && !status.success() && self.interrupt.is_raised();
             return if was_stopped { Err(Interrupted.into()) } else { Ok(Some(status)) };

@@ -91,6 +91,7 @@ impl Reversal {
         if !earlier.as_deref().is_some_and(block::is_in) {
             text = gitconfig::without_block(&text);
         }
+        text = gitconfig::with_includes_of(&earlier.unwrap_or_default(), text);
         let name = host.dirs.pretty(path);
         self.notes.push(format!("{name} keeps what was changed after that run{backup}."));
         self.rewrite(host, path, Ok(Some(text)), None)

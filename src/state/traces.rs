@@ -76,7 +76,7 @@ impl Reversal {
             cleaned.take_if(|cleaned| cleaned.is_empty());
         }
         self.rewrite(host, path, Ok(cleaned), None)?;
-        ensure!(!has_block, "you edited botstrap's block in it");
+        ensure!(!has_block, "you edited botstrap's block in it, or made it all of an `if`");
         if was_placed && !is_changed && !now.matches(history.displaced()) {
             in_place?;
             anyhow::bail!("you edited it");

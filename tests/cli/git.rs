@@ -130,3 +130,25 @@ fn the_ignore_list_goes_where_git_reads_it_and_the_users_patterns_win() {
     machine.run(&["uninstall", "--yes"]).exits(0);
     assert_eq!(machine.read("ignored;all"), theirs);
 }
+
+#[test]
+fn an_ignore_list_that_an_included_file_names_is_found() {
+    let machine = machine_with("");
+    machine.write(".gitconfig", "[include]\n\tpath = local/config\n\tpath = ~/absent\n");
+    machine.write("local/config", "[core]\n\texcludesFile = ~/ignored\n");
+    machine.write("ignored", "*.log\n");
+    machine.run(&INSTALL).exits(0);
+    assert_eq!(git(&machine, "-C project check-ignore a.log a.swp"), "a.log\na.swp");
+}
+
+#[test]
+fn undo_moves_the_include_back_into_a_config_that_has_changed_since() {
+    let machine = machine_with("");
+    machine.run(&INSTALL).exits(0);
+    // Where release 0.1 had it.
+    fs::rename(machine.home.join(".config/git/config"), machine.home.join(".gitconfig")).unwrap();
+    machine.run(&INSTALL).exits(0);
+    git(&machine, "config --global mine.later yes");
+    machine.run(&["undo", "--yes"]).exits(0);
+    assert_eq!([git(&machine, "config alias.ci"), git(&machine, "config mine.later")], ["commit", "yes"]);
+}

@@ -130,3 +130,25 @@ fn snippets_get_its_variables() {
     let uname = String::from_utf8(machine.program("uname").arg("-sm").output().unwrap().stdout).unwrap();
     assert_eq!(machine.read("a.installed"), format!("{} {}\n", uname.trim(), std::env::consts::ARCH));
 }
+
+#[test]
+fn a_line_of_the_users_that_loads_its_env_file_goes_on_working() {
+    let machine = home();
+    machine.write(".profile", ". ~/.config/botstrap/env.sh\n");
+    machine.run(&INSTALL).exits(0);
+    let mut login = machine.program("sh");
+    let output =
+        login.env_remove("BOTSTRAP_ROOT").args(["-c", ". ~/.profile; echo on $BOTSTRAP_ROOT"]).output();
+    assert_eq!(output.unwrap().stdout, b"on\n");
+    assert_eq!(machine.run(&["plan", "--json"]).json()["changes"], serde_json::json!([]));
+}
+
+#[test]
+fn undo_brings_its_aliases_back_into_a_git_config_that_has_changed_since() {
+    let machine = home();
+    machine.run(&INSTALL).exits(0);
+    git(&machine, "config --global mine.later yes");
+    machine.run(&["undo", "--yes"]).exits(0);
+    assert_eq!(git(&machine, "config alias.undo"), "reset --mixed HEAD^");
+    assert_eq!(git(&machine, "config mine.later"), "yes");
+}

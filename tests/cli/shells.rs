@@ -50,6 +50,9 @@ fn the_users_lines_neither_lose_to_the_hooks_nor_break_them() {
         ("set -eu -o pipefail -o noclobber\n", "[[ $- == *e*u* ]] && echo strict", "strict"),
         ("echo one\n\n# The rest is old.\nreturn\nPROMPT_COMMAND=\n", "", "one\nhooked"),
         ("if false; then\nreturn\nfi\nPROMPT_COMMAND=\n", "", "hooked"),
+        ("alias again='cd;\nexec bash'\n", "alias again", "cd;\nexec bash"),
+        ("f() {\necho mine\nreturn\necho old\n}\n", "f", "mine"),
+        ("true\nreturn\nif true; then # old\nPROMPT_COMMAND=\nfi\n", "", "hooked"),
         ("ble-attach() { echo \"has $PROMPT_COMMAND\"; }\n\n# Last.\nble-attach\n", "", "has echo hooked"),
     ];
     for (lines, line, expected) in cases {
@@ -243,4 +246,32 @@ fn the_copy_behind_a_version_managers_shim_is_the_same_program() {
     }
     assert_eq!(notes(&machine, &INSTALL), "");
     typed(&machine, "-i", "command -v lang").says("manager/1.0/lang");
+}
+
+#[test]
+fn a_block_under_the_users_condition_stays_there_and_leaves_no_empty_branch() {
+    for (more, stays) in [("", true), ("true\n", false)] {
+        let machine = with_hook("hooked", "");
+        machine.run(&INSTALL).exits(0);
+        let wrapped = format!("if [ -z \"$PLAIN\" ]; then\n{}{more}fi\n", machine.read(".bashrc"));
+        machine.write(".bashrc", format!("{wrapped}PROMPT_COMMAND='echo mine'\n"));
+        assert!(notes(&machine, &INSTALL).contains("it is undone by"));
+        assert!(machine.read(".bashrc").contains(&wrapped));
+        let ran = machine.run(&["uninstall", "--yes"]).exits(0);
+        assert_eq!((ran.stdout + &ran.stderr).contains("all of an `if`"), stays);
+        assert_eq!(machine.read(".bashrc").contains("botstrap"), stays);
+        typed(&machine, "-i", "").says("mine");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_daemon_that_an_rc_file_starts_does_not_outlive_the_check() {
+    let daemon =
+        "setsid sh -c 'echo $$ >~/pid; exec sleep 100' >/dev/null 2>&1 &\nuntil [ -s ~/pid ]; do :; done\n";
+    let machine = with_hook("hooked", daemon);
+    assert_eq!(notes(&machine, &INSTALL), "");
+    // One that has ended has no variables, even before it is collected.
+    let variables = fs::read(format!("/proc/{}/environ", machine.read("pid").trim())).unwrap_or_default();
+    assert_eq!(String::from_utf8_lossy(&variables), "");
 }

@@ -69,10 +69,17 @@ pub(super) enum Verdict {
 impl DesiredFiles {
     /// Paths that are links to one file share one entry.
     pub fn of(&mut self, path: PathBuf) -> &mut DesiredFile {
-        let real = dunce::canonicalize(&path).unwrap_or_else(|_| files::follow_links(&path));
-        let first = self.by_real_path.entry(real).or_insert(path);
+        let first = self.by_real_path.entry(real_path(&path)).or_insert(path);
         self.files.entry(first.clone()).or_default()
     }
+
+    pub fn get(&self, path: &Path) -> Option<&DesiredFile> {
+        self.files.get(self.by_real_path.get(&real_path(path))?)
+    }
+}
+
+fn real_path(path: &Path) -> PathBuf {
+    dunce::canonicalize(path).unwrap_or_else(|_| files::follow_links(path))
 }
 
 /// Adds the placed files that nothing wants any more, which are then taken back. A tool that is only

@@ -17,6 +17,8 @@ use crate::host::Host;
 use crate::state::{self, Record, Role};
 
 const DEFAULTS: &str = "configs/git/config.j2";
+/// Includes may form a loop.
+const DEEPEST_INCLUDE: usize = 3;
 /// Git's global files, in the order in which it reads them. The variable stands for both of the others.
 pub(super) const READ_FIRST: [&str; 3] = ["$GIT_CONFIG_GLOBAL", "{config}/git/config", "~/.gitconfig"];
 
@@ -141,9 +143,9 @@ fn include(
 
 /// Git reads one global ignore list, so where `core.excludesFile` names another, ours is a block in that.
 fn move_ignore_list(host: &Host, GlobalFiles { first, written }: &GlobalFiles, desired: &mut DesiredFiles) {
-    let named =
-        [written, first].into_iter().find_map(|file| gitconfig::get(&contents(file), "core.excludesFile"));
-    let Some(theirs) = named.map(|spelt| host.dirs.expand(&gitconfig::unquote(&spelt))) else { return };
+    let Some(theirs) = [written, first].into_iter().find_map(|file| ignore_list_in(host, file, 0)) else {
+        return;
+    };
     let usual = host.dirs.expand("{config}/git/ignore");
     if theirs == usual
         || theirs.canonicalize().is_ok_and(|real| usual.canonicalize().is_ok_and(|it| it == real))
@@ -156,6 +158,16 @@ fn move_ignore_list(host: &Host, GlobalFiles { first, written }: &GlobalFiles, d
         // At the top, so that the user's `!` patterns win.
         desired.of(theirs).block = Some((String::from_utf8_lossy(&list).trim().to_owned(), Position::Top));
     }
+}
+
+/// The `core.excludesFile` of `file`, or else of a file that it includes everywhere.
+fn ignore_list_in(host: &Host, file: &Path, depth: usize) -> Option<PathBuf> {
+    let (text, path) = (contents(file), |spelt: &String| host.dirs.expand(&gitconfig::unquote(spelt)));
+    gitconfig::get(&text, "core.excludesFile").as_ref().map(path).or_else(|| {
+        let folder = file.parent().filter(|_| depth < DEEPEST_INCLUDE)?;
+        let included = gitconfig::get_all(&text, "include.path");
+        included.iter().rev().find_map(|spelt| ignore_list_in(host, &folder.join(path(spelt)), depth + 1))
+    })
 }
 
 /// The lines with which the user can make the changes to git's keys that `role` holds.

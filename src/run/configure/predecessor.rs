@@ -11,7 +11,7 @@ use super::decide::{Decision, DesiredFiles, Verdict, contents};
 use super::inputs::{Inputs, locate};
 use crate::base::yaml::{self, List};
 use crate::base::{decode, digest};
-use crate::dotfiles::gitconfig;
+use crate::dotfiles::{block, gitconfig, rc};
 use crate::host::Host;
 use crate::state::{self, Role};
 
@@ -20,7 +20,6 @@ struct Leftovers {
     checkout: Checkout,
     rc_files: List,
     blocks: Vec<Block>,
-    closing_line: String,
     signature: String,
     env_file: EnvFile,
     git_aliases: GitAliases,
@@ -124,6 +123,12 @@ pub(super) fn retire(
             is_retiring = true;
         }
     }
+    if let Some(removal) = decisions.iter_mut().find(|it| matches!(it.verdict, Verdict::Write(_)))
+        && is_env_file_loaded(host, desired)?
+    {
+        // A login shell ends at a file that it cannot load.
+        removal.new = Some(Vec::new());
+    }
     if is_retiring {
         notes.push(
             "The shell Botstrap is retired. Shells that are open still run it; its checkout stays."
@@ -163,6 +168,16 @@ fn retire_env_file(host: &Host, decisions: &mut Vec<Decision>) -> Result<bool> {
     Ok(is_edited)
 }
 
+/// Whether a line that stays in an rc file names the env file.
+fn is_env_file_loaded(host: &Host, desired: &DesiredFiles) -> Result<bool> {
+    let name = leftovers().env_file.at.trim_start_matches("~/.config");
+    let loads = |path: &PathBuf| {
+        let text = desired.get(path).and_then(|file| file.start.clone()).unwrap_or_else(|| contents(path));
+        rc::code(&text).iter().any(|line| line.text.contains(name))
+    };
+    Ok(super::rc_files(host)?.iter().any(loads))
+}
+
 fn markers_in(text: &[u8]) -> Vec<&'static str> {
     let text = decode("", text).unwrap_or_default();
     let markers = leftovers().blocks.iter().map(|block| block.marker.as_str());
@@ -171,17 +186,17 @@ fn markers_in(text: &[u8]) -> Vec<&'static str> {
 
 /// A block has no end marker: it is what follows its marker up to a blank line.
 fn without_blocks(text: &[u8], env_file_stays: bool) -> Result<Vec<u8>> {
-    let Leftovers { blocks, closing_line, .. } = leftovers();
     let mut lines: Vec<&[u8]> = text.split_inclusive(|&byte| byte == b'\n').collect();
     let plain = |line: &[u8]| String::from_utf8_lossy(line).trim_end().to_owned();
     for at in (0..lines.len()).rev() {
         let line = lines.get(at).map(|line| plain(line)).unwrap_or_default();
-        let Some(block) = blocks.iter().find(|block| block.marker == line) else { continue };
-        let mut below = lines[at + 1..].iter().map(|line| plain(line));
-        let body: Vec<String> = below.by_ref().take_while(|line| !line.is_empty()).collect();
-        // Taking it out of an `if` of the user's might leave that empty, which is a syntax error.
-        let is_wrapped =
-            matches_whole(closing_line, below.find(|line| !line.is_empty()).unwrap_or_default().trim())?;
+        let Some(block) = leftovers().blocks.iter().find(|block| block.marker == line) else { continue };
+        let below = lines[at + 1..].iter().map(|line| plain(line));
+        let body: Vec<String> = below.take_while(|line| !line.is_empty()).collect();
+        let is_wrapped = block::is_a_whole_branch(
+            &plain(&lines[..at].concat()),
+            &plain(&lines[at + 1 + body.len()..].concat()),
+        );
         if block.is_unedited(&body.join("\n"))? && !is_wrapped && !(block.loads_env_file && env_file_stays) {
             // It came with a blank line on either side. One stays where there are lines to keep apart.
             let end = (at + body.len() + 2).min(lines.len());

@@ -96,7 +96,7 @@ pub fn tuning_for_a_new_machine(catalog: &Catalog, selection: &Selection) -> Res
     Ok(chosen.map(|tuning| tuned(tuning, None, true).shown()).collect())
 }
 
-fn tunings(assets: &Assets) -> Result<Vec<Tuning>> {
+pub(super) fn tunings(assets: &Assets) -> Result<Vec<Tuning>> {
     Ok(yaml::from_str(TUNING, &decode(TUNING, &assets.read(TUNING)?.unwrap_or_default())?, &mut Vec::new())?)
 }
 

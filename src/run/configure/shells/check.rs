@@ -31,6 +31,8 @@ pub(in crate::run::configure) fn notes(inputs: &Inputs<'_>) -> Result<Vec<String
     let (setup, name) = (ShellSetup::of(inputs, shell, &known.rivals)?, &shell.name);
 
     let mut open = Command::new(program).dir(&host.dirs.home).capture().detached().timeout(TIME_LIMIT);
+    // A tmux server that an rc file starts would give our variables to every later shell.
+    open = open.leaving_nothing();
     if host.platform.os == Os::Darwin || known.login_if.iter().any(|it| host.env.get(it).is_some()) {
         open = open.args(&shell.login);
     }

@@ -21,7 +21,6 @@ use crate::catalog::{Assets, Tool};
 use crate::dotfiles::block::{self, Position};
 use crate::dotfiles::rc::{Layout, LineKinds, Pattern};
 use crate::dotfiles::template;
-use crate::dotfiles::windows::Tuning;
 use crate::host::{Command, Dirs, Host, Log, Settings};
 
 const FILE: &str = "configs/shell/shells.yaml";
@@ -155,7 +154,7 @@ fn refusing_policy(inputs: &Inputs<'_>, rc: &Rc) -> Result<Option<String>> {
     if rc.policy.is_empty() {
         return Ok(None);
     }
-    let tunings: Vec<Tuning> = inputs.data(&inputs.setup.catalog.assets, "configs/windows/tuning.yaml")?;
+    let tunings = super::system::tunings(&inputs.setup.catalog.assets)?;
     let value = |place: &String| match tunings.iter().find(|it| it.at == *place) {
         Some(tuning) if tuning.is_chosen(inputs.selection) => Some(tuning.value().text()),
         _ => Some(inputs.host.read_setting(place).ok()??.text()),
