@@ -24,9 +24,10 @@ groups:
         description: Start Docker's engine now, and with the machine
         only: [linux]
         requires: [docker]
+        # Started first, since one that is enabled and cannot start would pass the verify.
         install:
-          linux-apk: sudo rc-update add docker default && sudo rc-service docker start
-          linux: sudo systemctl enable --now docker.service
+          linux-apk: sudo rc-service docker start && sudo rc-update add docker default
+          linux: sudo systemctl start docker.service && sudo systemctl enable docker.service
         uninstall:
           linux-apk: sudo rc-service docker stop && sudo rc-update del docker default
           linux: sudo systemctl disable --now docker.service
@@ -37,8 +38,8 @@ groups:
         only: [linux]
         requires: [tailscale]
         install:
-          linux-apk: sudo rc-update add tailscale default && sudo rc-service tailscale start
-          linux: sudo systemctl enable --now tailscaled.service
+          linux-apk: sudo rc-service tailscale start && sudo rc-update add tailscale default
+          linux: sudo systemctl start tailscaled.service && sudo systemctl enable tailscaled.service
         uninstall:
           linux-apk: sudo rc-service tailscale stop && sudo rc-update del tailscale default
           linux: sudo systemctl disable --now tailscaled.service

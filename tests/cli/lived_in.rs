@@ -113,3 +113,21 @@ fn musl_takes_its_own_download_or_says_why_there_is_none() {
     assert!(debian.tool("both")["source"].as_str().unwrap().contains("/one"));
     assert_eq!(debian.statuses(), "both:planned gnu:planned");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_daemon_that_cannot_start_is_not_left_enabled_and_then_called_present() {
+    let machine = Machine::built_in();
+    ["git", "curl", "jq", "docker"].iter().for_each(|name| machine.stand_in(name, "echo 99.0"));
+    machine.stand_in("sudo", r#"while [ "${1#-}" != "$1" ]; do shift; done; exec "$@""#);
+    machine.stand_in(
+        "systemctl",
+        r#"case $1 in is-enabled) test -e ~/enabled ;; enable) touch ~/enabled; [ "$2" != --now ] ;; *) test -e ~/starts ;; esac"#,
+    );
+    let add = ["add", "docker-service", "--json"];
+    for _ in 0..2 {
+        assert_eq!(machine.run(&add).exits(1).tool("docker-service")["status"], "failed");
+    }
+    machine.write("starts", "");
+    assert_eq!(machine.run(&add).exits(0).tool("docker-service")["status"], "installed");
+}
