@@ -12,9 +12,10 @@ pub fn with_configs(names: &[&str]) -> Machine {
     let machine = Machine::with_core(&names.iter().map(|name| tool(name, &[])).collect::<Vec<_>>());
     let project = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
     symlink(project.join("configs"), machine.root.join("configs")).unwrap();
-    let optional = fs::read_to_string(project.join("registry/optional.yaml")).unwrap();
-    let themes = optional.split("\n  - name: ").find(|group| group.starts_with("Theme")).unwrap();
-    machine.registry("optional.yaml", &format!("groups:\n  - name: {themes}"));
+    machine.registry(
+        "optional.yaml",
+        &fs::read_to_string(project.join("registry/optional/05-theme.yaml")).unwrap(),
+    );
     machine
 }
 
