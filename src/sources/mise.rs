@@ -16,7 +16,7 @@ pub struct Mise;
 impl PackageManager for Mise {
     /// A tool that the user has set to another version than ours is theirs, and is left out.
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
-        let global = list(cx, "--global")?;
+        let global = global(cx, names)?;
         Ok(versions_of(names, |spec| {
             Some(entries_for(&global, spec).find(|entry| entry.installed)?.version.clone())
         }))
@@ -24,7 +24,7 @@ impl PackageManager for Mise {
 
     /// `mise use` replaces every version of a tool. One that is among `names` may be botstrap's own.
     fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
-        let global = list(cx, "--global")?;
+        let global = global(cx, names)?;
         Ok(versions_of(names, |spec| {
             let is_named = |entry: &Entry| names.iter().any(|it| tool(it) == tool(spec) && entry.is_for(it));
             let theirs = global.get(tool(spec))?.iter().find(|entry| !is_named(entry))?;
@@ -35,7 +35,7 @@ impl PackageManager for Mise {
     }
 
     fn configured(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
-        let global = list(cx, "--global")?;
+        let global = global(cx, names)?;
         Ok(names.iter().filter(|spec| entries_for(&global, spec).next().is_some()).cloned().collect())
     }
 
@@ -71,7 +71,8 @@ impl PackageManager for Mise {
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
         let ours = self.installed(cx, names)?;
         cx.run(mise(cx.host, "unuse").args(["--global", "--no-prune"]).args(names))?;
-        let unused = list(cx, "--prunable")?;
+        let unused: HashMap<String, Vec<Entry>> =
+            json_in(&cx.run(query(cx.host, "ls").args(["--prunable", "--json"]))?)?;
         for (spec, version) in &ours {
             if unused
                 .get(tool(spec))
@@ -113,8 +114,23 @@ fn query(host: &Host, action: &str) -> Command {
     Command::new("mise").arg(action).env("MISE_OFFLINE", "1").dir(&host.dirs.home).capture()
 }
 
-fn list(cx: &Context<'_>, which: &str) -> Result<HashMap<String, Vec<Entry>>> {
-    json_in(&cx.run(query(cx.host, "ls").args([which, "--json"]))?)
+/// Offline, mise leaves out a tool whose version it cannot resolve, such as a `latest` that was never
+/// installed, and only warns. Those among `names` are put back.
+fn global(cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Vec<Entry>>> {
+    let output = cx.run(query(cx.host, "ls").args(["--global", "--json"]))?;
+    let mut global: HashMap<String, Vec<Entry>> = json_in(&output)?;
+    for name in names.iter().map(|spec| tool(spec)) {
+        let start = format!("] {name}@");
+        if let Some(warning) =
+            output.find_line(|line| line.contains("Failed to resolve") && line.contains(&start))
+            && let Some((version, _)) = warning.split_once(&start).and_then(|(_, rest)| rest.split_once(": "))
+        {
+            let entry =
+                Entry { version: version.into(), requested_version: Some(version.into()), installed: false };
+            global.entry(name.to_owned()).or_insert(vec![entry]);
+        }
+    }
+    Ok(global)
 }
 
 /// The name without its version and its `[options]`.
