@@ -12,7 +12,7 @@ groups:
 
       - name: gnu-sed
         description: GNU's sed
-        from: brew apt:sed dnf:sed pacman:sed zypper:sed apk:sed winget:mbuilov.sed scoop:sed
+        from: brew apt:sed dnf:sed pacman:sed zypper:sed apk:sed scoop:sed
         bins: [sed, gsed]
         verify: |
           { gsed --version || sed --version; } 2>/dev/null | grep '(GNU sed)'
@@ -61,7 +61,7 @@ groups:
 
       - name: jc
         description: Turn the output of common commands into JSON
-        from: brew apt dnf pacman apk scoop
+        from: brew apt dnf pacman apk scoop uv
         verify: jc --version
 
       - name: miller
@@ -72,7 +72,7 @@ groups:
 
       - name: csvkit
         description: Cut, join and query CSV files
-        from: brew apt pacman
+        from: brew apt pacman uv
         bins: [csvcut, csvlook, csvstat, csvsql, in2csv]
         verify: csvcut --version
 
@@ -88,7 +88,7 @@ groups:
 
       - name: tokei
         description: Count lines of code by language
-        from: brew apt dnf pacman apk winget:XAMPPRocky.Tokei scoop
+        from: brew apt dnf pacman apk winget:XAMPPRocky.Tokei scoop cargo
         verify: tokei --version
 
       - name: cloc

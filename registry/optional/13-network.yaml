@@ -24,7 +24,7 @@ groups:
 
       - name: httpie
         description: HTTP requests with readable syntax
-        from: brew apt dnf pacman apk
+        from: brew apt dnf pacman apk uv
         bins: [http, https]
         verify: http --version
 

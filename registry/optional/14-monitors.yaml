@@ -19,7 +19,7 @@ groups:
       - name: glances
         description: The whole system's load on one screen
         # Debian's package would start a server.
-        from: brew dnf pacman apk
+        from: brew dnf pacman apk uv
         verify: glances --version
 
       - name: procs

@@ -30,7 +30,7 @@ groups:
 
       - name: gitui
         description: Stage, commit and push from a terminal UI
-        from: brew dnf pacman apk winget:StephanDilly.gitui scoop github:gitui-org/gitui
+        from: brew dnf pacman apk winget_machine:StephanDilly.gitui scoop github:gitui-org/gitui
         verify: gitui --version
 
       - name: jj
@@ -47,7 +47,7 @@ groups:
 
       - name: git-filter-repo
         description: Rewrite a repository's whole history
-        from: brew apt dnf pacman apk scoop
+        from: brew apt dnf pacman apk scoop uv
         verify: git filter-repo --version
 
       - name: git-cliff
@@ -62,7 +62,7 @@ groups:
 
       - name: pre-commit
         description: Run a project's checks before each commit
-        from: brew apt dnf pacman apk
+        from: brew apt dnf pacman apk uv
         verify: pre-commit --version
 
       - name: lefthook
@@ -74,11 +74,12 @@ groups:
         description: Run GitHub Actions workflows on this machine
         # Fedora's package of this name is another program.
         from: brew pacman apk winget:nektos.act scoop github:nektos/act
-        verify: act --version
+        verify: HOME=/dev/null XDG_CONFIG_HOME=/dev/null act --version
+        verify_windows: act --version
 
       - name: mercurial
         description: The hg version control system
-        from: brew apt dnf pacman zypper apk winget_machine:Mercurial.Mercurial scoop
+        from: brew apt dnf pacman zypper apk winget_machine:Mercurial.Mercurial scoop uv
         bins: [hg]
         verify: hg --version
 

@@ -16,7 +16,7 @@ groups:
 
       - name: cmake
         description: Generate builds for C and C++ projects
-        from: brew apt dnf pacman zypper apk winget_machine:Kitware.CMake scoop
+        from: brew apt dnf pacman zypper apk winget:Kitware.CMake scoop uv
         bins: [cmake, ctest, cpack]
         verify: cmake --version
 
@@ -27,7 +27,7 @@ groups:
 
       - name: meson
         description: Describe builds for Ninja to run
-        from: brew apt dnf pacman zypper apk scoop
+        from: brew apt dnf pacman zypper apk scoop uv
         verify: meson --version
 
       - name: just

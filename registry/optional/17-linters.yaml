@@ -28,7 +28,8 @@ groups:
       - name: biome
         description: Lint and format JavaScript and TypeScript
         from: brew winget:BiomeJS.Biome scoop npm:@biomejs/biome
-        verify: biome --version
+        verify: HOME=/dev/null XDG_CACHE_HOME=/dev/null biome --version
+        verify_windows: biome --version
 
       - name: golangci-lint
         description: Run many Go linters at once
@@ -37,7 +38,7 @@ groups:
 
       - name: clang-format
         description: Format C, C++ and Objective-C
-        from: brew apt dnf:clang-tools-extra pacman:clang
+        from: brew apt dnf:clang-tools-extra pacman:clang uv
         verify: clang-format --version
 
       - name: stylua
@@ -47,7 +48,7 @@ groups:
 
       - name: yamllint
         description: Check YAML for mistakes and style
-        from: brew apt dnf pacman apk
+        from: brew apt dnf pacman apk uv
         verify: yamllint --version
 
       - name: markdownlint-cli

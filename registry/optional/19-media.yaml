@@ -24,7 +24,7 @@ groups:
       - name: yt-dlp
         description: Save video and audio from websites
         # It must keep up with the sites, which Debian's package does not.
-        from: brew dnf pacman apk winget:yt-dlp.yt-dlp scoop
+        from: brew dnf pacman apk winget:yt-dlp.yt-dlp scoop uv:yt-dlp[default]
         verify: yt-dlp --version
 
       - name: mpv

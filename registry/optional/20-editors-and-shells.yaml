@@ -59,7 +59,10 @@ groups:
         description: Microsoft's shell, version 7
         from: brew apk winget:Microsoft.PowerShell scoop:pwsh github:PowerShell/PowerShell
         bins: [pwsh]
-        verify: pwsh -Version
+        # It cannot start without a cache folder.
+        verify: |
+          cache=$(mktemp -d) && trap 'rm -r "$cache"' EXIT && XDG_CACHE_HOME=$cache pwsh -Version
+        verify_windows: pwsh -Version
 
       - name: zsh-autosuggestions
         description: Suggest the rest of a line from history
