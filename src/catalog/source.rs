@@ -110,6 +110,11 @@ impl Stored {
         matches!(self, Self::Download(download) if download.is_verified(platform))
     }
 
+    /// Whether the file, and so its checksum, is known only once a release has been looked at.
+    pub fn is_picked_later(&self) -> bool {
+        matches!(self, Self::Download(download) if download.github.is_some())
+    }
+
     pub fn describe(&self, platform: &Platform) -> String {
         match self {
             Self::Download(download) => download.describe(platform),

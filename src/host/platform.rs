@@ -2,8 +2,9 @@ use super::Env;
 use crate::base::{Arch, Os, Platform};
 
 pub fn detect(env: &Env) -> Platform {
-    let arch = Arch::from_name(std::env::consts::ARCH);
-    // Lets the tests take the other systems' decisions on Linux. A release build has no such switch.
+    // Lets the tests take the other systems' decisions on Linux. A release build has no such switches.
+    let pretended = env.get("BOTSTRAP_TEST_ARCH").filter(|_| cfg!(debug_assertions));
+    let arch = Arch::from_name(pretended.unwrap_or(std::env::consts::ARCH));
     if cfg!(debug_assertions)
         && let Some(os) =
             [Os::Darwin, Os::Windows].into_iter().find(|os| env.get("BOTSTRAP_TEST_OS") == Some(os.name()))

@@ -27,6 +27,9 @@ pub fn describe(step: &Step, platform: &Platform) -> String {
             format!("{manager}: {}{}", packages.names.join(" "), from.collect::<String>())
         }
         Method::Stored(stored) if stored.is_verified(platform) => stored.describe(platform),
+        Method::Stored(stored) if stored.is_picked_later() => {
+            format!("{} (checked if the release has a checksum)", stored.describe(platform))
+        }
         Method::Stored(stored) => format!("{} (unverified)", stored.describe(platform)),
         Method::Configure => "configuration files only".to_owned(),
         Method::Collection => NOTHING.to_owned(),

@@ -174,6 +174,7 @@ impl Wave<'_> {
             presence.version = presence.version.take().or(achieved.version.clone());
             presence.version.clone()
         });
+        outcome.notes.extend_from_slice(&achieved.notes);
         match step.action {
             Action::Install => {
                 (outcome.status, outcome.reason) = (Status::Installed, None);

@@ -25,6 +25,7 @@ pub(super) struct Achieved {
     pub version: Option<String>,
     pub previous_version: Option<String>,
     pub remark: Option<String>,
+    pub notes: Vec<String>,
 }
 
 pub(super) type Results = HashMap<ToolId, Result<Achieved, Failure>>;
@@ -110,8 +111,8 @@ fn single(setup: &Setup, step: &Step, work: &Work, achieved: &mut Achieved) -> R
             let placed = store::install(&cx, name, stored, updating)?;
             let is_held_back = matches!(placed.newness, store::Newness::HeldBack(_));
             let (is_unchanged, remark) = (updating && !placed.changed, placed.newness.remark());
-            *achieved =
-                Achieved { is_unchanged, is_held_back, version: placed.version, previous_version, remark };
+            let (version, notes) = (placed.version, placed.notes);
+            *achieved = Achieved { is_unchanged, is_held_back, version, previous_version, remark, notes };
         }
         Work::Discard => store::remove(&cx, name)?,
         Work::Link { usual, actual } => {

@@ -1,6 +1,7 @@
 //! `download:`, a file or an archive to fetch.
 
 mod fields;
+pub mod github;
 mod release;
 
 use schemars::JsonSchema;
@@ -22,6 +23,8 @@ pub struct Download {
     pub url: ByArch,
     /// `owner/repo`, in place of `url`: the file is picked from that repository's release.
     pub github: Option<String>,
+    /// With `github`, a pattern such as `tool-server-*` for the files to pick from.
+    pub file: Option<String>,
     pub version: Option<String>,
     /// The text for `{arch}` on each processor. A processor left out cannot be served.
     pub arch: Option<ByArch>,
@@ -79,6 +82,14 @@ impl Download {
                 return Err(format!("`{digest}` is not a {algorithm} digest"));
             }
         }
+        match &self.github {
+            Some(repository) => self.validate_github(repository)?,
+            None if self.file.is_some() => return Err("`file` needs `github`".to_owned()),
+            None if self.url.values().any(str::is_empty) => {
+                return Err("`url` or `github` is needed".to_owned());
+            }
+            None => {}
+        }
         for url in self.url.values().filter(|_| self.github.is_none()) {
             if !url.starts_with("https://") && !url.starts_with("http://") {
                 return Err(format!("`{url}` is not an https URL"));
@@ -114,7 +125,12 @@ impl Download {
     pub fn describe(&self, platform: &Platform) -> String {
         let url = self.url.on(platform.arch).unwrap_or_default();
         let verb = if self.installer.is_some() { "download and run" } else { "download" };
-        let text = [&[format!("{verb} {}", Url::new(url))], &self.commands[..]].concat().join("\n");
+        let what = match (&self.github, &self.version) {
+            (Some(repository), Some(version)) => format!("release {version} of github.com/{repository}"),
+            (Some(repository), None) => format!("the latest release of github.com/{repository}"),
+            (None, _) => Url::new(url).to_string(),
+        };
+        let text = [&[format!("{verb} {what}")], &self.commands[..]].concat().join("\n");
         scrub_urls(&self.fill(&text, platform, self.version.as_deref()))
     }
 

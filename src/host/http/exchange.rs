@@ -6,12 +6,14 @@ use std::io::Read;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow};
+use jiff::Timestamp;
 use tokio::sync::mpsc::{self, Receiver, Sender};
 use ureq::http::StatusCode;
 use url::Url;
 
 use super::retry::Failure;
 use super::route;
+use super::token::Token;
 use crate::host::tasks::{RUNTIME, background};
 use crate::host::{Host, Interrupt};
 
@@ -27,6 +29,7 @@ pub(super) struct Request<'a> {
     pub resume: Option<(u64, Option<String>)>,
     /// Accepts a redirect as the answer.
     pub stop_at: Option<fn(&str) -> bool>,
+    pub token: Option<Token<'a>>,
 }
 
 pub(super) struct Response {
@@ -37,6 +40,8 @@ pub(super) struct Response {
     pub etag: Option<String>,
     pub location: Option<String>,
     retry_after: Option<Duration>,
+    /// When a quota that is used up starts afresh.
+    quota_resets: Option<Timestamp>,
     connection: Connection,
     /// Ends with an empty chunk.
     chunks: Receiver<Result<Vec<u8>, ureq::Error>>,
@@ -53,16 +58,18 @@ struct Connection {
 
 impl<'a> Request<'a> {
     pub fn new(url: &'a str) -> Self {
-        Self { url, pinned: false, resume: None, stop_at: None }
+        Self { url, pinned: false, resume: None, stop_at: None, token: None }
     }
 
     /// Follows redirects itself, so that the mirror, the proxy and the rule on http hold for each.
     pub fn send(&self, host: &Host) -> Result<Response, Failure> {
         let mut url = Url::parse(self.url).context("it is not a URL")?;
+        let mut token = self.token;
         for _ in 0..=MAX_REDIRECTS {
             url = route::mirrored(&host.env, url)?;
             route::check_scheme(&url, self.pinned)?;
-            let response = self.send_once(host, &url)?;
+            token = token.and_then(|token| token.kept_for(&url));
+            let response = self.send_once(host, &url, token)?;
             let Some(location) = &response.location else { return Ok(response) };
             if self.stop_at.is_some_and(|wanted| wanted(location)) {
                 return Ok(response);
@@ -72,12 +79,15 @@ impl<'a> Request<'a> {
         Err(anyhow!("the server redirects more than {MAX_REDIRECTS} times").into())
     }
 
-    fn send_once(&self, host: &Host, url: &Url) -> Result<Response, Failure> {
+    fn send_once(&self, host: &Host, url: &Url, token: Option<Token<'_>>) -> Result<Response, Failure> {
         let stall_limit = route::stall_limit(&host.env)?;
         let agent = route::agent(&host.env, url, stall_limit)?;
         let through = agent.config().proxy().map(|proxy| format!(" through the proxy {}", proxy.host()));
         let peer = format!("{}{}", url.host_str().unwrap_or_default(), through.unwrap_or_default());
         let mut request = agent.get(url.as_str());
+        if let Some(token) = token {
+            request = request.header("Authorization", token.authorization());
+        }
         if let Some((offset, etag)) = &self.resume {
             request = request.header("Range", format!("bytes={offset}-"));
             if let Some(etag) = etag {
@@ -101,6 +111,9 @@ impl<'a> Request<'a> {
             etag: header("etag").filter(|etag| !etag.starts_with("W/")).map(str::to_owned),
             location: if is_redirect { header("location").map(str::to_owned) } else { None },
             retry_after: header("retry-after").and_then(parse_retry_after),
+            quota_resets: header("x-ratelimit-reset")
+                .filter(|_| header("x-ratelimit-remaining") == Some("0"))
+                .and_then(|seconds| Timestamp::from_second(seconds.parse().ok()?).ok()),
             connection,
             chunks,
         })
@@ -122,7 +135,7 @@ fn relay(mut body: impl Read, sender: &Sender<Result<Vec<u8>, ureq::Error>>) {
 fn parse_retry_after(value: &str) -> Option<Duration> {
     value.trim().parse().map(Duration::from_secs).ok().or_else(|| {
         let then = jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(value).ok()?;
-        jiff::Timestamp::now().duration_until(then).try_into().ok()
+        Timestamp::now().duration_until(then).try_into().ok()
     })
 }
 
@@ -132,12 +145,20 @@ impl Response {
         let cause = format!("the server answered {} {}", self.status, name.unwrap_or("(an unknown status)"));
         let failure = match self.status {
             200 | 203 | 206 => return Ok(self),
+            403 | 429 if let Some(then) = self.quota_resets => {
+                let minutes = Timestamp::now().duration_until(then).as_mins().max(0) + 1;
+                let cause = format!(
+                    "the rate limit is used up until {} UTC, in {minutes} min",
+                    then.strftime("%H:%M")
+                );
+                if self.retry_after.is_some() { Failure::persistent(cause) } else { anyhow!(cause).into() }
+            }
             403 => Failure::persistent(format!("{cause}, which may be a rate limit")),
             429 => Failure::transient(format!("{cause}, a rate limit")),
             408 | 500..600 => Failure::transient(cause),
-            _ => return Err(anyhow!(cause).into()),
+            _ => anyhow!(cause).into(),
         };
-        Err(Failure { retry_after: self.retry_after, ..failure })
+        Err(Failure { retry_after: self.retry_after, status: Some(self.status), ..failure })
     }
 
     /// The next piece of the body, or `None` at its end.

@@ -4,6 +4,7 @@ mod checksum;
 mod exchange;
 mod retry;
 mod route;
+mod token;
 
 use std::fs::{self, OpenOptions};
 use std::io::Write;
@@ -13,8 +14,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 
 use exchange::{Request, Response};
+pub use retry::status_of;
 use retry::{Failure, with_retries};
 pub use route::{is_loopback, is_web, mirrored};
+pub use token::{Token, github_token};
 
 use super::{Host, Log};
 use crate::base::{Checksum, Url};
@@ -32,8 +35,13 @@ pub struct Expected {
 
 /// The body of `url`, which may be at most `limit` bytes.
 pub fn get(host: &Host, url: &str, limit: u64, log: &Log) -> Result<Vec<u8>> {
+    get_as(host, url, None, limit, log)
+}
+
+/// The same, with `token` for as long as the request stays on the token's own host.
+pub fn get_as(host: &Host, url: &str, token: Option<Token<'_>>, limit: u64, log: &Log) -> Result<Vec<u8>> {
     with_retries(host, url, log, || {
-        let mut response = Request::new(url).send(host)?.success()?;
+        let mut response = Request { token, ..Request::new(url) }.send(host)?.success()?;
         let mut body = Vec::new();
         while let Some(chunk) = response.chunk()? {
             body.extend(chunk);

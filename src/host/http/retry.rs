@@ -21,6 +21,19 @@ pub(super) struct Failure {
     pub retry_after: Option<Duration>,
     /// The length of the file so far.
     pub received: u64,
+    pub status: Option<u16>,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+struct GivenUp {
+    message: String,
+    status: Option<u16>,
+}
+
+/// The status of the answer that made a request fail, if there was one.
+pub fn status_of(error: &anyhow::Error) -> Option<u16> {
+    error.downcast_ref::<GivenUp>()?.status
 }
 
 impl Failure {
@@ -37,7 +50,7 @@ impl Failure {
 
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
-        Self { error, weight: FAILURE_BUDGET, retry_after: None, received: 0 }
+        Self { error, weight: FAILURE_BUDGET, retry_after: None, received: 0, status: None }
     }
 }
 
@@ -52,7 +65,7 @@ pub(super) fn with_retries<T>(
     let (mut tries, mut used, mut furthest) = (0, 0, 0);
     loop {
         host.interrupt.check()?;
-        let Failure { error, weight, retry_after, received } = match attempt() {
+        let Failure { error, weight, retry_after, received, status } = match attempt() {
             Ok(value) => return Ok(value),
             Err(failure) if failure.error.is::<Interrupted>() => return Err(failure.error),
             Err(failure) => failure,
@@ -67,7 +80,8 @@ pub(super) fn with_retries<T>(
                 1 => String::new(),
                 _ => format!(" ({tries} tries)"),
             };
-            return Err(anyhow!("cannot fetch {url}: {}{detail}", scrub_urls(&format!("{error:#}"))));
+            let message = format!("cannot fetch {url}: {}{detail}", scrub_urls(&format!("{error:#}")));
+            return Err(GivenUp { message, status }.into());
         }
         let message = format!("{error:#}; trying again in {:.1} s", pause.as_secs_f32());
         if pause > Duration::from_secs(1) {

@@ -10,6 +10,7 @@ pub(super) use refreshes::Refreshes;
 
 use super::Setup;
 use super::report::Failure;
+use crate::catalog::download::github::is_within;
 use crate::catalog::{Key, Manager, ToolId};
 use crate::host::{Log, tasks};
 use crate::plan::{
@@ -193,6 +194,13 @@ impl Survey {
                 && effects.iter().any(|it| {
                     it.state == EffectState::Done && matches!(it.thing, Thing::Script | Thing::Configuration)
                 });
+        let tool = &self.setup.catalog.tools[id];
+        if let Some(asked) = tool.named.as_ref().and_then(|named| named.version.as_ref())
+            && let Some(version) = store::version(&self.setup.host, &tool.name)
+            && !is_within(&version, asked)
+        {
+            return Err(anyhow::anyhow!("it is {version}, not {asked}").into());
+        }
         if only_the_ledger_knows || self.facts.stored.contains(&id) {
             return Ok(None);
         }

@@ -4,12 +4,15 @@ use std::path::Path;
 
 use anyhow::{Context as _, Result, bail};
 
+use super::export::Export;
+use super::github::{self, Chosen};
 use super::layout::Layout;
 use super::tool_store::{Manifest, StoredVersion};
+use super::versions::Wanted;
 use super::{Newness, Request, build, installer, signature, versions};
-use crate::base::{Checksum, Url, decode, digest, placeholder};
+use crate::base::{Checksum, Url, decode, digest, placeholder, printable, version};
 use crate::catalog::Download;
-use crate::catalog::download::{ByFile, file_name, github_release};
+use crate::catalog::download::{Bins, ByFile, file_name, github_release};
 use crate::host::archive::{self, Unpacked};
 use crate::host::files;
 use crate::host::http::{self, Expected};
@@ -24,10 +27,15 @@ struct Asset<'a> {
     source: &'a Download,
     version: Option<String>,
     url: String,
+    /// For a file that was picked from a GitHub release.
+    chosen: Option<Chosen>,
 }
 
 /// The filled version, or `None` if the installed version is the one wanted.
 pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<StoredVersion>> {
+    if let Some(repository) = &source.github {
+        return stage_release(request, source, repository);
+    }
     let (host, log) = (request.cx.host, request.cx.log);
     let template = source.url.on(host.platform.arch).context("there is no download for this processor")?;
     let wanted = versions::wanted(request, &source.release(template))?;
@@ -36,8 +44,9 @@ pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<S
         source,
         url: source.fill(template, &host.platform, version.as_deref()),
         version,
+        chosen: None,
     };
-    let mut asset = asset_of(wanted.version);
+    let mut asset = asset_of(wanted.version.clone());
     if asset.version.is_none() && asset.pin().is_some() {
         request.newness.replace(Newness::Pinned);
     }
@@ -59,6 +68,41 @@ pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<S
         }
         expected = asset.expected()?;
     }
+    fetch(&asset, expected, wanted)
+}
+
+fn stage_release(
+    request: &Request<'_>,
+    source: &Download,
+    repository: &str,
+) -> Result<Option<StoredVersion>> {
+    let chosen = github::choose(request, source, repository)?;
+    let (newest, url, digest) = (chosen.version.clone(), chosen.url.clone(), chosen.digest.clone());
+    let asked_alike = request.working().filter(|manifest| manifest.declared == source.version);
+    if asked_alike.and_then(|it| it.version.as_ref()).is_some_and(|it| version::compare(it, &newest).is_gt())
+    {
+        let reason = format!("the latest release, {newest}, is older than the one installed");
+        request.newness.replace(Newness::HeldBack(reason));
+        return Ok(None);
+    }
+    let asset = Asset { request, source, version: Some(newest), url, chosen: Some(chosen) };
+    // The files under a tag such as `nightly` are replaced.
+    let is_replaced =
+        request.working().zip(digest).is_some_and(|(it, digest)| it.content != digest.to_string());
+    if asset.is_installed() && (!is_replaced || source.checksums.is_some()) {
+        return Ok(None);
+    }
+    let expected = asset.expected()?;
+    if expected.is_none() && source.signature.is_none() {
+        let name = printable(asset.name());
+        request.note(format!("{name} is unverified: its release has no digest and no checksum for it"));
+    }
+    fetch(&asset, expected, Wanted { version: None, declared: source.version.clone(), channel: None })
+}
+
+fn fetch(asset: &Asset<'_>, expected: Option<Expected>, wanted: Wanted) -> Result<Option<StoredVersion>> {
+    let Asset { request, source, .. } = asset;
+    let (host, log) = (request.cx.host, request.cx.log);
     let recipe = asset.recipe();
     let same_recipe = request.working().filter(|manifest| manifest.recipe == recipe);
     if expected.is_none()
@@ -97,6 +141,10 @@ pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<S
 }
 
 impl Asset<'_> {
+    fn name(&self) -> &str {
+        self.chosen.as_ref().map_or(file_name(&self.url), |chosen| &chosen.name)
+    }
+
     fn fill(&self, template: &str) -> String {
         let filled = self.source.fill(template, &self.request.cx.host.platform, self.version.as_deref());
         placeholder::fill(&filled, &[("url", &self.url)])
@@ -126,18 +174,21 @@ impl Asset<'_> {
     }
 
     fn entry(&self, entries: &ByFile, kind: &str) -> Result<String> {
-        let name = file_name(&self.url);
+        let name = self.name();
         entries
             .for_file(name, |text| self.fill(text))
             .with_context(|| format!("no {kind} is listed for `{name}`"))
     }
 
     fn expected(&self) -> Result<Option<Expected>> {
-        let (cx, name) = (self.request.cx, file_name(&self.url));
+        let (cx, name) = (self.request.cx, self.name());
         if let Some(checksum) = self.pin() {
             return Ok(Some(Expected { checksum, pinned: true }));
         }
         let Some(checksums) = &self.source.checksums else {
+            if let Some(chosen) = &self.chosen {
+                return Ok(self.published(chosen)?.map(|checksum| Expected { checksum, pinned: false }));
+            }
             let (Some(_), Some((repository, tag))) =
                 (self.source.pin(&cx.host.platform), github_release(&self.url))
             else {
@@ -150,20 +201,30 @@ impl Asset<'_> {
         if let Some(checksum) = Checksum::parse(&entry) {
             return Ok(Some(Expected { checksum, pinned: true }));
         }
-        let listing =
-            http::get(cx.host, &entry, MAX_LISTING_BYTES, cx.log).context("no checksum can be had")?;
-        let place = Url::new(&entry).to_string();
-        match Checksum::listed(&decode(&place, &listing).unwrap_or_default(), name) {
+        match self.listed_at(&entry)? {
             Some(checksum) => Ok(Some(Expected { checksum, pinned: false })),
-            None if archive::starts_like_html(&listing) => {
-                bail!("{place} is an HTML page, not a checksum file")
-            }
-            None => bail!("{place} has no checksum for `{name}`"),
+            None => bail!("{} has no checksum for `{name}`", Url::new(&entry)),
         }
     }
 
+    /// GitHub's digest, or else what the first of the release's checksum files to list it says.
+    fn published(&self, chosen: &Chosen) -> Result<Option<Checksum>> {
+        let mut listed = chosen.checksum_lists.iter().filter_map(|url| self.listed_at(url).transpose());
+        chosen.digest.clone().map(Ok).or_else(|| listed.next()).transpose()
+    }
+
+    fn listed_at(&self, url: &str) -> Result<Option<Checksum>> {
+        let (cx, place) = (self.request.cx, Url::new(url).to_string());
+        let listing = http::get(cx.host, url, MAX_LISTING_BYTES, cx.log).context("no checksum can be had")?;
+        let checksum = Checksum::listed(&decode(&place, &listing).unwrap_or_default(), self.name());
+        if checksum.is_none() && archive::starts_like_html(&listing) {
+            bail!("{place} is an HTML page, not a checksum file");
+        }
+        Ok(checksum)
+    }
+
     fn unpack(&self, file: &Path, manifest: Manifest) -> Result<StoredVersion> {
-        let (request, name) = (self.request, file_name(&self.url));
+        let (request, name) = (self.request, self.name());
         if let Some(signatures) = &self.source.signature {
             signature::check(request.cx, file, &self.entry(signatures, "signature")?, &self.source.keys)?;
         }
@@ -187,9 +248,25 @@ impl Asset<'_> {
         let fill = |text: &String| self.source.fill(text, &request.cx.host.platform, self.version.as_deref());
         let commands = self.source.commands.iter().map(fill);
         build::run_commands(request.cx, commands, &stored.files(), &stored, &[("url", &self.url)])?;
-        let exports = self.layout().exports(request, &stored, bare.as_deref(), |text| self.fill(text))?;
+        let exports = self.exports(&stored, bare.as_deref())?;
         stored.manifest.exports.extend(exports);
         Ok(stored)
+    }
+
+    fn exports(&self, stored: &StoredVersion, bare: Option<&Path>) -> Result<Vec<Export>> {
+        let (layout, fill) = (self.layout(), |text: &str| self.fill(text));
+        let has_programs = layout.bin.is_some() || (layout.fonts.is_none() && layout.library.is_none());
+        let Some(chosen) = self.chosen.as_ref().filter(|_| has_programs) else {
+            return layout.exports(self.request, stored, bare, fill);
+        };
+        let programs = github::exports(self.request, stored, chosen, layout.bin, bare.is_some(), fill)?;
+        let rest = Layout { bin: Some(&Bins::List(Vec::new())), ..layout }.exports(
+            self.request,
+            stored,
+            bare,
+            fill,
+        )?;
+        Ok([programs, rest].concat())
     }
 
     /// A program is named after its command; a font or a library keeps the name that it came with.
@@ -197,7 +274,10 @@ impl Asset<'_> {
         let command = match &self.source.bin {
             Some(bins) => bins.commands().first().map(|(command, _)| self.fill(command)),
             None if self.source.fonts.is_some() || self.source.library.is_some() => None,
-            None => Some(self.request.tool.to_owned()),
+            None => Some(match &self.chosen {
+                Some(chosen) => chosen.names[0].clone(),
+                None => self.request.tool.to_owned(),
+            }),
         };
         match command {
             Some(command)

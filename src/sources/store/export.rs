@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
-use super::tool_store::{StoredVersion, ToolStore};
+use super::tool_store::{StoredVersion, ToolStore, owner_of};
 use crate::base::Checksum;
 use crate::host::{Host, Interrupt, files};
 
@@ -111,7 +111,10 @@ pub(super) fn prepare(
             let target = fs::read_link(&export.at).unwrap_or_default();
             match store.dir.parent().and_then(|store| target.strip_prefix(store).ok()?.iter().next()) {
                 Some(owner) => {
-                    bail!("{at} belongs to {0}\nhelp: run `botstrap remove {0}` first", owner.display())
+                    bail!(
+                        "{at} belongs to {0}\nhelp: run `botstrap remove {0}` first",
+                        owner_of(&owner.to_string_lossy())
+                    )
                 }
                 None => bail!(
                     "{at} is in the way, and botstrap did not put it there\nhelp: move it, then run this again"
@@ -127,6 +130,6 @@ pub(super) fn prepare(
     Ok(exports)
 }
 
-fn links_into(link: &Path, dir: &Path) -> bool {
+pub(super) fn links_into(link: &Path, dir: &Path) -> bool {
     fs::read_link(link).is_ok_and(|target| target.starts_with(dir))
 }

@@ -88,7 +88,12 @@ fn has_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|ending| endings.iter().any(|known| ending.eq_ignore_ascii_case(known)))
 }
 
-fn program(request: &Request<'_>, stored: &StoredVersion, command: &str, file: &Path) -> Result<Export> {
+pub(super) fn program(
+    request: &Request<'_>,
+    stored: &StoredVersion,
+    command: &str,
+    file: &Path,
+) -> Result<Export> {
     let host = request.cx.host;
     if host.is_windows() {
         return windows_program(request, stored, command, file);

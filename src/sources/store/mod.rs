@@ -3,6 +3,7 @@
 mod build;
 mod download;
 mod export;
+mod github;
 mod installer;
 mod layout;
 mod signature;
@@ -24,6 +25,8 @@ pub struct Placed {
     /// False when the version in the store was already the one wanted.
     pub changed: bool,
     pub newness: Newness,
+    /// What the user should know of what was placed.
+    pub notes: Vec<String>,
 }
 
 /// What is known of newer versions than the one in the store.
@@ -57,12 +60,18 @@ struct Request<'a> {
     /// Otherwise the tool is absent or broken, and is placed afresh whatever the store holds.
     updating: bool,
     newness: RefCell<Newness>,
+    notes: RefCell<Vec<String>>,
 }
 
 impl Request<'_> {
     /// What an update may leave as it is.
     fn working(&self) -> Option<&Manifest> {
         if self.updating { self.installed } else { None }
+    }
+
+    fn note(&self, text: String) {
+        self.cx.log.line(&text);
+        self.notes.borrow_mut().push(text);
     }
 }
 
@@ -84,8 +93,15 @@ pub fn install(cx: &Context<'_>, tool: &str, source: &Stored, latest: bool) -> R
     let store = ToolStore::of(cx.host, tool);
     let current = store.current();
     let installed = current.as_ref().map(|stored| &stored.manifest);
-    let request =
-        Request { cx, tool, store: &store, installed, updating: latest, newness: RefCell::default() };
+    let request = Request {
+        cx,
+        tool,
+        store: &store,
+        installed,
+        updating: latest,
+        newness: RefCell::default(),
+        notes: RefCell::default(),
+    };
     if latest {
         // It has passed its verify, which a killed run may not have lived to see.
         store.accept_current()?;
@@ -99,11 +115,13 @@ pub fn install(cx: &Context<'_>, tool: &str, source: &Stored, latest: bool) -> R
         Some(stored) => store.switch_to(&stored).map(|()| Placed {
             version: stored.manifest.version,
             changed: true,
+            notes: request.notes.take(),
             newness,
         }),
         None => Ok(Placed {
             version: installed.and_then(|manifest| manifest.version.clone()),
             changed: false,
+            notes: Vec::new(),
             newness,
         }),
     });

@@ -64,7 +64,7 @@ pub(super) struct ToolStore<'a> {
 
 impl<'a> ToolStore<'a> {
     pub fn of(host: &'a Host, tool: &str) -> Self {
-        let name = tool.replace(['/', '\\', ':'], "_");
+        let name = folder_of(tool);
         let (dir, cache) = (host.dirs.data.join("tools"), host.dirs.cache.join("downloads"));
         Self { host, dir: dir.join(&name), cache: cache.join(name) }
     }
@@ -182,6 +182,16 @@ impl<'a> ToolStore<'a> {
         }
         Ok(())
     }
+}
+
+/// A repository's name may hold `_` but never `+`, so no two share a folder.
+fn folder_of(tool: &str) -> String {
+    tool.replace(['/', '\\', ':'], if tool.starts_with("github:") { "+" } else { "_" })
+}
+
+/// The name of the tool that has `folder`.
+pub(super) fn owner_of(folder: &str) -> String {
+    folder.strip_prefix("github+").map_or(folder.to_owned(), |it| format!("github:{}", it.replace('+', "/")))
 }
 
 fn write(path: &Path, bytes: &[u8]) -> Result<()> {

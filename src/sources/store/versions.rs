@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result, anyhow, bail};
 use serde_json::Value;
 
-use super::{Newness, Request};
+use super::{Newness, Request, github};
 use crate::base::{Checksum, Url, version};
 use crate::catalog::download::{Latest, Release, check_version};
 use crate::host::http;
@@ -85,9 +85,9 @@ fn channel(request: &Request<'_>, release: &Release) -> Result<Option<String>> {
 fn newest(cx: &Context<'_>, release: &Release, latest: Latest<'_>, channel: &str) -> Result<String> {
     let ask = |url: String| announced(cx, &url, channel);
     let tag = match latest {
-        Latest::GitHub(path) => or_else(github_tag(cx, path), || {
-            ask(format!("https://api.github.com/repos/{path}/releases/latest"))
-        }),
+        Latest::GitHub(path) => {
+            or_else(github::latest_tag(cx, path), || Ok(github::latest_release(cx, path)?.tag))
+        }
         Latest::GitLab(path) => {
             ask(format!("https://gitlab.com/api/v4/projects/{}/releases", path.replace('/', "%2F")))
         }
@@ -103,14 +103,6 @@ fn newest(cx: &Context<'_>, release: &Release, latest: Latest<'_>, channel: &str
 /// Tries `second` after `first` has failed, and reports the first failure if both do.
 fn or_else(first: Result<String>, second: impl FnOnce() -> Result<String>) -> Result<String> {
     first.or_else(|error| second().map_err(|later| if later.is::<Interrupted>() { later } else { error }))
-}
-
-/// The web page's redirect, unlike the API, has no hourly quota.
-fn github_tag(cx: &Context<'_>, repository: &str) -> Result<String> {
-    let url = format!("https://github.com/{repository}/releases/latest");
-    let location = http::redirect(cx.host, &url, |location| location.contains("/releases/tag/"), cx.log)?;
-    let tag = location.split_once("/releases/tag/").map_or("", |(_, tag)| tag);
-    Ok(tag.replace("%2B", "+").replace("%2F", "/"))
 }
 
 fn announced(cx: &Context<'_>, url: &str, channel: &str) -> Result<String> {
@@ -155,12 +147,8 @@ fn is_stable(release: &Value) -> bool {
 
 /// The digest that GitHub took when `file` was uploaded to a release.
 pub(super) fn github_digest(cx: &Context<'_>, repository: &str, tag: &str, file: &str) -> Option<Checksum> {
-    let url = format!("https://api.github.com/repos/{repository}/releases/tags/{tag}");
-    let release: Value =
-        serde_json::from_slice(&http::get(cx.host, &url, MAX_ANSWER_BYTES, cx.log).ok()?).ok()?;
-    Checksum::parse(
-        release["assets"].as_array()?.iter().find(|asset| asset["name"] == file)?["digest"].as_str()?,
-    )
+    let release = github::release_by_tag(cx, repository, tag).ok()?;
+    Checksum::parse(release.files.iter().find(|it| it.name == file)?.digest.as_deref()?)
 }
 
 #[cfg(test)]
