@@ -80,12 +80,12 @@ groups:
 
       - name: pipx
         description: Installs Python programs, each in its own environment
-        from: brew apt dnf pacman:python-pipx apk
+        from: brew apt dnf pacman:python-pipx apk uv
         verify: pipx --version
 
       - name: poetry
         description: Manages a Python project's dependencies and builds
-        from: brew apt:python3-poetry dnf pacman:python-poetry apk
+        from: brew apt:python3-poetry dnf pacman:python-poetry apk uv
         verify: poetry --version
 
       - name: pyenv
