@@ -29,6 +29,7 @@ pub enum Format {
     Devcontainer,
     CloudInit,
     Ansible,
+    Script,
 }
 
 /// All that another machine needs.
@@ -79,6 +80,7 @@ impl Bundle {
             Format::Preset => header + &self.preset,
             Format::Dockerfile => header + &container::dockerfile(&self),
             Format::Ansible => header + &ansible::playbook(&self),
+            Format::Script => format!("#!/bin/sh\n{header}{}", shell::script(&self)),
             Format::CloudInit => format!("#cloud-config\n{header}{}", cloud_init::user_data(&self)),
             // Strict JSON, which more programs read, has no comments.
             Format::Devcontainer => container::devcontainer(&self),

@@ -1,4 +1,4 @@
-//! The `sh` commands that the container and cloud formats share.
+//! The `sh` commands that the script, container and cloud formats share.
 
 use super::{Bundle, Carried, PRESET, quote};
 use crate::base::placeholder::fill;
@@ -37,6 +37,11 @@ pub(super) fn from_nothing(bundle: &Bundle) -> Vec<String> {
     let (url, arguments) = (quote::word(bundle.url_or_placeholder()), install_arguments(bundle));
     let boot = fill(include_str!("templates/boot.sh.in"), &[("url", &url), ("arguments", &arguments)]);
     [vec![SET_CONFIG.to_owned()], write_files(bundle), vec![boot.trim_end().to_owned()]].concat()
+}
+
+/// A setup script for a cloud agent's machine, or a job's.
+pub(super) fn script(bundle: &Bundle) -> String {
+    fill(include_str!("templates/setup.sh.in"), &[("script", &from_nothing(bundle).join("\n"))])
 }
 
 fn in_config(path: &str) -> String {

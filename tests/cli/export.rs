@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::support::server::{Server, sha256};
 use crate::support::{BINARY, Machine, Ran, tool};
 
-const FORMATS: [&str; 5] = ["preset", "dockerfile", "devcontainer", "cloud-init", "ansible"];
+const FORMATS: [&str; 6] = ["preset", "dockerfile", "devcontainer", "cloud-init", "ansible", "script"];
 const NAME: &str = "O'Brien \"$(touch ~/ran)\" `touch ~/ran` ${localEnv:HOME} {{ 6*7 }} \\n\\c %s @@URL@@ <<EOF\nEOF Zoë\u{2028}";
 
 fn export(machine: &Machine, args: &[&str]) -> String {
@@ -64,6 +64,24 @@ fn cloud_init_replays_the_selection_with_all_it_depends_on() {
     let document: Value = serde_yaml::from_str(&text).unwrap();
     assert_eq!(document["runcmd"][0][4], "ada");
     assert_replays(&["sh", "-c", document["write_files"][0]["content"].as_str().unwrap()]);
+}
+
+#[test]
+fn a_script_replays_the_selection_with_all_it_depends_on() {
+    assert_replays(&["sh", "-c", &export(&author(), &["script", "--git-identity"])]);
+}
+
+#[test]
+fn a_script_hands_the_tools_folders_to_the_later_steps_of_a_workflow() {
+    let mut machine = Machine::with_core(&[tool("base", &["path: ~/base tools"])]);
+    let script = export(machine.set("BOTSTRAP_RELEASE_URL", "https://releases.example/v1"), &["script"]);
+    let runner = Machine::built_in();
+    runner.stand_in("curl", &format!("echo 'exec \"{BINARY}\" \"$@\"'"));
+    let mut step = runner.program("sh");
+    Ran::from(step.args(["-c", &script]).env("GITHUB_PATH", runner.home.join("added")).output().unwrap())
+        .exits(0);
+    let home = runner.home.display();
+    assert_eq!(runner.read("added"), format!("{home}/base tools\n{home}/.local/bin\n"));
 }
 
 #[test]

@@ -20,7 +20,7 @@ const MODES: [&str; 3] = ["", "--json", "--verbose"];
 
 /// The commands that change nothing. `service env` and `service config NAME` are not among them: printing
 /// credentials is what they are for.
-const LOOKING: [&str; 16] = [
+const LOOKING: [&str; 17] = [
     "plan",
     "plan --platform darwin",
     "list",
@@ -35,6 +35,7 @@ const LOOKING: [&str; 16] = [
     "export devcontainer",
     "export cloud-init",
     "export ansible",
+    "export script",
     "completions bash",
     "version",
 ];

@@ -12,7 +12,7 @@ fn an_export_carries_no_hidden_file_from_beside_a_registry() {
         site.write(&format!(".config/botstrap/{file}"), "TOKEN=s3cret\n");
     }
     site.registry(".env", "TOKEN=s3cret\n");
-    for format in ["dockerfile", "devcontainer", "cloud-init", "ansible"] {
+    for format in ["dockerfile", "devcontainer", "cloud-init", "ansible", "script"] {
         let export = site.text(&format!("export {format}")).exits(0).says("carried.installed");
         assert!(!format!("{export:?}").contains("s3cret"), "{format}:\n{}", export.stdout);
     }
