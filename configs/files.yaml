@@ -2,6 +2,10 @@
 - {from: configs/agent, to: "{config}/botstrap/agent"}
 - {from: configs/git/ignore, to: "{config}/git/ignore"}
 
+# Claude Code reads only its own folder; the other agents read the first.
+- {from: configs/skill, tool: botstrap-skill, to: ~/.agents/skills/botstrap}
+- {from: configs/skill, tool: botstrap-skill, to: [$CLAUDE_CONFIG_DIR/skills/botstrap, ~/.claude/skills/botstrap]}
+
 - {from: configs/themes/starship.toml.j2, tool: starship, to: [$STARSHIP_CONFIG, ~/.config/starship.toml]}
 - from: configs/themes/bat.conf.j2
   tool: bat

@@ -6,6 +6,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod agents;
 #[cfg(all(target_os = "linux", debug_assertions))]
 mod any_tool;
 mod dotfiles;
