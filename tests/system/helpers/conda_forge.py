@@ -1,6 +1,7 @@
 """usage: conda_forge.py FOLDER PACKAGE...: installs conda-forge's packages there. Needs py-rattler."""
 
 import asyncio
+import os
 import sys
 
 import rattler
@@ -13,3 +14,5 @@ async def install(folder: str, packages: list[str]) -> None:
 
 
 asyncio.run(install(sys.argv[1], sys.argv[2:]))
+# Skips Python's shutdown, which on a busy machine can crash while rattler's threads still run.
+os._exit(0)
