@@ -55,13 +55,15 @@ test_every_windows_verify_parses_and_fails_without_its_tool() {
 import pathlib, sys, yaml
 project, out = map(pathlib.Path, sys.argv[1:])
 frame = (project / "src/run/verify.ps1").read_text()
-for file in (project / "registry").glob("*.yaml"):
+for file in (project / "registry").rglob("*.yaml"):
     registry = yaml.safe_load(file.read_text())
     for tool in registry.get("tools", []) + [it for group in registry.get("groups", []) for it in group["items"]]:
         if "verify_windows" in tool:
             (out / f"{file.stem}-{tool['name']}.ps1").write_text(frame.replace("# VERIFY", tool["verify_windows"]))
 PYTHON
-  assert_equal "$(find "$FILES" -name '*.ps1' | wc -l)" "$(cat "$PROJECT"/registry/*.yaml | grep -c '^ *verify_windows:')"
+  assert_equal "$(find "$FILES" -name '*.ps1' | wc -l)" "$(grep -r '^ *verify_windows:' "$PROJECT/registry" | grep -c .)"
+  # The judge is PowerShell, and puts itself on PATH.
+  rm "$FILES"/*-powershell.ps1
   # One process runs them all, since each start takes half a second.
   put judge.ps1 <<'TEXT'
 foreach ($file in Get-ChildItem /files/*.ps1) {
@@ -85,7 +87,7 @@ TEXT
   echo nord | put .config/botstrap/theme
   put windows/Fonts/FiraCodeNerdFont-Regular.ttf </dev/null
   expect 0 "${judge[@]}"
-  assert_equal "$OUT$ERR" $'core-fira-code-nerd-font passes\ncore-neovim passes\noptional-nord passes'
+  assert_equal "$OUT$ERR" $'05-theme-nord passes\ncore-fira-code-nerd-font passes\ncore-neovim passes'
 }
 
 test_the_boot_script_installs_a_release_and_refuses_a_changed_one() {
