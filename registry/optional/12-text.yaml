@@ -84,7 +84,8 @@ groups:
       - name: lnav
         description: Read, merge and query log files
         from: brew apt dnf pacman apk scoop github:tstack/lnav
-        verify: lnav -V
+        verify: HOME=/dev/null XDG_CONFIG_HOME=/dev/null lnav -V
+        verify_windows: lnav -V
 
       - name: tokei
         description: Count lines of code by language
@@ -99,7 +100,8 @@ groups:
       - name: glow
         description: Read Markdown in the terminal
         from: brew apt dnf pacman winget:charmbracelet.glow scoop github:charmbracelet/glow
-        verify: glow --version
+        verify: HOME=/dev/null XDG_CONFIG_HOME=/dev/null glow --version 2>/dev/null
+        verify_windows: glow --version
 
       - name: pandoc
         description: Convert documents between formats

@@ -87,4 +87,4 @@ groups:
         description: The svn version control system
         from: brew apt dnf pacman zypper apk
         bins: [svn]
-        verify: svn --version --quiet
+        verify: svn --config-dir /dev/null --version --quiet 2>/dev/null

@@ -48,7 +48,8 @@ groups:
       - name: asciinema
         description: Record a terminal session as text
         from: brew apt dnf pacman apk github:asciinema/asciinema
-        verify: asciinema --version
+        # Even --version makes a file with an id.
+        verify: command -v asciinema
         only: [darwin, linux]
 
       - name: switchaudio-osx

@@ -23,7 +23,7 @@ groups:
         description: Modal editor with language servers built in
         from: brew apt:hx dnf apk winget:Helix.Helix scoop github:helix-editor/helix
         bins: [hx]
-        verify: hx --version | grep -i '^helix'
+        verify: HOME=/dev/null XDG_CONFIG_HOME=/dev/null hx --version | grep -i '^helix'
         install:
           linux-pacman: {package: helix, links: {hx: helix}}
         verify_windows: hx --version
