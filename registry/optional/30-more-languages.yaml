@@ -87,6 +87,7 @@ groups:
         description: Manages a Python project's dependencies and builds
         from: brew apt:python3-poetry dnf pacman:python-poetry apk uv
         verify: poetry --version
+        verify_timeout: 60
 
       - name: pyenv
         description: Builds Python versions and switches between them
@@ -176,6 +177,7 @@ groups:
           trap 'rm -rf "$scratch"' EXIT
           GRADLE_USER_HOME=$scratch MISE_OFFLINE=1 gradle --version
         verify_windows: $env:MISE_OFFLINE = '1'; gradle --version
+        verify_timeout: 60
 
       - name: kotlin
         description: The Kotlin compiler

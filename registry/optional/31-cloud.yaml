@@ -16,18 +16,25 @@ groups:
             libc: glibc
         bins: [aws]
         verify: aws --version
+        verify_timeout: 60
         note: Sign in with `aws configure`.
 
       - name: azure-cli
         description: Microsoft Azure from the command line (az)
         from: brew apt dnf pacman winget_machine:Microsoft.AzureCLI scoop
         bins: [az]
-        # It sets up its folder in the home, and --version looks for a newer release.
+        # It sets up its folder in the home, and looks for a newer release unless that folder records one.
         verify: |
           scratch=$(mktemp -d) || exit 1
           trap 'rm -rf "$scratch"' EXIT
+          echo '{"versions": {"core": {"local": "0"}}}' >"$scratch/versionCheck.json"
           AZURE_CONFIG_DIR=$scratch AZURE_CORE_COLLECT_TELEMETRY=0 az version
-        verify_windows: $env:AZURE_CORE_COLLECT_TELEMETRY = '0'; az version
+        verify_windows: |
+          $scratch = New-Item -ItemType Directory -Force (Join-Path ([IO.Path]::GetTempPath()) botstrap-az)
+          Set-Content "$scratch/versionCheck.json" '{"versions": {"core": {"local": "0"}}}'
+          $env:AZURE_CONFIG_DIR = "$scratch"; $env:AZURE_CORE_COLLECT_TELEMETRY = '0'
+          az version
+        verify_timeout: 60
         note: Sign in with `az login`.
 
       - name: gcloud
@@ -44,6 +51,7 @@ groups:
         verify_windows: |
           $env:CLOUDSDK_COMPONENT_MANAGER_DISABLE_UPDATE_CHECK = '1'; $env:CLOUDSDK_CORE_CHECK_GCE_METADATA = '0'
           gcloud version
+        verify_timeout: 60
         note: Sign in with `gcloud init`.
 
       - name: doctl

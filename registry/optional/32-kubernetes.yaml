@@ -94,7 +94,12 @@ groups:
           darwin: {package: podman, note: Make its virtual machine with `podman machine init --now`.}
           # Without root, it needs these for its users and its network.
           linux-apt: {package: podman, needs: [uidmap, passt, slirp4netns]}
-        verify: podman --version
+        # Even --version sets up its folders in the home.
+        verify: |
+          scratch=$(mktemp -d) || exit 1
+          trap 'rm -rf "$scratch"' EXIT
+          HOME=$scratch XDG_CONFIG_HOME=$scratch XDG_DATA_HOME=$scratch podman --version
+        verify_windows: podman --version
 
       - name: podman-desktop
         description: A window on Podman's containers and clusters
