@@ -55,7 +55,11 @@ impl NamedPackage {
     /// A name is text, so it may look like nothing else that a manager takes in its place.
     fn check(&self) -> Result<(), String> {
         let name = self.package.as_str();
-        let allowed = |c: char| c.is_ascii_alphanumeric() || "-_.+@/:[]".contains(c);
+        // Brackets hold uv's extras and mise's options. To dnf and zypper they are a pattern.
+        let has_brackets = matches!(self.manager, Some(Manager::Uv | Manager::Mise));
+        let allowed = |c: char| {
+            c.is_ascii_alphanumeric() || "-_.+@/:".contains(c) || (has_brackets && "[]".contains(c))
+        };
         let parts: Vec<&str> = name.split('/').collect();
         let slashes_fit = match self.manager {
             None => parts.len() == 2,
@@ -80,6 +84,11 @@ impl NamedPackage {
             "it looks like a path or a URL"
         } else if name.len() > LONGEST || !name.chars().all(allowed) {
             "a name has only letters, digits and `-_.+@/`"
+        } else if name.starts_with(['+', '['])
+            || (name.starts_with('@') && self.manager != Some(Manager::Npm))
+        {
+            // dnf takes `@name` for a group, and zypper `+name` for an order.
+            "it starts with a sign"
         } else if name.ends_with('-') {
             // apt takes that as an order to remove it.
             "it ends in a hyphen"
@@ -94,7 +103,13 @@ impl NamedPackage {
     /// An id in reverse domain order may end like a file, as `org.example.flatpak` does.
     fn looks_like_a_file(&self) -> bool {
         let has_ending = PACKAGE_FILES.iter().any(|ending| self.package.ends_with(ending));
-        has_ending && !matches!(self.manager, Some(Manager::Winget | Manager::WingetMachine))
+        match self.manager {
+            Some(Manager::Winget | Manager::WingetMachine) => false,
+            Some(Manager::Brew | Manager::Cask | Manager::Scoop) => {
+                has_ending || self.package.ends_with(".json")
+            }
+            _ => has_ending,
+        }
     }
 
     /// How it is reported: as written, less its version.
@@ -180,6 +195,16 @@ impl NamedPackage {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_name_is_no_pattern_group_or_manifest() {
+        for text in ["dnf:ht[o]p", "dnf:@core", "zypper:+htop", "scoop:app.json", "brew:a*"] {
+            assert!(NamedPackage::parse(text).is_err(), "{text}");
+        }
+        for text in ["apt:g++", "uv:black[d]@25", "npm:@scope/name", "npm:a.json", "brew:python@3.13"] {
+            assert!(NamedPackage::parse(text).is_ok(), "{text}");
+        }
+    }
 
     #[test]
     fn a_version_is_a_prefix_by_whole_numbers() {

@@ -1,4 +1,4 @@
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::Effect;
 use crate::base::{Platform, RootAccess, version};
@@ -116,6 +116,8 @@ pub enum Offer {
     Version(String),
     /// It has the package, or cannot tell without trying.
     Unknown,
+    /// It would install these in its place, and never list the name itself.
+    Others(BTreeSet<String>),
     Lacking,
     /// It is not in the lists, but some lists were never fetched.
     Unlisted,

@@ -12,11 +12,11 @@ use crate::host::{Command, Host, files};
 
 /// What go says when no module has a package, directly or through a proxy.
 const LACKING: [&str; 6] = [
-    "404 Not Found",
-    "410 Gone",
+    ": 404 ",
+    ": 410 ",
     "no matching versions",
     "does not contain package",
-    "unrecognized import path",
+    "terminal prompts disabled",
     "malformed module path",
 ];
 
@@ -30,7 +30,7 @@ impl PackageManager for Go {
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let builds = builds(cx, names)?;
         Ok(versions_of(names, |spec| {
-            Some(builds.get(package(spec))?.version.trim_start_matches('v').to_owned())
+            Some(builds.get(package(spec))?.version.trim_start_matches('v').replace("+incompatible", ""))
         }))
     }
 
@@ -55,7 +55,10 @@ impl PackageManager for Go {
                 cx.host.dirs.pretty(&program)
             );
             let command = go(cx.host, "install").args(["--", &format!("{package}@{}", query(spec))]);
-            lacks_or_checked(cx.run_unchecked(command)?, spec, &LACKING)?;
+            let output = cx.run_unchecked(command)?;
+            // The same words about a dependency are another failure.
+            let is_about_it = output.mentions(&format!("go: {package}@"));
+            lacks_or_checked(output, spec, if is_about_it { &LACKING } else { &[] })?;
         }
         Ok(())
     }

@@ -55,8 +55,10 @@ impl PackageManager for Pacman {
                 return Ok(Offer::Version(version.clone()));
             }
             let alone = cx.run_unchecked(print.clone().arg(name))?;
-            Ok(match name_version_lines(&alone.stdout).remove(name) {
+            let mut found = name_version_lines(&alone.stdout);
+            Ok(match found.remove(name) {
                 Some(version) => Offer::Version(version),
+                None if alone.success() && !found.is_empty() => Offer::Others(found.into_keys().collect()),
                 None if !has_every_list(cx)? => Offer::Unlisted,
                 None if alone.mentions("target not found") => Offer::Lacking,
                 None => Offer::Unknown,

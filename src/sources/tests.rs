@@ -199,6 +199,31 @@ fn brew_adds_a_tap_once_and_knows_its_formulae() {
 }
 
 #[test]
+fn brew_knows_an_installed_formula_by_its_alias() {
+    let rig = Rig::new(Manager::Brew);
+    rig.set("installed/one@3", "3.1");
+    assert_eq!(rig.version("one"), None);
+    let links = rig.host.dirs.bin.with_file_name("opt");
+    fs::create_dir(&links).unwrap();
+    std::os::unix::fs::symlink("../Cellar/one@3/3.1", links.join("one")).unwrap();
+    assert_eq!(rig.version("one").as_deref(), Some("3.1"));
+}
+
+#[test]
+fn a_name_may_have_its_tap_or_bucket() {
+    for (which, place) in [(Manager::Brew, "vendor/tools"), (Manager::Scoop, "extras")] {
+        let (rig, name) = (Rig::new(which), format!("{place}/one"));
+        rig.manager.add_repository(&rig.cx(), &repository(place), &mut |_| Ok(())).unwrap();
+        rig.install(&name).unwrap();
+        rig.set("offered/one", "1.1");
+        rig.manager.upgrade(&rig.cx(), &names(&name)).unwrap();
+        assert_eq!(rig.version(&name).as_deref(), Some("1.1"), "{which:?}");
+        rig.manager.remove(&rig.cx(), &names(&name)).unwrap();
+        assert_eq!(rig.version(&name), None, "{which:?}");
+    }
+}
+
+#[test]
 fn brew_names_what_a_removal_would_break() {
     let rig = Rig::new(Manager::Brew);
     rig.set("users/one", "two\nthree\n");

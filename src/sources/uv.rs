@@ -101,11 +101,8 @@ fn install(cx: &Context<'_>, spec: &str, settings: &[String], option: Option<&st
     let output =
         cx.run_unchecked(uv(cx.host, "install").args(option).args(settings).args(["--", &requirement]))?;
     let name = package(spec);
-    let signs = [
-        format!("Because {name} was not found"),
-        format!("no version of {name}"),
-        format!("Because only {name}"),
-    ];
+    let signs = ["registry and you require", "available and you require", "there is no version of"];
+    let signs = signs.map(|words| format!("{words} {name}"));
     lacks_or_checked(output, spec, &signs)
 }
 

@@ -9,6 +9,8 @@ mod support;
 mod agents;
 #[cfg(all(target_os = "linux", debug_assertions))]
 mod any_tool;
+#[cfg(all(target_os = "linux", debug_assertions))]
+mod app_sources;
 mod dotfiles;
 mod downloads;
 mod export;

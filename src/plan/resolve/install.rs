@@ -6,7 +6,7 @@ use super::Resolver;
 use super::serving::{Obstacle, ObstacleKind};
 use crate::base::{RootAccess, digest, version};
 use crate::catalog::{Key, Method, Source, Stored, ToolId};
-use crate::plan::{Action, Effect, Order, PackageChange, Step, Thing, Work, lasting_id};
+use crate::plan::{Action, Effect, Offer, Order, PackageChange, Step, Thing, Work, lasting_id};
 
 impl Resolver<'_> {
     pub(super) fn install(&self, step: Step, earlier: &HashMap<ToolId, Action>) -> Step {
@@ -27,6 +27,7 @@ impl Resolver<'_> {
             let Some(obstacle) = self
                 .obstacle(&source, self.manager_may_come(&step, &source, earlier))
                 .or_else(|| self.manager_that_never_came(&source, earlier))
+                .or_else(|| tool.named.as_ref().and_then(|_| self.stands_for_others(&source)))
                 .or(without_root)
                 .or_else(|| self.namesake_in_the_store(step.tool, &source, earlier))
             else {
@@ -74,6 +75,16 @@ impl Resolver<'_> {
         let has_failed = |id| earlier.get(id) == Some(&Action::Refuse);
         (manager.traits().works_on_a_bare_machine && self.catalog.prerequisites.iter().any(has_failed))
             .then_some(Obstacle { reason, kind: ObstacleKind::Failure })
+    }
+
+    /// A named package counts as present only if its manager lists it, which it never does for a group.
+    fn stands_for_others(&self, source: &Source) -> Option<Obstacle> {
+        let (manager, packages) = source.managed()?;
+        let name = packages.names.first()?;
+        let Offer::Others(others) = self.facts.offers.get(&(manager, name.clone()))? else { return None };
+        let others = Vec::from_iter(others.iter().map(String::as_str)).join(", ");
+        let reason = format!("{} has no package {name}; that name stands for {others}", manager.name());
+        Some(Obstacle { reason, kind: ObstacleKind::Lacking })
     }
 
     /// The hold on the installed first package of `source`, if that is too old or `work` would replace it.

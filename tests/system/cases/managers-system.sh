@@ -100,6 +100,26 @@ test_dnf() {
   respect_a_hold 'an exclude in dnf.conf' sh -c 'printf "[main]\nexclude=kernel* be*\n" >/etc/dnf/dnf.conf'
 }
 
+test_a_typed_name_is_no_pattern_and_no_group() {
+  local source
+  for source in fedora:dnf opensuse:zypper arch:pacman; do
+    "${source%:*}"
+    source=${source#*:}
+    offer alpha 1.0
+    registry </dev/null
+    expect 1 botstrap add --yes "$source":{a.pha,alpha+,ALPHA,alpha-1.0,alpha.noarch}
+    assert_json '[.tools[].reason | test("has no package")] | "\(length) \(all)"' '5 true'
+    expect 127 inside alpha
+  done
+  echo 'group = letters' | as_root tee -a /tmp/alpha/.PKGINFO
+  as_root bsdtar -czf /srv/pacman/alpha-1.0-1-any.pkg.tar.gz -C /tmp/alpha .PKGINFO usr
+  as_root repo-add --quiet /srv/pacman/test.db.tar.gz /srv/pacman/alpha-1.0-1-any.pkg.tar.gz
+  as_root pacman -Syy
+  expect 1 botstrap add --yes pacman:letters
+  assert_contains "$OUT" 'that name stands for alpha'
+  expect 127 inside alpha
+}
+
 test_dnf_5_through_a_stand_in() {
   fedora --mount "$PROJECT/tests/stand-ins/dnf5:/usr/local/bin/dnf"
   as_root touch /tmp/dnf5-locked

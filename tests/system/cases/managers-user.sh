@@ -4,18 +4,6 @@
 # shellcheck source=tests/system/helpers/managers.sh
 source "$SYSTEM/helpers/managers.sh"
 
-# from_npm PACKAGE@VERSION: prints the folder where it lies unpacked, fetched once by the host's npm.
-from_npm() {
-  local folder=${BOTSTRAP_BOX_CACHE:-/var/cache/botstrap-boxes}/npm/${1//\//-}
-  if [[ ! -d $folder ]]; then
-    tar -xzf "$(npm pack --silent "$1")"
-    mkdir -p "${folder%/*}"
-    # Another test may have been faster.
-    mv -T package "$folder" || [[ -d $folder ]]
-  fi
-  echo "$folder"
-}
-
 test_npm_needs_no_root() {
   # The machine reaches the registry as the host does.
   machine --user guest --with "$PREREQUISITES nodejs" --mount "$(from_npm npm@10.9.2):/opt/npm" \
@@ -105,6 +93,15 @@ test_mise() {
   assert_tools removed demo
   expect 1 inside test -e .local/share/mise/installs/demo/1.1.0
   expect 0 inside test -e .local/share/mise/installs/demo/0.9.0
+
+  expect 0 botstrap add --yes mise:demo
+  assert_json '.tools[] | select(.name == "mise:demo") | .status' installed
+  expect 0 botstrap add --yes mise:demo@1.0
+  assert_equal "$(inside .local/share/mise/shims/demo)" 1.0.0
+  expect 0 botstrap remove --yes mise:demo
+  assert_equal "$(inside mise ls --global)" ''
+  expect 1 botstrap add --yes mise:unheard-of
+  assert_contains "$OUT" 'has no package unheard-of'
 }
 
 test_linuxbrew_serves_what_apt_lacks() {

@@ -17,6 +17,18 @@ botstrap() {
   inside BOTSTRAP_ROOT=/files botstrap "$@" --json
 }
 
+# from_npm PACKAGE@VERSION: prints the folder where it lies unpacked, fetched once by the host's npm.
+from_npm() {
+  local folder=${BOTSTRAP_BOX_CACHE:-/var/cache/botstrap-boxes}/npm/${1//\//-}
+  if [[ ! -d $folder ]]; then
+    tar -xzf "$(npm pack --silent "$1")"
+    mkdir -p "${folder%/*}"
+    # Another test may have been faster.
+    mv -T package "$folder" || [[ -d $folder ]]
+  fi
+  echo "$folder"
+}
+
 # install_upgrade_and_remove KEY: leaves beta installed, and alpha removed.
 install_upgrade_and_remove() {
   local key=$1
@@ -50,6 +62,9 @@ install_upgrade_and_remove() {
   assert_tools removed alpha
   expect 127 inside alpha
   expect 0 inside beta
+
+  expect 0 botstrap search lph
+  assert_json "any(.tools[]; .name == \"${key#linux-}:alpha\")" true
 }
 
 # spare_dependents INSTALL...: beta stays while a package that the user installed needs it.
