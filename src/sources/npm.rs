@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde_json::Value;
 
-use super::common::{offer_each, versions_of};
+use super::common::{failure, offer_each, versions_of};
 use super::{Context, PackageManager};
 use crate::base::{entries, split_version};
 use crate::host::{Command, Host, files};
@@ -48,7 +48,12 @@ impl PackageManager for Npm {
         // npm 12 runs only the install scripts that it is told to. Older ones ignore the variable.
         let own_scripts = names.iter().map(|spec| package(spec)).collect::<Vec<_>>().join(",");
         let command = npm(cx.host, "install").args(["--no-fund", "--no-audit"]);
-        cx.run(command.env("npm_config_allow_scripts", own_scripts).args(names))?;
+        let output = cx.run_unchecked(command.env("npm_config_allow_scripts", own_scripts).args(names))?;
+        let is_lacking = |spec: &&String| output.mentions(&format!("No matching version found for {spec}."));
+        if let Some(spec) = names.iter().find(is_lacking) {
+            return Err(failure(output, &format!("it has no package {spec}")));
+        }
+        output.checked()?;
         share_prefix(cx)
     }
 

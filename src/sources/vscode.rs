@@ -10,6 +10,8 @@ use super::{Context, PackageManager};
 use crate::base::split_version;
 use crate::host::{Command, Host, Output, files};
 
+type Versions = HashMap<String, String>;
+
 pub struct Vscode;
 
 impl PackageManager for Vscode {
@@ -32,7 +34,7 @@ impl PackageManager for Vscode {
         }
         let before = list(cx)?;
         let output = run(cx, command)?;
-        note_brought(cx, &before, names)?;
+        note_brought(cx.host, &before, &list(cx)?, names)?;
         // In a remote window's terminal, the status is 0 whatever happens.
         let is_unknown = |line: &str| line.starts_with("Extension '") && line.ends_with("' not found.");
         match output.find_line(is_unknown) {
@@ -50,11 +52,10 @@ impl PackageManager for Vscode {
 
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
         let options = names.iter().map(|spec| format!("--uninstall-extension={}", id(spec)));
-        let before = list(cx)?;
         let output = run(cx, code(cx.host).args(options))?;
-        note_brought(cx, &before, &[])?;
-        // A pack may have taken one of the others along, which is then reported as not installed.
         let after = list(cx)?;
+        note_brought(cx.host, &after, &after, &[])?;
+        // A pack may have taken one of the others along, which is then reported as not installed.
         if names.iter().any(|spec| after.contains_key(&id(spec))) {
             output.checked().map(drop)
         } else {
@@ -100,7 +101,7 @@ fn run(cx: &Context<'_>, command: Command) -> Result<Output> {
     cx.run_unchecked(command.arg("--user-data-dir").arg(folder.path()))
 }
 
-fn list(cx: &Context<'_>) -> Result<HashMap<String, String>> {
+fn list(cx: &Context<'_>) -> Result<Versions> {
     let listing =
         run(cx, code(cx.host).args(["--list-extensions", "--show-versions"]).capture())?.checked()?;
     let extensions = listing.stdout.lines().filter_map(|line| line.trim().split_once('@'));
@@ -117,10 +118,10 @@ fn brought(host: &Host) -> BTreeSet<String> {
 }
 
 /// Brings [`brought`] up to date after a change, in which `asked` were installed by name.
-fn note_brought(cx: &Context<'_>, before: &HashMap<String, String>, asked: &[String]) -> Result<()> {
-    let (known, file) = (brought(cx.host), brought_file(cx.host));
+fn note_brought(host: &Host, before: &Versions, after: &Versions, asked: &[String]) -> Result<()> {
+    let (known, file) = (brought(host), brought_file(host));
     let is_new = |it: &String| !before.contains_key(it) && !asked.iter().any(|spec| id(spec) == *it);
-    let now: BTreeSet<String> = list(cx)?.into_keys().filter(|it| known.contains(it) || is_new(it)).collect();
+    let now: BTreeSet<String> = after.keys().cloned().filter(|it| known.contains(it) || is_new(it)).collect();
     if now.is_empty() {
         return Ok(files::remove_file(&file)?);
     }

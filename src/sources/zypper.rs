@@ -46,6 +46,11 @@ impl PackageManager for Zypper {
             if let Some(version) = newest(rows(&by_name).filter(|row| row.name == name)) {
                 return Ok(version);
             }
+            // It finds a package by its name with a processor or a version too.
+            let alone = search(cx, &[], &[name.to_owned()])?;
+            if rows(&alone).next().is_some() {
+                return Ok(Offer::Others(rows(&alone).map(|row| row.name.to_owned()).collect()));
+            }
             let providers = search(cx, &["--provides"], &[name.to_owned()])?;
             Ok(newest(rows(&providers)).unwrap_or(match providers.code {
                 // A pattern is no package, but zypper can install it.

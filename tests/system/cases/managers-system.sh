@@ -107,7 +107,7 @@ test_a_typed_name_is_no_pattern_and_no_group() {
     source=${source#*:}
     offer alpha 1.0
     registry </dev/null
-    expect 1 botstrap add --yes "$source":{a.pha,alpha+,ALPHA,alpha-1.0,alpha.noarch}
+    expect 1 botstrap add --yes "$source":{a.pha,alpha+,ALPHA,alpha-1.0-1,alpha.noarch}
     assert_json '[.tools[].reason | test("has no package")] | "\(length) \(all)"' '5 true'
     expect 127 inside alpha
   done

@@ -193,14 +193,24 @@ test_go() {
   expect 0 inside cmp /opt/real/bin/gofmt programs/demo
   inside rm programs/demo
 
-  # The folder that mise names goes with its next version of Go.
-  expect 0 inside GOBIN=/home/guest/.local/share/mise/installs/go/1/bin botstrap add --yes "$tool"
+  # Go comes through mise in the same run. The GOBIN that mise sets would go with its next version.
+  as_root rm /usr/local/bin/go
+  as_root ln -s /opt/real/bin/mise /usr/local/bin
+  inside cp -as /opt/real/go own-go
+  {
+    entry go all '"mise link go@1 ~/own-go && mise use --global go@1 && mise reshim"' 'go version'
+    entry user all '{collection: true}' demo | sed "s|}$|, requires: ['$tool']}|"
+  } | registry
+  expect 0 inside MISE_OFFLINE=1 BOTSTRAP_ROOT=/files GOBIN=/home/guest/.local/share/mise/installs/go/1/bin \
+    botstrap add --yes --json user
+  assert_tools installed go "$tool"
   assert_equal "$(in_a_new_shell 'command -v demo')" /home/guest/programs/demo
 }
 
 test_flatpak() {
   local id=example.tools.Demo tool=flatpak:example.tools.Demo
   machine --user guest --with "$BUILDERS"
+  # shellcheck disable=SC2016 # expanded on the machine
   inside sh -ec 'mkdir -p runtime/usr runtime/files app/files/bin app/export
     printf "[Runtime]\nname=example.tools.Base\n" >runtime/metadata
     printf "[Application]\nname=example.tools.Demo\ncommand=demo\nruntime=example.tools.Base/%s/stable\n" \
