@@ -121,7 +121,8 @@ fn brought(host: &Host) -> BTreeSet<String> {
 fn note_brought(host: &Host, before: &Versions, after: &Versions, asked: &[String]) -> Result<()> {
     let (known, file) = (brought(host), brought_file(host));
     let is_new = |it: &String| !before.contains_key(it) && !asked.iter().any(|spec| id(spec) == *it);
-    let now: BTreeSet<String> = after.keys().cloned().filter(|it| known.contains(it) || is_new(it)).collect();
+    let now: BTreeSet<String> =
+        after.keys().filter(|it| known.contains(*it) || is_new(it)).cloned().collect();
     if now.is_empty() {
         return Ok(files::remove_file(&file)?);
     }

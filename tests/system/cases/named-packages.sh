@@ -249,8 +249,15 @@ test_flatpak() {
   expect 0 botstrap update --tools "$tool"
   assert_contains "$OUT" 'held by flatpak mask'
   inside flatpak mask --user --remove "$id"
+
+  # The remote goes with the last of its apps.
+  inside sed -i s/Demo/Other/ app/metadata
+  offer other
+  expect 0 botstrap add --yes flatpak:example.tools.Other
   expect 0 botstrap remove --yes "$tool"
   assert_tools removed "$tool"
+  assert_equal "$(remotes)" flathub
+  expect 0 botstrap remove --yes flatpak:example.tools.Other
   assert_equal "$(inside flatpak list --all)$(remotes)" ''
 
   # A remote of the user's serves, and stays.
