@@ -16,6 +16,7 @@ groups:
         description: Terminal sessions that outlive the window
         from: brew apt dnf pacman zypper apk github:tmux/tmux-builds
         verify: tmux -V
+        only: [darwin, linux]
 
       - name: screen
         description: GNU's detachable terminal sessions

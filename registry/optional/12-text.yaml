@@ -84,8 +84,9 @@ groups:
       - name: lnav
         description: Read, merge and query log files
         from: brew apt dnf pacman apk scoop github:tstack/lnav
-        verify: HOME=/dev/null XDG_CONFIG_HOME=/dev/null lnav -V
-        verify_windows: lnav -V
+        # Even -V makes its folders.
+        verify: command -v lnav
+        verify_windows: Get-Command lnav
 
       - name: tokei
         description: Count lines of code by language
