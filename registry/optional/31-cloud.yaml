@@ -23,18 +23,9 @@ groups:
         description: Microsoft Azure from the command line (az)
         from: brew apt dnf pacman winget_machine:Microsoft.AzureCLI scoop
         bins: [az]
-        # It sets up its folder in the home, and looks for a newer release unless that folder records one.
-        verify: |
-          scratch=$(mktemp -d) || exit 1
-          trap 'rm -rf "$scratch"' EXIT
-          echo '{"versions": {"core": {"local": "0"}}}' >"$scratch/versionCheck.json"
-          AZURE_CONFIG_DIR=$scratch AZURE_CORE_COLLECT_TELEMETRY=0 az version
-        verify_windows: |
-          $scratch = New-Item -ItemType Directory -Force (Join-Path ([IO.Path]::GetTempPath()) botstrap-az)
-          Set-Content "$scratch/versionCheck.json" '{"versions": {"core": {"local": "0"}}}'
-          $env:AZURE_CONFIG_DIR = "$scratch"; $env:AZURE_CORE_COLLECT_TELEMETRY = '0'
-          az version
-        verify_timeout: 60
+        # `az --version` looks for a newer release, and `az version` loads every command, which is slow.
+        verify: command -v az >/dev/null
+        verify_windows: (Get-Command az -ErrorAction Stop).Name
         note: Sign in with `az login`.
 
       - name: gcloud
