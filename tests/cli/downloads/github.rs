@@ -227,11 +227,11 @@ fn nothing_for_another_system_is_linked() {
 fn commands_are_named_without_their_platform_and_the_users_own_stay() {
     let github = GitHub::new();
     let native = elf('>');
-    let files =
-        ["dm_linux_amd64", "dm-keygen", "ls", "libdm.so", "helpers/worker"].map(|name| (name, &*native));
+    let files = ["dm_linux_amd64", "dm-keygen", "wasm-opt", "ls", "libdm.so", "helpers/worker"]
+        .map(|name| (name, &*native));
     github.publish("v1.0.0", &[(FILE, tar_gz(&files))]);
     github.add(TOOL).exits(0).says("its ls is not linked");
-    assert_eq!(github.commands(), ["dm", "dm-keygen"]);
+    assert_eq!(github.commands(), ["dm", "dm-keygen", "wasm-opt"]);
 
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     std::io::Write::write_all(&mut packed, program("bare").as_bytes()).unwrap();
@@ -246,6 +246,25 @@ fn commands_are_named_without_their_platform_and_the_users_own_stay() {
     let other = github.upload("v1", &[("demo-linux", program("other").into())]);
     github.server.file("https://api.github.com/repos/acme/other/releases/latest", other.to_string());
     github.add("github:acme/other").exits(1).says("run `botstrap remove github:acme/demo` first");
+}
+
+#[test]
+fn a_launcher_in_bin_is_linked_and_its_batch_file_is_not() {
+    let github = GitHub::new();
+    let files =
+        tar_gz(&[("top/bin/dm", &program("1")), ("top/bin/dm.bat", "@java"), ("top/lib/dm.jar", "PK")]);
+    github.publish("v1.0.0", &[("demo-1.0.0.tgz", files)]);
+    github.add(TOOL).exits(0);
+    assert_eq!(github.commands(), ["dm"]);
+}
+
+#[test]
+fn an_arm64_mac_is_told_that_it_gets_an_x86_64_build() {
+    let mut github = GitHub::new();
+    github.machine.set("BOTSTRAP_TEST_OS", "darwin").set("BOTSTRAP_TEST_ARCH", "aarch64");
+    let header = [0xcf, 0xfa, 0xed, 0xfe, 7, 0, 0, 1, 0, 0, 0, 0, 2, 0, 0, 0];
+    github.publish("v1.0.0", &[("demo-macos-x64", header.to_vec())]);
+    github.add(TOOL).exits(0).says("needs Rosetta 2");
 }
 
 #[test]

@@ -11,6 +11,7 @@ const HEADER_BYTES: u64 = 8192;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) enum Program {
     Script,
+    Batch,
     /// A Cosmopolitan program, which is one file for every system.
     Portable,
     Native {
@@ -33,7 +34,7 @@ impl Program {
             return None;
         }
         if name.ends_with(".cmd") || name.ends_with(".bat") {
-            return Some(native(Os::Windows, vec![Arch::X86_64, Arch::Aarch64]));
+            return Some(Self::Batch);
         }
         Self::read(&head)
     }
@@ -63,8 +64,11 @@ impl Program {
     /// Why it cannot run on `platform`, as the end of "it is …".
     pub fn obstacle(&self, platform: &Platform) -> Option<String> {
         let Self::Native { os, processors, loader } = self else {
-            return (*self == Self::Script && platform.os == Os::Windows)
-                .then(|| "a script for Unix".to_owned());
+            return match (self, platform.os) {
+                (Self::Script, Os::Windows) => Some("a script for Unix".to_owned()),
+                (Self::Batch, Os::Linux | Os::Darwin) => Some("a script for Windows".to_owned()),
+                _ => None,
+            };
         };
         let is_native = processors.contains(&platform.arch);
         if *os != Some(platform.os) {
@@ -76,6 +80,10 @@ impl Program {
             let absent = loader.as_ref().filter(|loader| !Path::new(loader).exists());
             absent.map(|loader| format!("built for another C library, whose {loader} is not here"))
         }
+    }
+
+    pub fn is_script(&self) -> bool {
+        matches!(self, Self::Script | Self::Batch)
     }
 
     pub fn is_emulated(&self, platform: &Platform) -> bool {

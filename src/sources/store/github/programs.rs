@@ -16,6 +16,7 @@ use crate::sources::store::{Request, layout};
 
 /// Programs that come with a tool and are not it.
 const HELPERS: [&str; 5] = ["install", "installer", "uninstall", "setup", "configure"];
+const ENDINGS: [&str; 5] = [".exe", ".cmd", ".bat", ".sh", ".py"];
 
 struct Found<'a> {
     /// Within the unpacked files.
@@ -59,9 +60,10 @@ pub fn exports(
         let path = file.strip_prefix(&root)?.to_owned();
         unpacked.files.push(path.display().to_string());
         let Some(program) = Program::at(file) else { continue };
-        let name =
-            if is_bare { &chosen.name } else { file.file_name().and_then(|it| it.to_str()).unwrap_or("") };
-        let command = Some(command_in(name, &names)).filter(|it| !it.is_empty()).unwrap_or(names[0]);
+        let command = match is_bare {
+            true => Some(command_in(&chosen.name, &names)).filter(|it| !it.is_empty()).unwrap_or(names[0]),
+            false => command_of(file.file_name().and_then(|it| it.to_str()).unwrap_or_default(), sought),
+        };
         let found = Found { path, command, program };
         match found.program.obstacle(platform) {
             Some(why) => unpacked.unfit.push((found, why)),
@@ -86,6 +88,16 @@ pub fn exports(
         .collect()
 }
 
+/// Only a mark of this very build is dropped, since `wasm-opt` and `arm-none-eabi-gcc` are whole names.
+fn command_of<'a>(file: &'a str, sought: Sought<'_>) -> &'a str {
+    let (name, shortened) = (sought.read(file), command_in(file, sought.names));
+    let is_marked = name.has_version || !name.systems.is_empty() || !name.processors.is_empty();
+    if is_marked && sought.allows(&name) && !shortened.is_empty() {
+        return shortened;
+    }
+    ENDINGS.iter().find_map(|ending| file.strip_suffix(ending)).unwrap_or(file)
+}
+
 impl Unpacked<'_> {
     fn named(
         &self,
@@ -95,7 +107,7 @@ impl Unpacked<'_> {
     ) -> Result<Vec<(String, &Found<'_>)>> {
         let commands = bins.commands();
         let only = match &self.programs[..] {
-            [only] if is_bare || (commands.len() == 1 && only.program != Program::Script) => Some(only),
+            [only] if is_bare || (commands.len() == 1 && !only.program.is_script()) => Some(only),
             _ => None,
         };
         let find = |(command, files): &(&str, &[String])| {
@@ -119,7 +131,7 @@ impl Unpacked<'_> {
         let is_expected =
             |it: &Found<'_>| self.chosen.names.iter().any(|name| name.eq_ignore_ascii_case(it.command));
         let is_in_bin = |it: &Found<'_>| it.path.parent().is_some_and(|folder| folder.ends_with("bin"));
-        let is_native = |it: &Found<'_>| it.program != Program::Script;
+        let is_native = |it: &Found<'_>| !it.program.is_script();
         let has_unfit_natives = self.unfit.iter().any(|(it, _)| is_native(it));
         let has_natives = has_unfit_natives || self.programs.iter().any(is_native);
         // Completions and examples are scripts too, and a launcher is no use without its program.
