@@ -8,6 +8,7 @@ groups:
     items:
       - name: node
         description: Node.js, the long-term release, with npm
+        also_named: [nodejs]
         bins: [node, npm]
         requires: [mise]
         managed_by:
@@ -70,6 +71,7 @@ groups:
 
       - name: go
         description: The Go toolchain
+        also_named: [golang]
         requires: [mise]
         managed_by:
           asdf: [$ASDF_DATA_DIR/installs/golang/*/go/bin, ~/.asdf/installs/golang/*/go/bin]

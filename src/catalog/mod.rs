@@ -6,6 +6,7 @@ pub mod download;
 mod group;
 mod key;
 mod named;
+mod pin;
 mod search;
 pub mod service;
 pub mod shell;
@@ -22,6 +23,7 @@ pub use download::Download;
 pub use group::{Group, Select};
 pub use key::{Key, Keyed};
 pub use named::NamedPackage;
+pub use pin::Pin;
 pub use search::{Match, Search};
 pub use source::{Method, Packages, Repository, Source, Sources, Stored};
 pub use tool::{Choice, Origin, Tool};
@@ -61,8 +63,8 @@ pub struct Catalog {
 impl Catalog {
     /// Looks in prerequisites, core, then optional; by name, then by command.
     pub fn find(&self, name: &str) -> Option<ToolId> {
-        let name = NamedPackage::name_in(name);
-        self.by_name.get(&*name).or_else(|| self.by_name.get(&name.to_lowercase())).copied()
+        let find = |name: &str| self.by_name.get(name).or_else(|| self.by_name.get(&name.to_lowercase()));
+        find(name).or_else(|| find(&Pin::split(name).0)).copied()
     }
 
     /// What the user means by `name`: a package that they added comes before a tool of the registries.
@@ -75,7 +77,7 @@ impl Catalog {
     /// The tool that `name` stands for in `BOTSTRAP_PACKAGES`: that group's own comes first.
     pub fn find_package(&self, name: &str) -> Option<ToolId> {
         let own = self.groups.iter().filter(|group| group.is_packages()).flat_map(|group| &group.members);
-        let plain = NamedPackage::name_in(name);
+        let plain = Pin::split(name).0;
         let found = own.copied().find(|&id| self.tools[id].name == plain).or_else(|| self.find(name));
         found.filter(|&id| self.tools[id].not_installable.is_none())
     }
@@ -87,6 +89,34 @@ impl Catalog {
 
     pub fn unknown(&self, name: &str) -> String {
         format!("unknown tool `{name}`{}", did_you_mean_if_close(name, self.names()))
+    }
+
+    /// Holds each of `names` to the version that it gives, the last of which wins, and then what
+    /// they require to the versions that are asked of that. `latest` lifts a pin.
+    pub fn pin<'a>(&mut self, names: impl Iterator<Item = &'a str>) {
+        let (mut pins, mut pending) = (HashMap::new(), Vec::new());
+        let pin_in = |name: &str| Pin::split(name).1.filter(|_| !self.by_name.contains_key(name));
+        for (id, name) in names.filter_map(|name| Some((self.find(name)?, name))) {
+            pins.extend(pin_in(name).map(|pin| (id, pin)));
+            pending.push(id);
+        }
+        let mut is_seen = vec![false; self.tools.len()];
+        while let Some(id) = pending.pop() {
+            if std::mem::replace(&mut is_seen[id], true) {
+                continue;
+            }
+            for (id, name) in
+                self.tools[id].possible_requirements().filter_map(|it| Some((self.find(it)?, it)))
+            {
+                if let Some(pin) = pin_in(name) {
+                    pins.entry(id).or_insert(pin);
+                }
+                pending.push(id);
+            }
+        }
+        for (id, pin) in pins {
+            self.tools[id].pin_to(pin);
+        }
     }
 
     /// Adds `tool` after all others, so that their ids hold. A `SOURCE:NAME` joins the packages.

@@ -1,7 +1,5 @@
 //! `SOURCE:NAME`, a package that needs no registry entry.
 
-use std::borrow::Cow;
-
 use super::download::{Bins, check_version};
 use super::{Download, Key, Keyed, Manager, Method, Packages, Repository, Source, Stored, Tool};
 use crate::base::{Os, did_you_mean, scrub_urls, split_version};
@@ -117,26 +115,6 @@ impl NamedPackage {
         format!("{}:{}", self.manager.map_or(GITHUB, Manager::prefix), self.package)
     }
 
-    /// `text` as [`Self::name`] gives it, or as it is if it names no package.
-    pub fn name_in(text: &str) -> Cow<'_, str> {
-        let named = Self::is_meant(text).then(|| Self::parse(text).ok()).flatten();
-        named.map_or(text.into(), |named| named.name().into())
-    }
-
-    /// Whether `installed` is the version that was asked for, or under it. A tag or a range takes any.
-    pub fn accepts(&self, installed: &str) -> bool {
-        let asked = self.version.as_deref().map(|version| version.trim_start_matches('v'));
-        asked.filter(|asked| asked.split('.').all(|part| part.parse::<u64>().is_ok())).is_none_or(|asked| {
-            let rest = installed.trim_start_matches('v').strip_prefix(asked);
-            rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
-        })
-    }
-
-    /// How it is saved.
-    pub fn written(&self) -> String {
-        self.with_version(self.name())
-    }
-
     fn with_version(&self, name: String) -> String {
         self.version.iter().fold(name, |name, version| format!("{name}@{version}"))
     }
@@ -180,8 +158,9 @@ impl NamedPackage {
         Source { provider, ..Method::Packages(Box::new(packages)).into() }
     }
 
-    /// A tool with no verify, whose source says whether it is there.
-    pub fn into_tool(self) -> Tool {
+    /// A tool with no verify and no pin yet, whose source says whether it is there.
+    pub fn into_tool(mut self) -> Tool {
+        self.version = None;
         let mut install = Keyed::default();
         self.add_to(&mut install, &[]);
         let description = match self.manager {
@@ -204,13 +183,5 @@ mod tests {
         for text in ["apt:g++", "uv:black[d]@25", "npm:@scope/name", "npm:a.json", "brew:python@3.13"] {
             assert!(NamedPackage::parse(text).is_ok(), "{text}");
         }
-    }
-
-    #[test]
-    fn a_version_is_a_prefix_by_whole_numbers() {
-        let accepts = |text, installed| NamedPackage::parse(text).unwrap().accepts(installed);
-        assert!(accepts("npm:a@7.6", "7.6.3") && accepts("go:a.test/b@v1", "v1.2.0"));
-        assert!(accepts("npm:a", "1.0") && accepts("npm:a@next", "1.0"));
-        assert!(!accepts("npm:a@7.6", "7.60.0") && !accepts("npm:a@7.6", "7.5.0"));
     }
 }

@@ -28,6 +28,8 @@ pub struct Source {
     pub libc: Option<ByArch>,
     /// The tool that is required too, unless the machine has this source's manager from elsewhere.
     pub provider: Option<String>,
+    /// It cannot be asked for the tool's pin, and serves only if what it has is under that.
+    pub only_at: Option<super::Pin>,
 }
 
 impl From<Method> for Source {
@@ -94,6 +96,13 @@ impl Stored {
         match self {
             Self::Download(download) => download.obstacle(platform),
             Self::Build(_) => None,
+        }
+    }
+
+    pub fn version(&self) -> Option<&String> {
+        match self {
+            Self::Download(download) => download.version.as_ref(),
+            Self::Build(build) => build.version.as_ref(),
         }
     }
 

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::service::{Range, Service};
 use super::shell::Shell;
-use super::{Keyed, NamedPackage, Select};
+use super::{Keyed, NamedPackage, Pin, Select};
 use crate::base::yaml::List;
 use crate::base::{Os, Problem, sh_quote};
 
@@ -110,6 +110,9 @@ pub struct Tool {
     /// It was made from a `SOURCE:NAME`, and has no entry.
     #[serde(skip)]
     pub named: Option<NamedPackage>,
+    /// The version that the selection asks for.
+    #[serde(skip)]
+    pub pin: Option<Pin>,
     /// Any other registry's tool of this name takes its place, in that registry's own group.
     #[serde(skip)]
     pub gives_way: bool,
@@ -175,7 +178,7 @@ impl Tool {
 
     /// Its name in a selection.
     pub fn saved_name(&self) -> String {
-        self.named.as_ref().map_or_else(|| self.name.clone(), NamedPackage::written)
+        self.pin.iter().fold(self.name.clone(), |name, pin| format!("{name}@{pin}"))
     }
 
     /// The tool's own command, if its verify cannot pass without finding that on `PATH`.

@@ -7,6 +7,7 @@ pub const PACKAGES: &str = "BOTSTRAP_PACKAGES";
 pub const EDITOR: &str = "BOTSTRAP_EDITOR";
 pub const GIT_NAME: &str = "BOTSTRAP_GIT_NAME";
 pub const GIT_EMAIL: &str = "BOTSTRAP_GIT_EMAIL";
+pub const GIT_IDENTITY: [&str; 2] = [GIT_NAME, GIT_EMAIL];
 pub const GIT_ALIASES: &str = "BOTSTRAP_GIT_ALIASES";
 pub const LOGIN_SHELL: &str = "BOTSTRAP_LOGIN_SHELL";
 pub const OS_TUNE: &str = "BOTSTRAP_OS_TUNE";

@@ -37,3 +37,18 @@ pub(super) fn run(app: &App, Args { format, git_identity, image, user }: Args) -
     let name = format.to_possible_value().map(|value| value.get_name().to_owned());
     Ok(app.answer(true, json!({"format": name, "text": text, "notes": notes}), text.trim_end()))
 }
+
+pub(super) fn import(app: &App, files: &[String]) -> Result<Exit> {
+    let cx = app.context();
+    let import =
+        if files.is_empty() { ops::import::this_machine(&cx) } else { ops::import::files(&cx, files) };
+    let ops::import::Import { preset, entries } = import?;
+    let left_out = entries.iter().filter(|entry| entry.tool.is_none()).count();
+    if left_out > 0 {
+        app.warn(&format!(
+            "{left_out} of {} entries are left out; the preset's comments say why",
+            entries.len()
+        ));
+    }
+    Ok(app.answer(true, json!({"text": preset, "entries": entries}), preset.trim_end()))
+}

@@ -90,7 +90,7 @@ enum Command {
     Reconfigure,
     /// Add tools or package files to the selection, and install them
     Add {
-        /// Tools or their commands, any package as SOURCE:NAME (apt:sl, github:owner/repo), or package files and their URLs
+        /// Tools or their commands, any package as SOURCE:NAME (apt:sl, github:owner/repo), lists such as a Brewfile, or package files and their URLs
         #[arg(required = true, value_name = "NAME|FILE|URL")]
         names: Vec<String>,
     },
@@ -121,6 +121,12 @@ enum Command {
     Search {
         #[arg(required = true, value_name = "WORD")]
         words: Vec<String>,
+    },
+    /// Print a Brewfile or another program's list, or with no file this machine, as a preset
+    Import {
+        /// A file, a URL, or - for standard input
+        #[arg(value_name = "FILE")]
+        files: Vec<String>,
     },
     /// List past runs
     History,
@@ -255,6 +261,7 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
         Command::Doctor { fix } => tools::doctor(app, fix),
         Command::List => tools::list(app),
         Command::Search { words } => tools::search(app, &words),
+        Command::Import { files } => export::import(app, &files),
         Command::History => history::list(app),
         Command::Undo { keep_tools } => history::undo(app, keep_tools),
         Command::Uninstall { purge, remove_checkout } => {

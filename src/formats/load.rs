@@ -198,12 +198,8 @@ impl Loader {
         Ok(())
     }
 
-    /// Adds a tool for `named`. One without a version leaves a known one's version as it is.
     pub fn add_named(&mut self, named: NamedPackage) {
-        let packages = &mut self.gathered.packages;
-        if named.version.is_some() || !packages.contains_key(&named.name()) {
-            packages.insert(named.name(), named.into_tool());
-        }
+        self.gathered.packages.entry(named.name()).or_insert_with(|| named.into_tool());
     }
 
     fn add_named_requirements(&mut self) -> Result<(), Problem> {
@@ -216,9 +212,7 @@ impl Loader {
                 }
             }
         }
-        for named in named {
-            self.gathered.packages.entry(named.name()).or_insert_with(|| named.into_tool());
-        }
+        named.into_iter().for_each(|named| self.add_named(named));
         Ok(())
     }
 

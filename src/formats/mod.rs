@@ -1,6 +1,7 @@
 //! Readers of botstrap's own registries and of other projects' package files. All yield the same [`Tool`].
 
 mod assemble;
+pub mod lists;
 mod load;
 pub mod registry;
 mod stackie;

@@ -148,3 +148,12 @@ impl<'a> Remote<'a> {
         self.host.run(&command, self.log)
     }
 }
+
+/// The user's name and email, each empty where git is absent or has no answer.
+pub fn identity(host: &Host) -> [String; 2] {
+    ["user.name", "user.email"].map(|key| {
+        let command = Command::new("git").args(["config", "--global", "--includes", "--get", key]);
+        let output = host.run(&command.capture().timeout(Duration::from_secs(5)), &Log::default());
+        output.map(|output| output.stdout.trim().to_owned()).unwrap_or_default()
+    })
+}

@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use super::{Consent, Context, JobOperation, Session, packages};
+use super::{Consent, Context, JobOperation, Session, import, packages};
 use crate::base::bad_input;
-use crate::catalog::{Catalog, Group, Select, ToolId};
+use crate::catalog::{Catalog, Group, NamedPackage, Select, ToolId};
 use crate::host::Interrupted;
 use crate::plan::Intent;
 use crate::run::{Job, Report};
@@ -17,7 +17,12 @@ pub fn request(cx: &Context, names: &[String]) -> Result<JobOperation> {
         }
         crate::service::check_versions(&cx.host, &session.catalog, tool)?;
     }
-    refuse_rivals(&session.catalog, &tools)?;
+    if !session.imported.is_empty() {
+        tell_what_carries_over(&session)?;
+    }
+    let typed: Vec<ToolId> =
+        tools.iter().copied().filter(|&id| as_imported(&session, id).is_none()).collect();
+    refuse_rivals(&session.catalog, &typed)?;
     select(&mut session, &tools)?;
     ask_choices(&mut session, &tools)?;
     let package_files = session.new_packages.iter().flat_map(|file| file.kept_as(&cx.host.dirs)).collect();
@@ -27,7 +32,11 @@ pub fn request(cx: &Context, names: &[String]) -> Result<JobOperation> {
     });
     let job =
         Job { save_selection: true, configure: true, package_files, ..Job::new(Intent::Install, tools) };
-    let consent = if needs_a_look { Consent::Informed("Go on?") } else { Consent::Implied };
+    let consent = if needs_a_look || !session.imported.is_empty() {
+        Consent::Informed("Go on?")
+    } else {
+        Consent::Implied
+    };
     Ok(session.operation(job, apply).with_consent(consent))
 }
 
@@ -49,8 +58,31 @@ fn apply(mut session: Session, mut job: Job) -> Result<Report> {
 fn select(session: &mut Session, tools: &[ToolId]) -> Result<()> {
     session.selection = session.saved_selection()?;
     for &tool in tools {
-        session.selection.add(&session.catalog, tool);
+        match as_imported(session, tool) {
+            Some(written) => session.selection.include(&session.catalog, &written),
+            None => session.selection.add(&session.catalog, tool),
+        }
     }
+    Ok(())
+}
+
+fn as_imported(session: &Session, tool: ToolId) -> Option<String> {
+    let mut listed = session.imported.iter().filter_map(|entry| entry.tool.as_ref());
+    listed.find(|written| session.catalog.find(written) == Some(tool)).cloned()
+}
+
+/// The plan then shows which of those tools this system has no source for.
+fn tell_what_carries_over(Session { cx, imported, .. }: &Session) -> Result<()> {
+    import::remarks(imported).for_each(|remark| cx.user.warn(&remark));
+    let tools = imported.iter().filter_map(|entry| entry.tool.as_ref());
+    let (packages, known): (Vec<_>, Vec<_>) = tools.partition(|tool| NamedPackage::is_meant(tool));
+    let (all, known, packages) = (imported.len(), known.len(), packages.len());
+    if known + packages == 0 {
+        return Err(bad_input("no entry of the list is a tool that can be added"));
+    }
+    cx.user.say(&format!(
+        "Of {all} entries, {known} are tools of the catalogue, and {packages} are packages of one source."
+    ));
     Ok(())
 }
 

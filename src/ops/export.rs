@@ -67,7 +67,9 @@ fn container_path(catalog: &Catalog) -> Result<Vec<String>> {
         let inside = folder.strip_prefix(&dirs.home).map(|inside| Path::new(home).join(inside));
         inside.unwrap_or(folder).to_string_lossy().replace('\\', "/")
     };
-    let folders = [dirs.bin.clone()].into_iter().chain(of_tools.map(|folder| dirs.expand(folder)));
+    let of_managers = ["~/.cargo/bin", "~/go/bin"];
+    let others = of_tools.map(String::as_str).chain(of_managers).map(|folder| dirs.expand(folder));
+    let folders = [dirs.bin.clone()].into_iter().chain(others);
     Ok(folders.map(linux_path).collect::<IndexSet<_>>().into_iter().collect())
 }
 

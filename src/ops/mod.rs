@@ -6,6 +6,7 @@ pub mod doctor;
 pub mod export;
 mod gate;
 pub mod history;
+pub mod import;
 pub mod inputs;
 pub mod install;
 pub mod list;

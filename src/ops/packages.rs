@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Context, Session, inputs, search};
-use crate::base::{MAX_INPUT_BYTES, Platform, Problem, Url, bad_input, decode, read_text, walk};
+use super::{Context, Session, import, inputs, search};
+use crate::base::{Platform, Problem, Url, bad_input, read_text, walk};
 use crate::catalog::{ADDED, NamedPackage, Origin, ToolId};
+use crate::formats::lists::{Entry, Matcher};
 use crate::formats::{self, Loader, Package};
-use crate::host::http::{self, is_web};
-use crate::host::{Dirs, Log, files};
+use crate::host::http::is_web;
+use crate::host::{Dirs, files};
 
 const MOST_REDIRECTS: usize = 10;
 const ORIGIN_FILE: &str = "origin";
@@ -27,12 +28,17 @@ pub struct PackageFile {
     aliases: Vec<String>,
 }
 
+fn has_ending(text: &str) -> bool {
+    formats::has_known_ending(Path::new(text))
+}
+
 fn is_location(text: &str) -> bool {
     if NamedPackage::is_meant(text) && !Path::new(text).is_file() {
         return false;
     }
     is_web(text)
-        || formats::has_known_ending(Path::new(text))
+        || text == import::STANDARD_INPUT
+        || has_ending(text)
         || (text.contains(['/', '\\']) && Path::new(text).exists())
 }
 
@@ -58,15 +64,12 @@ pub(super) fn make_private(dirs: &Dirs) {
 
 impl PackageFile {
     fn fetch(cx: &Context, location: &Url) -> Result<Self> {
-        let shown = location.to_string();
-        if is_web(&shown) {
-            let bytes = http::get(&cx.host, location.expose(), MAX_INPUT_BYTES, &Log::default());
-            let text = decode(&shown, &bytes.map_err(|error| bad_input(format!("{error:#}")))?)?;
-            return Ok(Self { origin: location.clone(), text, ..Self::default() });
-        }
-        let path = std::path::absolute(location.expose())?;
-        let text = read_text(&path)?.ok_or_else(|| Problem::in_file(&shown, "no such file"))?;
-        Ok(Self { origin: Url::new(path.to_string_lossy()), text, ..Self::default() })
+        let text = import::text_at(cx, location)?;
+        let origin = match is_web(location.expose()) {
+            true => location.clone(),
+            false => Url::new(std::path::absolute(location.expose())?.to_string_lossy()),
+        };
+        Ok(Self { origin, text, ..Self::default() })
     }
 
     fn read(&self, platform: &Platform, warnings: &mut Vec<Problem>) -> Result<Package, Problem> {
@@ -77,6 +80,20 @@ impl PackageFile {
             let message = "not a Zoi package, a Stackie block or a StartOS manifest; a botstrap registry is added with `registry add`";
             Err(Problem::in_file(file, message))
         })
+    }
+
+    /// Its entries, if it is another program's list of tools and no package.
+    fn as_list(&self, cx: &Context, name: &str) -> Result<Option<Vec<Entry>>, Problem> {
+        let root = formats::parse(&self.origin.to_string(), &self.text);
+        let package =
+            root.as_ref().ok().and_then(|it| formats::read(name, it, cx.platform(), None, &mut Vec::new()));
+        if package.is_some() {
+            return Ok(None);
+        }
+        // Where neither reader takes it, that of packages says why.
+        import::reader(cx)
+            .read(name, &self.text)
+            .or_else(|why| if has_ending(name) { Ok(None) } else { Err(why) })
     }
 
     /// The contents of its [`kept_files`].
@@ -140,13 +157,13 @@ pub(super) fn changed_at_their_origin(cx: &Context, names: &[String]) -> Result<
     Ok(changed)
 }
 
-/// Finds each of `names`: a tool, a package file or its URL, or a package that points to another.
-/// The session knows the package files among them.
+/// Finds each of `names`: a tool, a package file or its URL, a package that points to another, or
+/// another program's list. The session knows the package files and the lists' entries among them.
 pub fn find(cx: &Context, names: &[String]) -> Result<(Session, Vec<ToolId>)> {
     let given = inputs::given_layers(cx)?;
-    let typed: Vec<String> = names.iter().filter(|name| !is_location(name)).cloned().collect();
+    let mut typed: Vec<String> = names.iter().filter(|name| !is_location(name)).cloned().collect();
     let mut plain: Option<Session> = None;
-    let (mut found, mut files) = (Vec::new(), Vec::new());
+    let (mut found, mut files, mut lists) = (Vec::new(), Vec::new(), Vec::new());
     for name in names {
         let (mut current, mut trail, mut aliases) = (Url::new(name), Vec::new(), Vec::new());
         loop {
@@ -160,13 +177,22 @@ pub fn find(cx: &Context, names: &[String]) -> Result<(Session, Vec<ToolId>)> {
                 let session = plain
                     .take()
                     .map_or_else(|| Session::open_with(cx, given.clone(), Vec::new(), &typed), Ok)?;
-                match plain.insert(session).catalog.redirects.get(current.expose()) {
-                    Some((file, target)) => current = beside(file, target),
-                    None => break found.push(current.to_string()),
+                let catalog = &plain.insert(session).catalog;
+                if let Some((file, target)) = catalog.redirects.get(current.expose()) {
+                    current = beside(file, target);
+                    continue;
                 }
-                continue;
+                // A file with a bare name, such as `Brewfile`, never stands in for a tool.
+                if trail.len() > 1 || catalog.meant_by(name).is_some() || !Path::new(name).is_file() {
+                    break found.push(current.to_string());
+                }
             }
             let (file, mut warnings) = (PackageFile::fetch(cx, &current)?, Vec::new());
+            if trail.len() == 1
+                && let Some(entries) = file.as_list(cx, &current.to_string())?
+            {
+                break lists.extend(entries.into_iter().map(|entry| (current.to_string(), entry)));
+            }
             let package = file.read(cx.platform(), &mut warnings);
             cx.warn_of(&warnings);
             let Package { tools, redirect } = package?;
@@ -180,10 +206,18 @@ pub fn find(cx: &Context, names: &[String]) -> Result<(Session, Vec<ToolId>)> {
             current = beside(file.origin.expose(), &target);
         }
     }
-    let session = match plain {
+    let mut session = match plain {
         Some(session) if files.is_empty() => session,
-        _ => Session::open_with(cx, given, files, &typed)?,
+        _ => Session::open_with(cx, given.clone(), files, &typed)?,
     };
+    if !lists.is_empty() {
+        let imported = Matcher::new(&session.catalog).all(lists);
+        let listed = imported.iter().filter_map(|entry| entry.tool.clone());
+        typed.splice(..0, listed.clone());
+        found.extend(listed);
+        session = Session::open_with(cx, given, session.new_packages, &typed)?;
+        session.imported = imported;
+    }
     let catalog = &session.catalog;
     let find = |name: &String| catalog.meant_by(name).ok_or_else(|| search::unknown_tool(cx, catalog, name));
     let tools = found.iter().map(find).collect::<Result<_>>()?;

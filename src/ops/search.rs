@@ -101,7 +101,8 @@ fn packages(host: &Host, query: &str, warn: &dyn Fn(&str)) -> Vec<Tool> {
 /// What the picker offers for `query` beside the catalogue: the managers' packages, or a typed `SOURCE:NAME`.
 pub fn for_picker(host: &Host, query: &str) -> Vec<(Tool, Presence)> {
     let tools = match NamedPackage::parse(query) {
-        Ok(typed) => vec![typed.into_tool()],
+        // A tool that is listed once could not follow a version as it is being typed.
+        Ok(typed) => Vec::from_iter(typed.version.is_none().then(|| typed.into_tool())),
         Err(_) => packages(host, query, &|_| {}),
     };
     let mut found: Vec<_> = tools.into_iter().map(|tool| (tool, Presence::default())).collect();
@@ -129,7 +130,7 @@ pub(super) fn unknown_tool(cx: &Context, catalog: &Catalog, name: &str) -> anyho
         let named = named(manager, name)?;
         let names = [named.package.clone()];
         let offers = ask(&cx.host, |cx| sources::manager(manager).offers(cx, &names)).ok()?;
-        matches!(offers.get(&named.package)?, Offer::Version(_)).then(|| (manager.name(), named.written()))
+        matches!(offers.get(&named.package)?, Offer::Version(_)).then(|| (manager.name(), named.name()))
     };
     let managers = if cx.other_platform.is_none() { own_managers(&cx.host) } else { Vec::new() };
     let help = match managers.into_iter().find_map(offered_by) {

@@ -12,6 +12,7 @@ use super::{Context, Mode, Operation, inputs};
 use crate::base::decode;
 use crate::catalog::{Catalog, NamedPackage, Origin, Tool, ToolId, variables};
 use crate::formats::Loader;
+use crate::formats::lists::Imported;
 use crate::run::{self, Job, Preview, Report, Setup, Silent};
 use crate::selection::{Layer, Selection, saved};
 use crate::state::{Ledger, Record};
@@ -30,6 +31,8 @@ pub struct Session {
     pub teams: Store,
     /// Package files that are not kept yet.
     pub new_packages: Vec<PackageFile>,
+    /// The entries of the lists that the command was given.
+    pub imported: Vec<Imported>,
     named: Vec<NamedPackage>,
     /// The preset and the environment.
     given: Vec<Layer>,
@@ -65,7 +68,10 @@ impl Session {
             Ok((Selection::defaults(&catalog).with_layers(&catalog, &layers, &mut warnings)?, catalog))
         });
         cx.warn_of(&warnings);
-        let (selection, catalog) = both?;
+        let (selection, mut catalog) = both?;
+        let selected: Vec<&str> =
+            catalog.groups.iter().flat_map(|it| selection.names(&it.variable)).collect();
+        catalog.pin(selected.into_iter().chain(typed.iter().map(String::as_str)));
         let names_a_shell = given.iter().any(|layer| layer.get(variables::LOGIN_SHELL).is_some());
         if names_a_shell && cx.other_platform.is_none() {
             run::configure::system::check_login_shell(&cx.host, &catalog, &selection)?;
@@ -78,6 +84,7 @@ impl Session {
             is_set_up,
             teams,
             new_packages,
+            imported: Vec::new(),
             named,
             given,
             trusts_new_files: false,
@@ -211,6 +218,9 @@ impl Session {
             let mut loader = Loader::for_platform(self.cx.platform());
             let mut catalog =
                 inputs::load_catalog(&self.cx, &mut loader, &self.teams, &self.new_packages, &self.named)?;
+            for (tool, old) in catalog.tools.iter_mut().zip(&self.catalog.tools) {
+                old.pin.iter().for_each(|pin| tool.pin_to(pin.clone()));
+            }
             for tool in self.catalog.tools.iter().skip(catalog.tools.len()) {
                 catalog.append(tool.clone());
             }

@@ -92,6 +92,10 @@ impl Effect {
 }
 
 impl Thing {
+    pub fn is_package(&self, of: Manager, called: &str) -> bool {
+        matches!(self, Self::Package { manager, name } | Self::Dependency { manager, name } if *manager == of && name == called)
+    }
+
     pub fn is_whole_tool(&self) -> bool {
         matches!(self, Self::Configuration | Self::Program | Self::Script)
     }

@@ -6,7 +6,7 @@ use super::envfile::{self, Assignment};
 use super::{Selection, TEMPLATE_EDITOR, split_names};
 use crate::base::{Problem, did_you_mean, did_you_mean_if_close, near_miss};
 use crate::catalog::variables::{self, PREFIX};
-use crate::catalog::{Catalog, Group, NamedPackage, Select};
+use crate::catalog::{Catalog, Group, NamedPackage, Pin, Select};
 
 /// The shell Botstrap's names for what are now `BOTSTRAP_*` variables.
 const SHELL_NAMES: [&str; 7] =
@@ -119,14 +119,20 @@ impl Layer {
         let (mut names, mut seen) = (Vec::new(), HashSet::new());
         for written in split_names(&one.value).filter(|written| seen.insert(written.to_lowercase())) {
             let takes_any = group.is_some_and(Group::is_packages);
-            let mut found = spelling.get(&written.to_lowercase()).copied();
-            if takes_any {
-                let tool = catalog.find_package(written).or_else(|| catalog.find_package(found?));
-                found = tool.map(|id| catalog.tools[id].name.as_str());
-            }
+            let find = |name: &str| {
+                let spelt = spelling.get(&name.to_lowercase()).copied();
+                let tool = || catalog.find_package(name).or_else(|| catalog.find_package(spelt?));
+                if takes_any { tool().map(|id| catalog.tools[id].name.as_str()) } else { spelt }
+            };
+            let mut found = match Pin::split(written) {
+                (name, Some(pin)) if group.is_some() && !spelling.contains_key(written) => {
+                    find(&name).map(|name| format!("{name}@{pin}"))
+                }
+                _ => find(written).map(str::to_owned),
+            };
             if takes_any && NamedPackage::is_meant(written) {
                 match NamedPackage::parse(written) {
-                    Ok(_) => found = Some(written),
+                    Ok(_) => found = Some(written.to_owned()),
                     Err(why) if found.is_none() && self.kind != Kind::Saved => {
                         return Err(self.problem(one, why));
                     }
@@ -155,7 +161,7 @@ impl Layer {
                 let message = format!("`{written}` in {name} is no longer in the registry; it stays saved");
                 warnings.push(self.problem(one, message));
             }
-            names.push(found.unwrap_or(written));
+            names.push(found.unwrap_or(written.to_owned()));
         }
         if names.len() > 1 && group.is_some_and(|group| group.select == Select::Single) {
             let problem = self.problem(one, format!("{name} takes one name, but has {}", names.join(", ")));

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 pub use layers::Layer;
 
-use crate::catalog::{Catalog, GitAlias, Group, Method, NamedPackage, Select, ToolId, variables};
+use crate::catalog::{Catalog, GitAlias, Group, Method, Pin, Select, ToolId, variables};
 
 /// The editor that `BOTSTRAP_EDITOR` always accepts. It chooses templates and installs nothing.
 const TEMPLATE_EDITOR: &str = "neovim";
@@ -72,7 +72,7 @@ impl Selection {
     pub fn chosen(&self, catalog: &Catalog, group: &Group) -> Vec<ToolId> {
         let members = members_by_name(catalog, group);
         let mut chosen: Vec<ToolId> =
-            self.names(&group.variable).filter_map(|name| members.get(name).copied()).collect();
+            self.names(&group.variable).filter_map(|name| member(&members, name)).collect();
         if group.asked_by.is_none() {
             chosen.extend(self.packages(catalog).filter(|id| group.members.binary_search(id).is_ok()));
         }
@@ -88,7 +88,7 @@ impl Selection {
     pub fn set_chosen(&mut self, catalog: &Catalog, group: &Group, tools: &[ToolId]) {
         let members = members_by_name(catalog, group);
         let replaced = group.select == Select::Single && !tools.is_empty();
-        let is_dropped = |name: &&str| !replaced && !members.contains_key(&*NamedPackage::name_in(name));
+        let is_dropped = |name: &&str| !replaced && member(&members, name).is_none();
         let dropped: Vec<String> =
             self.names(&group.variable).filter(is_dropped).map(str::to_owned).collect();
         let mut own = tools.to_vec();
@@ -96,13 +96,17 @@ impl Selection {
             let there: Vec<ToolId> = self.packages(catalog).collect();
             let coming =
                 own.extract_if(.., |id| group.more || there.contains(id)).filter(|id| !there.contains(id));
-            let coming: Vec<String> = coming.map(|id| catalog.tools[id].saved_name()).collect();
+            let coming: Vec<String> = coming.map(|id| catalog.tools[id].name.clone()).collect();
             let goes = |id: ToolId| group.members.contains(&id) && !tools.contains(&id);
             let staying =
                 self.names(variables::PACKAGES).filter(|name| !catalog.find_package(name).is_some_and(goes));
             self.set_names(catalog, variables::PACKAGES, staying.map(str::to_owned).chain(coming).collect());
         }
-        let names = own.iter().map(|&id| catalog.tools[id].saved_name()).chain(dropped);
+        let pinned: HashMap<ToolId, &str> = (self.names(&group.variable).filter(|name| name.contains('@')))
+            .filter_map(|name| Some((member(&members, name)?, name)))
+            .collect();
+        let written = |id: &ToolId| pinned.get(id).copied().unwrap_or(&catalog.tools[*id].name).to_owned();
+        let names = own.iter().map(written).chain(dropped);
         self.set_names(catalog, &group.variable, names.collect());
     }
 
@@ -121,7 +125,7 @@ impl Selection {
             let lists_it = group.members.binary_search(&tool).is_ok() || group.asked_by.is_some();
             self.retain(catalog, group, |name| match group.is_packages() {
                 true => catalog.find_package(name) != Some(tool),
-                false => !(lists_it && name == catalog.tools[tool].name),
+                false => !(lists_it && [name, &Pin::split(name).0].contains(&&*catalog.tools[tool].name)),
             });
         }
     }
@@ -144,6 +148,40 @@ impl Selection {
         chosen.push(tool);
         chosen.sort_unstable();
         self.set_chosen(catalog, group, &chosen);
+        self.rewrite(catalog, tool, &catalog.tools[tool].saved_name());
+    }
+
+    /// Chooses the tool `written`, and keeps any other of a group that takes only one.
+    pub fn include(&mut self, catalog: &Catalog, written: &str) {
+        let tool = catalog.find(written);
+        let group = tool.and_then(|id| catalog.group_of(id));
+        let chosen = group.map(|group| self.chosen(catalog, group)).unwrap_or_default();
+        match (tool, group) {
+            (Some(tool), _) if chosen.contains(&tool) || catalog.prerequisites.contains(&tool) => {}
+            (Some(tool), Some(group)) if group.select == Select::Multiple || chosen.is_empty() => {
+                self.add(catalog, tool)
+            }
+            _ => {
+                let name = Pin::split(written).0;
+                let others = self.names(variables::PACKAGES).filter(|other| Pin::split(other).0 != name);
+                self.set(variables::PACKAGES, others.chain([written]).collect::<Vec<_>>().join(","));
+            }
+        }
+        if let Some(tool) = tool.filter(|_| Pin::split(written).1.is_some()) {
+            self.rewrite(catalog, tool, written);
+        }
+    }
+
+    /// Spells `tool` as `written` wherever it is chosen.
+    fn rewrite(&mut self, catalog: &Catalog, tool: ToolId, written: &str) {
+        let own = catalog.group_of(tool).map(|group| group.variable.as_str());
+        for variable in own.into_iter().chain([variables::PACKAGES]) {
+            let is_it = |name: &str| Pin::split(name).0 == catalog.tools[tool].name;
+            if self.names(variable).any(is_it) {
+                let names = self.names(variable).map(|name| if is_it(name) { written } else { name });
+                self.set(variable, names.collect::<Vec<_>>().join(","));
+            }
+        }
     }
 
     /// Takes `name` out of every group that lists tools. Returns whether it was in one.
@@ -197,4 +235,8 @@ impl Selection {
 
 fn members_by_name<'a>(catalog: &'a Catalog, group: &Group) -> HashMap<&'a str, ToolId> {
     group.members.iter().map(|&id| (catalog.tools[id].name.as_str(), id)).collect()
+}
+
+fn member(members: &HashMap<&str, ToolId>, written: &str) -> Option<ToolId> {
+    members.get(written).or_else(|| members.get(&*Pin::split(written).0)).copied()
 }

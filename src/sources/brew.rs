@@ -57,6 +57,14 @@ impl PackageManager for Brew {
         self.offers_among(cx, &names)
     }
 
+    fn requested(&self, cx: &Context<'_>) -> Result<Option<Vec<String>>> {
+        let command = match self {
+            Self::Formulae => brew("leaves").arg("--installed-on-request"),
+            Self::Casks => self.command("list").arg("--full-name"),
+        };
+        Ok(Some(cx.run(command.capture())?.stdout.split_whitespace().map(str::to_owned).collect()))
+    }
+
     fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
         let command = self.command("search").arg(format!("/{}/", search::pattern(word, '.')));
         let output = search::ask(host, command)?;

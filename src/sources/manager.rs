@@ -53,6 +53,11 @@ pub trait PackageManager: Sync {
         Ok(Vec::new())
     }
 
+    /// The packages that the user asked for, without dependencies or the base system. `None` if it is not asked.
+    fn requested(&self, _cx: &Context<'_>) -> Result<Option<Vec<String>>> {
+        Ok(None)
+    }
+
     /// Whether the lists are recent enough to install from without [`Self::refresh`].
     fn lists_are_fresh(&self, _host: &Host) -> bool {
         true

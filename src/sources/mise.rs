@@ -39,6 +39,16 @@ impl PackageManager for Mise {
         Ok(names.iter().filter(|spec| entries_for(&global, spec).next().is_some()).cloned().collect())
     }
 
+    fn requested(&self, cx: &Context<'_>) -> Result<Option<Vec<String>>> {
+        let spec = |(tool, entries): (String, Vec<Entry>)| {
+            let version = entries.into_iter().next()?.requested_version?;
+            Some(format!("{tool}@{version}"))
+        };
+        let specs: std::collections::BTreeSet<String> =
+            global(cx, &[])?.into_iter().filter_map(spec).collect();
+        Ok(Some(specs.into_iter().collect()))
+    }
+
     /// Whether mise knows the tool. Its versions would take the network, and may take a plugin.
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
         offer_each(names, |spec| {

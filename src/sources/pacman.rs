@@ -66,6 +66,23 @@ impl PackageManager for Pacman {
         })
     }
 
+    fn requested(&self, cx: &Context<'_>) -> Result<Option<Vec<String>>> {
+        let base = [
+            "base",
+            "linux",
+            "linux-lts",
+            "linux-firmware",
+            "grub",
+            "efibootmgr",
+            "amd-ucode",
+            "intel-ucode",
+        ];
+        // It exits 1 when there is none.
+        let listing =
+            cx.run_unchecked(query("pacman").args(["--query", "--quiet", "--explicit", "--native"]))?.stdout;
+        Ok(Some(listing.lines().filter(|name| !base.contains(name)).map(str::to_owned).collect()))
+    }
+
     fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
         let command =
             query("pacman").args(["--sync", "--search", "--color=never", &search::pattern(word, '.')]);

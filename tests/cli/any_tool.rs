@@ -3,7 +3,7 @@
 use crate::support::brew::Brew;
 use crate::support::{Machine, tool};
 
-const SAVED: &str = ".config/botstrap/optional-selections.env";
+pub const SAVED: &str = ".config/botstrap/optional-selections.env";
 const CATALOGUE: &str = "\
 groups:
   - name: Everyday
@@ -15,7 +15,7 @@ groups:
       - {name: viewer, description: Shows pages, from: brew, verify: viewer --version}
 ";
 
-fn mac() -> (Machine, Brew) {
+pub fn mac() -> (Machine, Brew) {
     let mut machine = Machine::with_core(&[tool("alpha", &[])]);
     let path = format!("{}:/usr/local/bin", machine.env["PATH"].display());
     machine.set("BOTSTRAP_TEST_OS", "darwin").set("PATH", path);
@@ -118,6 +118,34 @@ fn a_version_is_saved_as_written_and_kept_until_another_is_named() {
         let text = machine.read(SAVED);
         assert!(text.contains(&format!("npm:@a/b@{saved}")) && text.matches("npm:").count() == 1, "{text}");
     }
+}
+
+#[test]
+fn a_source_that_lacks_a_tools_version_gives_way_and_updates_keep_to_it() {
+    let (machine, brew) = mac();
+    machine.run(&["add", "fi@2"]).exits(1).says("brew has 1.0, not 2");
+    assert_eq!(brew.installed(), "");
+    machine.run(&["add", "finder@1"]).exits(0);
+    machine.run(&["add", "alpha", "finder"]).exits(0);
+    assert!(machine.read(SAVED).contains("finder@1"));
+
+    brew.offer("find-it", "2.0");
+    assert_eq!(machine.run(&["update", "finder", "--json"]).exits(0).statuses(), "finder:skipped");
+    machine.run(&["add", "finder@latest"]).exits(0);
+    assert_eq!(machine.run(&["update", "finder", "--json"]).exits(0).tool("finder")["version"], "2.0");
+}
+
+#[test]
+fn a_version_works_in_a_groups_variable_and_in_no_other() {
+    let mut machine = Machine::built_in();
+    machine
+        .set("BOTSTRAP_CORE_TOOLS", "")
+        .set("BOTSTRAP_LANGUAGES", "node@22,go")
+        .set("BOTSTRAP_OWNER", "go@1");
+    let plan = machine.run(&["plan", "--platform", "linux-apt", "--json"]).exits(0);
+    let source = |name| plan.tool(name)["source"].as_str().unwrap().to_owned();
+    assert!(source("node").contains("node@22") && source("go").contains("go@latest"), "{}", plan.stdout);
+    machine.run(&["plan", "node@$(id)"]).exits(2);
 }
 
 #[test]

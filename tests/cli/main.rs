@@ -17,6 +17,8 @@ mod export;
 #[cfg(target_os = "linux")]
 mod faults;
 mod git;
+#[cfg(all(target_os = "linux", debug_assertions))]
+mod import;
 mod input;
 mod install;
 mod layers;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Resolver;
 use super::serving::{Obstacle, ObstacleKind};
 use crate::base::{RootAccess, digest, version};
-use crate::catalog::{Key, Method, Source, Stored, ToolId};
+use crate::catalog::{Key, Method, Source, ToolId};
 use crate::plan::{Action, Effect, Offer, Order, PackageChange, Step, Thing, Work, lasting_id};
 
 impl Resolver<'_> {
@@ -56,7 +56,7 @@ impl Resolver<'_> {
         // Everything else rests on a prerequisite, unless it is meant for another OS.
         let is_needed = self.catalog.prerequisites.contains(&step.tool)
             && (!passed_over.is_empty() || tool.install.is_meant_for(&self.facts.platform));
-        let is_misnamed = tool.named.is_some() && met(ObstacleKind::Lacking);
+        let is_misnamed = (tool.named.is_some() || tool.pin.is_some()) && met(ObstacleKind::Lacking);
         let fails = met(ObstacleKind::Failure) || is_misnamed || (is_needed && !met(ObstacleKind::Declined));
         let reason = explain(&passed_over).or_else(|| tool.not_installable.clone());
         let reason =
@@ -241,10 +241,7 @@ impl Resolver<'_> {
             } else {
                 let (_, source) = self.candidates(&self.catalog.tools[id].install).into_iter().next()?;
                 let Method::Stored(stored) = source.method else { return None };
-                match *stored {
-                    Stored::Download(download) => download.version?,
-                    Stored::Build(build) => build.version?,
-                }
+                stored.version()?.clone()
             };
             let numbers =
                 version::find_in(&found).unwrap_or_else(|| found.trim_start_matches('v').to_owned());

@@ -15,7 +15,7 @@ pub(super) struct Obstacle {
 pub(super) enum ObstacleKind {
     /// It is known not to apply here.
     Known,
-    /// The manager is here, and has no such package.
+    /// The manager is here, and has no such package or version.
     Lacking,
     /// The user said no.
     Declined,
@@ -52,13 +52,36 @@ impl Resolver<'_> {
             }
             _ => None,
         };
-        let own = self.unfit(source).map(Obstacle::known).or(own);
+        let own = self.unfit(source).map(Obstacle::known).or(own).or_else(|| self.other_version(source));
         let has =
             |name: &String| self.system_manager().is_some_and(|manager| self.facts.has(manager, name, None));
         if own.is_some() || source.needs.iter().all(has) {
             return own;
         }
         lacking(self.system_manager(), &source.needs, None)
+    }
+
+    /// Why `source` cannot give the version that its tool is pinned to.
+    fn other_version(&self, source: &Source) -> Option<Obstacle> {
+        let pin = source.only_at.as_ref()?;
+        let (from, version) = match &source.method {
+            Method::Packages(packages) => {
+                let (manager, name) = (packages.manager?, packages.names.first()?);
+                let Offer::Version(offered) = self.facts.offers.get(&(manager, name.clone()))? else {
+                    return None;
+                };
+                (manager.name(), Some(offered))
+            }
+            Method::Stored(stored) => ("the download", stored.version()),
+            Method::Snippet(_) => ("its install snippet", None),
+            Method::Configure | Method::Collection => return None,
+        };
+        let reason = match version {
+            Some(version) if pin.accepts(version) => return None,
+            Some(version) => format!("{from} has {version}, not {pin}"),
+            None => format!("{from} cannot be asked for {pin}"),
+        };
+        Some(Obstacle { reason, kind: ObstacleKind::Lacking })
     }
 
     /// `minimum` is held against the first of `names`.

@@ -17,6 +17,10 @@ impl Resolver<'_> {
                 installs.filter(|(_, source)| is_typed(source) && self.unfit(source).is_none());
             for (key, source) in self.under(&tool.update, key).chain(typed_installs) {
                 let work = match (&source.method, source.managed()) {
+                    _ if source.only_at.is_some() => {
+                        reason = "its source could not keep to the version that it is pinned to";
+                        continue;
+                    }
                     (Method::Snippet(text), _) => Work::Snippet { name: "update", text: text.clone() },
                     (Method::Stored(stored), _) if self.facts.stored.contains(&step.tool) => {
                         Work::Fetch(stored.clone())

@@ -165,9 +165,9 @@ impl Survey {
             }
             let version = verdict.unwrap_or_else(|| self.presence_by_source(tool)).and_then(|version| {
                 let version = version.or_else(|| store::version(&self.setup.host, name));
-                match (&self.setup.catalog.tools[tool].named, version) {
-                    (Some(named), Some(other)) if !named.accepts(&other) => {
-                        Err(anyhow::anyhow!("it is at {other}, and {} is wanted", named.written()).into())
+                match (&self.setup.catalog.tools[tool].pin, version) {
+                    (Some(pin), Some(other)) if !pin.accepts(&other) => {
+                        Err(anyhow::anyhow!("it is at {other}, and {pin} is wanted").into())
                     }
                     (_, version) => Ok(version),
                 }

@@ -1,6 +1,7 @@
 //! apt and dpkg.
 
 mod repository;
+mod requested;
 
 use std::collections::HashMap;
 use std::fs;
@@ -68,6 +69,10 @@ impl PackageManager for Apt {
             candidate(name).map_or(otherwise.clone(), |found| Offer::Version((*found).to_owned()))
         };
         Ok(names.iter().map(|name| (name.clone(), offer(name))).collect())
+    }
+
+    fn requested(&self, cx: &Context<'_>) -> Result<Option<Vec<String>>> {
+        requested::packages(cx).map(Some)
     }
 
     fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {

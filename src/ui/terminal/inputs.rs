@@ -1,11 +1,10 @@
 //! What the picker needs to know besides the catalogue and the facts.
 
 use std::collections::HashMap;
-use std::time::Duration;
 
 use crate::base::{Os, decode, yaml};
 use crate::catalog::{Catalog, Key, ToolId, variables};
-use crate::host::{Command, Host, Log};
+use crate::host::{Host, git};
 use crate::ops::Session;
 use crate::plan::Facts;
 use crate::ui::{Choices, Identity, Palette};
@@ -48,12 +47,6 @@ pub(super) fn themes(catalog: &Catalog) -> HashMap<ToolId, Palette> {
     (0..catalog.tools.len()).filter_map(palette).collect()
 }
 
-/// Empty where git is absent or has no answer.
 pub(super) fn identity(host: &Host) -> Identity {
-    let ask = |key: &str| {
-        let command = Command::new("git").args(["config", "--global", "--includes", "--get", key]);
-        let output = host.run(&command.capture().timeout(Duration::from_secs(5)), &Log::default());
-        output.map(|output| output.stdout.trim().to_owned()).unwrap_or_default()
-    };
-    Identity::from([(variables::GIT_NAME, ask("user.name")), (variables::GIT_EMAIL, ask("user.email"))])
+    variables::GIT_IDENTITY.into_iter().zip(git::identity(host)).collect()
 }

@@ -20,3 +20,23 @@ test_add_doctor_export_and_undo_on_a_fresh_debian_13() {
   expect 0 inside botstrap doctor
   assert_contains "$OUT" 'apt:sl'
 }
+
+test_a_brewfile_installs_and_the_machine_is_captured_for_another() {
+  machine --debian 13 --user dev --with "$PREREQUISITES"
+  printf 'brew "tree"\nbrew "fd" # fd-find here\nbrew "unheard-of"\ncask "iterm2"\n' >"$FILES/Brewfile"
+  expect 0 inside botstrap add /files/Brewfile --json
+  assert_tools installed tree fd
+  assert_tools skipped brew:unheard-of
+  expect 0 inside botstrap doctor
+  as_root apt-get install -y -qq sl >/dev/null
+  inside git config --global user.name 'A User'
+  expect 0 inside botstrap import
+  assert_lacks "$OUT" 'apt:lib'
+  assert_lacks "$OUT" 'apt:bash'
+  echo "$OUT" >"$FILES/captured.env"
+
+  machine --debian 13 --user dev --with "$PREREQUISITES"
+  expect 0 inside botstrap install --preset /files/captured.env --json
+  assert_tools installed tree fd apt:sl
+  assert_equal "$(inside git config user.name)" 'A User'
+}

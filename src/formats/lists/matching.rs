@@ -1,0 +1,132 @@
+//! From an entry of a list to a tool: the catalogue's where one has that package, or else `SOURCE:NAME`.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::Serialize;
+
+use super::{Entry, Wish};
+use crate::base::{Arch, Manager, scrub_urls, split_version};
+use crate::catalog::{Catalog, Method, NamedPackage, Pin, ToolId};
+
+/// Its serialized form is one of `--json`'s `entries`.
+#[derive(Debug, Clone, Serialize)]
+pub struct Imported {
+    pub file: String,
+    pub line: u32,
+    pub entry: String,
+    /// What `add` takes.
+    pub tool: Option<String>,
+    /// Why there is no tool, or what is left out of it.
+    pub reason: Option<String>,
+}
+
+pub struct Matcher<'a> {
+    catalog: &'a Catalog,
+    by_id: HashMap<(Manager, String), ToolId>,
+    /// The managers in which each tool has an id.
+    sources: HashSet<(ToolId, Manager)>,
+}
+
+/// The two scopes of winget have the same packages, and a tap or a bucket is only where one is kept.
+fn id(manager: Manager, package: &str) -> (Manager, String) {
+    let package = match manager {
+        Manager::Brew | Manager::Cask | Manager::Scoop => package.rsplit('/').next().unwrap_or(package),
+        _ if manager.traits().takes_versions => split_version(package).0,
+        _ => package,
+    };
+    (if manager == Manager::WingetMachine { Manager::Winget } else { manager }, package.to_lowercase())
+}
+
+impl<'a> Matcher<'a> {
+    pub fn new(catalog: &'a Catalog) -> Self {
+        let (mut by_id, mut sources) = (HashMap::new(), HashSet::new());
+        let tools = catalog.tools.iter().enumerate().filter(|(_, tool)| !tool.hidden && tool.named.is_none());
+        for (tool, entry) in tools.filter(|(id, tool)| catalog.find(&tool.name) == Some(*id)) {
+            for (key, source) in
+                entry.install.0.iter().flat_map(|(key, it)| it.0.iter().map(move |it| (key, it)))
+            {
+                let Method::Packages(packages) = &source.method else { continue };
+                let manager = packages.manager.or_else(|| key.manager(&key.platform(Arch::X86_64)?));
+                let own = packages.names.iter().find(|name| split_version(name).0 == entry.name);
+                if let Some((manager, name)) = manager.zip(own.or(packages.names.first())) {
+                    let id = id(manager, name);
+                    sources.insert((tool, id.0));
+                    by_id.entry(id).or_insert(tool);
+                }
+            }
+        }
+        Self { catalog, by_id, sources }
+    }
+
+    /// A tool is listed once, so a second version of it is left out.
+    pub fn all(&self, lists: impl IntoIterator<Item = (String, Entry)>) -> Vec<Imported> {
+        let mut first_forms: HashMap<String, String> = HashMap::new();
+        let import = |(file, Entry { line, text, wish, remark }): (String, Entry)| {
+            let found = wish.and_then(|wish| self.tool(&wish)).and_then(|(name, written, lost)| {
+                match first_forms.entry(name.clone()).or_insert(written.clone()) {
+                    first if *first == written || name == written => Ok((first.clone(), lost)),
+                    first => Err(format!("{first} is listed already, and a tool has one version")),
+                }
+            });
+            let (tool, reasons) = match found {
+                Ok((tool, lost)) => (Some(tool), Vec::from_iter(lost.into_iter().chain(remark))),
+                Err(reason) => (None, vec![reason]),
+            };
+            let reason = (!reasons.is_empty()).then(|| scrub_urls(&reasons.join("; ")));
+            Imported { file, line, entry: scrub_urls(&text), tool, reason }
+        };
+        lists.into_iter().map(import).collect()
+    }
+
+    /// The tool's name, that with its version, and what is lost.
+    fn tool(&self, wish: &Wish) -> Result<(String, String, Option<String>), String> {
+        let (bare, in_name) = split_version(&wish.name);
+        // In `firefox@nightly` it is no version but another program.
+        let is_numbered = in_name.is_some_and(|it| it.starts_with(|c: char| c.is_ascii_digit()));
+        let takes_versions = wish.manager.is_some_and(|manager| manager.traits().takes_versions);
+        let (bare, in_name) =
+            if is_numbered || takes_versions { (bare, in_name) } else { (&*wish.name, None) };
+        let version = wish.version.as_deref().or(in_name).filter(|version| *version != "latest");
+        let pin = version.map(Pin::new).transpose()?;
+        let pinned = |name: String, pin: Option<Pin>, lost| {
+            Ok((name.clone(), pin.map_or(name.clone(), |pin| format!("{name}@{pin}")), lost))
+        };
+        let known =
+            self.in_catalogue(wish.manager, &wish.name).or_else(|| self.in_catalogue(wish.manager, bare));
+        match (known, wish.manager) {
+            (Some(tool), _) => pinned(self.catalog.tools[tool].name.clone(), pin, None),
+            (None, None) => Err(format!("the catalogue has no {bare}")),
+            (None, Some(manager)) => {
+                let package = if takes_versions { bare } else { without_default_tap(&wish.name) };
+                let name = NamedPackage::parse(&format!("{}:{package}", manager.prefix()))?.name();
+                let lost = wish.version.as_ref().filter(|_| !takes_versions);
+                let lost = lost
+                    .map(|it| format!("without its version {it}: {} is not asked for one", manager.name()));
+                pinned(name, pin.filter(|_| takes_versions), lost)
+            }
+        }
+    }
+
+    /// By its id, or else by its name unless the tool is known to have another id in that manager.
+    fn in_catalogue(&self, manager: Option<Manager>, package: &str) -> Option<ToolId> {
+        let Some(manager) = manager else { return self.catalog.find(package) };
+        let id = id(manager, package);
+        // The names in a language's index are too many to mean the same program.
+        let shares_names = manager.traits().key.is_some()
+            || matches!(manager, Manager::Brew | Manager::Cask | Manager::Scoop | Manager::Mise);
+        self.by_id.get(&id).copied().or_else(|| {
+            let found = self.catalog.find(&id.1).filter(|_| shares_names)?;
+            let tool = &self.catalog.tools[found];
+            let is_its_own = tool.name == id.1 && !self.sources.contains(&(found, id.0));
+            let installs = tool.install.sources().any(|source| !matches!(source.method, Method::Configure));
+            (!tool.hidden && installs && (is_its_own || tool.also_named.contains(&id.1))).then_some(found)
+        })
+    }
+}
+
+fn without_default_tap(name: &str) -> &str {
+    ["homebrew/core/", "homebrew/cask/", "homebrew/cask-fonts/", "homebrew/cask-versions/"]
+        .iter()
+        .find_map(|tap| name.strip_prefix(tap))
+        .unwrap_or(name)
+}
