@@ -74,8 +74,9 @@ groups:
         description: Run GitHub Actions workflows on this machine
         # Fedora's package of this name is another program.
         from: brew pacman apk winget:nektos.act scoop github:nektos/act
-        verify: HOME=/dev/null XDG_CONFIG_HOME=/dev/null act --version
-        verify_windows: act --version
+        # Even --version makes a folder and uses the network.
+        verify: command -v act
+        verify_windows: Get-Command act
 
       - name: mercurial
         description: The hg version control system
