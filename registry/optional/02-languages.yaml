@@ -104,6 +104,7 @@ groups:
 
       - name: java
         description: The Temurin JDK, long-term release 25
+        also_named: [openjdk]
         bins: [javac]
         requires: [mise]
         managed_by:

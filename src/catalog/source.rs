@@ -144,7 +144,7 @@ pub struct Sources(pub Vec<Source>);
 enum Written {
     /// A snippet for bash, or for PowerShell on Windows.
     Text(String),
-    Map(Source),
+    Map(Box<Source>),
     /// Typed sources, tried in order.
     List(Vec<Source>),
 }
@@ -159,7 +159,7 @@ impl TryFrom<Written> for Sources {
                 return Err("a snippet cannot hold a NUL character");
             }
             Written::Text(snippet) => vec![Method::Snippet(snippet).into()],
-            Written::Map(source) => vec![source],
+            Written::Map(source) => vec![*source],
             Written::List(sources) => sources,
         }))
     }

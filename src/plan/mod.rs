@@ -46,7 +46,11 @@ impl Resolver<'_> {
     pub fn plan(&self, wanted: &[ToolId]) -> Plan {
         let (catalog, removing) = (self.catalog, matches!(self.intent, Intent::Remove(_)));
         let mut wanted = wanted.to_vec();
-        wanted.retain(|&id| catalog.tools[id].exists_on(self.facts.platform.os));
+        // Whoever chose a tool of another system is told so. Nobody chose a prerequisite or a core tool.
+        let is_chosen = |id| {
+            matches!(self.intent, Intent::Install) && catalog.group_of(id).is_some_and(|it| !it.is_core())
+        };
+        wanted.retain(|&id| catalog.tools[id].exists_on(self.facts.platform.os) || is_chosen(id));
         wanted.sort_unstable();
         let mut order = order::after_requirements(&wanted, |id| {
             if removing {

@@ -149,6 +149,12 @@ fn a_version_works_in_a_groups_variable_and_in_no_other() {
 }
 
 #[test]
+fn a_tool_of_another_system_is_reported_as_skipped() {
+    let plan = Machine::built_in().run(&["plan", "raycast", "--platform", "linux-apt", "--json"]).exits(0);
+    assert_eq!(plan.tool("raycast")["reason"], "it exists only on darwin");
+}
+
+#[test]
 fn search_lists_the_catalogue_and_then_the_manager() {
     let (machine, _brew) = mac();
     let names = |word: &str| {

@@ -26,6 +26,11 @@ impl Resolver<'_> {
     pub fn step(&self, id: ToolId, earlier: &HashMap<ToolId, Action>) -> Step {
         let blank =
             Step { tool: id, requires: self.selection.requirements(self.catalog, id), ..Step::default() };
+        if !self.catalog.tools[id].exists_on(self.facts.platform.os) {
+            let systems: Vec<&str> = self.catalog.tools[id].only.iter().map(|os| os.name()).collect();
+            let reason = format!("it exists only on {}", systems.join(" and "));
+            return Step { tool: id, ..Step::default() }.ended(Action::Skip, reason);
+        }
         let present = self.facts.is_present(id);
         let mut step = match &self.intent {
             Intent::Install | Intent::Check if self.takes_over(id) => self.install(blank, earlier),
