@@ -470,7 +470,12 @@ tools:
           bin: zellij
       windows: {winget_machine: Zellij.Zellij}
       windows-scoop: {package: zellij}
-    verify: zellij --version
+    # Even --version makes its cache folder.
+    verify: |
+      scratch=$(mktemp -d) || exit 1
+      trap 'rm -rf "$scratch"' EXIT
+      XDG_CACHE_HOME=$scratch zellij --version
+    verify_windows: zellij --version
 
   - name: btop
     description: Process and resource monitor

@@ -35,7 +35,8 @@ impl Daemon {
             // Before the start, so that no end is missed.
             #[cfg(unix)]
             child_ends: tokio::signal::unix::signal(tokio::signal::unix::SignalKind::child())?,
-            handle: detached.start().with_context(|| format!("cannot start `{command}`"))?,
+            handle: super::job_control::start(&detached)
+                .with_context(|| format!("cannot start `{command}`"))?,
         })
     }
 

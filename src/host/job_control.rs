@@ -45,8 +45,19 @@ impl Drop for CaughtStops {
     }
 }
 
+/// A child is in our process group for a moment. Stopped then, it would keep the thread that starts
+/// it from stopping, and the shell would never learn of the stop.
+static STARTING: std::sync::RwLock<()> = std::sync::RwLock::new(());
+
+/// Starts a child process, which [`suspend`] waits for.
+pub(super) fn start(command: &duct::Expression) -> std::io::Result<duct::Handle> {
+    let _no_stop = STARTING.read();
+    command.start()
+}
+
 /// Stops our process group, as the terminal would have, and returns when it is continued.
 pub fn suspend() {
+    let _no_starts = STARTING.write();
     #[cfg(unix)]
     let _ = killpg(nix::unistd::getpgrp(), Signal::SIGTSTP);
 }

@@ -129,7 +129,7 @@ impl Host {
         log: &Log,
     ) -> Result<Option<ExitStatus>> {
         let mark = next_mark();
-        let child = expression.env(STEP_MARK, &mark).start();
+        let child = super::job_control::start(&expression.env(STEP_MARK, &mark));
         let child = Arc::new(child.with_context(|| format!("cannot start `{command}`"))?);
         // It owns our ends of the pipes, which cannot close until it is gone.
         drop(expression);
