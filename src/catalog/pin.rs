@@ -6,6 +6,9 @@ use super::download::check_version;
 use super::{Key, Manager, Method, NamedPackage, Source, Stored, Tool};
 use crate::base::split_version;
 
+/// Any other hyphen may start a distribution's revision.
+const PRE_RELEASES: [&str; 5] = ["-alpha", "-beta", "-dev", "-pre", "-rc"];
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Pin(Box<str>);
 
@@ -27,13 +30,17 @@ impl Pin {
             .map_or((text.into(), None), |pin| (name.into(), Some(pin)))
     }
 
-    /// Whether `version` is this one, or under it. A tag such as `lts` takes any.
+    /// Whether `version` is this one, or under it.
     pub fn accepts(&self, version: &str) -> bool {
-        let asked = self.0.trim_start_matches('v');
         let without_epoch = version.split_once(':').map_or(version, |(_, rest)| rest);
-        let rest = without_epoch.trim_start_matches('v').strip_prefix(asked);
-        asked.split('.').any(|part| part.parse::<u64>().is_err())
-            || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
+        let rest = without_epoch.trim_start_matches('v').strip_prefix(self.0.trim_start_matches('v'));
+        let is_pre_release = |rest: &str| PRE_RELEASES.iter().any(|mark| rest.starts_with(mark));
+        rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()) && !is_pre_release(rest))
+    }
+
+    /// Otherwise it is like `lts` or `5.x`, and only a source can tell which version that is.
+    pub fn is_numeric(&self) -> bool {
+        self.0.trim_start_matches('v').split('.').all(|part| part.parse::<u64>().is_ok())
     }
 }
 
@@ -94,7 +101,8 @@ mod tests {
     fn a_version_is_a_prefix_by_whole_numbers() {
         let accepts = |pin, version| Pin::new(pin).unwrap().accepts(version);
         assert!(accepts("7.6", "7.6.3") && accepts("v1", "v1.2.0") && accepts("3.5", "1:3.5a-3"));
-        assert!(accepts("lts", "1.0"));
+        assert!(accepts("3.5a", "3.5a-3") && !accepts("2.9a", "3.5a-3") && !accepts("lts", "1.0"));
+        assert!(accepts("2.0.0", "2.0.0-r1") && !accepts("2.0.0", "2.0.0-rc1"));
         assert!(!accepts("7.6", "7.60.0") && !accepts("7.6", "7.5.0") && !accepts("1", "1:2.0"));
     }
 }

@@ -244,6 +244,13 @@ impl TryFrom<Typed> for Source {
 }
 
 impl Source {
+    /// The repository from whose releases it picks a file.
+    pub fn github_repository(&self) -> Option<&String> {
+        let Method::Stored(stored) = &self.method else { return None };
+        let Stored::Download(download) = &**stored else { return None };
+        download.github.as_ref()
+    }
+
     /// Refuses names that a manager could take for an option, or that could leave their folder.
     pub fn validate(&self) -> Result<(), String> {
         if let Some(name) =

@@ -41,9 +41,7 @@ pub fn request(cx: &Context, names: &[String]) -> Result<JobOperation> {
 }
 
 fn apply(mut session: Session, mut job: Job) -> Result<Report> {
-    let saved = session.saved_selection()?.tools(&session.catalog);
-    let is_new = |id: &ToolId| session.catalog.tools[*id].named.is_some() && !saved.contains(id);
-    job.on_trial = job.wanted.iter().copied().filter(is_new).collect();
+    job.earlier_selection = Some(session.saved_selection()?);
     let answers = session.selection.clone();
     select(&mut session, &job.wanted)?;
     for group in session.catalog.groups.iter().filter(|group| group.asked_by.is_some()) {

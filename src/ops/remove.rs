@@ -14,6 +14,7 @@ use crate::run::{Job, Setup, Survey};
 /// Refusals come before the lock, which is the first trace that a run leaves.
 pub fn request(cx: &Context, names: &[String]) -> Result<JobOperation> {
     let mut session = Session::open_with(cx, inputs::given_layers(cx)?, Vec::new(), names)?;
+    session.refuse_other_versions(names)?;
     session.add_dropped_tools()?;
     let (job, ledger_length) = prepare(&mut session, names)?;
     let catalog = &session.catalog;

@@ -9,8 +9,8 @@ use anyhow::{Context as _, Result};
 use super::owners::{DROPPED, Owners};
 use super::packages::{self, PackageFile};
 use super::{Context, Mode, Operation, inputs};
-use crate::base::decode;
-use crate::catalog::{Catalog, NamedPackage, Origin, Tool, ToolId, variables};
+use crate::base::{bad_input, decode};
+use crate::catalog::{Catalog, NamedPackage, Origin, Pin, Tool, ToolId, variables};
 use crate::formats::Loader;
 use crate::formats::lists::Imported;
 use crate::run::{self, Job, Preview, Report, Setup, Silent};
@@ -89,6 +89,23 @@ impl Session {
             given,
             trusts_new_files: false,
         })
+    }
+
+    /// For a command that acts on what is there, and so cannot change which version is wanted.
+    pub fn refuse_other_versions(&self, names: &[String]) -> Result<()> {
+        for name in names {
+            let chosen =
+                self.catalog.meant_by(name).and_then(|id| self.selection.spelling(&self.catalog, id));
+            if let (Some(chosen), (tool, Some(typed))) = (chosen, Pin::split(name))
+                && Pin::split(chosen).1.is_some_and(|pin| pin != typed)
+            {
+                return Err(bad_input(format!(
+                    "the selection has {chosen}\n\
+                     help: name it without a version, or change that with `botstrap add {tool}@{typed}`"
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// For a command whose whole job is to run verifies, those of its preset's registries too.

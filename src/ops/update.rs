@@ -12,6 +12,7 @@ pub fn request(cx: &Context, names: &[String], with_itself: bool) -> Result<JobO
     let newer = packages::changed_at_their_origin(cx, names)?;
     let package_files = newer.iter().flat_map(|file| file.kept_as(&cx.host.dirs)).collect();
     let session = Session::open_with(cx, inputs::given_layers(cx)?, newer, names)?;
+    session.refuse_other_versions(names)?;
     let (catalog, selected) = (&session.catalog, session.everything());
     let find = |name: &String| match selected.iter().find(|&&id| catalog.tools[id].name == *name) {
         Some(&id) => Ok(id),

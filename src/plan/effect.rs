@@ -18,6 +18,9 @@ pub struct Effect {
     /// The `uninstall` snippet that went with a snippet, for when the registry has moved on.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uninstall: Option<String>,
+    /// The version that the tool as a whole was asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pin: Option<String>,
     pub state: EffectState,
     /// The run that had this effect. 0 stands for the run that writes the record.
     #[serde(default, skip_serializing_if = "is_zero")]
@@ -74,7 +77,7 @@ pub enum EffectState {
 
 impl Effect {
     pub fn begun(tool: String, key: Key, thing: Thing) -> Self {
-        Self { tool, key, thing, digest: None, uninstall: None, state: EffectState::Begun, run: 0 }
+        Self { tool, key, thing, digest: None, uninstall: None, pin: None, state: EffectState::Begun, run: 0 }
     }
 
     /// Whether it is still botstrap's to take back.

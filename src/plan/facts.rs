@@ -21,6 +21,8 @@ pub struct Facts {
     /// The packages that the manager's own configuration asks for, so that no install makes them botstrap's.
     pub configured: HashSet<(Manager, String)>,
     pub offers: HashMap<(Manager, String), Offer>,
+    /// The GitHub repositories whose release turned out to have no file for a tool here, with the reason.
+    pub without_a_build: HashMap<(ToolId, String), String>,
     /// Tools in botstrap's own store.
     pub stored: HashSet<ToolId>,
     /// The ledger's open entries for each tool, oldest first.
@@ -55,6 +57,7 @@ impl Facts {
             held: HashMap::new(),
             configured: HashSet::new(),
             offers: HashMap::new(),
+            without_a_build: HashMap::new(),
             stored: HashSet::new(),
             effects: HashMap::new(),
             unanswered: HashMap::new(),

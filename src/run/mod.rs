@@ -64,15 +64,15 @@ pub struct Job {
     pub configure: bool,
     /// Package files to keep beside the selection; `None` drops one.
     pub package_files: Vec<(PathBuf, Option<Vec<u8>>)>,
-    /// Tools that leave the saved selection again if their install fails and leaves nothing.
-    pub on_trial: Vec<ToolId>,
+    /// The selection before the job. A new `SOURCE:NAME` or version that fails is saved as it was there.
+    pub earlier_selection: Option<Selection>,
 }
 
 impl Job {
     /// A job that acts on tools and touches no other file.
     pub fn new(intent: Intent, wanted: Vec<ToolId>) -> Self {
-        let (package_files, on_trial) = (Vec::new(), Vec::new());
-        Self { intent, wanted, save_selection: false, configure: false, package_files, on_trial }
+        let (package_files, earlier_selection) = (Vec::new(), None);
+        Self { intent, wanted, save_selection: false, configure: false, package_files, earlier_selection }
     }
 
     /// Installs the prerequisites and all of `selection`, saves it, and configures.

@@ -9,7 +9,7 @@ use super::wave::Wave;
 use super::{
     Event, Job, Outcome, Phase, Recovery, Report, Setup, Status, Survey, configure, everything, logs,
 };
-use crate::catalog::ToolId;
+use crate::catalog::{Select, ToolId};
 use crate::plan::{self, Action, Intent, Step, Suggestion};
 use crate::selection::{Selection, saved};
 use crate::state::Role;
@@ -90,16 +90,30 @@ impl Pipeline<'_> {
         Ok(())
     }
 
-    /// A mistyped `SOURCE:NAME` would otherwise fail every later run.
+    /// A mistyped `SOURCE:NAME` or version would otherwise fail every later run.
     fn unsave_failures(&mut self, selection: &mut Selection) -> Result<()> {
-        let before = selection.clone();
-        for outcome in self.report.outcomes.iter_mut().filter(|it| it.status == Status::Failed) {
-            if self.job.on_trial.contains(&outcome.tool)
-                && self.survey.facts.effects_of(outcome.tool).is_empty()
-            {
-                selection.unselect(&self.setup.catalog, outcome.tool);
-                outcome.notes.push("it was not added to the selection".to_owned());
+        let Some(earlier) = &self.job.earlier_selection else { return Ok(()) };
+        let (catalog, before) = (&self.setup.catalog, selection.clone());
+        let failed = self.report.outcomes.iter_mut().filter(|it| it.status == Status::Failed);
+        for outcome in failed.filter(|it| self.job.wanted.contains(&it.tool)) {
+            let (id, tool) = (outcome.tool, &catalog.tools[outcome.tool]);
+            let written = earlier.spelling(catalog, id);
+            if (tool.named.is_none() && tool.pin.is_none()) || written == Some(&tool.saved_name()) {
+                continue;
             }
+            if written.is_none() && self.survey.facts.effects_of(id).is_empty() {
+                selection.unselect(catalog, id);
+                // It may have taken another's place.
+                let group = catalog.group_of(id).filter(|group| group.select == Select::Single);
+                let replaced = group.map(|group| earlier.chosen(catalog, group)).unwrap_or_default();
+                replaced.into_iter().for_each(|other| selection.add(catalog, other));
+                outcome.notes.push(format!("{} was not added to the selection", tool.saved_name()));
+            } else if let Some(pin) = &tool.pin {
+                selection.rewrite(catalog, id, written.unwrap_or(&tool.name));
+                outcome.notes.push(format!("the version {pin} was not saved"));
+            }
+            // The version that is there keeps its configuration.
+            self.survey.unpin(id);
         }
         if *selection == before { Ok(()) } else { self.save(selection) }
     }
@@ -162,6 +176,10 @@ impl Pipeline<'_> {
             pending.drain(..wave.len());
             let mut again = Vec::new();
             for (step, outcome) in wave.into_iter().zip(outcomes) {
+                let Some(outcome) = outcome else {
+                    again.push(Pending { step, decided_at: None });
+                    continue;
+                };
                 let may_ask = outcome.status == Status::Failed && !host.interrupt.is_raised();
                 if may_ask && self.setup.observer.after_failure(&outcome) == Recovery::Retry {
                     host.forget_root_refusal();

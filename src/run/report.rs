@@ -6,6 +6,7 @@ use crate::base::scrub_urls;
 use crate::catalog::{Catalog, Key, ToolId};
 use crate::host::CommandError;
 use crate::plan::{Action, Facts, Step};
+use crate::sources::store::NoBuild;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -138,6 +139,7 @@ impl Outcome {
 pub struct Failure {
     pub reason: String,
     pub command: Option<CommandError>,
+    pub lacks_a_build: bool,
 }
 
 impl Failure {
@@ -162,6 +164,7 @@ impl From<anyhow::Error> for Failure {
         Self {
             reason: scrub_urls(&said.map_or(reason.clone(), |line| format!("{reason} ({line})"))),
             command,
+            lacks_a_build: error.is::<NoBuild>(),
         }
     }
 }

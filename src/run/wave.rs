@@ -8,7 +8,7 @@ use super::report::Failure;
 use super::work::{self, Achieved, Results};
 use super::{Event, Outcome, Setup, Status, Survey};
 use crate::base::RootAccess;
-use crate::catalog::{Method, ToolId};
+use crate::catalog::{Method, Source, ToolId};
 use crate::plan::{self, Action, Effect, EffectState, IfItRemains, Intent, Step, Thing, Work};
 use crate::service;
 use crate::sources::store;
@@ -21,8 +21,9 @@ pub(super) struct Wave<'a> {
 }
 
 impl Wave<'_> {
+    /// A step whose source gave way has no outcome, and is to be decided again.
     /// An error means that the ledger cannot be kept, and so nothing more may change.
-    pub fn run(&mut self, steps: &[Step]) -> Result<Vec<Outcome>> {
+    pub fn run(&mut self, steps: &[Step]) -> Result<Vec<Option<Outcome>>> {
         let Setup { catalog, ledger, observer, .. } = self.setup;
         let mut outcomes: Vec<Outcome> =
             steps.iter().map(|step| Outcome::of(catalog, &self.survey.facts, step)).collect();
@@ -39,7 +40,7 @@ impl Wave<'_> {
         if !failed.is_empty() && !self.setup.host.interrupt.is_insistent() {
             self.setup.host.interrupt.despite(|| self.survey.ask_installed(&failed));
         }
-        let mut records = Vec::new();
+        let (mut records, mut gave_way) = (Vec::new(), Vec::new());
         for (step, outcome) in steps.iter().zip(&mut outcomes) {
             let Some(result) = results.remove(&step.tool) else { continue };
             if step.action == Action::Install {
@@ -47,11 +48,13 @@ impl Wave<'_> {
             }
             match result {
                 Ok(achieved) => self.conclude(step, achieved, outcome, &mut records),
+                Err(failure) if self.gives_way(step, &failure) => gave_way.push(step.tool),
                 Err(failure) => outcome.fail(failure),
             }
         }
         ledger.record(records)?;
-        for (step, outcome) in steps.iter().zip(&mut outcomes) {
+        for (step, outcome) in steps.iter().zip(&mut outcomes).filter(|(it, _)| !gave_way.contains(&it.tool))
+        {
             if matches!(self.intent, Intent::Install) && outcome.status.is_working() {
                 self.post_install(outcome);
             }
@@ -63,7 +66,19 @@ impl Wave<'_> {
             outcome.log = self.setup.log_of(step.tool).path().map(Into::into);
             observer.event(Event::Finished(outcome));
         }
-        Ok(outcomes)
+        Ok(outcomes.into_iter().map(|it| (!gave_way.contains(&it.tool)).then_some(it)).collect())
+    }
+
+    /// Only fetching a release shows that it has no file for this system. Notes that for the resolver.
+    fn gives_way(&mut self, step: &Step, failure: &Failure) -> bool {
+        let repository = step.source.as_ref().and_then(Source::github_repository);
+        repository.filter(|_| failure.lacks_a_build && step.action == Action::Install).is_some_and(|it| {
+            self.survey
+                .facts
+                .without_a_build
+                .insert((step.tool, it.clone()), failure.reason.clone())
+                .is_none()
+        })
     }
 
     /// Stops the services of tools that are leaving, even where the program stays. Returns the failures.

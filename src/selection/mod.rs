@@ -142,7 +142,17 @@ impl Selection {
 
     /// Chooses `tool` too, or in place of the other where its group takes only one.
     pub fn add(&mut self, catalog: &Catalog, tool: ToolId) {
-        let Some(group) = catalog.group_of(tool) else { return };
+        let Some(group) = catalog.group_of(tool) else {
+            // A prerequisite needs no selecting, but its version has to be kept.
+            if catalog.prerequisites.contains(&tool) {
+                let pinned = catalog.tools[tool].pin.as_ref().map(|_| catalog.tools[tool].saved_name());
+                let others =
+                    self.names(variables::PACKAGES).filter(|it| catalog.find_package(it) != Some(tool));
+                let names = others.map(str::to_owned).chain(pinned).collect();
+                self.set_names(catalog, variables::PACKAGES, names);
+            }
+            return;
+        };
         let mut chosen = self.chosen(catalog, group);
         chosen.retain(|&other| other != tool && group.select == Select::Multiple);
         chosen.push(tool);
@@ -172,8 +182,15 @@ impl Selection {
         }
     }
 
+    /// How `tool` is written, with its version, if it is chosen.
+    pub fn spelling(&self, catalog: &Catalog, tool: ToolId) -> Option<&str> {
+        let own = catalog.group_of(tool).map(|group| group.variable.as_str());
+        let names = own.into_iter().chain([variables::PACKAGES]).flat_map(|variable| self.names(variable));
+        names.filter(|name| Pin::split(name).0 == catalog.tools[tool].name).max_by_key(|name| name.len())
+    }
+
     /// Spells `tool` as `written` wherever it is chosen.
-    fn rewrite(&mut self, catalog: &Catalog, tool: ToolId, written: &str) {
+    pub fn rewrite(&mut self, catalog: &Catalog, tool: ToolId, written: &str) {
         let own = catalog.group_of(tool).map(|group| group.variable.as_str());
         for variable in own.into_iter().chain([variables::PACKAGES]) {
             let is_it = |name: &str| Pin::split(name).0 == catalog.tools[tool].name;

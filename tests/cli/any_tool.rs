@@ -228,3 +228,84 @@ fn the_picker_keeps_more_tools_behind_a_key() {
     pty.shows("[✓] finder").no_longer_shows("viewer").confirm().exits(0);
     assert!(machine.read(SAVED).contains("BOTSTRAP_PACKAGES=finder\n"));
 }
+
+/// Has `pkg` at `1.0.0` for any version but 9, and lists its installs.
+fn with_npm() -> Machine {
+    let machine = Machine::new();
+    machine.stand_in(
+        "npm",
+        r#"[ "$1" != uninstall ] || rm -r ~/.local/lib/node_modules/pkg
+        [ "$1" = install ] || exit 0
+        for last; do :; done
+        [ "$last" != pkg@9 ] || exit 1
+        echo "$last" >>~/installs
+        mkdir -p ~/.local/lib/node_modules/pkg
+        echo '{"version": "1.0.0"}' >~/.local/lib/node_modules/pkg/package.json"#,
+    );
+    machine
+}
+
+#[test]
+fn a_version_that_is_no_number_is_asked_for_once_and_never_assumed() {
+    let machine = with_npm();
+    for name in ["npm:pkg", "npm:pkg@next", "npm:pkg@next", "npm:pkg@1.x", "npm:pkg"] {
+        machine.run(&["add", name]).exits(0);
+    }
+    assert_eq!(machine.read("installs"), "pkg\npkg@next\npkg@1.x\n");
+    machine.run(&["doctor"]).exits(0);
+
+    let (machine, _brew) = mac();
+    machine.run(&["add", "finder"]).exits(0);
+    machine.run(&["add", "finder@0.9a"]).exits(1).says("brew has 1.0, not 0.9a");
+}
+
+#[test]
+fn a_version_that_fails_leaves_the_saved_one() {
+    let machine = with_npm();
+    machine.run(&["add", "npm:pkg@1"]).exits(0);
+    machine.run(&["add", "npm:pkg@9"]).exits(1).says("the version 9 was not saved");
+    assert!(machine.read(SAVED).contains("BOTSTRAP_PACKAGES=npm:pkg@1\n"));
+    machine.run(&["doctor"]).exits(0);
+}
+
+#[test]
+fn a_version_that_fails_leaves_the_working_tool_its_configuration() {
+    let mut machine = Machine::built_in();
+    machine.set("BOTSTRAP_TEST_OS", "darwin").stand_in("starship", "echo starship 1.2.3");
+    machine.run(&["add", "starship"]);
+    let init = machine.read(".config/botstrap/shell/init.bash");
+    assert!(init.contains("starship"));
+    machine.run(&["add", "starship@99"]).exits(1);
+    assert_eq!(machine.read(".config/botstrap/shell/init.bash"), init);
+}
+
+#[test]
+fn update_and_remove_refuse_a_version_other_than_the_saved_one() {
+    let machine = with_npm();
+    machine.run(&["add", "npm:pkg@1.0"]).exits(0);
+    for command in ["update", "remove"] {
+        machine.run(&[command, "npm:pkg@2"]).exits(2).says("the selection has npm:pkg@1.0");
+    }
+    machine.run(&["remove", "npm:pkg@1.0"]).exits(0);
+}
+
+#[test]
+fn a_prerequisites_version_is_saved() {
+    let (machine, brew) = mac();
+    brew.offer("base", "1.0");
+    machine.registry(
+        "prerequisites.yaml",
+        "tools: [{name: base, description: A base, category: test, from: brew}]",
+    );
+    machine.run(&["add", "base@1"]).exits(0);
+    assert!(machine.read(SAVED).contains("BOTSTRAP_PACKAGES=base@1\n"));
+    machine.run(&["add", "base@latest"]).exits(0);
+    assert!(!machine.read(SAVED).contains("base"));
+}
+
+#[test]
+fn a_vendors_repository_gives_way_to_a_source_that_takes_the_version() {
+    let plan = Machine::built_in().run(&["plan", "claude-code@1.0.0", "--platform", "linux-apt", "--json"]);
+    let source = plan.exits(0).tool("claude-code")["source"].to_string();
+    assert!(source.contains("@anthropic-ai/claude-code@1.0.0"), "{source}");
+}

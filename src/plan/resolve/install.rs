@@ -28,6 +28,7 @@ impl Resolver<'_> {
                 .obstacle(&source, self.manager_may_come(&step, &source, earlier))
                 .or_else(|| self.manager_that_never_came(&source, earlier))
                 .or_else(|| tool.named.as_ref().and_then(|_| self.stands_for_others(&source)))
+                .or_else(|| self.release_without_a_build(step.tool, &source))
                 .or(without_root)
                 .or_else(|| self.namesake_in_the_store(step.tool, &source, earlier))
             else {
@@ -84,6 +85,11 @@ impl Resolver<'_> {
         let Offer::Others(others) = self.facts.offers.get(&(manager, name.clone()))? else { return None };
         let others = Vec::from_iter(others.iter().map(String::as_str)).join(", ");
         let reason = format!("{} has no package {name}; that name stands for {others}", manager.name());
+        Some(Obstacle { reason, kind: ObstacleKind::Lacking })
+    }
+
+    fn release_without_a_build(&self, id: ToolId, source: &Source) -> Option<Obstacle> {
+        let reason = self.facts.without_a_build.get(&(id, source.github_repository()?.clone()))?.clone();
         Some(Obstacle { reason, kind: ObstacleKind::Lacking })
     }
 
@@ -204,6 +210,7 @@ impl Resolver<'_> {
         });
         let begun = |thing| Effect::begun(lasting_id(self.catalog, id), key, thing);
         let mut effects: Vec<Effect> = things.into_iter().map(begun).collect();
+        effects[0].pin = self.catalog.tools[id].pin.as_ref().map(ToString::to_string);
         if let Method::Snippet(text) = &source.method {
             let keys = self.facts.keys().into_iter().skip_while(|other| *other != key);
             if let Some((_, Work::Snippet { text, .. })) = self.uninstall_under(id, keys.collect()) {

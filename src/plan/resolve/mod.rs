@@ -41,7 +41,10 @@ impl Resolver<'_> {
             ),
             Intent::Install | Intent::Check => self.install(blank, earlier),
             Intent::Update if present => self.update(blank),
-            Intent::Update => blank.ended(Action::Skip, "not installed"),
+            Intent::Update => match &self.catalog.tools[id].pin {
+                Some(pin) => blank.ended(Action::Skip, format!("not installed at {pin}")),
+                None => blank.ended(Action::Skip, "not installed"),
+            },
             Intent::Remove(removal) => self.remove(blank, removal, earlier),
         };
         step.requires.retain(|&required| self.catalog.tools[required].exists_on(self.facts.platform.os));

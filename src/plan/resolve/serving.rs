@@ -67,10 +67,13 @@ impl Resolver<'_> {
         let (from, version) = match &source.method {
             Method::Packages(packages) => {
                 let (manager, name) = (packages.manager?, packages.names.first()?);
-                let Offer::Version(offered) = self.facts.offers.get(&(manager, name.clone()))? else {
-                    return None;
-                };
-                (manager.name(), Some(offered))
+                match self.facts.offers.get(&(manager, name.clone())) {
+                    // Its version would be known only once the repository has been added.
+                    _ if packages.repository.is_some() => ("its repository", None),
+                    Some(Offer::Version(offered)) => (manager.name(), Some(offered)),
+                    Some(Offer::Unknown | Offer::Others(_)) if !pin.is_numeric() => (manager.name(), None),
+                    _ => return None,
+                }
             }
             Method::Stored(stored) => ("the download", stored.version()),
             Method::Snippet(_) => ("its install snippet", None),

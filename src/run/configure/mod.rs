@@ -142,7 +142,7 @@ pub(super) fn apply(
     }
     for outcome in report.outcomes.iter_mut().filter(|outcome| outcome.status.is_working()) {
         if let Some(reason) = faults.remove(&outcome.tool) {
-            setup.fail_late(outcome, Failure { reason, command: None });
+            setup.fail_late(outcome, Failure { reason, command: None, lacks_a_build: false });
         }
     }
     setup.ledger.record(applied.into_iter().map(|(_, record)| record).collect())?;

@@ -4,13 +4,12 @@ mod packages;
 mod refreshes;
 mod version_managers;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 pub(super) use refreshes::Refreshes;
 
 use super::Setup;
 use super::report::Failure;
-use crate::catalog::download::github::is_within;
 use crate::catalog::{Key, Manager, ToolId};
 use crate::host::{Log, tasks};
 use crate::plan::{
@@ -29,6 +28,7 @@ pub struct Survey {
     /// Counts changes to the machine. A tool verified at an earlier count may have changed since.
     changes: u64,
     verified_at: HashMap<ToolId, u64>,
+    unpinned: HashSet<ToolId>,
 }
 
 impl Survey {
@@ -45,6 +45,7 @@ impl Survey {
             refreshes: Refreshes::default(),
             changes: 0,
             verified_at: HashMap::new(),
+            unpinned: HashSet::new(),
         };
         survey.look_for_managers();
         survey.look_for_version_managers();
@@ -148,10 +149,10 @@ impl Survey {
     }
 
     /// Verifies `tools` side by side, and returns the failures.
-    pub(super) fn verify(&mut self, tools: &[ToolId], logged: bool) -> HashMap<ToolId, Failure> {
+    pub(super) fn verify(&mut self, tools: &[ToolId], after_work: bool) -> HashMap<ToolId, Failure> {
         let setup = self.setup.clone();
         let verdicts = tasks::overlap(setup.jobs.min(MOST_VERIFIES), tools.to_vec(), move |tool| {
-            setup.verify(tool, &if logged { setup.log_of(tool) } else { Log::default() })
+            setup.verify(tool, &if after_work { setup.log_of(tool) } else { Log::default() })
         });
         let unverifiable = tools.iter().zip(&verdicts).filter(|(_, verdict)| verdict.is_none());
         self.ask_installed(&unverifiable.map(|(tool, _)| *tool).collect::<Vec<_>>());
@@ -165,12 +166,7 @@ impl Survey {
             }
             let version = verdict.unwrap_or_else(|| self.presence_by_source(tool)).and_then(|version| {
                 let version = version.or_else(|| store::version(&self.setup.host, name));
-                match (&self.setup.catalog.tools[tool].pin, version) {
-                    (Some(pin), Some(other)) if !pin.accepts(&other) => {
-                        Err(anyhow::anyhow!("it is at {other}, and {pin} is wanted").into())
-                    }
-                    (_, version) => Ok(version),
-                }
+                self.check_pin(tool, version.as_deref(), after_work).map(|()| version)
             });
             let presence = match version {
                 Ok(version) => Presence { present: true, version, reason: None },
@@ -186,6 +182,27 @@ impl Survey {
         failures
     }
 
+    /// Where the version cannot show that a pin is met, the tool must have been installed for that pin.
+    fn check_pin(&self, id: ToolId, version: Option<&str>, after_work: bool) -> Result<(), Failure> {
+        let pin = self.setup.catalog.tools[id].pin.as_ref();
+        let Some(pin) = pin.filter(|_| !self.unpinned.contains(&id)) else { return Ok(()) };
+        let install = self.facts.install_of(id).filter(|it| it.state == EffectState::Done);
+        let was_asked_for = after_work || install.is_some_and(|it| it.pin == Some(pin.to_string()));
+        let reason = match version {
+            Some(version) if pin.accepts(version) => return Ok(()),
+            Some(version) if pin.is_numeric() => format!("it is at {version}, and {pin} is wanted"),
+            _ if was_asked_for => return Ok(()),
+            _ => format!("it is not known to be at {pin}"),
+        };
+        Err(Failure::from(anyhow::anyhow!(reason)))
+    }
+
+    /// From now on, `tool` counts as present at any version.
+    pub(super) fn unpin(&mut self, tool: ToolId) {
+        self.unpinned.insert(tool);
+        self.facts.presence.remove(&tool);
+    }
+
     /// For a tool with no verify command: what its source says, or else the ledger.
     fn presence_by_source(&self, id: ToolId) -> Result<Option<String>, Failure> {
         let effects = self.facts.effects_of(id);
@@ -194,13 +211,6 @@ impl Survey {
                 && effects.iter().any(|it| {
                     it.state == EffectState::Done && matches!(it.thing, Thing::Script | Thing::Configuration)
                 });
-        let tool = &self.setup.catalog.tools[id];
-        if let Some(asked) = tool.named.as_ref().and_then(|named| named.version.as_ref())
-            && let Some(version) = store::version(&self.setup.host, &tool.name)
-            && !is_within(&version, asked)
-        {
-            return Err(anyhow::anyhow!("it is {version}, not {asked}").into());
-        }
         if only_the_ledger_knows || self.facts.stored.contains(&id) {
             return Ok(None);
         }

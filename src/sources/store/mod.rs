@@ -17,6 +17,7 @@ use anyhow::Result;
 use super::Context;
 use crate::catalog::Stored;
 use crate::host::Host;
+pub use github::NoBuild;
 use tool_store::{Manifest, StoredVersion, ToolStore};
 
 /// What [`install`] did.

@@ -211,12 +211,11 @@ fn an_unclear_choice_is_listed_and_a_pattern_settles_it() {
 fn nothing_for_another_system_is_linked() {
     let github = GitHub::new();
     github.refuses(TOOL, "GitHub has no release of acme/demo");
-    github.declare("from: 'github:acme/demo'");
     github.publish(
         "v1.0.0",
         &[("demo-darwin-amd64.tar.gz", archive("1")), ("demo-1.0.0.tar.gz", archive("1"))],
     );
-    github.refuses("demo", "release v1.0.0 of acme/demo has no program for linux x86_64; it has demo-");
+    github.refuses(TOOL, "release v1.0.0 of acme/demo has no program for linux x86_64; it has demo-");
     github.publish("v1.0.0", &[(FILE, tar_gz(&[("demo", &elf('(')), ("complete.bash", &program("no"))]))]);
     github.refuses(TOOL, "demo is a program for another processor");
     github.publish("v1.0.0", &[("demo", b"some notes".to_vec())]);
@@ -328,5 +327,35 @@ fn an_entry_names_its_programs_and_its_tags() {
     ] {
         github.declare(&format!("install: {{all: {{download: {{{fields}}}}}}}"));
         github.run(&["plan"]).exits(2).says(cause);
+    }
+}
+
+#[test]
+fn a_release_with_no_file_for_this_system_gives_way() {
+    let github = GitHub::new();
+    github.publish("v1.0.0", &[("demo_darwin_amd64.tar.gz", archive("for a Mac"))]);
+    github.declare("from: 'github:acme/demo'");
+    assert_eq!(github.add("demo").exits(0).says("has no program for linux").statuses(), "demo:skipped");
+
+    github.server.file("https://example.org/demo", program("the second"));
+    let second = "{download: {url: 'https://example.org/demo'}}";
+    github.declare(&format!("install: {{all: [{{download: {{github: acme/demo}}}}, {second}]}}"));
+    assert_eq!(github.add("demo").exits(0).statuses(), "demo:installed");
+    assert_eq!(github.says(), "the second");
+    github.run(&["remove", "demo"]).exits(0);
+    assert!(github.commands().is_empty());
+}
+
+#[test]
+fn a_tag_is_met_only_by_an_install_of_that_tag() {
+    let github = GitHub::new();
+    github.publish_demo("nightly");
+    github.publish_demo("v2.0.0-rc1");
+    github.publish_demo("v1.0.0");
+    github.add(TOOL).exits(0);
+    for (pin, says) in [("nightly", "nightly"), ("2.0.0-rc1", "v2.0.0-rc1")] {
+        assert_eq!(github.add(&format!("{TOOL}@{pin}")).exits(0).tool(TOOL)["status"], "installed");
+        assert_eq!(github.says(), says);
+        github.run(&["doctor"]).exits(0);
     }
 }

@@ -22,6 +22,11 @@ use crate::catalog::download::{Bins, check_version};
 const MOST_FILES_SHOWN: usize = 12;
 const MOST_CHECKSUM_FILES: usize = 4;
 
+/// A release has files, but none for this machine.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct NoBuild(String);
+
 /// The file for this machine.
 pub(super) struct Chosen {
     pub version: String,
@@ -83,7 +88,11 @@ fn file_in<'a>(
         Pick::Nothing if files.is_empty() => bail!("{title} has no files, only its source code"),
         Pick::Nothing => {
             files.sort_by_key(|name| sought.read(name).is_accessory);
-            bail!("{title} has no program for {}; it has {}", system_of(platform), some_of(&files))
+            bail!(NoBuild(format!(
+                "{title} has no program for {}; it has {}",
+                system_of(platform),
+                some_of(&files)
+            )))
         }
         Pick::Unclear(files) => bail!(
             "the file for {} in {title} could be any of {}\n\
