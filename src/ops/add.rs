@@ -10,7 +10,7 @@ use crate::plan::Intent;
 use crate::run::{Job, Report};
 
 pub fn request(cx: &Context, names: &[String]) -> Result<JobOperation> {
-    let (mut session, tools) = packages::find(cx, names)?;
+    let (mut session, mut tools) = packages::find(cx, names)?;
     for &tool in &tools {
         if let Some(reason) = &session.catalog.tools[tool].not_installable {
             return Err(bad_input(reason));
@@ -30,6 +30,12 @@ pub fn request(cx: &Context, names: &[String]) -> Result<JobOperation> {
         tool.origin.is_package
             || !(tool.notices.is_empty() && tool.conflicts.is_empty() && tool.choices.is_empty())
     });
+    if !session.imported.is_empty() {
+        // A list sets up a machine, as its preset would, and `doctor` asks for these.
+        let prerequisites = &session.catalog.prerequisites;
+        tools.retain(|tool| !prerequisites.contains(tool));
+        tools.splice(..0, prerequisites.iter().copied());
+    }
     let job =
         Job { save_selection: true, configure: true, package_files, ..Job::new(Intent::Install, tools) };
     let consent = if needs_a_look || !session.imported.is_empty() {
@@ -69,10 +75,17 @@ fn as_imported(session: &Session, tool: ToolId) -> Option<String> {
     listed.find(|written| session.catalog.find(written) == Some(tool)).cloned()
 }
 
-/// The plan then shows which of those tools this system has no source for.
-fn tell_what_carries_over(Session { cx, imported, .. }: &Session) -> Result<()> {
+/// The plan then shows which tools this system has no source for, but not those of other systems.
+fn tell_what_carries_over(Session { cx, catalog, imported, .. }: &Session) -> Result<()> {
     import::remarks(imported).for_each(|remark| cx.user.warn(&remark));
     let tools = imported.iter().filter_map(|entry| entry.tool.as_ref());
+    let is_foreign =
+        |tool: &&str| catalog.find(tool).is_some_and(|id| !catalog.tools[id].exists_on(cx.platform().os));
+    let foreign: Vec<&str> = tools.clone().map(String::as_str).filter(is_foreign).collect();
+    if !foreign.is_empty() {
+        cx.user
+            .warn(&format!("not installed, since they exist only on other systems: {}", foreign.join(", ")));
+    }
     let (packages, known): (Vec<_>, Vec<_>) = tools.partition(|tool| NamedPackage::is_meant(tool));
     let (all, known, packages) = (imported.len(), known.len(), packages.len());
     if known + packages == 0 {

@@ -78,7 +78,7 @@ impl PackageFile {
         let folder = if is_web(file) { None } else { Path::new(self.origin.expose()).parent() };
         formats::read(file, &root, platform, folder, warnings).unwrap_or_else(|| {
             let message = "not a Zoi package, a Stackie block or a StartOS manifest; a botstrap registry is added with `registry add`";
-            Err(Problem::in_file(file, message))
+            Err(Problem::in_file(file, format!("{message}\nhelp: a list of tools is {}", import::KINDS)))
         })
     }
 

@@ -46,6 +46,15 @@ fn add_takes_a_list_by_its_bare_name_says_what_it_leaves_out_and_is_undone() {
 }
 
 #[test]
+fn the_review_of_a_list_has_the_prerequisites_and_names_what_only_other_systems_have() {
+    let machine = Machine::built_in();
+    let file = machine.write("Brewfile", "cask 'iterm2'\nbrew 'fd'\n");
+    let review = machine.run(&["add", &file, "--dry-run", "--json"]).exits(0);
+    assert!(review.tool("git")["status"].is_string());
+    review.says("exist only on other systems: iterm2");
+}
+
+#[test]
 fn two_editors_of_a_list_are_both_kept_and_standard_input_may_be_utf_16() {
     let machine = Machine::built_in();
     let text = "\u{feff}cask 'zed'\r\ncask 'visual-studio-code'\r\nbrew 'node@22'\r\n";

@@ -15,6 +15,7 @@ const KINDS: [(&str, Manager); 9] = [
     ("flatpak", Manager::Flatpak),
 ];
 const OPEN_A_BLOCK: [&str; 9] = ["if", "unless", "case", "def", "begin", "while", "until", "for", "class"];
+const SECRET_WORDS: [&str; 6] = ["token", "secret", "password", "key", "auth", "credential"];
 const RUBY: &str = "this is Ruby, which botstrap does not run";
 
 /// Whether a part of the file counts here, or else why it does not.
@@ -34,6 +35,7 @@ pub(super) fn is_one(text: &str) -> bool {
 
 pub(super) fn read(text: &str, os: Os) -> Vec<Entry> {
     let (mut entries, mut blocks) = (Vec::new(), Vec::<Block>::new());
+    let mut after_returns = Ok(());
     for (line, statement) in statements(text) {
         let (word, rest) = first_word(&statement);
         let mut branch = |otherwise: Counts, condition: &str, wanted: bool| {
@@ -56,15 +58,22 @@ pub(super) fn read(text: &str, os: Os) -> Vec<Entry> {
             {
                 block.counts = block.otherwise.clone()
             }
-            "end" if blocks.pop().is_some() => {}
-            _ if (OPEN_A_BLOCK.contains(&word) && !is_whole) || opens_a_loop(&statement) => {
+            _ if (word == "end" || statement == "}") && blocks.pop().is_some() => {}
+            "return"
+                if blocks.is_empty()
+                    && let (word @ ("if" | "unless"), condition) = first_word(rest) =>
+            {
+                after_returns = branch(after_returns, condition, word == "if").otherwise
+            }
+            _ if !is_whole && opens_a_block(&statement) => {
                 entries.push(Entry::left_out(line, &shown(&statement), RUBY));
                 let inside = Err(format!("it is inside the Ruby of line {line}"));
                 blocks.push(Block { counts: inside.clone(), otherwise: inside });
             }
             _ => {
                 let (mut entry, counts) = plain_statement(line, &statement, os);
-                let counts = blocks.iter().try_for_each(|block| block.counts.clone()).and(counts);
+                let around = blocks.iter().try_for_each(|block| block.counts.clone());
+                let counts = after_returns.clone().and(around).and(counts);
                 entry.wish = entry.wish.and_then(|wish| counts.map(|()| wish));
                 entries.push(entry);
             }
@@ -107,7 +116,8 @@ fn plain_statement(line: u32, statement: &str, os: Os) -> (Entry, Counts) {
     });
     let options = options.trim_start_matches(',').trim();
     let entry = if manager == Manager::Mas {
-        let id = options.split(|c: char| !c.is_ascii_digit() && c != '_').find(|part| part.len() > 1);
+        let from_id = without_strings(options).find("id").map_or("", |at| &options[at..]);
+        let id = from_id.split(|c: char| !c.is_ascii_digit() && c != '_').find(|part| part.len() > 1);
         let Some(id) = id else { return left_out(name, "it has no `id`") };
         Entry { text: name.to_owned(), ..Entry::package(line, manager, &id.replace('_', "")) }
     } else {
@@ -120,7 +130,10 @@ fn plain_statement(line: u32, statement: &str, os: Os) -> (Entry, Counts) {
 /// Whether `condition` holds on `os`, if it is a test of the system. Any other system counts as Linux.
 fn holds(condition: &str, os: Os) -> Option<bool> {
     let bare: String = condition.trim_end_matches(" then").chars().filter(|c| !" ()".contains(*c)).collect();
-    let (is_negated, test) = bare.strip_prefix('!').map_or((false, bare.as_str()), |test| (true, test));
+    let (is_negated, test) = bare
+        .strip_prefix('!')
+        .or(bare.strip_prefix("not"))
+        .map_or((false, bare.as_str()), |test| (true, test));
     let asks_for_mac = match test.replace('\'', "\"").as_str() {
         "OS.mac?" | "RUBY_PLATFORM=~/darwin/" | "RUBY_PLATFORM.include?\"darwin\"" => true,
         "OS.linux?" | "RUBY_PLATFORM=~/linux/" | "RUBY_PLATFORM.include?\"linux\"" => false,
@@ -165,9 +178,14 @@ fn statements(text: &str) -> Vec<(u32, String)> {
     statements
 }
 
-fn opens_a_loop(statement: &str) -> bool {
+fn opens_a_block(statement: &str) -> bool {
     let masked = without_strings(statement);
-    (masked.ends_with(" do") || masked.contains(" do |")) && !masked.ends_with(" end")
+    let assigned = masked.split_once(" = ").map_or("", |(_, value)| value);
+    [&masked, assigned].iter().any(|code| OPEN_A_BLOCK.contains(&first_word(code).0))
+        || masked.ends_with(" do")
+        || masked.contains(" do |")
+        || (masked.replace(' ', "").contains("{|")
+            && masked.matches('{').count() > masked.matches('}').count())
 }
 
 /// `code` with each byte between quotes as `_`, so that places in the two agree.
@@ -202,6 +220,11 @@ fn string(arguments: &str) -> Option<(&str, &str)> {
     Some((&arguments[1..end], &arguments[end + 1..]))
 }
 
+/// A preset is shared, so code that speaks of a secret is shown only up to its first quote.
 fn shown(code: &str) -> String {
-    scrub_urls(code.trim()).chars().take(80).collect()
+    let (code, lowercase) = (code.trim(), code.to_lowercase());
+    match code.find(['"', '\'']).filter(|_| SECRET_WORDS.iter().any(|word| lowercase.contains(word))) {
+        Some(quote) => format!("{}…", shown(&code[..quote])),
+        None => scrub_urls(code).chars().take(80).collect(),
+    }
 }

@@ -6,7 +6,7 @@ use crate::base::{Manager, scrub_urls};
 const DPKG_STATES: [&str; 4] = ["install", "hold", "deinstall", "purge"];
 const SOURCE_WORDS: [&str; 7] = [":repo:", "http://", "https://", "deb ", "ppa ", "repo ", "key "];
 
-/// `None` unless most lines start with what could be a package's name.
+/// `None` unless the file's name tells its kind, or most lines start with what could be a package's name.
 pub(super) fn read(file: &str, text: &str, distribution: Option<Manager>) -> Option<Vec<Entry>> {
     let code = |line| str::split(line, '#').next().unwrap_or_default().trim();
     let lines: Vec<(u32, &str)> =
@@ -23,20 +23,18 @@ pub(super) fn read(file: &str, text: &str, distribution: Option<Manager>) -> Opt
             && version.rsplit_once('-').is_some_and(|(_, release)| release.parse::<f32>().is_ok()))
     };
     let is_pacmans = !file.contains("tool-versions") && is_most(&has_releases);
-    let is_version = |word: &str| {
-        word.contains(|c: char| c.is_ascii_digit()) || ["latest", "system", "lts", "stable"].contains(&word)
-    };
-    if !is_dpkgs
-        && !is_pacmans
-        && is_most(&|words| words.len() > 1 && is_name(words[0]) && is_version(words[1]))
-    {
+    // By the start of a word, or `laptop` would be apt's.
+    let is_called =
+        |start: &str| file.split(|c: char| !c.is_ascii_alphabetic()).any(|it| it.starts_with(start));
+    let is_apts = is_dpkgs || is_called("apt") || is_called("dpkg");
+    let has_a_version = |words: &[&str]| matches!(words, [name, next, ..] if is_name(name) && (is_version(next) || *name == "java"));
+    if file.contains("tool-versions") || (!is_apts && !is_pacmans && is_most(&has_a_version)) {
         let entry = |&(number, line): &(u32, &str)| {
             let words: Vec<&str> = line.split_whitespace().collect();
             mise::tool(number, words[0], &words[1..])
         };
         return Some(lines.iter().map(entry).collect());
     }
-    let is_apts = is_dpkgs || file.contains("apt") || file.contains("dpkg");
     if !(is_dpkgs
         || is_pacmans
         || is_most(&|words| words.len() == 1 && is_name(words[0]))
@@ -48,9 +46,23 @@ pub(super) fn read(file: &str, text: &str, distribution: Option<Manager>) -> Opt
         _ if is_apts => Manager::Apt,
         _ if is_pacmans || ["pacman", "pkglist"].iter().any(|word| file.contains(word)) => Manager::Pacman,
         _ if lines.iter().any(|(_, line)| ["base-devel", "pacman-contrib"].contains(line)) => Manager::Pacman,
+        _ if is_called("cask") => Manager::Cask,
+        _ if file.contains("brew") => Manager::Brew,
         own => own.unwrap_or(Manager::Apt),
     };
     Some(lines.into_iter().flat_map(|(number, line)| packages(number, line, manager)).collect())
+}
+
+fn is_version(word: &str) -> bool {
+    word.trim_start_matches('v').starts_with(|c: char| c.is_ascii_digit())
+        || ["latest", "system", "lts", "stable", "ref"]
+            .contains(&word.split(['-', ':', '/']).next().unwrap_or(word))
+}
+
+/// The program's own version within a distribution's, such as 2.39 in `1:2.39+dfsg-1`.
+fn upstream(version: &str) -> &str {
+    let version = version.split_once(':').map_or(version, |(_, rest)| rest);
+    version.split(['-', '+', '~']).next().unwrap_or(version)
 }
 
 fn is_name(word: &str) -> bool {
@@ -85,7 +97,7 @@ fn packages(number: u32, line: &str, manager: Manager) -> Vec<Entry> {
         let (name, version) = word.split_once('=').map_or((*word, None), |(name, it)| (name, Some(it)));
         let native = [":amd64", ":arm64", ":all"].iter().find_map(|arch| name.strip_suffix(arch));
         let entry = Entry::package(number, manager, native.unwrap_or(name));
-        Entry { text: (*word).to_owned(), ..entry }.at_version(version)
+        Entry { text: (*word).to_owned(), ..entry }.at_version(version.map(upstream))
     };
     names.iter().map(entry).collect()
 }

@@ -4,9 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 
-use super::{Entry, Wish};
+use super::{Entry, Wish, joined};
 use crate::base::{Arch, Manager, scrub_urls, split_version};
 use crate::catalog::{Catalog, Method, NamedPackage, Pin, ToolId};
+
+/// Packages that have the name of a catalogue tool and are another program.
+const NAMESAKES: [(Manager, &str); 1] = [(Manager::Apt, "yq")];
 
 /// Its serialized form is one of `--json`'s `entries`.
 #[derive(Debug, Clone, Serialize)]
@@ -25,6 +28,8 @@ pub struct Matcher<'a> {
     by_id: HashMap<(Manager, String), ToolId>,
     /// The managers in which each tool has an id.
     sources: HashSet<(ToolId, Manager)>,
+    /// Each id with its tap, if it has one.
+    written: HashSet<&'a str>,
 }
 
 /// The two scopes of winget have the same packages, and a tap or a bucket is only where one is kept.
@@ -39,7 +44,7 @@ fn id(manager: Manager, package: &str) -> (Manager, String) {
 
 impl<'a> Matcher<'a> {
     pub fn new(catalog: &'a Catalog) -> Self {
-        let (mut by_id, mut sources) = (HashMap::new(), HashSet::new());
+        let (mut by_id, mut sources, mut written) = (HashMap::new(), HashSet::new(), HashSet::new());
         let tools = catalog.tools.iter().enumerate().filter(|(_, tool)| !tool.hidden && tool.named.is_none());
         for (tool, entry) in tools.filter(|(id, tool)| catalog.find(&tool.name) == Some(*id)) {
             for (key, source) in
@@ -51,11 +56,12 @@ impl<'a> Matcher<'a> {
                 if let Some((manager, name)) = manager.zip(own.or(packages.names.first())) {
                     let id = id(manager, name);
                     sources.insert((tool, id.0));
+                    written.insert(name.as_str());
                     by_id.entry(id).or_insert(tool);
                 }
             }
         }
-        Self { catalog, by_id, sources }
+        Self { catalog, by_id, sources, written }
     }
 
     /// A tool is listed once, so a second version of it is left out.
@@ -68,11 +74,11 @@ impl<'a> Matcher<'a> {
                     first => Err(format!("{first} is listed already, and a tool has one version")),
                 }
             });
-            let (tool, reasons) = match found {
-                Ok((tool, lost)) => (Some(tool), Vec::from_iter(lost.into_iter().chain(remark))),
-                Err(reason) => (None, vec![reason]),
+            let (tool, reason) = match found {
+                Ok((tool, lost)) => (Some(tool), joined(lost.into_iter().chain(remark))),
+                Err(reason) => (None, Some(reason)),
             };
-            let reason = (!reasons.is_empty()).then(|| scrub_urls(&reasons.join("; ")));
+            let reason = reason.as_deref().map(scrub_urls);
             Imported { file, line, entry: scrub_urls(&text), tool, reason }
         };
         lists.into_iter().map(import).collect()
@@ -94,7 +100,15 @@ impl<'a> Matcher<'a> {
         let known =
             self.in_catalogue(wish.manager, &wish.name).or_else(|| self.in_catalogue(wish.manager, bare));
         match (known, wish.manager) {
-            (Some(tool), _) => pinned(self.catalog.tools[tool].name.clone(), pin, None),
+            (Some(tool), manager) => {
+                let takes_one = !self.catalog.prerequisites.contains(&tool);
+                let lost = version.filter(|_| !takes_one);
+                let lost = lost.map(|it| format!("without its version {it}: it is a prerequisite"));
+                let is_a_guess = manager.is_some_and(|manager| self.is_a_guess(tool, manager, &wish.name));
+                let guess = is_a_guess.then(|| "by its name alone".to_owned());
+                let remark = joined(guess.into_iter().chain(lost));
+                pinned(self.catalog.tools[tool].name.clone(), pin.filter(|_| takes_one), remark)
+            }
             (None, None) => Err(format!("the catalogue has no {bare}")),
             (None, Some(manager)) => {
                 let package = if takes_versions { bare } else { without_default_tap(&wish.name) };
@@ -107,17 +121,36 @@ impl<'a> Matcher<'a> {
         }
     }
 
+    /// Whether `package` is from a distribution or a tap in which the catalogue does not know `tool`.
+    fn is_a_guess(&self, tool: ToolId, manager: Manager, package: &str) -> bool {
+        match manager {
+            Manager::Brew | Manager::Cask => {
+                without_default_tap(package).contains('/') && !self.written.contains(package)
+            }
+            _ => manager.traits().key.is_some() && !self.sources.contains(&(tool, manager)),
+        }
+    }
+
     /// By its id, or else by its name unless the tool is known to have another id in that manager.
     fn in_catalogue(&self, manager: Option<Manager>, package: &str) -> Option<ToolId> {
         let Some(manager) = manager else { return self.catalog.find(package) };
         let id = id(manager, package);
+        if manager == Manager::Cask {
+            // Homebrew gave these endings to the casks that had a formula's name. Any other cask with
+            // a tool's name may be anything: `gemini` cleans disks.
+            let find = |ending| self.by_id.get(&(manager, format!("{}{ending}", id.1))).copied();
+            return ["", "-app", "-desktop"].into_iter().find_map(find);
+        }
         // The names in a language's index are too many to mean the same program.
         let shares_names = manager.traits().key.is_some()
-            || matches!(manager, Manager::Brew | Manager::Cask | Manager::Scoop | Manager::Mise);
+            || matches!(manager, Manager::Brew | Manager::Scoop | Manager::Mise);
         self.by_id.get(&id).copied().or_else(|| {
             let found = self.catalog.find(&id.1).filter(|_| shares_names)?;
             let tool = &self.catalog.tools[found];
-            let is_its_own = tool.name == id.1 && !self.sources.contains(&(found, id.0));
+            // Debian's arc, notion and slack are older programs than the apps of those names.
+            let is_namesake = NAMESAKES.contains(&(manager, &id.1))
+                || (manager == Manager::Apt && self.sources.contains(&(found, Manager::Cask)));
+            let is_its_own = tool.name == id.1 && !is_namesake && !self.sources.contains(&(found, id.0));
             let installs = tool.install.sources().any(|source| !matches!(source.method, Method::Configure));
             (!tool.hidden && installs && (is_its_own || tool.also_named.contains(&id.1))).then_some(found)
         })

@@ -1,7 +1,7 @@
 //! mise's configuration, and asdf's `.tool-versions`.
 
-use super::Entry;
-use crate::base::yaml::{Node, Value};
+use super::{Entry, items};
+use crate::base::yaml::Node;
 use crate::base::{Manager, Os};
 
 /// The backends of mise that botstrap has as sources of its own.
@@ -9,7 +9,7 @@ const BACKENDS: [(&str, Manager); 4] =
     [("npm", Manager::Npm), ("cargo", Manager::Cargo), ("go", Manager::Go), ("pipx", Manager::Uv)];
 
 pub(super) fn is_config(text: &str) -> bool {
-    let starts = ["[tools]", "[tools.", "[ tools", "tools.", "tools = {"];
+    let starts = ["[tools]", "[tools.", "[ tools", "[\"tools\"", "tools.", "tools = {"];
     text.lines().any(|line| starts.iter().any(|start| line.trim_start().starts_with(start)))
 }
 
@@ -29,18 +29,13 @@ pub(super) fn read_config(root: &Node, os: Os) -> Vec<Entry> {
 
 fn configured(name: &Node, value: &Node, os: Os) -> Entry {
     let (line, name) = (name.line, name.text().unwrap_or_default());
-    let all = if let Value::List(items) = &value.value { &items[..] } else { std::slice::from_ref(value) };
+    let all = items(value);
     let versions: Vec<&str> = all.iter().filter_map(|it| it.get("version").unwrap_or(it).text()).collect();
     let this = if os == Os::Darwin { "macos" } else { os.name() };
     if value.get("os").is_some_and(|systems| systems.scalars().all(|it| it.text() != Some(this))) {
         return Entry::left_out(line, name, "it is for another system, by its `os`");
     }
-    let options = all.iter().flat_map(Node::entries).filter_map(|(option, _)| option.text());
-    let options: Vec<&str> = options.filter(|option| !["version", "os"].contains(option)).collect();
-    let entry = tool(line, name, &versions);
-    let without = (!options.is_empty()).then(|| format!("without its options {}", options.join(", ")));
-    let remarks: Vec<String> = entry.remark.iter().cloned().chain(without).collect();
-    entry.remarked((!remarks.is_empty()).then(|| remarks.join("; ")))
+    all.iter().fold(tool(line, name, &versions), |entry, it| entry.without_options(it, &["version", "os"]))
 }
 
 /// The first of `versions` is the one that runs.

@@ -50,7 +50,27 @@ impl Entry {
     }
 
     fn remarked(self, remark: Option<String>) -> Self {
-        Self { remark: remark.or(self.remark), ..self }
+        Self { remark: joined(self.remark.iter().cloned().chain(remark)), ..self }
+    }
+
+    /// Names each key of `item` but those that were `read`. Their values may be secret.
+    fn without_options(self, item: &Node, read: &[&str]) -> Self {
+        let keys = item.entries().iter().filter_map(|(key, _)| key.text());
+        let options: Vec<&str> = keys.filter(|key| !read.contains(key)).collect();
+        self.remarked((!options.is_empty()).then(|| format!("without its options {}", options.join(", "))))
+    }
+}
+
+fn joined(remarks: impl IntoIterator<Item = String>) -> Option<String> {
+    remarks.into_iter().reduce(|all, next| format!("{all}; {next}"))
+}
+
+/// A list's items, or else the one thing in its place.
+fn items(node: &Node) -> &[Node] {
+    match &node.value {
+        yaml::Value::List(items) => items,
+        yaml::Value::Null => &[],
+        _ => std::slice::from_ref(node),
     }
 }
 
@@ -66,18 +86,22 @@ pub struct Reader {
 impl Reader {
     /// The entries of `text`, or `None` if it is no list. `file` only tells apart lists that look alike.
     pub fn read(self, file: &str, text: &str) -> Result<Option<Vec<Entry>>, Problem> {
+        Ok(self.entries(file, text)?.filter(|entries| !entries.is_empty()))
+    }
+
+    fn entries(self, file: &str, text: &str) -> Result<Option<Vec<Entry>>, Problem> {
         let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
         if first.is_some_and(|line| line.starts_with(['{', '/'])) {
             let root = json(file, text)?;
             return Ok(windows::read(&root).or_else(|| devcontainer::read(&root)));
         }
-        if brewfile::is_one(text) {
-            return Ok(Some(brewfile::read(text, self.os)));
-        }
-        if mise::is_config(text) {
-            return Ok(Some(mise::read_config(&toml::parse(file, text)?, self.os)));
-        }
-        Ok(lines::read(file, text, self.distribution))
+        // A task's script may have a line like a Brewfile's, but no Brewfile is TOML.
+        Ok(match mise::is_config(text).then(|| toml::parse(file, text)) {
+            Some(Ok(root)) => Some(mise::read_config(&root, self.os)),
+            _ if brewfile::is_one(text) => Some(brewfile::read(text, self.os)),
+            Some(Err(problem)) => return Err(problem),
+            None => lines::read(file, text, self.distribution),
+        })
     }
 }
 

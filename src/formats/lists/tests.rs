@@ -109,6 +109,64 @@ fn exports_of_winget_and_scoop_and_a_devcontainer() {
 }
 
 #[test]
+fn a_namesake_is_not_taken_for_the_catalogues_tool_and_a_guess_is_told() {
+    assert_eq!(imported(LINUX, "Aptfile", "slack\nyq\ngradle\n"), "1:apt:slack 2:apt:yq 3:gradle*");
+    let text = "cask 'gemini'\ncask 'docker'\nbrew 'acme/tap/tree'\nbrew 'hashicorp/tap/terraform'\n";
+    assert_eq!(imported(LINUX, "-", text), "1:cask:gemini 2:docker 3:tree* 4:terraform");
+}
+
+#[test]
+fn lists_that_look_alike_are_told_apart() {
+    let two_a_line = "libone3 libtwo2\nlibthree libfour-1\n";
+    assert_eq!(
+        imported(LINUX, "Aptfile", two_a_line),
+        "1:apt:libone3 1:apt:libtwo2 2:apt:libthree 2:apt:libfour-1"
+    );
+    assert_eq!(imported(LINUX, "laptop-pkglist.txt", "unheard\n"), "1:pacman:unheard");
+    assert_eq!(imported(LINUX, "brew-leaves.txt", "fd\nunheard\n"), "1:fd 2:brew:unheard");
+    assert_eq!(imported(LINUX, ".tool-versions", "unheard nightly\n"), "1:mise:unheard@nightly");
+    let with_a_task = "[tools]\nnode = '22'\n[tasks.a]\nrun = \'\'\'\nnpm \"install\"\n\'\'\'\n";
+    assert_eq!(imported(LINUX, "-", with_a_task), "2:node@22 3:-");
+    assert_eq!(imported(LINUX, "-", "tools.each { |it| brew it }\nbrew 'fd'\n"), "1:- 2:fd");
+}
+
+#[test]
+fn ruby_around_an_entry_is_not_passed_over() {
+    let text = r#"if OS.mac?
+  x = if y
+  end
+  brew "bat"
+end
+names.each { |name|
+  brew "eza"
+}
+brew "fd" if not OS.mac?
+mas "App", note: "v22", id: 456
+return unless OS.mac?
+brew "fzf"
+"#;
+    assert_eq!(imported(LINUX, "-", text), "2:- 4:- 6:- 7:- 9:fd 10:mas:456 12:-");
+}
+
+#[test]
+fn a_secret_in_ruby_is_not_repeated() {
+    let text = "ENV['API_TOKEN'] = 'hunter2'\nbrew 'fd', env: {PASSWORD: \"hunter2\"}\n";
+    assert_eq!(imported(LINUX, "-", text), "1:- 2:fd*");
+    assert!(!format!("{:?}", LINUX.read("-", text)).contains("hunter2"));
+}
+
+#[test]
+fn no_version_option_or_lone_item_is_lost_in_silence() {
+    assert_eq!(imported(LINUX, "Aptfile", "git=1:2.39-1\nnodejs=18.19.0+dfsg-6\n"), "1:git* 2:node@18.19.0*");
+    let winget =
+        r#"{"Sources": [{"Packages": {"PackageIdentifier": "A.B", "InitialOverrideArguments": "/x"}}]}"#;
+    assert_eq!(imported(LINUX, "-", winget), "1:winget:A.B*");
+    assert_eq!(imported(LINUX, "-", r#"{"features": {"a/java:1": {"installMaven": true}}}"#), "1:java*");
+    assert_eq!(imported(LINUX, "-", r#"{"features": ["a/go:1"]}"#), "1:go");
+    assert_eq!(LINUX.read("-", r#"{"Sources": []}"#), Ok(None));
+}
+
+#[test]
 fn other_files_are_no_lists() {
     for text in
         ["", "name: tool\nversion: 1\n", "Dear reader, this is prose.\n", "{\"name\": \"x\"}", "A=b\nC=d\n"]

@@ -2,23 +2,24 @@
 
 use super::Entry;
 use crate::base::Manager;
-use crate::base::yaml::{Node, Value};
+use crate::base::yaml::Node;
 
 pub(super) fn read(root: &Node) -> Option<Vec<Entry>> {
     winget(root).or_else(|| scoop(root))
 }
 
+/// PowerShell writes a list of one as that one.
 fn items<'a>(node: &'a Node, key: &str) -> Option<&'a [Node]> {
-    if let Value::List(items) = &node.get(key)?.value { Some(items) } else { None }
+    node.get(key).map(super::items)
 }
 
 fn text<'a>(node: &'a Node, key: &str) -> Option<&'a str> {
-    node.get(key)?.text()
+    node.get(key)?.text().map(str::trim)
 }
 
 /// The entry for the name under `key`.
 fn named(item: &Node, key: &str, entry: impl FnOnce(u32, &str) -> Entry) -> Entry {
-    match item.get(key).and_then(|name| Some((name.line, name.text()?))) {
+    match item.get(key).and_then(|name| Some((name.line, name.text()?.trim()))) {
         Some((line, name)) => entry(line, name),
         None => Entry::left_out(item.line, "{…}", format!("it has no `{key}`")),
     }
@@ -31,7 +32,9 @@ fn winget(root: &Node) -> Option<Vec<Entry>> {
         for package in items(source, "Packages").unwrap_or_default() {
             let key = if package.get("Id").is_some() { "Id" } else { "PackageIdentifier" };
             entries.push(named(package, key, |line, id| match from {
-                "winget" => Entry::package(line, Manager::Winget, id).at_version(text(package, "Version")),
+                "winget" => Entry::package(line, Manager::Winget, id)
+                    .at_version(text(package, "Version"))
+                    .without_options(package, &[key, "Version"]),
                 other => Entry::left_out(line, id, format!("it is from winget's source `{other}`")),
             }));
         }

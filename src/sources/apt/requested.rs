@@ -8,12 +8,13 @@ use crate::sources::Context;
 use crate::sources::common::query;
 
 /// An installer picks these for the hardware and the kind of system.
-const INSTALLERS_CHOICE: [&str; 8] =
-    ["linux-image", "linux-generic", "linux-base", "grub", "shim-", "firmware-", "task-", "ubuntu-"];
+const INSTALLERS_CHOICE: [&str; 7] =
+    ["linux-image", "linux-generic", "linux-base", "grub", "shim-", "firmware-", "ubuntu-"];
 
 /// An installer marks the base system as asked for, so that and all that it depends on are left out.
 pub(super) fn packages(cx: &Context<'_>) -> Result<Vec<String>> {
-    let format = "-f=${Package}\\t${Priority} ${Essential}\\t${Provides}\\t${Pre-Depends},${Depends}\\n";
+    let format =
+        "-f=${Package}\\t${Priority} ${Section} ${Essential}\\t${Provides}\\t${Pre-Depends},${Depends}\\n";
     let listing = cx.run(query("dpkg-query").args(["-W", format]))?.stdout;
     let base = base_system(&listing);
     let marked = cx.run(query("apt-mark").arg("showmanual"))?.stdout;
@@ -27,11 +28,15 @@ fn base_system(listing: &str) -> HashSet<&str> {
         relations.split(',').filter_map(|relation| relation.split([' ', ':']).find(|word| !word.is_empty()))
     }
     let (mut leads_to, mut pending) = (HashMap::<&str, Vec<&str>>::new(), vec!["apt"]);
-    let mut providers = Vec::new();
+    let (mut providers, mut tasks) = (Vec::new(), Vec::new());
     for line in listing.lines() {
         let [name, rank, provides, depends] = line.split('\t').collect::<Vec<_>>()[..] else { continue };
         if rank.starts_with("required") || rank.starts_with("important") || rank.ends_with("yes") {
             pending.push(name);
+        }
+        // By its section, since task-spooler is none.
+        if rank.contains(" tasks ") {
+            tasks.push(name);
         }
         leads_to.entry(name).or_default().extend(names(depends));
         providers.extend(names(provides).map(|provided| (provided, name)));
@@ -46,5 +51,16 @@ fn base_system(listing: &str) -> HashSet<&str> {
             pending.extend(leads_to.get(name).into_iter().flatten());
         }
     }
+    base.extend(tasks);
     base
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_task_is_told_by_its_section() {
+        let listing = "task-english\toptional tasks no\t\t,\ntask-spooler\toptional misc no\t\t,\n";
+        let base = super::base_system(listing);
+        assert!(base.contains("task-english") && !base.contains("task-spooler"));
+    }
 }

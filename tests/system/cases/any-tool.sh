@@ -22,7 +22,7 @@ test_add_doctor_export_and_undo_on_a_fresh_debian_13() {
 }
 
 test_a_brewfile_installs_and_the_machine_is_captured_for_another() {
-  machine --debian 13 --user dev --with "$PREREQUISITES"
+  machine --debian 13 --user dev
   printf 'brew "tree"\nbrew "fd" # fd-find here\nbrew "unheard-of"\ncask "iterm2"\n' >"$FILES/Brewfile"
   expect 0 inside botstrap add /files/Brewfile --json
   assert_tools installed tree fd
