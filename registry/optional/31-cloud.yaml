@@ -54,7 +54,7 @@ groups:
 
       - name: terraform
         description: Creates cloud resources from declarations
-        from: brew:hashicorp/tap/terraform pacman winget:Hashicorp.Terraform scoop
+        from: brew:hashicorp/tap/terraform pacman winget:Hashicorp.Terraform scoop mise:terraform@latest
         install:
           linux:
             download:
