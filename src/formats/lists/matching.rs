@@ -8,8 +8,9 @@ use super::{Entry, Wish, joined};
 use crate::base::{Arch, Manager, scrub_urls, split_version};
 use crate::catalog::{Catalog, Method, NamedPackage, Pin, ToolId};
 
-/// Packages that have the name of a catalogue tool and are another program.
-const NAMESAKES: [(Manager, &str); 1] = [(Manager::Apt, "yq")];
+/// Packages that have a catalogue tool's name or id and are another program.
+const NAMESAKES: [(Manager, &str); 3] =
+    [(Manager::Apt, "yq"), (Manager::Cask, "gemini"), (Manager::Pacman, "clang")];
 
 /// Its serialized form is one of `--json`'s `entries`.
 #[derive(Debug, Clone, Serialize)]
@@ -121,13 +122,16 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// Whether `package` is from a distribution or a tap in which the catalogue does not know `tool`.
+    /// Whether `package` is a cask, or of a distribution or a tap, that the catalogue does not know as `tool`.
     fn is_a_guess(&self, tool: ToolId, manager: Manager, package: &str) -> bool {
         match manager {
-            Manager::Brew | Manager::Cask => {
-                without_default_tap(package).contains('/') && !self.written.contains(package)
+            Manager::Brew | Manager::Cask if without_default_tap(package).contains('/') => {
+                !self.written.contains(package)
             }
-            _ => manager.traits().key.is_some() && !self.sources.contains(&(tool, manager)),
+            _ => {
+                (manager == Manager::Cask || manager.traits().key.is_some())
+                    && !self.sources.contains(&(tool, manager))
+            }
         }
     }
 
@@ -135,21 +139,20 @@ impl<'a> Matcher<'a> {
     fn in_catalogue(&self, manager: Option<Manager>, package: &str) -> Option<ToolId> {
         let Some(manager) = manager else { return self.catalog.find(package) };
         let id = id(manager, package);
-        if manager == Manager::Cask {
-            // Homebrew gave these endings to the casks that had a formula's name. Any other cask with
-            // a tool's name may be anything: `gemini` cleans disks.
-            let find = |ending| self.by_id.get(&(manager, format!("{}{ending}", id.1))).copied();
-            return ["", "-app", "-desktop"].into_iter().find_map(find);
+        if NAMESAKES.contains(&(manager, &id.1)) {
+            return None;
         }
+        // Homebrew gave these endings to the casks that had a formula's name.
+        let endings = if manager == Manager::Cask { &["", "-app", "-desktop"][..] } else { &[""] };
+        let known = endings.iter().find_map(|ending| self.by_id.get(&(id.0, format!("{}{ending}", id.1))));
         // The names in a language's index are too many to mean the same program.
         let shares_names = manager.traits().key.is_some()
-            || matches!(manager, Manager::Brew | Manager::Scoop | Manager::Mise);
-        self.by_id.get(&id).copied().or_else(|| {
+            || matches!(manager, Manager::Brew | Manager::Cask | Manager::Scoop | Manager::Mise);
+        known.copied().or_else(|| {
             let found = self.catalog.find(&id.1).filter(|_| shares_names)?;
             let tool = &self.catalog.tools[found];
             // Debian's arc, notion and slack are older programs than the apps of those names.
-            let is_namesake = NAMESAKES.contains(&(manager, &id.1))
-                || (manager == Manager::Apt && self.sources.contains(&(found, Manager::Cask)));
+            let is_namesake = manager == Manager::Apt && self.sources.contains(&(found, Manager::Cask));
             let is_its_own = tool.name == id.1 && !is_namesake && !self.sources.contains(&(found, id.0));
             let installs = tool.install.sources().any(|source| !matches!(source.method, Method::Configure));
             (!tool.hidden && installs && (is_its_own || tool.also_named.contains(&id.1))).then_some(found)

@@ -113,6 +113,7 @@ fn a_namesake_is_not_taken_for_the_catalogues_tool_and_a_guess_is_told() {
     assert_eq!(imported(LINUX, "Aptfile", "slack\nyq\ngradle\n"), "1:apt:slack 2:apt:yq 3:gradle*");
     let text = "cask 'gemini'\ncask 'docker'\nbrew 'acme/tap/tree'\nbrew 'hashicorp/tap/terraform'\n";
     assert_eq!(imported(LINUX, "-", text), "1:cask:gemini 2:docker 3:tree* 4:terraform");
+    assert_eq!(imported(LINUX, "-", "cask 'alacritty'\n"), "1:alacritty*");
 }
 
 #[test]
