@@ -75,17 +75,10 @@ fn as_imported(session: &Session, tool: ToolId) -> Option<String> {
     listed.find(|written| session.catalog.find(written) == Some(tool)).cloned()
 }
 
-/// The plan then shows which tools this system has no source for, but not those of other systems.
-fn tell_what_carries_over(Session { cx, catalog, imported, .. }: &Session) -> Result<()> {
+/// The plan then shows which of those tools this system has no source for.
+fn tell_what_carries_over(Session { cx, imported, .. }: &Session) -> Result<()> {
     import::remarks(imported).for_each(|remark| cx.user.warn(&remark));
     let tools = imported.iter().filter_map(|entry| entry.tool.as_ref());
-    let is_foreign =
-        |tool: &&str| catalog.find(tool).is_some_and(|id| !catalog.tools[id].exists_on(cx.platform().os));
-    let foreign: Vec<&str> = tools.clone().map(String::as_str).filter(is_foreign).collect();
-    if !foreign.is_empty() {
-        cx.user
-            .warn(&format!("not installed, since they exist only on other systems: {}", foreign.join(", ")));
-    }
     let (packages, known): (Vec<_>, Vec<_>) = tools.partition(|tool| NamedPackage::is_meant(tool));
     let (all, known, packages) = (imported.len(), known.len(), packages.len());
     if known + packages == 0 {

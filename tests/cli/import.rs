@@ -51,7 +51,7 @@ fn the_review_of_a_list_has_the_prerequisites_and_names_what_only_other_systems_
     let file = machine.write("Brewfile", "cask 'iterm2'\nbrew 'fd'\n");
     let review = machine.run(&["add", &file, "--dry-run", "--json"]).exits(0);
     assert!(review.tool("git")["status"].is_string());
-    review.says("exist only on other systems: iterm2");
+    assert_eq!(review.tool("iterm2")["status"], "skipped");
 }
 
 #[test]
