@@ -32,6 +32,13 @@ mod measure {
         }
         report("first frame, built-in registry", (0..STARTS).map(|_| first_frame(&built_in)).collect());
 
+        let list = |_| {
+            let started = Instant::now();
+            built_in.run(&["list"]).exits(0);
+            started.elapsed()
+        };
+        report("list, built-in registry", (0..STARTS).map(list).collect());
+
         let large = large_machine();
         report("first frame, 5,000 tools", (0..5).map(|_| first_frame(&large)).collect());
         let mut pty = start(&large);
