@@ -118,7 +118,8 @@ impl Crate {
 
     /// The options that keep its registry and its features, which cargo would forget.
     fn settings(&self, host: &Host) -> Vec<String> {
-        let other = self.index().filter(|index| !index.ends_with("/crates.io-index"));
+        // The default registry is recorded by the Rust project's repository of it.
+        let other = self.index().filter(|index| !index.contains("/rust-lang/"));
         let mut options = Vec::from_iter(other.map(|index| format!("--index={index}")));
         let record = json_at(&root(host).join(".crates2.json"));
         let built = &record["installs"][&self.id];
