@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use super::{assemble, registry};
 use crate::base::yaml::Node;
 use crate::base::{Platform, Problem, decode, read_text, walk, yaml};
-use crate::catalog::{Assets, Catalog, Group, NamedPackage, Origin, Tool, variables};
+use crate::catalog::{Assets, Catalog, Group, NamedPackage, Origin, Select, Tool, variables};
 use crate::formats::{self, Package};
 
 /// The group that lists package files in foreign formats, and each `SOURCE:NAME` in use.
@@ -235,7 +235,10 @@ impl Loader {
         };
         let new =
             Group { more: packages.is_empty(), ..group(PACKAGES, "Packages", variables::PACKAGES.into()) };
-        optional.entry(PACKAGES.to_owned()).or_insert((new, Tools::new())).1.extend(packages);
+        let (shared, tools) = optional.entry(PACKAGES.to_owned()).or_insert((new, Tools::new()));
+        // Its variable holds tools of other groups too, which a team's `single` would push out.
+        shared.select = Select::Multiple;
+        tools.extend(packages);
         catalog.prerequisites = (0..prerequisites.len()).collect();
         catalog.tools = prerequisites.into_values().collect();
         let core = (group("core", "Core", variables::CORE_TOOLS.into()), core);
