@@ -13,7 +13,7 @@ groups:
         verify_windows: wget.exe --version
 
       - name: tmux
-        description: Terminal sessions that outlive the window
+        description: Terminal multiplexer, whose sessions outlive the window
         from: brew apt dnf pacman zypper apk github:tmux/tmux-builds
         verify: tmux -V
         only: [darwin, linux]

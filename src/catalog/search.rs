@@ -1,4 +1,4 @@
-//! Fuzzy search over names, commands and descriptions.
+//! Search over names, commands and descriptions. Only names match fuzzily: any sentence holds most letters.
 
 use std::cell::RefCell;
 use std::cmp::Reverse;
@@ -8,9 +8,6 @@ use nucleo_matcher::{Config, Matcher, Utf32Str};
 
 use super::Tool;
 
-/// Letters strewn over a text score less than this for each, and are no match to a reader.
-const LEAST_PER_LETTER: u32 = 16;
-
 /// How a tool matches, best first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Match {
@@ -18,7 +15,7 @@ pub enum Match {
     Command,
     InName,
     InDescription,
-    /// The letters are in its name, far apart.
+    /// The letters are in its name, with others between them.
     Strewn,
 }
 
@@ -39,21 +36,22 @@ impl Search {
 
     /// Lower is better.
     pub fn rank(&self, tool: &Tool) -> Option<(Match, Reverse<u32>)> {
-        let (mut matcher, mut letters) = (self.matcher.borrow_mut(), Vec::new());
-        let mut score = |text: &str| self.pattern.score(Utf32Str::new(text, &mut letters), &mut matcher);
-        let least = LEAST_PER_LETTER * self.query.chars().filter(|c| !c.is_whitespace()).count() as u32;
-        let name = tool.named.as_ref().map_or(&tool.name, |named| &named.package);
-        let (kind, score) = if *name == self.query {
-            (Match::Name, 0)
+        let name = tool.named.as_ref().map_or(&tool.name, |named| &named.package).to_lowercase();
+        let score =
+            self.pattern.score(Utf32Str::new(&tool.name, &mut Vec::new()), &mut self.matcher.borrow_mut());
+        let holds = |text: &str| self.query.split_whitespace().all(|word| text.contains(word));
+        let kind = if name == self.query {
+            Match::Name
         } else if tool.bins.contains(&self.query) {
-            (Match::Command, 0)
-        } else if let Some(score) = score(&tool.name) {
-            (if score >= least { Match::InName } else { Match::Strewn }, score)
+            Match::Command
+        } else if holds(&tool.name.to_lowercase()) {
+            Match::InName
+        } else if holds(&format!("{name} {}", tool.description.to_lowercase())) {
+            Match::InDescription
         } else {
-            let both = format!("{} {}", tool.name, tool.description);
-            (Match::InDescription, score(&both).filter(|score| *score >= least)?)
+            score.map(|_| Match::Strewn)?
         };
-        Some((kind, Reverse(score)))
+        Some((kind, Reverse(score.unwrap_or(0))))
     }
 
     /// The places of the letters of `text` that match, if it matches.

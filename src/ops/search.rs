@@ -39,7 +39,8 @@ pub fn tools(cx: &Context, words: &[String]) -> Result<Vec<Hit>> {
     let is_offered = |tool: &Tool| !tool.hidden && tool.exists_on(cx.host.platform.os);
     let offered = catalog.tools.iter().filter(|tool| is_offered(tool) && tool.named.is_none());
     let mut known: Vec<_> = offered.filter_map(|tool| Some((search.rank(tool)?, tool))).collect();
-    known.retain(|((kind, _), tool)| *kind != Match::Strewn && is_meant(catalog, tool));
+    let has_better = known.iter().any(|((kind, _), _)| *kind != Match::Strewn);
+    known.retain(|((kind, _), tool)| !(has_better && *kind == Match::Strewn) && is_meant(catalog, tool));
     known.sort_by_key(|(rank, _)| *rank);
 
     cx.host.interrupt.listen()?;

@@ -6,11 +6,14 @@ use ratatui::text::Span;
 use super::draw::{Spans, span};
 use super::look::{PLAIN, TITLE};
 use super::{Choices, Item};
-use crate::catalog::Search;
+use crate::catalog::{Match, Search};
 
-/// The items that match, best first, and the catalogue's before a package manager's.
+/// The items that match, best first, and the catalogue's before a package manager's unless they are far-fetched.
 pub(super) fn matches(search: &Search, choices: &Choices) -> Vec<Item> {
-    let rank = |item: Item| Some((choices.is_found(item.tool), search.rank(choices.tool(item.tool))?));
+    let rank = |item: Item| {
+        let (kind, score) = search.rank(choices.tool(item.tool))?;
+        Some((kind == Match::Strewn, choices.is_found(item.tool), kind, score))
+    };
     let mut found: Vec<_> = choices.every_item().filter_map(|item| Some((rank(item)?, item))).collect();
     found.sort_by_key(|(rank, _)| *rank);
     found.into_iter().map(|(_, item)| item).collect()

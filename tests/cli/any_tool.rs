@@ -164,7 +164,8 @@ fn search_lists_the_catalogue_and_then_the_manager() {
     };
     assert_eq!(names("finder"), "finder brew:finder-extras");
     assert_eq!(names("pages"), "viewer");
-    assert_eq!(names("zzz"), "");
+    assert_eq!(names("vwr"), "viewer");
+    assert_eq!(names("spa"), "", "letters strewn over a description are no match");
     assert!(names("fi").starts_with("finder brew:"));
 }
 
