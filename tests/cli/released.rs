@@ -169,7 +169,10 @@ fn every_home_opens_and_looking_changes_nothing() {
 fn a_rerun_changes_nothing() {
     for (name, _, statuses) in HOMES.into_iter().filter(|(name, ..)| *name != "killed") {
         let home = Home::open(name);
-        let renewed = [STATE, SHELL_FILES, ".gitconfig", ".config/git"];
+        let mut renewed = vec![STATE, SHELL_FILES, ".gitconfig", ".config/git"];
+        // Whichever further shells this machine has get start-up files too.
+        let of_shells = [".zshenv", ".zshrc", ".config/fish", ".config/powershell"];
+        renewed.extend(of_shells.into_iter().filter(|path| !home.machine.has(path)));
         let (before, packages) = (home.tree().without(&renewed), home.brew.installed());
         assert_eq!(sorted(&home.ok("install --yes --json").statuses()), sorted(statuses));
         home.tree().without(&renewed).assert_is(&before, name);

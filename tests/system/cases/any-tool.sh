@@ -11,7 +11,7 @@ test_add_doctor_export_and_undo_on_a_fresh_debian_13() {
   expect 2 inside botstrap add cowsay
   assert_contains "$ERR" 'botstrap add apt:cowsay'
   expect 0 inside botstrap export preset
-  assert_contains "$OUT" 'tmux,apt:sl'
+  assert_contains "$OUT" BOTSTRAP_PACKAGES=apt:sl,tmux
   expect 0 inside botstrap undo --yes
   expect 1 inside test -e /usr/games/sl -o -e /usr/bin/tmux
 
