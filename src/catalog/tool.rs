@@ -182,14 +182,15 @@ impl Tool {
     }
 
     /// The tool's own command, if its verify cannot pass without finding that on `PATH`.
-    pub fn command_in<'a>(&self, verify: &'a str) -> Option<&'a str> {
-        // Only the short verifies of the catalogue are known to be this simple.
-        if !self.gives_way || ["||", "PATH", "if "].iter().any(|text| verify.contains(text)) {
+    /// It reads the built-in verifies rightly, and not every script.
+    pub fn command_in(&self, verify: &str) -> Option<&String> {
+        let verify = verify.replace("|| exit 1", "").replace("command -v ", "");
+        if ["||", "PATH", "if ", "for "].iter().any(|text| verify.contains(text)) {
             return None;
         }
         let statements = verify.split([';', '\n', '&', '|']);
         let mut commands = statements.filter_map(|it| it.split_whitespace().find(|word| !word.contains('=')));
-        commands.find(|command| *command == self.name || self.bins.iter().any(|bin| bin == command))
+        commands.find_map(|command| self.bins.iter().chain([&self.name]).find(|own| *own == command))
     }
 
     pub fn verify_on(&self, os: Os) -> Option<String> {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::mem::take;
 use std::path::{Path, PathBuf};
+use std::thread::Builder;
 
 use indexmap::IndexMap;
 
@@ -81,13 +82,25 @@ impl Loader {
     pub fn add_base(&mut self, root: Option<&Path>) -> Result<(), Problem> {
         let Some(root) = root else {
             self.gathered.catalog.assets = Assets::built_in();
-            for file in base_files(&Assets::built_in()) {
-                let text = decode(&file, &Assets::built_in().read(&file)?.unwrap_or_default())?;
-                if !text.is_empty() {
-                    self.add_registry(&file, formats::parse(&file, &text)?, &Origin::default())?;
+            // Side by side, since parsing them is most of the start-up time.
+            let parse = |file: &str| {
+                let text = decode(file, &Assets::built_in().read(file)?.unwrap_or_default())?;
+                (!text.is_empty()).then(|| formats::parse(file, &text)).transpose()
+            };
+            let files = base_files(&Assets::built_in());
+            return std::thread::scope(|scope| {
+                let threads =
+                    files.iter().map(|file| Builder::new().spawn_scoped(scope, move || parse(file)));
+                for (file, thread) in files.iter().zip(threads.collect::<Vec<_>>()) {
+                    // Where no thread can be had, the file is parsed here.
+                    if let Some(root) =
+                        thread.ok().and_then(|it| it.join().ok()).unwrap_or_else(|| parse(file))?
+                    {
+                        self.add_registry(file, root, &Origin::default())?;
+                    }
                 }
-            }
-            return Ok(());
+                Ok(())
+            });
         };
         let folder = root.join("registry");
         if !folder.is_dir() {

@@ -88,7 +88,9 @@ impl Setup {
         let os = self.host.platform.os;
         let text = tool.verify_on(os)?;
         // Most of the catalogue is absent, and a shell for each would make `list` slow.
-        if let Some(absent) = tool.command_in(&text).filter(|command| self.host.which(command).is_none()) {
+        let is_built_in = self.catalog.assets.root().is_none() && tool.origin.label.is_none();
+        let command = is_built_in.then(|| tool.command_in(&text)).flatten();
+        if let Some(absent) = command.filter(|command| self.host.which(command).is_none()) {
             return Some(Err(anyhow!("verify failed: {absent} is not on PATH").into()));
         }
         let text = if os == Os::Windows { failing_on_false(&text) } else { text };

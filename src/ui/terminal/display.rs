@@ -215,11 +215,7 @@ mod tests {
             (tempfile::tempdir().unwrap(), native_pty_system().openpty(PtySize::default()).unwrap());
         let modes = || format!("{:?}", pty.master.get_termios().unwrap().local_flags);
         let before = modes();
-        // Under an emulator, the child needs it too.
-        let runner = Env::current().get("BOTSTRAP_TEST_RUNNER").unwrap_or_default().to_owned();
-        let program = [std::env::current_exe().unwrap().into()];
-        let mut command =
-            CommandBuilder::from_argv(runner.split_whitespace().map(Into::into).chain(program).collect());
+        let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
         command.args(["a_panic_is_reported_on_a_restored_terminal", "--nocapture"]);
         command.env(IN_THE_CHILD, "1");
         command.env("HOME", home.path());

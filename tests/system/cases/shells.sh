@@ -75,7 +75,7 @@ test_undo_keeps_a_package_that_others_have_come_to_need() {
     dpkg-deb --build /tmp/p /tmp/p.deb && dpkg -i /tmp/p.deb'
   expect 0 inside botstrap undo --json
   assert_tools removed fd
-  assert_contains "$OUT" 'fzf stays: the package manager would also remove picker'
+  assert_contains "$OUT" 'fzf: it stays installed: the package manager would also remove picker'
   expect 0 inside fzf --version
 }
 
