@@ -86,7 +86,8 @@ test_uv() {
   wheel() {
     local about=$1-$2.dist-info
     mkdir -p "$about" "$SERVED/simple/$1"
-    echo "def main(): print('$2')" >"$1.py"
+    # Python takes its compiled copy for current if the size and the second are the same, so the size varies.
+    printf "def main(): print('%s')\n#%*s\n" "$2" "${2//./}" '' >"$1.py"
     printf 'Metadata-Version: 2.1\nName: %s\nVersion: %s\n' "$1" "$2" >"$about/METADATA"
     printf 'Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n' >"$about/WHEEL"
     printf '[console_scripts]\n%s = %s:main\n' "$1" "$1" >"$about/entry_points.txt"
