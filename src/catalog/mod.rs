@@ -5,6 +5,7 @@ pub mod build;
 pub mod download;
 mod group;
 mod key;
+pub mod lock;
 mod named;
 mod pin;
 mod search;

@@ -30,6 +30,8 @@ pub struct Source {
     pub provider: Option<String>,
     /// It cannot be asked for the tool's pin, and serves only if what it has is under that.
     pub only_at: Option<super::Pin>,
+    /// Why a lock or a bundle rules it out.
+    pub unavailable: Option<String>,
 }
 
 impl From<Method> for Source {
@@ -101,7 +103,7 @@ impl Stored {
 
     pub fn version(&self) -> Option<&String> {
         match self {
-            Self::Download(download) => download.version.as_ref(),
+            Self::Download(download) => download.wanted_version(),
             Self::Build(build) => build.version.as_ref(),
         }
     }
@@ -121,7 +123,7 @@ impl Stored {
 
     /// Whether the file, and so its checksum, is known only once a release has been looked at.
     pub fn is_picked_later(&self) -> bool {
-        matches!(self, Self::Download(download) if download.github.is_some())
+        matches!(self, Self::Download(download) if download.github.is_some() && download.exact.is_none())
     }
 
     pub fn describe(&self, platform: &Platform) -> String {

@@ -113,6 +113,9 @@ pub struct Tool {
     /// The version that the selection asks for.
     #[serde(skip)]
     pub pin: Option<Pin>,
+    /// A lock has narrowed its sources, so that another version does not count as present.
+    #[serde(skip)]
+    pub is_locked: bool,
     /// Any other registry's tool of this name takes its place, in that registry's own group.
     #[serde(skip)]
     pub gives_way: bool,

@@ -4,6 +4,7 @@ mod completions;
 mod console;
 mod export;
 mod history;
+mod lock;
 mod menu;
 mod plan;
 mod progress;
@@ -85,7 +86,7 @@ impl Options {
 #[derive(Subcommand)]
 enum Command {
     /// Pick tools, then install, configure and verify them
-    Install,
+    Install(tools::InstallArgs),
     /// Open the picker on the saved selection; unticking never uninstalls
     Reconfigure,
     /// Add tools or package files to the selection, and install them
@@ -128,6 +129,8 @@ enum Command {
         #[arg(value_name = "FILE")]
         files: Vec<String>,
     },
+    /// Fix the versions of a preset's tools in a lock file beside it
+    Lock(lock::Args),
     /// List past runs
     History,
     /// Revert the last run
@@ -252,7 +255,9 @@ pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
 fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
     let Some(command) = command else { return without_a_command(app) };
     match command {
-        Command::Install | Command::Reconfigure => tools::install(app),
+        Command::Install(args) => tools::install_with(app, &args),
+        Command::Reconfigure => tools::install(app),
+        Command::Lock(args) => lock::run(app, args),
         Command::Add { names } => app.carry_out(ops::add::request(&app.context(), &names)?),
         Command::Remove { names } => app.carry_out(ops::remove::request(&app.context(), &names)?),
         Command::Plan(args) => tools::plan(app, args),
@@ -316,6 +321,7 @@ impl App {
             no_sudo: options.no_sudo,
             replace_files: options.replace_files,
             other_platform: None,
+            locked: None,
         }
     }
 

@@ -12,15 +12,30 @@ use crate::ops::doctor::{self, Diagnosis};
 use crate::ops::install;
 use crate::ops::search::CATALOGUE;
 use crate::ops::self_update::{self, Request, Verdict};
-use crate::ops::{self, Mode, User};
+use crate::ops::{self, Context, Mode, User};
 use crate::release::VERSION;
 use crate::run::Status;
 use crate::ui::terminal::{self, prompts};
 
+#[derive(clap::Args, Default)]
+pub struct InstallArgs {
+    /// Take the versions from the lock beside the preset, which `botstrap lock` writes
+    #[arg(long)]
+    locked: bool,
+}
+
+impl InstallArgs {
+    fn applied_to(&self, cx: Context) -> Result<Context> {
+        if self.locked { ops::lock::with_lock(cx) } else { Ok(cx) }
+    }
+}
+
 #[derive(clap::Args)]
 pub struct PlanArgs {
+    #[command(flatten)]
+    install: InstallArgs,
     /// Plan `add` for these tools or package files, in place of `install`
-    #[arg(value_name = "NAME|FILE|URL")]
+    #[arg(value_name = "NAME|FILE|URL", conflicts_with = "InstallArgs")]
     names: Vec<String>,
     /// Resolve for another platform, running nothing and taking every tool as absent
     #[arg(long, value_name = "KEY")]
@@ -46,7 +61,11 @@ pub struct UpdateArgs {
 }
 
 pub(super) fn install(app: &App) -> Result<Exit> {
-    let cx = app.context();
+    install_with(app, &InstallArgs::default())
+}
+
+pub(super) fn install_with(app: &App, args: &InstallArgs) -> Result<Exit> {
+    let cx = args.applied_to(app.context())?;
     if cx.mode != Mode::Attended {
         return app.carry_out(install::request(&cx)?);
     }
@@ -75,7 +94,7 @@ pub(super) fn plan(app: &App, args: PlanArgs) -> Result<Exit> {
     app.options.dry_run = true;
     let cx = ops::plan::on_platform(app.context(), args.platform.as_deref(), args.arch.as_deref())?;
     if args.names.is_empty() {
-        app.carry_out(install::request(&cx)?)
+        app.carry_out(install::request(&args.install.applied_to(cx)?)?)
     } else {
         app.carry_out(ops::add::request(&cx, &args.names)?)
     }

@@ -13,7 +13,7 @@ use crate::formats::Loader;
 use crate::host::{Log, http};
 use crate::run::configure::predecessor;
 use crate::selection::{Layer, split_names};
-use crate::team::{self, Change, Registry, RelativeTo, Store};
+use crate::team::{self, Change, Registry, RelativeTo, Store, Wanted};
 
 /// The preset, then the environment.
 pub fn given_layers(cx: &Context) -> Result<Vec<Layer>> {
@@ -38,17 +38,28 @@ fn read_preset(cx: &Context, preset: &Path) -> Result<Layer> {
     Ok(layer)
 }
 
-/// The accepted registries, and those that `given`, the preset and then the environment, names.
-pub(super) fn teams(cx: &Context, given: &[Layer]) -> Result<Store> {
-    let host = &cx.host;
-    let mut teams = Store::open(&host.dirs)?;
-    let Some(list) = given.iter().rev().find_map(|layer| layer.get(REGISTRIES)) else { return Ok(teams) };
+/// The registries that `given`, the preset and then the environment, names.
+pub(super) fn wanted_teams(cx: &Context, given: &[Layer]) -> Result<Vec<Wanted>> {
+    let found = given.iter().rev().find_map(|layer| Some((layer, layer.get(REGISTRIES)?)));
+    let Some((layer, list)) = found else { return Ok(Vec::new()) };
     let base = match &cx.preset {
-        Some(preset) if host.env.get(REGISTRIES).is_none() => RelativeTo::beside(preset),
+        Some(preset) if !layer.is_the_environment() => RelativeTo::beside(preset),
         _ => RelativeTo::current_folder(),
     };
-    let wanted = team::parse_list(&host.dirs, &base, list)
-        .map_err(|error| bad_input(format!("{REGISTRIES}: {error:#}")))?;
+    team::parse_list(&cx.host.dirs, &base, list)
+        .map_err(|error| bad_input(format!("{REGISTRIES}: {error:#}")))
+}
+
+/// The accepted registries, and those that `given` names.
+pub(super) fn teams(cx: &Context, given: &[Layer]) -> Result<Store> {
+    let (host, mut teams) = (&cx.host, Store::open(&cx.host.dirs)?);
+    let mut wanted = wanted_teams(cx, given)?;
+    if wanted.is_empty() {
+        return Ok(teams);
+    }
+    if let Some(locked) = &cx.locked {
+        locked.pin_teams(&mut wanted)?;
+    }
     host.interrupt.listen()?;
     for wanted in &wanted {
         teams.require(host, wanted)?;

@@ -26,7 +26,12 @@ pub fn picked(session: Session) -> JobOperation {
 /// Like [`Session::open`], but installs the prerequisites first if a named registry waits for them.
 pub fn open(cx: &Context) -> Result<Session> {
     let given = inputs::given_layers(cx)?;
-    let lacks_git = match Session::open_with(cx, given.clone(), Vec::new(), &[]) {
+    let open = || {
+        let session = Session::open_with(cx, given.clone(), Vec::new(), &[])?;
+        cx.locked.iter().try_for_each(|locked| locked.check(cx, &given, &session.teams))?;
+        anyhow::Ok(session)
+    };
+    let lacks_git = match open() {
         Err(error) if error.is::<NeedsGit>() => error,
         other => return other,
     };
@@ -34,7 +39,7 @@ pub fn open(cx: &Context) -> Result<Session> {
     let job = Job::new(Intent::Install, bare.catalog.prerequisites.clone());
     let prerequisites = bare.operation(job, |mut bare, job| bare.run(&job));
     let Ending::Done(report) = gate(cx, prerequisites, |_| {})? else { return Err(lacks_git) };
-    let session = Session::open_with(cx, given, Vec::new(), &[]);
+    let session = open();
     if session.is_err() && !report.ok() {
         bail!("a registry needs git, and the prerequisites could not be installed");
     }

@@ -10,6 +10,7 @@ pub mod import;
 pub mod inputs;
 pub mod install;
 pub mod list;
+pub mod lock;
 mod owners;
 pub mod packages;
 pub mod plan;
@@ -51,6 +52,8 @@ pub struct Context {
     pub replace_files: bool,
     /// The platform to plan for in place of this machine's.
     pub other_platform: Option<(Key, Platform)>,
+    /// The lock that `--locked` holds the run to.
+    pub locked: Option<Arc<lock::Locked>>,
 }
 
 /// How a command reaches whoever started it, while it works. The defaults are for one who can only watch.

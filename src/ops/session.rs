@@ -72,6 +72,7 @@ impl Session {
         let selected: Vec<&str> =
             catalog.groups.iter().flat_map(|it| selection.names(&it.variable)).collect();
         catalog.pin(selected.into_iter().chain(typed.iter().map(String::as_str)));
+        cx.locked.iter().for_each(|locked| locked.apply(&mut catalog));
         let names_a_shell = given.iter().any(|layer| layer.get(variables::LOGIN_SHELL).is_some());
         if names_a_shell && cx.other_platform.is_none() {
             run::configure::system::check_login_shell(&cx.host, &catalog, &selection)?;
@@ -214,7 +215,10 @@ impl Session {
     }
 
     pub(super) fn install_job(&self) -> Job {
-        Job::install(&self.catalog, &self.selection)
+        let mut job = Job::install(&self.catalog, &self.selection);
+        // What was saved earlier stays saved, and is no part of a lock.
+        job.wanted.retain(|&id| self.cx.locked.is_none() || self.catalog.tools[id].is_locked);
+        job
     }
 
     /// What `job` would do. Changes nothing, and never asks for a password.
@@ -238,6 +242,7 @@ impl Session {
             for (tool, old) in catalog.tools.iter_mut().zip(&self.catalog.tools) {
                 old.pin.iter().for_each(|pin| tool.pin_to(pin.clone()));
             }
+            self.cx.locked.iter().for_each(|locked| locked.apply(&mut catalog));
             for tool in self.catalog.tools.iter().skip(catalog.tools.len()) {
                 catalog.append(tool.clone());
             }

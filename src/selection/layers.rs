@@ -68,6 +68,10 @@ impl Layer {
         Ok(Self { kind, file: file.to_owned(), assignments, is_the_shell_botstraps })
     }
 
+    pub fn is_the_environment(&self) -> bool {
+        self.kind == Kind::Environment
+    }
+
     pub fn is_empty(&self) -> bool {
         self.assignments.is_empty()
     }

@@ -5,8 +5,6 @@ mod fetch;
 mod source;
 mod store;
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 
 pub use contents::{Change, Contents};
@@ -35,7 +33,7 @@ pub struct Registry {
 impl Registry {
     /// Whether the source means nothing on another machine.
     pub fn is_local(&self) -> bool {
-        Path::new(self.source.expose()).is_absolute() || self.source.expose().starts_with("file://")
+        source::is_local(&self.source)
     }
 
     /// Its entry in `BOTSTRAP_REGISTRIES`.

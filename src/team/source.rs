@@ -139,6 +139,16 @@ impl Wanted {
             || !(is_path || is_web(&source));
         Ok(Self { name: name.to_owned(), source: source.into(), is_git, branch, pin, extension: None })
     }
+
+    /// Its source and branch without any secret, unless they mean nothing on another machine.
+    pub fn public_source(&self) -> Option<String> {
+        let branch = self.branch.as_ref().map(|branch| format!("#{branch}")).unwrap_or_default();
+        (!is_local(&self.source)).then(|| format!("{}{branch}", self.source))
+    }
+}
+
+pub(super) fn is_local(source: &Url) -> bool {
+    Path::new(source.expose()).is_absolute() || source.expose().starts_with("file://")
 }
 
 pub(super) fn check_name(name: &str) -> Result<()> {

@@ -24,6 +24,8 @@ mod install;
 mod layers;
 mod lived_in;
 #[cfg(all(target_os = "linux", debug_assertions))]
+mod lock;
+#[cfg(all(target_os = "linux", debug_assertions))]
 mod macos;
 #[cfg(target_os = "linux")]
 mod model;

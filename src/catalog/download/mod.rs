@@ -10,6 +10,7 @@ use serde::Deserialize;
 pub use fields::{Bins, ByArch, ByFile, Library};
 pub use release::{Latest, Release, check_version};
 
+use super::lock::Exact;
 use crate::base::yaml::List;
 use crate::base::{Checksum, Platform, Url, placeholder, scrub_urls};
 
@@ -55,6 +56,9 @@ pub struct Download {
     pub library: Option<Library>,
     /// The file installs the tool, in place of holding it.
     pub installer: Option<Installer>,
+    /// What a lock says, in place of asking the publisher.
+    #[serde(skip)]
+    pub exact: Option<Exact>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, JsonSchema)]
@@ -119,19 +123,35 @@ impl Download {
     }
 
     pub fn is_verified(&self, platform: &Platform) -> bool {
-        self.pin(platform).is_some() || self.checksums.is_some() || self.signature.is_some()
+        self.exact.is_some()
+            || self.pin(platform).is_some()
+            || self.checksums.is_some()
+            || self.signature.is_some()
+    }
+
+    pub fn wanted_version(&self) -> Option<&String> {
+        self.exact.as_ref().map_or(self.version.as_ref(), |exact| exact.version.as_ref())
+    }
+
+    /// The address of `exact`, with any password or query, which a lock leaves out.
+    pub fn url_of(&self, exact: &Exact, platform: &Platform) -> String {
+        let own =
+            self.fill(self.url.on(platform.arch).unwrap_or_default(), platform, exact.version.as_deref());
+        let locked = exact.file.url.expose();
+        if Url::new(&own).to_string() == locked { own } else { locked.to_owned() }
     }
 
     pub fn describe(&self, platform: &Platform) -> String {
         let url = self.url.on(platform.arch).unwrap_or_default();
         let verb = if self.installer.is_some() { "download and run" } else { "download" };
         let what = match (&self.github, &self.version) {
+            _ if let Some(exact) = &self.exact => exact.file.url.to_string(),
             (Some(repository), Some(version)) => format!("release {version} of github.com/{repository}"),
             (Some(repository), None) => format!("the latest release of github.com/{repository}"),
             (None, _) => Url::new(url).to_string(),
         };
         let text = [&[format!("{verb} {what}")], &self.commands[..]].concat().join("\n");
-        scrub_urls(&self.fill(&text, platform, self.version.as_deref()))
+        scrub_urls(&self.fill(&text, platform, self.wanted_version().map(String::as_str)))
     }
 
     /// The digest that the registry gives for `version`.

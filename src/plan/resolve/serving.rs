@@ -52,7 +52,8 @@ impl Resolver<'_> {
             }
             _ => None,
         };
-        let own = self.unfit(source).map(Obstacle::known).or(own).or_else(|| self.other_version(source));
+        let ruled_out = self.unfit(source).or_else(|| source.unavailable.clone());
+        let own = ruled_out.map(Obstacle::known).or(own).or_else(|| self.other_version(source));
         let has =
             |name: &String| self.system_manager().is_some_and(|manager| self.facts.has(manager, name, None));
         if own.is_some() || source.needs.iter().all(has) {

@@ -1,5 +1,6 @@
 //! Gathers [`Facts`], asking each question only when a decision hangs on it.
 
+mod locks;
 mod packages;
 mod refreshes;
 mod version_managers;
@@ -156,6 +157,7 @@ impl Survey {
         });
         let unverifiable = tools.iter().zip(&verdicts).filter(|(_, verdict)| verdict.is_none());
         self.ask_installed(&unverifiable.map(|(tool, _)| *tool).collect::<Vec<_>>());
+        self.ask_installed_of_locked(tools);
         let mut failures = HashMap::new();
         for (&tool, verdict) in tools.iter().zip(verdicts) {
             let name = &self.setup.catalog.tools[tool].name;
@@ -166,6 +168,7 @@ impl Survey {
             }
             let version = verdict.unwrap_or_else(|| self.presence_by_source(tool)).and_then(|version| {
                 let version = version.or_else(|| store::version(&self.setup.host, name));
+                self.check_lock(tool, version.as_deref())?;
                 self.check_pin(tool, version.as_deref(), after_work).map(|()| version)
             });
             let presence = match version {

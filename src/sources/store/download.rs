@@ -10,9 +10,10 @@ use super::layout::Layout;
 use super::tool_store::{Manifest, StoredVersion};
 use super::versions::Wanted;
 use super::{Newness, Request, build, installer, signature, versions};
-use crate::base::{Checksum, Url, decode, digest, placeholder, printable, version};
+use crate::base::{Checksum, Platform, Url, decode, digest, placeholder, printable, version};
 use crate::catalog::Download;
 use crate::catalog::download::{Bins, ByFile, file_name, github_release};
+use crate::catalog::lock::Exact;
 use crate::host::archive::{self, Unpacked};
 use crate::host::files;
 use crate::host::http::{self, Expected};
@@ -21,32 +22,35 @@ const MAX_LISTING_BYTES: u64 = 4 << 20;
 const ARCHIVE_ENDINGS: [&str; 9] =
     [".tar", ".tar.gz", ".tgz", ".tar.xz", ".txz", ".tar.zst", ".tar.bz2", ".tbz", ".zip"];
 
-/// One version's file.
-struct Asset<'a> {
-    request: &'a Request<'a>,
-    source: &'a Download,
+/// The publisher's checksums do not cover a file.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(super) struct NoChecksum(String);
+
+/// One version's file for one platform.
+pub(super) struct Asset<'a> {
+    pub request: &'a Request<'a>,
+    pub source: &'a Download,
+    platform: &'a Platform,
     version: Option<String>,
-    url: String,
+    pub url: String,
     /// For a file that was picked from a GitHub release.
     chosen: Option<Chosen>,
 }
 
 /// The filled version, or `None` if the installed version is the one wanted.
 pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<StoredVersion>> {
+    if let Some(exact) = &source.exact {
+        return stage_exact(request, source, exact);
+    }
     if let Some(repository) = &source.github {
         return stage_release(request, source, repository);
     }
     let (host, log) = (request.cx.host, request.cx.log);
     let template = source.url.on(host.platform.arch).context("there is no download for this processor")?;
     let wanted = versions::wanted(request, &source.release(template))?;
-    let asset_of = |version: Option<String>| Asset {
-        request,
-        source,
-        url: source.fill(template, &host.platform, version.as_deref()),
-        version,
-        chosen: None,
-    };
-    let mut asset = asset_of(wanted.version.clone());
+    let asset_of = |version| Asset::at_url(request, source, &host.platform, version);
+    let mut asset = asset_of(wanted.version.clone())?;
     if asset.version.is_none() && asset.pin().is_some() {
         request.newness.replace(Newness::Pinned);
     }
@@ -60,7 +64,7 @@ pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<S
         let reason = format!("{newest} is out, but has no checksum to check it against, so it is not taken");
         log.notice(&reason);
         request.newness.replace(Newness::HeldBack(reason));
-        asset = asset_of(source.version.clone());
+        asset = asset_of(source.version.clone())?;
         if asset.is_installed()
             || request.working().is_some_and(|manifest| manifest.declared == source.version)
         {
@@ -71,13 +75,27 @@ pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<S
     fetch(&asset, expected, wanted)
 }
 
+fn stage_exact(request: &Request<'_>, source: &Download, exact: &Exact) -> Result<Option<StoredVersion>> {
+    let platform = &request.cx.host.platform;
+    let asset = Asset {
+        request,
+        source,
+        platform,
+        version: exact.version.clone(),
+        url: source.url_of(exact, platform),
+        chosen: source.github.as_ref().map(|it| Chosen::locked(request.tool, source, it, exact)),
+    };
+    let expected = Expected { checksum: exact.file.digest.clone(), pinned: true };
+    fetch(&asset, Some(expected), Wanted { version: None, declared: source.version.clone(), channel: None })
+}
+
 fn stage_release(
     request: &Request<'_>,
     source: &Download,
     repository: &str,
 ) -> Result<Option<StoredVersion>> {
     let chosen = github::choose(request, source, repository)?;
-    let (newest, url, digest) = (chosen.version.clone(), chosen.url.clone(), chosen.digest.clone());
+    let (newest, digest) = (chosen.version.clone(), chosen.digest.clone());
     let asked_alike = request.working().filter(|manifest| manifest.declared == source.version);
     if asked_alike.and_then(|it| it.version.as_ref()).is_some_and(|it| version::compare(it, &newest).is_gt())
     {
@@ -85,7 +103,7 @@ fn stage_release(
         request.newness.replace(Newness::HeldBack(reason));
         return Ok(None);
     }
-    let asset = Asset { request, source, version: Some(newest), url, chosen: Some(chosen) };
+    let asset = Asset::of_release(request, source, &request.cx.host.platform, chosen);
     // The files under a tag such as `nightly` are replaced.
     let is_replaced =
         request.working().zip(digest).is_some_and(|(it, digest)| it.content != digest.to_string());
@@ -114,6 +132,13 @@ fn fetch(asset: &Asset<'_>, expected: Option<Expected>, wanted: Wanted) -> Resul
 
     let key = expected.as_ref().map_or(digest(asset.url.as_bytes()), |it| it.checksum.to_string());
     let file = request.store.cache.join(&key[..32]);
+    if let Some(Exact { copy: Some(copy), file: locked, .. }) = &source.exact {
+        // What is checked and used is our own copy, since the bundle may change meanwhile.
+        files::create_parent(&file)?;
+        files::copy_atomic(copy, &file).with_context(|| format!("cannot copy {}", copy.display()))?;
+        let checked = locked.digest.check(&file, &host.interrupt);
+        checked.with_context(|| format!("{} has changed", copy.display()))?;
+    }
     let etag = http::download(host, &asset.url, &file, expected.as_ref(), log)?;
     let manifest = Manifest {
         version: asset.version.clone(),
@@ -140,13 +165,34 @@ fn fetch(asset: &Asset<'_>, expected: Option<Expected>, wanted: Wanted) -> Resul
     stored
 }
 
-impl Asset<'_> {
+impl<'a> Asset<'a> {
+    pub fn at_url(
+        request: &'a Request<'a>,
+        source: &'a Download,
+        platform: &'a Platform,
+        version: Option<String>,
+    ) -> Result<Self> {
+        let template = source.url.on(platform.arch).context("there is no download for this processor")?;
+        let url = source.fill(template, platform, version.as_deref());
+        Ok(Self { request, source, platform, version, url, chosen: None })
+    }
+
+    pub fn of_release(
+        request: &'a Request<'a>,
+        source: &'a Download,
+        platform: &'a Platform,
+        chosen: Chosen,
+    ) -> Self {
+        let (version, url) = (Some(chosen.version.clone()), chosen.url.clone());
+        Self { request, source, platform, version, url, chosen: Some(chosen) }
+    }
+
     fn name(&self) -> &str {
         self.chosen.as_ref().map_or(file_name(&self.url), |chosen| &chosen.name)
     }
 
     fn fill(&self, template: &str) -> String {
-        let filled = self.source.fill(template, &self.request.cx.host.platform, self.version.as_deref());
+        let filled = self.source.fill(template, self.platform, self.version.as_deref());
         placeholder::fill(&filled, &[("url", &self.url)])
     }
 
@@ -161,7 +207,7 @@ impl Asset<'_> {
 
     fn pin(&self) -> Option<Checksum> {
         let applies = self.source.version.is_none() || self.version == self.source.version;
-        if applies { self.source.pin(&self.request.cx.host.platform) } else { None }
+        if applies { self.source.pin(self.platform) } else { None }
     }
 
     /// Without a version or a pin, only the server can tell.
@@ -177,10 +223,10 @@ impl Asset<'_> {
         let name = self.name();
         entries
             .for_file(name, |text| self.fill(text))
-            .with_context(|| format!("no {kind} is listed for `{name}`"))
+            .ok_or_else(|| NoChecksum(format!("no {kind} is listed for `{name}`")).into())
     }
 
-    fn expected(&self) -> Result<Option<Expected>> {
+    pub fn expected(&self) -> Result<Option<Expected>> {
         let (cx, name) = (self.request.cx, self.name());
         if let Some(checksum) = self.pin() {
             return Ok(Some(Expected { checksum, pinned: true }));
@@ -190,7 +236,7 @@ impl Asset<'_> {
                 return Ok(self.published(chosen)?.map(|checksum| Expected { checksum, pinned: false }));
             }
             let (Some(_), Some((repository, tag))) =
-                (self.source.pin(&cx.host.platform), github_release(&self.url))
+                (self.source.pin(self.platform), github_release(&self.url))
             else {
                 return Ok(None);
             };
@@ -203,7 +249,7 @@ impl Asset<'_> {
         }
         match self.listed_at(&entry)? {
             Some(checksum) => Ok(Some(Expected { checksum, pinned: false })),
-            None => bail!("{} has no checksum for `{name}`", Url::new(&entry)),
+            None => bail!(NoChecksum(format!("{} has no checksum for `{name}`", Url::new(&entry)))),
         }
     }
 
@@ -223,10 +269,16 @@ impl Asset<'_> {
         Ok(checksum)
     }
 
+    pub fn check_signature(&self, file: &Path) -> Result<()> {
+        let Some(signatures) = &self.source.signature else { return Ok(()) };
+        signature::check(self.request.cx, file, &self.entry(signatures, "signature")?, &self.source.keys)
+    }
+
     fn unpack(&self, file: &Path, manifest: Manifest) -> Result<StoredVersion> {
         let (request, name) = (self.request, self.name());
-        if let Some(signatures) = &self.source.signature {
-            signature::check(request.cx, file, &self.entry(signatures, "signature")?, &self.source.keys)?;
+        // A locked digest is of a file whose signature was good.
+        if self.source.exact.is_none() {
+            self.check_signature(file)?;
         }
         let mut stored = request.store.new_version(manifest)?;
         let mut bare = None;

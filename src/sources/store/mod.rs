@@ -6,6 +6,7 @@ mod export;
 mod github;
 mod installer;
 mod layout;
+mod locking;
 mod signature;
 mod tool_store;
 mod versions;
@@ -18,6 +19,7 @@ use super::Context;
 use crate::catalog::Stored;
 use crate::host::Host;
 pub use github::NoBuild;
+pub use locking::{Which, lock};
 use tool_store::{Manifest, StoredVersion, ToolStore};
 
 /// What [`install`] did.
@@ -85,6 +87,11 @@ pub fn holds(host: &Host, tool: &str) -> bool {
 
 pub fn version(host: &Host, tool: &str) -> Option<String> {
     ToolStore::of(host, tool).current()?.manifest.version
+}
+
+/// The digest of the file, or the commit, that the stored version came from.
+pub fn content(host: &Host, tool: &str) -> Option<String> {
+    Some(ToolStore::of(host, tool).current()?.manifest.content)
 }
 
 /// Fetches `source`, checks it, and makes it the current version of `tool` in one step. With

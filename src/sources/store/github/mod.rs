@@ -7,17 +7,20 @@ mod programs;
 mod release;
 
 use anyhow::{Context as _, Result, anyhow, bail};
+use percent_encoding::percent_decode_str;
 
 pub(super) use api::{by_tag as release_by_tag, latest as latest_release};
 pub(super) use pages::latest_tag;
 pub(super) use programs::exports;
+pub(super) use release::find as find_release;
 use release::{File, Release};
 
 use super::Request;
 use crate::base::{Checksum, Os, Platform, printable};
 use crate::catalog::Download;
 use crate::catalog::download::github::{Pick, Sought, checksum_files, pick, version_in_tag};
-use crate::catalog::download::{Bins, check_version};
+use crate::catalog::download::{Bins, check_version, file_name};
+use crate::catalog::lock::Exact;
 
 const MOST_FILES_SHOWN: usize = 12;
 const MOST_CHECKSUM_FILES: usize = 4;
@@ -27,7 +30,7 @@ const MOST_CHECKSUM_FILES: usize = 4;
 #[error("{0}")]
 pub struct NoBuild(String);
 
-/// The file for this machine.
+/// The file for one platform.
 pub(super) struct Chosen {
     pub version: String,
     pub name: String,
@@ -40,15 +43,43 @@ pub(super) struct Chosen {
     pub names: Vec<String>,
 }
 
+impl Chosen {
+    /// The file that a lock names.
+    pub fn locked(tool: &str, source: &Download, repository: &str, exact: &Exact) -> Self {
+        let url = exact.file.url.expose().to_owned();
+        Self {
+            version: exact.version.clone().unwrap_or_default(),
+            name: percent_decode_str(file_name(&url)).decode_utf8_lossy().into_owned(),
+            url,
+            digest: Some(exact.file.digest.clone()),
+            checksum_lists: Vec::new(),
+            names: expected_names(tool, source, repository),
+        }
+    }
+}
+
 pub(super) fn choose(request: &Request<'_>, source: &Download, repository: &str) -> Result<Chosen> {
-    let platform = &request.cx.host.platform;
     let release = release::find(request.cx, source, repository)?;
+    choose_in(&release, request.tool, source, repository, &request.cx.host.platform)
+}
+
+pub(super) fn version_of<'a>(release: &'a Release, source: &Download) -> Result<&'a str> {
     let version = version_in_tag(&release.tag, source.tag.as_deref()).unwrap_or_default();
     check_version(version).map_err(|cause| anyhow!("the release's tag is refused: {cause}"))?;
-    let names = expected_names(request.tool, source, repository);
+    Ok(version)
+}
+
+pub(super) fn choose_in(
+    release: &Release,
+    tool: &str,
+    source: &Download,
+    repository: &str,
+    platform: &Platform,
+) -> Result<Chosen> {
+    let (version, names) = (version_of(release, source)?, expected_names(tool, source, repository));
     let borrowed: Vec<&str> = names.iter().map(String::as_str).collect();
     let sought = Sought { platform, names: &borrowed, version };
-    let name = file_in(&release, source, repository, sought)?;
+    let name = file_in(release, source, repository, sought)?;
     let file = |name: &str| release.files.iter().find(|file| file.name == name);
     let lists = checksum_files(&release.names(), name, sought).into_iter().take(MOST_CHECKSUM_FILES);
     let checksum_lists = lists.filter_map(|name| Some(file(name)?.url.clone())).collect();

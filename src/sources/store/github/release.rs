@@ -46,7 +46,7 @@ struct Search<'a> {
     template: Option<&'a str>,
 }
 
-pub(super) fn find(cx: &Context<'_>, source: &Download, repository: &str) -> Result<Release> {
+pub fn find(cx: &Context<'_>, source: &Download, repository: &str) -> Result<Release> {
     let search = Search { cx, repository, asked: source.version.as_deref(), template: source.tag.as_deref() };
     let found = match search.through_the_api() {
         Err(error) if !error.is::<Interrupted>() => {

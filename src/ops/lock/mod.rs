@@ -1,0 +1,91 @@
+//! `lock`, which alone writes a lock file, and `--locked`, which reads one.
+
+mod locked;
+mod make;
+mod preset;
+mod versions;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, Result};
+
+pub use locked::{Locked, with_lock};
+
+use super::{Context, Task, inputs};
+use crate::base::{bad_input, did_you_mean, read_text};
+use crate::catalog::lock::{Lock, Target};
+use crate::host::{files, http};
+use make::Bump;
+
+pub struct Request {
+    /// The tools and registries to take the newest of.
+    pub names: Vec<String>,
+    pub update_all: bool,
+    /// In place of those that the lock has.
+    pub platforms: Vec<String>,
+}
+
+#[derive(Clone)]
+pub struct Locking {
+    pub path: PathBuf,
+    pub before: Option<Lock>,
+    pub lock: Lock,
+}
+
+pub fn request(cx: &Context, request: &Request) -> Result<Task<'static, Locking, Locking>> {
+    let path = place_of_lock(cx)?;
+    if path.to_str().is_some_and(http::is_web) {
+        return Err(bad_input("a lock is written beside its preset, so the preset must be a file here"));
+    }
+    let layers = preset::layers(inputs::given_layers(cx)?);
+    let before = read_if_there(&path)?;
+    let mut platforms = BTreeSet::new();
+    for name in &request.platforms {
+        platforms.extend(Target::named(name).map_err(bad_input)?);
+    }
+    if platforms.is_empty() {
+        platforms = before.as_ref().map_or_else(Target::usual, |lock| lock.platforms.clone());
+    }
+    let bump = Bump { all: request.update_all, names: request.names.iter().cloned().collect() };
+    let old = before.clone().unwrap_or_default();
+    let teams = make::teams(cx, &layers, &old, &bump)?;
+    let draft = make::Draft::of(cx, &layers, &teams, platforms)?;
+    let known = || draft.lock.tools.keys().chain(draft.lock.registries.keys()).map(String::as_str);
+    if let Some(name) = bump.names.iter().find(|name| !known().any(|it| it == *name)) {
+        let hint = did_you_mean(name, known());
+        return Err(bad_input(format!("the preset has no tool or registry `{name}`{hint}")));
+    }
+    let locking = Locking { lock: draft.resolve(cx, &old, &bump)?, path, before };
+    let write = locking.clone();
+    Ok(Task::planned(locking, move || {
+        if write.before.as_ref() != Some(&write.lock) {
+            files::write_atomic(&write.path, write.lock.render().as_bytes(), None)
+                .with_context(|| format!("cannot write {}", write.path.display()))?;
+        }
+        Ok(write)
+    })
+    .without_lock())
+}
+
+/// `team.lock` for `team.env`, be that a path or a URL.
+fn place_of_lock(cx: &Context) -> Result<PathBuf> {
+    let preset = cx.preset.as_ref();
+    let preset = preset.ok_or_else(|| bad_input("a lock belongs to a preset\nhelp: pass --preset FILE"))?;
+    let beside = |path: &Path| path.with_extension("lock");
+    let place = match preset.to_str().filter(|text| http::is_web(text)) {
+        Some(url) => {
+            let (path, query) = url.split_at(url.find(['?', '#']).unwrap_or(url.len()));
+            format!("{}{query}", beside(Path::new(path)).display()).into()
+        }
+        None => beside(preset),
+    };
+    if place == *preset {
+        return Err(bad_input("--preset takes the preset, not its lock"));
+    }
+    Ok(place)
+}
+
+fn read_if_there(path: &Path) -> Result<Option<Lock>> {
+    Ok(read_text(path)?.map(|text| Lock::parse(&path.display().to_string(), &text)).transpose()?)
+}

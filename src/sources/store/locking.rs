@@ -1,0 +1,118 @@
+//! Finds the version of a download, and its file and digest on each platform. Installs nothing.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use anyhow::{Context as _, Result, bail};
+
+use super::download::{Asset, NoChecksum};
+use super::tool_store::ToolStore;
+use super::{Newness, Request, github, versions};
+use crate::base::{Checksum, Url, version};
+use crate::catalog::Download;
+use crate::catalog::lock::{File, LockedDownload, Target};
+use crate::host::{archive, files, http};
+use crate::sources::Context;
+
+/// The version to lock.
+#[derive(Clone, Copy)]
+pub enum Which<'a> {
+    /// The one that an install takes.
+    Usual,
+    /// The one that an update takes.
+    Newest,
+    Exactly(&'a str),
+}
+
+/// Locks one download, which `sources` has as each platform reads it.
+pub fn lock(
+    cx: &Context<'_>,
+    tool: &str,
+    sources: &[(Target, Download)],
+    which: Which<'_>,
+) -> Result<LockedDownload> {
+    let (first_target, first) = sources.first().context("there is no platform to lock for")?;
+    let store = ToolStore::of(cx.host, tool);
+    let request = Request {
+        cx,
+        tool,
+        store: &store,
+        installed: None,
+        updating: matches!(which, Which::Newest),
+        newness: RefCell::default(),
+        notes: RefCell::default(),
+    };
+    let given = if let Which::Exactly(version) = which { Some(version.to_owned()) } else { None };
+    let asked = Download { version: given.clone().or(first.version.clone()), ..first.clone() };
+    let release = first.github.as_ref().map(|it| github::find_release(cx, &asked, it)).transpose()?;
+    let version = match &release {
+        Some(release) => Some(github::version_of(release, first)?.to_owned()),
+        None if given.is_some() => given.clone(),
+        None => version_at_url(&request, first, *first_target)?,
+    };
+    if let Some((given, found)) = given.zip(version.as_ref()).filter(|(given, found)| given != *found) {
+        bail!("it is locked at {given}, and GitHub now gives {found} for that");
+    }
+    let mut locked = LockedDownload { asked: first.version.clone(), version, ..LockedDownload::default() };
+    let mut digests = HashMap::new();
+    for (target, source) in sources {
+        let platform = target.platform();
+        let asset = match release.as_ref().zip(source.github.as_ref()) {
+            Some((release, repository)) => github::choose_in(release, tool, source, repository, &platform)
+                .map(|chosen| Asset::of_release(&request, source, &platform, chosen)),
+            None => Asset::at_url(&request, source, &platform, locked.version.clone()),
+        };
+        match asset.map(|asset| file_of(&asset, &mut digests)) {
+            Ok(Ok(file)) => drop(locked.files.insert(*target, file)),
+            // The message of a 404 would name a mirror, which differs from host to host.
+            Ok(Err(error)) if http::status_of(&error) == Some(404) || error.is::<NoChecksum>() => {
+                let reason = format!("the publisher has no file, or no checksum, for {target}");
+                locked.no_file.insert(*target, reason);
+            }
+            Ok(Err(error)) => return Err(error),
+            Err(error) => drop(locked.no_file.insert(*target, error.to_string())),
+        }
+    }
+    Ok(locked)
+}
+
+fn version_at_url(request: &Request<'_>, source: &Download, target: Target) -> Result<Option<String>> {
+    let platform = target.platform();
+    let release = source.release(source.url.on(platform.arch).unwrap_or_default());
+    let wanted = versions::wanted(request, &release)?.version;
+    if let Newness::HeldBack(reason) = request.newness.take() {
+        bail!(reason);
+    }
+    let is_newer = wanted.as_ref().zip(source.version.as_ref());
+    let is_newer = is_newer.is_some_and(|(wanted, named)| version::compare(wanted, named).is_gt());
+    if is_newer && source.pin(&platform).is_some() && source.signature.is_none() {
+        let newer = Asset::at_url(request, source, &platform, wanted.clone())?;
+        if newer.expected().is_ok_and(|it| it.is_none()) {
+            let newest = wanted.unwrap_or_default();
+            request.cx.log.notice(&format!("{newest} is out, but has no checksum, so it is not taken"));
+            return Ok(source.version.clone());
+        }
+    }
+    Ok(wanted)
+}
+
+/// The file is fetched only if nobody gives its digest, or to check its signature.
+fn file_of(asset: &Asset<'_>, digests: &mut HashMap<String, Checksum>) -> Result<File> {
+    let cx = asset.request.cx;
+    let digest = match (digests.get(&asset.url), asset.expected()?) {
+        (_, Some(expected)) if asset.source.signature.is_none() => expected.checksum,
+        (Some(known), _) => known.clone(),
+        (None, expected) => {
+            let folder = files::temp_dir(None, "botstrap-lock.")?;
+            let file = folder.path().join("download");
+            http::download(cx.host, &asset.url, &file, expected.as_ref(), cx.log)?;
+            if archive::is_web_page(&file) {
+                bail!("{} is an HTML page", Url::new(&asset.url));
+            }
+            asset.check_signature(&file)?;
+            Checksum::of(&file, &cx.host.interrupt)?
+        }
+    };
+    digests.insert(asset.url.clone(), digest.clone());
+    Ok(File { url: Url::new(&asset.url).to_string().into(), digest })
+}
