@@ -3,6 +3,7 @@
 mod completions;
 mod console;
 mod export;
+mod help;
 mod history;
 mod lock;
 mod menu;
@@ -47,7 +48,7 @@ struct Options {
     /// Skip the picker and every question
     #[arg(short, long, global = true)]
     yes: bool,
-    /// Take the selection from this env file or https URL; implies --yes
+    /// Take the selection from an env file, an https URL or a starting point (minimal, web, python, cloud, agent); implies --yes
     #[arg(long, global = true, value_name = "FILE")]
     preset: Option<PathBuf>,
     /// Show what would happen, and change nothing
@@ -68,7 +69,7 @@ struct Options {
     /// Replace config files that you made or edited, after a backup
     #[arg(long, global = true)]
     replace_files: bool,
-    /// Show each step's output
+    /// Show each step's output, and fold nothing in a plan or a summary
     #[arg(short, long, global = true, conflicts_with = "quiet")]
     verbose: bool,
     /// Show only failures and warnings
@@ -87,7 +88,7 @@ impl Options {
 enum Command {
     /// Pick tools, then install, configure and verify them
     Install(tools::InstallArgs),
-    /// Open the picker on the saved selection; unticking never uninstalls
+    /// Open the picker on the selection; unticking never uninstalls
     Reconfigure,
     /// Add tools or package files to the selection, and install them
     Add {
@@ -118,12 +119,12 @@ enum Command {
     },
     /// Show the catalogue, with what is selected and what is present
     List,
-    /// Find a tool in the catalogue, or a package of this machine's manager
+    /// Find a tool in the catalogue, or a package for this machine
     Search {
         #[arg(required = true, value_name = "WORD")]
         words: Vec<String>,
     },
-    /// Print a Brewfile or another program's list, or with no file this machine, as a preset
+    /// Print a Brewfile, another list or this machine as a preset
     Import {
         /// A file, a URL, or - for standard input
         #[arg(value_name = "FILE")]
@@ -151,7 +152,7 @@ enum Command {
     /// Check registry files, and manage team registries
     #[command(subcommand)]
     Registry(registry::Command),
-    /// Print the selection as a preset, a Dockerfile, a playbook and more
+    /// Print the selection as a preset, a Dockerfile and more
     Export(export::Args),
     /// Start, stop and back up local services
     Service {
@@ -226,7 +227,11 @@ struct App {
 pub fn main(args: impl IntoIterator<Item = OsString>, env: Env) -> Exit {
     let args: Vec<OsString> = args.into_iter().collect();
     let plain = env.get("NO_COLOR").is_some() || env.switch("BOTSTRAP_LOG_COLOR") == Some(false);
-    let parser = Cli::command().color(if plain { clap::ColorChoice::Never } else { clap::ColorChoice::Auto });
+    let parser = help::grouped(Cli::command()).color(if plain {
+        clap::ColorChoice::Never
+    } else {
+        clap::ColorChoice::Auto
+    });
     let parsed = parser.try_get_matches_from(&args).and_then(|matches| Cli::from_arg_matches(&matches));
     let Cli { command, options } = match parsed {
         Ok(cli) => cli,
@@ -294,7 +299,7 @@ fn without_a_command(app: &App) -> Result<Exit> {
     if app.options.unattended() {
         tools::install(app)
     } else if !app.host.terminal.interactive() {
-        app.err(Cli::command().render_help().to_string().trim_end());
+        app.err(help::grouped(Cli::command()).render_help().to_string().trim_end());
         Ok(Exit::BadInput)
     } else if crate::selection::saved::read(&app.host.dirs.home, &app.host.dirs.config)?
         .iter()
