@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::Context;
 use super::packages::{self, PackageFile};
+use super::starting_points::StartingPoints;
 use crate::base::{MAX_INPUT_BYTES, Problem, Url, bad_input, decode, read_text};
 use crate::catalog::variables::{PACKAGES, REGISTRIES};
 use crate::catalog::{Catalog, NamedPackage, Origin};
@@ -28,6 +29,9 @@ fn read_preset(cx: &Context, preset: &Path) -> Result<Layer> {
     let text = if http::is_web(&name) {
         let bytes = http::get(&cx.host, place.expose(), MAX_INPUT_BYTES, &Log::default());
         decode(&name, &bytes.map_err(|error| bad_input(format!("cannot fetch the preset: {error:#}")))?)?
+    } else if preset.is_dir() || preset.try_exists().is_ok_and(|exists| !exists) {
+        // A project's folder that is called `web` or `python` must not hide the starting point.
+        return starting_point(cx, &name);
     } else {
         read_text(preset)?.ok_or_else(|| Problem::in_file(&name, "no such preset file"))?
     };
@@ -36,6 +40,16 @@ fn read_preset(cx: &Context, preset: &Path) -> Result<Layer> {
         cx.user.warn(&format!("{name} sets nothing, so the saved or default selection is used"));
     }
     Ok(layer)
+}
+
+fn starting_point(cx: &Context, name: &str) -> Result<Layer> {
+    let points = StartingPoints::open(cx)?;
+    let unknown = || {
+        let names = points.names().join(", ");
+        let help = if names.is_empty() { names } else { format!("\nhelp: these need no file: {names}") };
+        Problem::in_file(name, format!("no such preset file{help}"))
+    };
+    Ok(points.find(name)?.ok_or_else(unknown)?.layer)
 }
 
 /// The registries that `given`, the preset and then the environment, names.

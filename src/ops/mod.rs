@@ -21,6 +21,7 @@ pub mod search;
 pub mod self_update;
 pub mod service;
 mod session;
+pub mod starting_points;
 pub mod undo;
 pub mod uninstall;
 pub mod update;

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use crate::catalog::{Catalog, Group, Select, Tool, ToolId, variables};
+use crate::ops::starting_points::StartingPoint;
 use crate::plan::{Action, Facts, Intent, Presence, Resolver, Step};
-use crate::selection::Selection;
+use crate::selection::{Layer, Selection};
 
 /// A tool as one group offers it. A tool's own choices can offer it a second time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,6 +33,7 @@ pub struct Choices {
     pub identity: Identity,
     /// The tools that could be the login shell.
     pub shells: Vec<ToolId>,
+    pub starting_points: Vec<StartingPoint>,
     facts: Facts,
     initial: Selection,
     selection: Selection,
@@ -54,6 +56,7 @@ impl Choices {
             catalog,
             identity: Identity::default(),
             shells: Vec::new(),
+            starting_points: Vec::new(),
             facts,
             initial: selection.clone(),
             selection: Selection::default(),
@@ -110,6 +113,23 @@ impl Choices {
         self.roots = crate::run::everything(&self.catalog, &selection);
         self.selection = selection;
         self.follow_requirements();
+    }
+
+    /// The selection with `preset` laid over it, unless that names what the catalogue lacks.
+    pub fn with_preset(&self, preset: &Layer) -> Option<Selection> {
+        self.selection.clone().with_layers(&self.catalog, std::slice::from_ref(preset), &mut Vec::new()).ok()
+    }
+
+    /// The tools that the picker opened on, and the settings as they are now.
+    pub fn with_initial_tools(&self) -> Selection {
+        let mut selection = self.selection.clone();
+        for Group { variable, .. } in &self.catalog.groups {
+            match self.initial.variables().find(|(name, _)| name == variable) {
+                Some((_, value)) => selection.set(variable, value),
+                None => selection.unset(variable),
+            }
+        }
+        selection
     }
 
     /// Adds `name` to the list in `variable`, or takes it out.

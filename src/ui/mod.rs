@@ -18,6 +18,7 @@ mod rows;
 mod search;
 mod settings;
 mod sidebar;
+mod starts;
 mod task;
 pub mod terminal;
 #[cfg(test)]

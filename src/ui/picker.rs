@@ -147,7 +147,7 @@ impl Picker {
                 self.tools.keep_up_with(&self.choices);
                 let on_a_theme = self.theme_under_cursor().is_some();
                 self.tools.draw(frame, area, &self.choices, on_a_theme);
-                self.tools.hints()
+                self.tools.hints(&self.choices)
             }
             Page::Settings => {
                 self.settings.draw(frame, area, &self.choices);

@@ -11,6 +11,22 @@ use crate::catalog::ToolId;
 const TOTALS_HEIGHT: u16 = 6;
 const NAME_COLUMN: usize = 13;
 
+/// A row below the groups, which stands for a key.
+#[derive(Clone, Copy)]
+pub(super) struct Offer {
+    pub key: char,
+    label: &'static str,
+    number: usize,
+}
+
+pub(super) fn offers(choices: &Choices) -> Vec<Offer> {
+    let offers = [
+        Offer { key: 'm', label: "More tools", number: choices.unlisted() },
+        Offer { key: 'p', label: "Presets", number: choices.starting_points.len() },
+    ];
+    offers.into_iter().filter(|offer| offer.number > 0).collect()
+}
+
 /// The totals take `below` rows, to line up with the panel beside them.
 pub(super) fn draw(
     frame: &mut Buffer,
@@ -26,12 +42,13 @@ pub(super) fn draw(
     let (groups, columns) = (choices.groups(), usize::from(inside.width));
     let at = current.and_then(|item| groups.iter().position(|&group| group == item.group));
     pager.top = at.unwrap_or(0).saturating_sub(usize::from(inside.height) / 2);
-    let unlisted = choices.unlisted();
-    pager.draw(frame, inside, groups.len() + usize::from(unlisted > 0), |row| match groups.get(row) {
+    let offers = offers(choices);
+    pager.draw(frame, inside, groups.len() + offers.len(), |row| match groups.get(row) {
         Some(&group) => line(choices, group, Some(row) == at, columns),
         None => {
-            let label = vec![span("m", TITLE), span(" More tools", PLAIN)];
-            draw::spread(label, vec![span(unlisted.to_string(), FAINT)], columns)
+            let Offer { key, label, number } = offers[row - groups.len()];
+            let label = vec![span(format!("{key} "), TITLE), span(label, PLAIN)];
+            draw::spread(label, vec![span(number.to_string(), FAINT)], columns)
         }
     });
     if let Some(row) = at {

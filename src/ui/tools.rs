@@ -5,6 +5,7 @@ use ratatui::layout::{Margin, Rect};
 
 use super::draw::{self, span};
 use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
+use super::starts::{self, Starts};
 use super::{Choices, Field, Hint, Item, Key, List, Pager, Reaction, Row, details, rows, search, sidebar};
 use crate::catalog::{Search, Select, ToolId};
 use crate::selection::Selection;
@@ -26,6 +27,7 @@ pub(super) struct Tools {
     pub typing: bool,
     /// The selection before a space in the search box, to go back to if the space only separates two words.
     before_space: Option<Selection>,
+    starts: Option<Starts>,
 }
 
 impl Tools {
@@ -37,7 +39,10 @@ impl Tools {
         rows.filter_map(|row| Some(self.list.get(row)?.tool))
     }
 
-    pub fn hints(&self) -> Vec<Hint> {
+    pub fn hints(&self, choices: &Choices) -> Vec<Hint> {
+        if self.starts.is_some() {
+            return starts::HINTS.to_vec();
+        }
         let tick =
             Hint::new("space", "tick or untick; so does a click on the box").button("tick", Key::Char(' '));
         let clear = Hint::new("esc", "leave the search").button("clear", Key::Esc);
@@ -47,23 +52,39 @@ impl Tools {
             return vec![tick, moves, done, Field::HINT, clear, Hint { keys: "f1", ..Hint::HELP }];
         }
         let groups = Hint::new("tab  ← →  h l", "the next or the previous group").button("group", Key::Tab);
-        vec![
+        let presets = Hint::new("p", "start from a preset").button("presets", Key::Char('p'));
+        let first = [
             tick,
             Hint::new("enter", "go on to the settings").button("next", Key::Enter),
             Hint::new("/", "search all tools, and this machine's packages").button("search", Key::Char('/')),
             if self.search.is_some() { clear } else { groups },
             Hint::new("a", "tick the whole group, or every match").button("all", Key::Char('a')),
             Hint::new("n", "untick the whole group, or every match").button("none", Key::Char('n')),
+        ];
+        let last = [
             Hint::new("m", "list the whole catalogue, or only its first groups"),
             Hint::MOVE,
             Hint::PAGE,
             Hint::new("J K", "scroll the details"),
             Hint::HELP,
             Hint::QUIT,
-        ]
+        ];
+        first
+            .into_iter()
+            .chain((!choices.starting_points.is_empty()).then_some(presets))
+            .chain(last)
+            .collect()
     }
 
     pub fn key(&mut self, key: Key, choices: &mut Choices) -> Reaction {
+        if let Some(starts) = &mut self.starts {
+            let reaction = starts.key(key, choices);
+            if !matches!(reaction, Reaction::Stay) {
+                self.starts = None;
+                self.leave_search(choices);
+            }
+            return if matches!(reaction, Reaction::Back) { Reaction::Stay } else { reaction };
+        }
         let before = self.list.current();
         let reaction = if self.typing { self.type_in(key, choices) } else { self.command(key, choices) };
         self.keep_up_with(choices);
@@ -112,6 +133,9 @@ impl Tools {
                 return notice.map_or(Reaction::Stay, Reaction::Tell);
             }
             Key::Char('m') => self.toggle_more(choices),
+            Key::Char('p') if !choices.starting_points.is_empty() => {
+                self.starts = Some(Starts::open(choices))
+            }
             Key::Char('a') => return self.set_all(choices, true),
             Key::Char('n') => return self.set_all(choices, false),
             Key::Tab if self.search.is_some() => drop(self.list.step(Key::Down)),
@@ -128,8 +152,11 @@ impl Tools {
                 if let Some(&group) = self.sidebar.row_at(at).and_then(|row| self.groups.get(row)) {
                     self.leave_search(choices);
                     self.go_to(group);
-                } else if self.sidebar.row_at(at) == Some(self.groups.len()) {
-                    self.toggle_more(choices);
+                } else if let Some(row) = self.sidebar.row_at(at)
+                    && let Some(offer) = sidebar::offers(choices).get(row - self.groups.len())
+                {
+                    (self.typing, self.before_space) = (false, None);
+                    return self.command(Key::Char(offer.key), choices);
                 } else if self.list.click(at) {
                     return self.command(Key::Char(' '), choices);
                 }
@@ -243,6 +270,9 @@ impl Tools {
             let edge = draw::row(details, usize::from(details.height) - 1).inner(Margin::new(1, 0));
             let more = vec![span("J", TITLE), span(" more", FAINT)];
             draw::label(frame, draw::split_left(edge, edge.width.saturating_sub(8)).1, more);
+        }
+        if let Some(starts) = &mut self.starts {
+            starts.draw(frame);
         }
     }
 

@@ -6,6 +6,7 @@ use crate::base::{Os, decode, yaml};
 use crate::catalog::{Catalog, Key, ToolId, variables};
 use crate::host::{Host, git};
 use crate::ops::Session;
+use crate::ops::starting_points::StartingPoints;
 use crate::plan::Facts;
 use crate::ui::{Choices, Identity, Palette};
 
@@ -18,6 +19,10 @@ pub(super) fn choices(session: &Session) -> Choices {
     let mut choices = Choices::new(session.catalog.clone(), session.selection.clone(), facts);
     if host.platform.os != Os::Windows {
         choices.shells = shells(host, &session.catalog);
+    }
+    if let Ok(points) = StartingPoints::open(&session.cx) {
+        // One that cannot be read is not offered. `--preset NAME` says why.
+        choices.starting_points = points.names().iter().filter_map(|name| points.find(name).ok()?).collect();
     }
     choices
 }

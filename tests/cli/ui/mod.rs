@@ -211,3 +211,18 @@ fn a_dumb_terminal_gets_numbered_prompts() {
     assert!(pty.transcript().is_ascii() && !pty.transcript().contains('\x1b'));
     machine.on_terminal(&[]).shows("3  Doctor").press("3\r").exits(0).shows("3 present");
 }
+
+#[test]
+fn a_starting_point_ticks_its_tools_and_can_be_changed() {
+    let machine = machine();
+    machine.registry(
+        "../configs/presets/small.env",
+        "# Just enough\nBOTSTRAP_CORE_TOOLS=beta\nBOTSTRAP_EXTRAS=delta\n",
+    );
+    machine.registry("../configs/presets/stale.env", "BOTSTRAP_CORE_TOOLS=gone\n");
+    let mut pty = machine.on_terminal(&["install"]);
+    pty.click("p Presets").shows("Just enough").shows("beta, delta").press(ENTER).shows("[ ] alpha");
+    pty.press("p").shows("Just enough").press("j\r").shows("[✓] alpha").shows("[ ] delta");
+    pty.press("p\r").shows("small: 2 tools ticked").toggle("beta").confirm().exits(0);
+    assert_eq!(machine.read("order"), "delta\n");
+}
