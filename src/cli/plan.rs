@@ -5,26 +5,54 @@ use serde_json::{Value, json};
 use super::console::Tone;
 use super::show::ShowPlan;
 use super::{App, Exit, summary};
-use crate::base::printable;
+use crate::base::{count, printable};
 use crate::catalog::{Key, Method};
+use crate::ops::some_names;
 use crate::plan::{self, Action, Step};
-use crate::run::{Outcome, Preview, Report};
+use crate::run::{Outcome, Preview, Report, Status};
 use crate::state::FileChange;
+
+/// A new file of more lines than this is named, and shown only under `--verbose`.
+const SHORT_FILE: usize = 5;
+const FOLDED_NAMES: usize = 6;
 
 impl ShowPlan for Preview {
     fn text(&self, app: &App, diffs: bool) -> String {
-        let (platform, outcomes) = (&self.facts.platform, self.outcomes());
-        let title = format!("Plan for {} ({})", Key::of(platform).name(), platform.arch.name());
-        let mut lines = vec![app.paint(Tone::Strong, &title)];
-        for (step, outcome) in self.plan.steps.iter().zip(&outcomes) {
+        let (outcomes, verbose) = (self.outcomes(), app.options.verbose);
+        let mut lines = vec![lead(app, self), String::new()];
+        let steps = self.plan.steps.iter().zip(&outcomes);
+        let (unchanged, listed): (Vec<_>, Vec<_>) =
+            steps.partition(|(step, _)| !verbose && is_unchanged(self, step));
+        for (step, outcome) in listed {
             lines.extend(step_lines(app, self, step, outcome));
         }
-        lines.push(files_text(app, &self.files, diffs));
+        if !unchanged.is_empty() {
+            let names = some_names(unchanged.iter().map(|(_, outcome)| outcome.name.as_str()), FOLDED_NAMES);
+            lines.push(format!("{} {}", app.badge(Status::Present), app.paint(Tone::Faint, &names)));
+        }
+        let is_long = |file: &FileChange| file.summary == "create" && added_lines(file) > SHORT_FILE;
+        let (long, shown): (Vec<FileChange>, _) =
+            self.files.iter().cloned().partition(|file| diffs && !verbose && is_long(file));
+        if !long.is_empty() {
+            lines.push(String::new());
+        }
+        for file in &long {
+            let name = app.paint(Tone::Strong, &app.host.dirs.pretty(&file.path));
+            lines.push(format!(
+                "{name} (create) {}",
+                app.paint(Tone::Faint, &count(added_lines(file), "line"))
+            ));
+        }
+        lines.push(files_text(app, &shown, diffs));
         lines.extend(self.plan.suggestions.iter().filter(|it| !it.taken).map(|it| format!("Offered: {it}")));
         lines.extend(self.plan.warnings.iter().map(|it| app.paint(Tone::Caution, &format!("Note: {it}"))));
         lines.extend(self.problems.iter().map(|it| app.paint(Tone::Caution, &format!("Will fail: {it}"))));
         if self.plan.steps.iter().any(|step| step.assumed && step.action == Action::Install) {
-            lines.push("[assumed]: the package lists were not read; a real run refreshes them and may choose another source.".to_owned());
+            lines.push("[assumed] is a guess: the package lists were not read. A real run fetches them\nfirst, and may then choose another source.".to_owned());
+        }
+        if !long.is_empty() || unchanged.len() > FOLDED_NAMES {
+            lines
+                .push(app.paint(Tone::Faint, "--verbose lists every tool, and shows each new file in full."));
         }
         lines.push(format!("{}.", summary::tally(&outcomes)));
         lines.join("\n")
@@ -52,6 +80,38 @@ impl ShowPlan for Preview {
         document["warnings"] = json!(self.plan.warnings);
         app.conclude(report.ok(), document)
     }
+}
+
+/// The whole plan in two lines.
+fn lead(app: &App, Preview { plan, facts, files, .. }: &Preview) -> String {
+    let number = |actions: &[Action]| plan.steps.iter().filter(|step| actions.contains(&step.action)).count();
+    let parts = [
+        (number(&[Action::Install]), "to install"),
+        (number(&[Action::Update]), "to update"),
+        (number(&[Action::Remove]), "to remove"),
+        (plan.steps.iter().filter(|step| step.root).count(), "as root"),
+        (number(&[Action::Keep]), "present"),
+        (number(&[Action::Skip, Action::Defer]), "skipped"),
+        (number(&[Action::Refuse, Action::Block]), "will fail"),
+        (number(&[Action::Missing]), "missing"),
+    ];
+    let tools =
+        parts.iter().filter(|(number, _)| *number > 0).map(|(number, what)| format!("{number} {what}"));
+    let files = (!files.is_empty()).then(|| count(files.len(), "file"));
+    let totals: Vec<String> = tools.chain(files).collect();
+    let totals = if totals.is_empty() { "Nothing to do".to_owned() } else { totals.join(", ") };
+    let title = format!("Plan for {} ({})", Key::of(&facts.platform).name(), facts.platform.arch.name());
+    format!("{}\n{totals}.", app.paint(Tone::Strong, &title))
+}
+
+/// It is there, nothing runs for it, and there is nothing to say of it.
+fn is_unchanged(preview: &Preview, step: &Step) -> bool {
+    let hook = preview.catalog.tools[step.tool].post_install_on(preview.facts.platform.os);
+    step.action == Action::Keep && step.reason.is_none() && hook.is_none()
+}
+
+fn added_lines(file: &FileChange) -> usize {
+    file.diff.lines().filter(|line| line.starts_with('+')).count()
 }
 
 /// Each line ends in a newline.
