@@ -46,6 +46,7 @@ pub(super) fn lines(
     }
     let (how, reason) = (plan::describe(&step, &facts.platform), step.reason.as_deref().unwrap_or_default());
     match step.action {
+        Action::Install if step.assumed => add("Install", &format!("{how} (a guess)"), ACCENT),
         Action::Install => add("Install", &how, ACCENT),
         Action::Keep => add("Source", &how, ACCENT),
         _ => add("Because", reason, PLAIN),

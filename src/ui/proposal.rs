@@ -28,11 +28,16 @@ pub(super) fn totals(Preview { plan, files, .. }: &Preview) -> Spans {
             STRONG,
         ),
         draw::tally(plan.steps.iter().filter(|step| step.root).count(), "as root", CAUTION),
+        draw::tally(plan.steps.iter().filter(|step| is_a_guess(step)).count(), "guessed", CAUTION),
         draw::tally(number(&[Action::Keep]), "present", GOOD),
         draw::tally(number(&[Action::Skip]), "skipped", FAINT),
         draw::tally(number(&[Action::Refuse, Action::Block]), "will fail", BAD),
         span(if files.is_empty() { String::new() } else { count(files.len(), "file") }, ACCENT),
     ])
+}
+
+fn is_a_guess(step: &Step) -> bool {
+    step.assumed && step.action == Action::Install
 }
 
 impl Page {
@@ -65,16 +70,18 @@ impl Page {
 
         let installs = doing(&[Action::Install]);
         page.heading("Install", installs.len());
+        if installs.iter().any(|step| is_a_guess(step)) {
+            let caveat = "marks a guess: the package lists have not been read yet. Once they are, such a tool \
+                          may come from another source, or from none.";
+            page.add(vec![span("? ", CAUTION)], caveat, CAUTION);
+        }
         let marks = if installs.iter().any(|step| step.root) { 6 } else { 0 };
         for step in &installs {
             let root = draw::column(vec![span(if step.root { "root" } else { "" }, CAUTION)], marks);
             let how = plan::describe(step, &choices.facts().platform);
-            page.add([label("+", GOOD, step), root].concat(), &how, PLAIN);
+            let label = if is_a_guess(step) { label("?", CAUTION, step) } else { label("+", GOOD, step) };
+            page.add([label, root].concat(), &how, PLAIN);
             page.asides(choices, step, names + marks + 2);
-        }
-        if installs.iter().any(|step| step.assumed) {
-            let caveat = "The package lists are refreshed first, which may change a tool's source.";
-            page.add(vec![], caveat, FAINT);
         }
 
         let left_out = doing(&[Action::Skip, Action::Refuse, Action::Block]);
