@@ -75,7 +75,7 @@ impl Progress {
     }
 
     fn finished(&self, outcome: &Outcome) {
-        let line = summary::line(&self.app, outcome);
+        let line = summary::brief_line(&self.app, outcome);
         self.bar.inc(1);
         let Some(folded) = &self.folded else { return self.say(&line) };
         match locked(folded).remove(&outcome.tool) {

@@ -2,16 +2,17 @@
 
 use serde_json::{Value, json};
 
-use super::console::Tone;
+use super::console::{Tone, public};
 use super::show::ShowReport;
 use super::{App, Exit};
 use crate::base::{count, printable};
 use crate::catalog::Key;
 use crate::host::CommandError;
 use crate::ops::User;
-use crate::run::{Outcome, Report, Status};
+use crate::run::{Cause, Outcome, Report, Status, Trouble};
 
 const COMMAND_LINES: usize = 8;
+const EVIDENCE_LINES: usize = 3;
 
 /// Prints the report's document, under `--json`, and gives its status.
 pub(super) fn conclude(app: &App, report: &Report) -> Exit {
@@ -26,6 +27,14 @@ pub(super) fn fields(platform: Key, report: &Report) -> Value {
         if !list.is_empty() {
             document[name] = json!(list);
         }
+    }
+    let cause = |trouble: &Trouble<'_>| {
+        let Cause { name, remedy, .. } = trouble.cause?;
+        Some(json!({"cause": name, "remedy": remedy, "tools": Vec::from_iter(trouble.names())}))
+    };
+    let causes: Vec<Value> = Trouble::among(&report.outcomes).iter().filter_map(cause).collect();
+    if !causes.is_empty() {
+        document["causes"] = json!(causes);
     }
     if report.interrupted {
         document["interrupted"] = json!(true);
@@ -42,6 +51,14 @@ pub(super) fn line(app: &App, outcome: &Outcome) -> String {
     let details: Vec<String> = version.into_iter().chain(outcome.reason.clone()).collect();
     let details = app.paint(Tone::Faint, &details.join("  ").replace('\n', " "));
     format!("{} {:20} {details}", app.badge(outcome.status), printable(&outcome.name)).trim_end().to_owned()
+}
+
+/// Like [`line`], with only the name of a cause that the summary explains.
+pub(super) fn brief_line(app: &App, outcome: &Outcome) -> String {
+    match Cause::of(outcome).filter(|_| !app.options.verbose) {
+        Some(cause) => line(app, &Outcome { reason: Some(cause.name.to_owned()), ..outcome.clone() }),
+        None => line(app, outcome),
+    }
 }
 
 /// How many tools ended in each way: `3 installed, 1 failed`.
@@ -71,15 +88,41 @@ impl ShowReport for Report {
     }
 }
 
+fn print_failure(app: &App, outcome: &Outcome) {
+    let heading = app.paint(Tone::Bad, &format!("{} failed:", outcome.name));
+    app.err(&format!("\n{heading} {}", printable(outcome.reason.as_deref().unwrap_or_default())));
+    if let Some(command) = &outcome.failure {
+        app.err(&command_details(command));
+    }
+    if let Some(log) = &outcome.log {
+        app.err(&format!("  log:     {}", log.display()));
+    }
+}
+
+fn print_shared(app: &App, trouble: &Trouble<'_>) {
+    let heading = app.paint(Tone::Bad, &format!("{} failed:", count(trouble.outcomes.len(), "tool")));
+    app.err(&format!("\n{heading} {}", printable(trouble.title())));
+    app.err(&format!("  tools:   {}", printable(&Vec::from_iter(trouble.names()).join(", "))));
+    for words in trouble.evidence().take(EVIDENCE_LINES) {
+        app.err(&format!("  seen:    {}", public(words)));
+    }
+    if let (None, Some(command)) = (trouble.cause, &trouble.outcomes[0].failure) {
+        app.err(&command_details(command));
+    }
+    if let Some(folder) = trouble.outcomes.iter().find_map(|outcome| outcome.log.as_ref()?.parent()) {
+        app.err(&format!("  logs:    {}", folder.display()));
+    }
+}
+
 pub(super) fn print(app: &App, report: &Report) {
-    for outcome in report.outcomes.iter().filter(|outcome| outcome.status == Status::Failed) {
-        let heading = app.paint(Tone::Bad, &format!("{} failed:", outcome.name));
-        app.err(&format!("\n{heading} {}", printable(outcome.reason.as_deref().unwrap_or_default())));
-        if let Some(command) = &outcome.failure {
-            app.err(&command_details(command));
+    for trouble in Trouble::among(&report.outcomes) {
+        if trouble.outcomes.len() == 1 || app.options.verbose {
+            trouble.outcomes.iter().for_each(|outcome| print_failure(app, outcome));
+        } else {
+            print_shared(app, &trouble);
         }
-        if let Some(log) = &outcome.log {
-            app.err(&format!("  log:     {}", log.display()));
+        if let Some(cause) = trouble.cause {
+            app.err(&format!("  remedy:  {}", cause.remedy));
         }
     }
     let (tone, verdict) = match (report.interrupted, report.ok()) {

@@ -79,7 +79,7 @@ pub(super) fn install_with(app: &App, args: &InstallArgs) -> Result<Exit> {
     if !app.host.terminal.dumb {
         let Some(report) = terminal::pick_and_install(session)? else { return Ok(app.declined()) };
         for outcome in report.outcomes.iter().filter(|outcome| outcome.status != Status::Present) {
-            app.inform(&summary::line(app, outcome));
+            app.inform(&summary::brief_line(app, outcome));
         }
         Ok(report.show(app))
     } else if prompts::pick(&mut session, |preview| preview.text(app, true))? {

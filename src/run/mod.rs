@@ -1,6 +1,7 @@
 //! Surveys the machine, and carries out complete steps in order.
 
 mod batch;
+mod cause;
 pub mod configure;
 mod events;
 mod logs;
@@ -16,6 +17,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use cause::{Cause, Trouble};
 pub use events::{Event, Observer, Phase, Recovery, Silent};
 pub use pipeline::run;
 pub use preview::{Preview, preview};

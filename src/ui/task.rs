@@ -10,7 +10,7 @@ use super::draw::{self, Spans, span};
 use super::look::{ACCENT, BAD, CAUTION, FAINT, GOOD, PLAIN};
 use crate::base::Tail;
 use crate::host::Activity;
-use crate::run::{Outcome, Status};
+use crate::run::{Cause, Outcome, Status};
 
 const SPINNER: [&str; 8] = ["⠋", "⠙", "⠹", "⠸", "⠼", "⠴", "⠦", "⠇"];
 
@@ -39,6 +39,10 @@ impl Task {
         (self.doing, self.download) = (what.to_owned(), None);
     }
 
+    pub fn wait_again(&mut self) {
+        (self.started, self.ended, self.outcome) = (None, None, None);
+    }
+
     pub fn record(&mut self, activity: Activity<'_>) {
         match activity {
             Activity::Output(bytes) => self.output.push(bytes),
@@ -65,13 +69,11 @@ impl Task {
 
     /// A row's mark, and its state in words.
     pub fn state(&self, now: Duration, columns: usize) -> (Span<'static>, Spans) {
-        if let Some(Outcome { status, version, reason, .. }) = &self.outcome {
+        if let Some(outcome @ Outcome { status, version, reason, .. }) = &self.outcome {
             let (mark, style) = badge(*status);
             let more = if status.is_working() { version } else { reason };
-            let words = vec![
-                span(format!("{:11}", status.name()), style),
-                span(more.as_deref().unwrap_or(""), FAINT),
-            ];
+            let more = Cause::of(outcome).map(|cause| cause.name).or(more.as_deref());
+            let words = vec![span(format!("{:11}", status.name()), style), span(more.unwrap_or(""), FAINT)];
             return (span(mark, style), words);
         }
         if !self.is_running() {

@@ -1,5 +1,6 @@
 //! The run as it happens: overall progress, a row for each tool, and the output of one.
 
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,10 +12,13 @@ use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, PLAIN, STRONG, TITLE};
 use super::task::{Task, badge};
 use super::{Chrome, Hint, Key, List, Pager, Row};
+use crate::base::{count, scrub_urls};
 use crate::catalog::{Catalog, ToolId};
-use crate::run::{Event, Phase, Recovery, Status};
+use crate::ops::some_names;
+use crate::run::{Cause, Event, Phase, Recovery, Status, Trouble};
 
 const MOST_WARNINGS: usize = 100;
+const MOST_NAMES: usize = 12;
 const WIDE: u16 = 130;
 
 /// What the user wants of the run.
@@ -51,6 +55,10 @@ pub struct Watch {
     /// The failure that the run is waiting on, and whether it has been on the screen.
     pub question: Option<(ToolId, bool)>,
     always_goes_on: bool,
+    /// The answer for each tool that failed along with one that was asked about.
+    answers: HashMap<ToolId, Recovery>,
+    /// The causes that the user has gone on in spite of.
+    accepted: HashSet<&'static str>,
     log: Option<Log>,
     chrome: Chrome,
 }
@@ -70,19 +78,44 @@ impl Watch {
             }
             Event::Doing { tools, what } => tools.iter().for_each(|&id| tasks[id].begin(what, now)),
             Event::Activity { tools, activity } => tools.iter().for_each(|&id| tasks[id].record(activity)),
-            Event::Finished(outcome) => tasks[outcome.tool].finish(outcome, now),
+            Event::Finished(outcome) => {
+                self.answers.remove(&outcome.tool);
+                tasks[outcome.tool].finish(outcome, now);
+            }
             Event::Warning(_) if self.warnings.len() >= MOST_WARNINGS => {}
             Event::Warning(warning) => self.warnings.push(warning.to_owned()),
         }
     }
 
-    /// Returns whether an answer is to be waited for.
-    pub fn ask_about(&mut self, failed: ToolId) -> bool {
-        if self.always_goes_on || self.stopping {
-            return false;
+    /// Returns the answer if it is known. Otherwise it is to be waited for.
+    pub fn ask_about(&mut self, failed: ToolId) -> Option<Recovery> {
+        let cause = self.tasks[failed].outcome.as_ref().and_then(Cause::of);
+        let goes_on = self.always_goes_on || cause.is_some_and(|cause| self.accepted.contains(cause.name));
+        let known = self.answers.get(&failed).copied().filter(|_| !self.stopping);
+        if known.is_some() || goes_on || self.stopping {
+            return Some(*self.answers.entry(failed).insert_entry(known.unwrap_or(Recovery::GoOn)).get());
         }
         (self.question, self.is_browsing) = (Some((failed, false)), false);
-        true
+        None
+    }
+
+    /// The failures that the question is about.
+    fn trouble(&self) -> Option<Trouble<'_>> {
+        let (failed, _) = self.question?;
+        let open = self.list.entries().filter(|tool| !self.answers.contains_key(tool));
+        let troubles = Trouble::among(open.filter_map(|tool| self.tasks[tool].outcome.as_ref()));
+        troubles.into_iter().find(|trouble| trouble.outcomes.iter().any(|outcome| outcome.tool == failed))
+    }
+
+    fn answer(&mut self, recovery: Recovery) {
+        let Some(Trouble { cause, outcomes }) = self.trouble() else { return };
+        for tool in Vec::from_iter(outcomes.iter().map(|outcome| outcome.tool)) {
+            self.answers.insert(tool, recovery);
+            if recovery == Recovery::Retry {
+                self.tasks[tool].wait_again();
+            }
+        }
+        self.accepted.extend(cause.filter(|_| recovery == Recovery::GoOn).map(|cause| cause.name));
     }
 
     pub fn show_log(&mut self, title: String, text: String) {
@@ -101,8 +134,12 @@ impl Watch {
         let always = Hint::new("a", "go on, and ask about no later failure");
         let stop = Hint::new("ctrl-c", "stop the run; finished work is kept");
         let hints = [
-            (asked, Hint::new("r", "try the failed tool again").button("retry", Key::Char('r'))),
-            (asked, Hint::new("enter  c", "go on without it").button("go on", Key::Enter)),
+            (
+                asked,
+                Hint::new("r", "try again each tool that failed for this cause")
+                    .button("retry", Key::Char('r')),
+            ),
+            (asked, Hint::new("enter  c", "go on without them").button("go on", Key::Enter)),
             (has_log, Hint::new("l", "read this tool's log").button("log", Key::Char('l'))),
             (asked, always.button("always go on", Key::Char('a'))),
             (true, moves.button("move", Key::Down)),
@@ -141,6 +178,9 @@ impl Watch {
                 return None;
             }
         };
+        if let RunRequest::Answer(recovery) = request {
+            self.answer(recovery);
+        }
         self.always_goes_on |= key == Key::Char('a');
         (self.question, self.log, self.is_browsing) = (None, None, false);
         Some(request)
@@ -175,7 +215,14 @@ impl Watch {
                 draw::split_top(rest, rows.min(rest.height * fifths / 5))
             };
             self.draw_rows(frame, list, now);
-            self.draw_output(frame, output);
+            let is_at_cursor = |trouble: &Trouble<'_>| {
+                trouble.outcomes.iter().any(|outcome| Some(outcome.tool) == self.list.current())
+            };
+            match self.trouble().filter(|it| it.cause.is_some() && it.outcomes.len() > 1).filter(is_at_cursor)
+            {
+                Some(trouble) => draw_trouble(frame, output, &trouble),
+                None => self.draw_output(frame, output),
+            }
             self.question = self.question.map(|(tool, _)| (tool, true));
         }
         self.chrome.finish(frame, &self.hints(), self.warnings.last());
@@ -234,7 +281,11 @@ impl Watch {
         };
         let (task, name) = (&self.tasks[tool], &self.catalog.tools[tool].name);
         let failure = task.outcome.as_ref().filter(|outcome| outcome.status.is_failure());
+        let alike = self.trouble().filter(|it| it.outcomes.iter().any(|outcome| outcome.tool == tool));
         let (border, title) = match failure {
+            Some(_) if let Some(trouble) = alike => {
+                (BAD, span(format!("{} failed", some_names(trouble.names(), 3)), BAD.patch(STRONG)))
+            }
             Some(outcome) => (BAD, span(format!("{name} {}", outcome.status.name()), BAD.patch(STRONG))),
             None => (BORDER, span(name, STRONG)),
         };
@@ -243,6 +294,9 @@ impl Watch {
         let reason = failure.and_then(|outcome| outcome.reason.as_deref());
         let mut lines = reason.map(|reason| draw::hanging(vec![], reason, BAD, columns)).unwrap_or_default();
         lines.truncate(height.div_ceil(2));
+        if let Some(cause) = failure.and_then(Cause::of) {
+            lines.extend(draw::hanging(vec![], cause.remedy, STRONG, columns));
+        }
         let wrapped = |line: &String| {
             draw::hanging(vec![], line, if line.starts_with("$ ") { ACCENT } else { FAINT }, columns)
         };
@@ -251,4 +305,22 @@ impl Watch {
         lines.extend(output.into_iter().skip(hidden));
         draw::put_lines(frame, inside, lines);
     }
+}
+
+fn draw_trouble(frame: &mut Buffer, area: Rect, trouble: &Trouble<'_>) {
+    let title = format!("{} failed: {}", count(trouble.outcomes.len(), "tool"), trouble.title());
+    let inside = draw::panel(frame, area, BAD, vec![span(title, BAD.patch(STRONG))], vec![]);
+    let part = |label: &str, text: &str, style| {
+        draw::hanging(
+            draw::column(vec![span(label, FAINT)], 8),
+            &scrub_urls(text),
+            style,
+            inside.width.into(),
+        )
+    };
+    let remedy = trouble.cause.map(|cause| format!("{} Then r tries them all again.", cause.remedy));
+    let mut lines = part("Tools", &some_names(trouble.names(), MOST_NAMES), PLAIN);
+    lines.extend(part("Remedy", &remedy.unwrap_or_default(), STRONG));
+    lines.extend(trouble.evidence().flat_map(|words| part("Seen", words, FAINT)));
+    draw::put_lines(frame, inside, lines);
 }

@@ -30,6 +30,7 @@ mod macos;
 #[cfg(target_os = "linux")]
 mod model;
 mod predecessor;
+mod presentation;
 mod processes;
 mod project;
 mod registry;

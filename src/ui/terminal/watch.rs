@@ -36,8 +36,8 @@ impl Observer for OnScreen {
     }
 
     fn after_failure(&self, outcome: &Outcome) -> Recovery {
-        let is_asked = locked(&self.watch).ask_about(outcome.tool);
-        if is_asked { locked(&self.answers).recv().unwrap_or(Recovery::GoOn) } else { Recovery::GoOn }
+        let known = locked(&self.watch).ask_about(outcome.tool);
+        known.unwrap_or_else(|| locked(&self.answers).recv().unwrap_or(Recovery::GoOn))
     }
 }
 

@@ -75,7 +75,7 @@ proptest! {
         for (key, size) in steps {
             match watch.key(key) {
                 Some(RunRequest::ReadLog(_)) => watch.show_log("log".into(), "a 漢\x1b[2J line\n".repeat(40)),
-                _ if key == Key::Tab => drop(watch.ask_about(2)),
+                _ if key == Key::Tab => _ = watch.ask_about(2),
                 _ => {}
             }
             prop_assert!(!matches!(chooser.key(key), Some(Chosen::This(2..))));

@@ -3,6 +3,11 @@
 use insta::assert_snapshot;
 
 use super::*;
+use crate::base::Manager;
+use crate::ops::starting_points::StartingPoint;
+use crate::plan::Offer;
+use crate::run::Recovery;
+use crate::selection::Layer;
 
 #[test]
 fn first_frame() {
@@ -47,7 +52,9 @@ fn settings() {
 fn review() {
     let mut picker = after("\t \r\r");
     propose(&mut picker);
-    assert_snapshot!(text(&frame((80, 34), |frame| picker.draw(frame))));
+    assert_snapshot!(screen(&mut picker));
+    press(&mut picker, "G");
+    assert_snapshot!("review_at_its_end", screen(&mut picker));
     press(&mut picker, "s");
     assert_snapshot!("preset", screen(&mut picker));
 }
@@ -62,6 +69,55 @@ fn run_failure_and_log() {
     assert_eq!(watch.key(Key::Char('l')), Some(RunRequest::ReadLog("/logs/kanji.log".into())));
     watch.show_log("kanji.log".into(), (1..=30).map(|line| format!("line {line}\n")).collect());
     assert_snapshot!("log", screen(&mut watch));
+}
+
+#[test]
+fn review_with_package_lists() {
+    let mut picker = after("\t \r\r");
+    let offers = ["finder", "pager"].map(|name| ((Manager::Apt, name.into()), Offer::Version("1.0".into())));
+    picker.choices.learn(Facts { offers: offers.into_iter().collect(), ..picker.choices.facts().clone() });
+    propose(&mut picker);
+    assert_snapshot!(screen(&mut picker));
+}
+
+#[test]
+fn starting_points() {
+    let mut picker = picker();
+    let presets = [
+        ("logs", "For reading logs", "BOTSTRAP_CORE_TOOLS=conch,finder\nBOTSTRAP_EXTRAS=viewer"),
+        ("small", "Only a shell", "BOTSTRAP_CORE_TOOLS=conch"),
+    ];
+    let point = |(name, about, text): (&str, &str, &str)| StartingPoint {
+        name: name.into(),
+        about: about.into(),
+        layer: Layer::preset(name, text).unwrap(),
+    };
+    picker.choices.starting_points = presets.map(point).into();
+    press(&mut picker, "pj");
+    assert_snapshot!(screen(&mut picker));
+}
+
+#[test]
+fn failures_with_one_cause() {
+    let (mut watch, choices) = (running(), after("\t ").choices);
+    let reasons = [
+        ("finder", "apt failed: exit status 100 (E: Temporary failure resolving 'mirror.example')"),
+        ("pager", "cannot fetch https://example.org/pager: cannot reach example.org: timed out"),
+    ];
+    let tools = reasons.map(|(name, reason)| {
+        let step = choices.step(choices.catalog.find(name).unwrap());
+        let outcome = Outcome::of(&choices.catalog, choices.facts(), &step);
+        watch.apply(
+            Event::Finished(&Outcome { status: Status::Failed, reason: Some(reason.into()), ..outcome }),
+            NOW,
+        );
+        step.tool
+    });
+    assert_eq!(watch.ask_about(tools[0]), None);
+    assert_snapshot!(text(&frame((80, 24), |frame| watch.draw(frame, NOW))));
+    watch.key(Key::Char('r'));
+    assert_eq!(watch.ask_about(tools[1]), Some(Recovery::Retry));
+    assert_eq!(watch.ask_about(catalog().find("kanji").unwrap()), None);
 }
 
 #[test]

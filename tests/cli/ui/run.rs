@@ -110,3 +110,32 @@ fn a_signal_ends_a_run_that_waits_for_an_answer() {
     pty.confirm().shows("r retry").signal(nix::sys::signal::Signal::SIGTERM).exits(130);
     assert!(!machine.has("next.installed"));
 }
+
+#[test]
+fn one_cause_is_one_question_and_one_retry() {
+    let names = ["one", "two", "three"];
+    let mut machine =
+        Machine::with_core(&names.map(|name| tool(name, &[&format!("install: {{all: {{npm: {name}}}}}")])));
+    machine.set("NPM_CONFIG_PREFIX", machine.home.join("npm")).stand_in(
+        "npm",
+        "case $1 in install) test -e ~/online || { echo \"npm error getaddrinfo ENOTFOUND example.org\"; exit 1; }
+           touch ~/one.installed ~/two.installed ~/three.installed;; ls|list) echo {};; esac",
+    );
+    let mut pty = machine.on_terminal(&["install"]);
+    pty.confirm().shows("3 tools failed: the network could not be reached").shows("one, two, three");
+    pty.shows("Check the connection").shows("r retry");
+    machine.write("online", "");
+    pty.press("r").exits(0).shows("Done: 3 installed");
+}
+
+#[test]
+fn a_cause_that_was_gone_on_from_is_not_asked_about_again() {
+    let offline = |name| installing(name, &format!("echo Could not resolve host: {name}.example; exit 6"));
+    let machine = Machine::with_core(&[offline("one"), offline("two"), installing("other", "exit 3")]);
+    let mut pty = Pty::start(&machine, BINARY, &["install"], (100, 50));
+    pty.confirm().shows("╭ one failed").shows("Check the connection").shows("r retry").press(ENTER);
+    pty.until("the other question", |screen| {
+        ["╭ other failed", "r retry"].iter().all(|it| screen.contents().contains(it))
+    });
+    pty.press(ENTER).exits(1).shows("2 tools failed: the network could not be reached");
+}
