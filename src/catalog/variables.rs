@@ -30,7 +30,7 @@ pub const SETTINGS: [&str; 9] = [
 ];
 
 /// Read from the environment or set for steps, and never saved.
-pub const RUNTIME: [&str; 17] = [
+pub const RUNTIME: [&str; 18] = [
     "BOTSTRAP_ROOT",
     "BOTSTRAP_APP",
     "BOTSTRAP_OS",
@@ -40,6 +40,7 @@ pub const RUNTIME: [&str; 17] = [
     "BOTSTRAP_RELEASE_URL",
     "BOTSTRAP_LOG_COLOR",
     "BOTSTRAP_UNSAFE_IO",
+    "BOTSTRAP_PREFETCH",
     "BOTSTRAP_NETWORK_TIMEOUT",
     "BOTSTRAP_CHANNEL",
     "BOTSTRAP_STORE",

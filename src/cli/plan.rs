@@ -76,6 +76,9 @@ impl ShowPlan for Preview {
             }
         }
         document["changes"] = files_json(&self.files);
+        if let Some(bytes) = self.package_bytes {
+            document["package_bytes"] = json!(bytes);
+        }
         document["offers"] = json!(self.plan.suggestions);
         document["warnings"] = json!(self.plan.warnings);
         app.conclude(report.ok(), document)

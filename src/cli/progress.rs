@@ -70,7 +70,7 @@ impl Progress {
             (Activity::Output(bytes), None) if self.app.options.verbose => {
                 self.app.err(public(&String::from_utf8_lossy(bytes)).trim_end());
             }
-            (Activity::Output(_), None) => {}
+            (Activity::Output(_), None) | (Activity::Package(_), _) => {}
         }
     }
 
@@ -106,6 +106,10 @@ impl Observer for Progress {
         match event {
             Event::Phase(Phase::Survey) => self.show("looking at what is installed"),
             Event::Phase(Phase::Act) => {}
+            Event::Package { tools, progress, .. } => {
+                let (verb, percent) = (progress.phase.verb(), progress.fraction * 100.0);
+                self.show(&format!("{}: {verb} {}, {percent:.0}%", self.names(tools), progress.package));
+            }
             Event::Phase(Phase::Configure) => self.show("configuring"),
             Event::Phase(Phase::Verify) => self.show("verifying"),
             Event::Planned(plan) => {

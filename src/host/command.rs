@@ -25,6 +25,16 @@ pub struct Command {
     pub(super) detached: bool,
     pub(super) leaves_nothing: bool,
     pub(super) transaction: Option<&'static [&'static str]>,
+    pub(super) status: Option<StatusListener>,
+}
+
+#[derive(Clone)]
+pub(super) struct StatusListener(pub Arc<dyn Fn(&str) + Send + Sync>);
+
+impl std::fmt::Debug for StatusListener {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("StatusListener")
+    }
 }
 
 impl Command {
@@ -86,6 +96,12 @@ impl Command {
     /// Keeps standard output for [`Output::stdout`], and out of the log.
     pub fn capture(self) -> Self {
         Self { capture: true, ..self }
+    }
+
+    /// Opens file descriptor 3 for the command, and hands each line that it writes there to `listener`.
+    /// That takes a shell, so as root it needs [`super::Host::may_run_anything_as_root`].
+    pub fn status_channel(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { status: Some(StatusListener(Arc::new(listener))), ..self }
     }
 
     /// Hands the command the terminal, if there is one. Its output is then not logged.

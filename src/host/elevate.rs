@@ -134,6 +134,12 @@ impl Host {
         }
     }
 
+    /// Whether root can be had now for any command, and not only for those of a sudo rule. Asks nothing.
+    pub fn may_run_anything_as_root(&self) -> bool {
+        let Some(sudo) = self.elevator.needed_program() else { return self.is_root() };
+        self.try_anything(sudo).is_ok()
+    }
+
     fn manager_program(&self) -> Option<PathBuf> {
         self.platform.family?.traits().programs.iter().find_map(|name| self.which(name))
     }

@@ -90,6 +90,12 @@ pub fn copy_atomic(from: &Path, to: &Path) -> io::Result<()> {
     copied.inspect_err(|_| drop(fs::remove_file(&staged)))
 }
 
+/// A copy that was last changed when the original was.
+pub fn copy_with_date(from: &Path, to: &Path) -> io::Result<()> {
+    fs::copy(from, to)?;
+    File::options().write(true).open(to)?.set_modified(fs::metadata(from)?.modified()?)
+}
+
 /// Moves `new` to the place of `running`, this process's own program.
 pub fn replace_running_program(new: &Path, running: &Path) -> io::Result<()> {
     // Windows lets a running program be moved aside, but not replaced.

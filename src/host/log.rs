@@ -20,6 +20,35 @@ pub enum Activity<'a> {
         done: u64,
         total: Option<u64>,
     },
+    Package(PackageProgress<'a>),
+}
+
+/// Where a package manager's transaction is.
+#[derive(Debug, Clone, Copy)]
+pub struct PackageProgress<'a> {
+    pub package: &'a str,
+    pub phase: PackagePhase,
+    /// How much of the whole transaction is done, from 0 to 1.
+    pub fraction: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PackagePhase {
+    Fetching,
+    Unpacking,
+    SettingUp,
+    Removing,
+}
+
+impl PackagePhase {
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Fetching => "fetching",
+            Self::Unpacking => "unpacking",
+            Self::SettingUp => "setting up",
+            Self::Removing => "removing",
+        }
+    }
 }
 
 type Listener = dyn Fn(Activity<'_>) + Send + Sync;
@@ -46,6 +75,15 @@ impl Log {
         Self { listener: Some(Arc::new(listener)), ..self }
     }
 
+    /// The same log, with one more listener.
+    pub fn also_heard_by(&self, listener: impl Fn(Activity<'_>) + Send + Sync + 'static) -> Self {
+        let first = self.clone();
+        self.clone().with_listener(move |activity| {
+            first.tell(activity);
+            listener(activity);
+        })
+    }
+
     /// The file, once it exists.
     pub fn path(&self) -> Option<&Path> {
         self.file.as_ref().map(|file| file.path.as_path()).filter(|path| path.exists())
@@ -68,6 +106,10 @@ impl Log {
 
     pub fn download(&self, done: u64, total: Option<u64>) {
         self.tell(Activity::Download { done, total });
+    }
+
+    pub fn package(&self, progress: PackageProgress<'_>) {
+        self.tell(Activity::Package(progress));
     }
 
     fn tell(&self, activity: Activity<'_>) {

@@ -1,6 +1,7 @@
 //! The only code that spawns, elevates, downloads, or knows the OS and its folders.
 
 mod administrator;
+mod ahead;
 mod apple_stubs;
 pub mod archive;
 mod command;
@@ -39,7 +40,7 @@ pub use dirs::{Dirs, documents_dir};
 pub use env::Env;
 pub use interrupt::{Interrupt, Interrupted};
 pub use lock::RunLock;
-pub use log::{Activity, Log};
+pub use log::{Activity, Log, PackagePhase, PackageProgress};
 pub use platform::describe_system;
 pub use settings::Settings;
 pub use shims::UNATTENDED_APT;
@@ -54,6 +55,7 @@ pub struct Host {
     pub platform: Platform,
     pub terminal: Terminal,
     pub interrupt: Interrupt,
+    pub ahead: Arc<ahead::AheadCache>,
     elevator: elevate::Elevator,
     /// On Windows, the connection to the botstrap that runs as administrator.
     administrator: Mutex<Option<std::net::TcpStream>>,
@@ -72,9 +74,34 @@ struct StepSettings {
 
 impl Host {
     pub fn detect(env: Env, no_sudo: bool) -> anyhow::Result<Arc<Self>> {
-        let platform = platform::detect(&env);
-        Ok(Arc::new(Self {
-            dirs: Dirs::from_env(&env)?,
+        let (platform, dirs) = (platform::detect(&env), Dirs::from_env(&env)?);
+        let ahead = Arc::new(ahead::AheadCache::under(&dirs.cache));
+        Ok(Self::new(env, dirs, platform, ahead, no_sudo))
+    }
+
+    /// The same machine, for work that needs no root and that can be stopped alone. An interrupt here
+    /// stops it too, for as long as the listener is kept.
+    pub fn apart(&self) -> (Arc<Self>, tasks::Listener) {
+        let apart =
+            Self::new(self.env.clone(), self.dirs.clone(), self.platform.clone(), self.ahead.clone(), true);
+        let interrupt = apart.interrupt.clone();
+        let listener = self.interrupt.on_raise(move || interrupt.raise());
+        if self.interrupt.is_raised() {
+            apart.interrupt.raise();
+        }
+        (apart, listener)
+    }
+
+    fn new(
+        env: Env,
+        dirs: Dirs,
+        platform: Platform,
+        ahead: Arc<ahead::AheadCache>,
+        no_sudo: bool,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            dirs,
+            ahead,
             terminal: Terminal::detect(&env),
             interrupt: Interrupt::default(),
             elevator: elevate::Elevator::detect(&env, platform.os, no_sudo),
@@ -83,7 +110,7 @@ impl Host {
             steps: Mutex::default(),
             platform,
             env,
-        }))
+        })
     }
 
     pub fn is_windows(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Reads what a command prints, in bounded memory and without the secrets of its URLs.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -64,6 +64,14 @@ fn scrubbed(bytes: &[u8]) -> Vec<u8> {
     let scrub =
         |part: std::str::Utf8Chunk<'_>| [scrub_urls(part.valid()).as_bytes(), part.invalid()].concat();
     bytes.utf8_chunks().map(scrub).collect::<Vec<_>>().concat()
+}
+
+pub(super) fn read_lines(pipe: impl Read, take: &dyn Fn(&str)) {
+    let (mut pipe, mut line) = (BufReader::new(pipe), Vec::new());
+    while let Ok(1..) = pipe.by_ref().take(LONGEST_URL as u64).read_until(b'\n', &mut line) {
+        take(String::from_utf8_lossy(&line).trim_end());
+        line.clear();
+    }
 }
 
 fn read_chunks(mut pipe: impl Read, mut take: impl FnMut(&[u8])) {

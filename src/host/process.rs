@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 use tokio::time::timeout;
 
-use super::output::Printed;
+use super::output::{Printed, read_lines};
 use super::shims::PasswordPipes;
 use super::spawn::{self, Isolation};
 use super::tasks::{RUNTIME, background};
@@ -38,8 +38,10 @@ impl Host {
     pub fn run_unchecked(&self, command: &Command, log: &Log) -> Result<Output> {
         self.interrupt.check()?;
         log.line(&format!("$ {command}"));
-        let elevated = if command.root { self.elevate(command)? } else { None };
-        let started = elevated.as_ref().map_or(command, |elevated| &elevated.command);
+        let with_channel = command.status.as_ref().map(|_| self.with_status_channel(command)).transpose()?;
+        let plain = with_channel.as_ref().unwrap_or(command);
+        let elevated = if command.root { self.elevate(plain)? } else { None };
+        let started = elevated.as_ref().map_or(plain, |elevated| &elevated.command);
         let transcript = if command.is_script { None } else { Some(Arc::default()) };
         let printed = Arc::new(Printed { transcript: transcript.clone(), ..Printed::default() });
         let code = if command.root && self.elevator.needs_consent() {
@@ -64,6 +66,15 @@ impl Host {
             log.line(&format!("[exit status {code}]"));
         }
         Ok(Output { command: command.to_string(), code, stdout, tail, transcript })
+    }
+
+    /// sudo passes on only the three standard streams, so descriptor 3 travels as standard output.
+    fn with_status_channel(&self, command: &Command) -> Result<Command> {
+        let name = &command.program;
+        let path = self.which(name).ok_or_else(|| anyhow!("`{}` is not on PATH", name.display()))?;
+        let shell = ["-c".into(), r#"exec "$0" "$@" 3>&1 1>&2"#.into(), path.into()];
+        let args = shell.into_iter().chain(command.args.iter().cloned()).collect();
+        Ok(Command { program: "/bin/sh".into(), args, ..command.clone() })
     }
 
     fn run_logged(
@@ -97,9 +108,13 @@ impl Host {
         };
         let (logged, to_log) = std::io::pipe()?;
         let mut capturing = None;
-        let to_stdout = if command.capture {
-            let (printed, (captured, to_capture)) = (Arc::clone(printed), std::io::pipe()?);
-            capturing = Some(background(move || printed.capture(captured)));
+        let to_stdout = if command.capture || command.status.is_some() {
+            let (printed, status) = (Arc::clone(printed), command.status.clone());
+            let (captured, to_capture) = std::io::pipe()?;
+            capturing = Some(background(move || match status {
+                Some(listener) => read_lines(captured, &*listener.0),
+                None => printed.capture(captured),
+            }));
             to_capture
         } else {
             to_log.try_clone()?

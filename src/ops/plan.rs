@@ -39,5 +39,13 @@ pub(super) fn for_new_machine(
         Os::Windows => configure::system::tuning_for_a_new_machine(catalog, selection)?,
         Os::Darwin | Os::Linux => Vec::new(),
     };
-    Ok(Preview { catalog: catalog.clone(), key, plan, facts, files, problems: Vec::new() })
+    Ok(Preview {
+        catalog: catalog.clone(),
+        key,
+        plan,
+        facts,
+        files,
+        package_bytes: None,
+        problems: Vec::new(),
+    })
 }

@@ -6,13 +6,13 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, anyhow, bail};
 use indexmap::IndexSet;
 
-use super::Setup;
 use super::report::Failure;
 use super::survey::Refreshes;
 use super::work::{Achieved, Results};
+use super::{Event, Setup};
 use crate::base::version;
 use crate::catalog::{Manager, ToolId};
-use crate::host::{CommandError, Log};
+use crate::host::{Activity, CommandError, Log};
 use crate::plan::{Offer, Order, PackageChange};
 use crate::sources::{self, Context, PackageManager};
 
@@ -120,6 +120,7 @@ impl Batch<'_> {
             [(only, _)] => self.setup.log_of(*only),
             _ => self.setup.log(self.manager.name(), &tools_of(orders)),
         };
+        let log = self.reporting_packages(&log, orders);
         let error = self.transact(&self.context(&log, orders), &names_of(orders)).err();
         if let (Some(shared), 2..) = (log.path(), orders.len()) {
             for (tool, _) in orders.iter() {
@@ -135,6 +136,22 @@ impl Batch<'_> {
         // One broken package fails every later transaction too, so the status alone cannot be trusted.
         self.drop_fulfilled(orders);
         (!orders.is_empty()).then(|| error.context(format!("{} failed", self.manager.name())).into())
+    }
+
+    /// `log`, which also tells the observer whose package the manager is at.
+    fn reporting_packages(&self, log: &Log, orders: &Orders) -> Log {
+        let (observer, tools, orders) = (self.setup.observer.clone(), tools_of(orders), orders.clone());
+        log.also_heard_by(move |activity| {
+            if let Activity::Package(progress) = activity {
+                let owner =
+                    orders.iter().find(|(_, it)| it.names.iter().any(|name| name == progress.package));
+                observer.event(Event::Package {
+                    tools: &tools,
+                    tool: owner.map(|(tool, _)| *tool),
+                    progress,
+                });
+            }
+        })
     }
 
     fn transact(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {

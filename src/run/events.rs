@@ -1,6 +1,6 @@
 use super::Outcome;
 use crate::catalog::ToolId;
-use crate::host::Activity;
+use crate::host::{Activity, PackageProgress};
 use crate::plan::Plan;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +26,13 @@ pub enum Event<'a> {
     Activity {
         tools: &'a [ToolId],
         activity: Activity<'a>,
+    },
+    /// The transaction that `tools` share has moved on. Fetching may go on beside unpacking.
+    Package {
+        tools: &'a [ToolId],
+        /// The one whose own package it is; none for a dependency.
+        tool: Option<ToolId>,
+        progress: PackageProgress<'a>,
     },
     /// It comes again for the same tool after a retry, or if the last check finds it broken.
     Finished(&'a Outcome),

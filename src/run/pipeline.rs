@@ -32,6 +32,7 @@ pub fn run(setup: &Setup, job: &Job) -> Result<Report> {
     if let (Err(error), false) = (result, report.interrupted) {
         report.problems.push(format!("{error:#}"));
     }
+    setup.host.ahead.clear();
     logs::prune_beside(&folder);
     Ok(report)
 }

@@ -17,6 +17,8 @@ pub struct Preview {
     pub plan: Plan,
     pub facts: Facts,
     pub files: Vec<FileChange>,
+    /// What the system's manager would fetch, dependencies included, where it can tell.
+    pub package_bytes: Option<u64>,
     /// Failures that it foresees, and that belong to no one tool.
     pub problems: Vec<String>,
 }
@@ -69,6 +71,7 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
     Ok(Preview {
         catalog,
         key: Key::of(&setup.host.platform),
+        package_bytes: survey.package_bytes(&plan.steps),
         plan,
         facts: survey.facts,
         files,

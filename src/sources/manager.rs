@@ -68,6 +68,27 @@ pub trait PackageManager: Sync {
         Ok(())
     }
 
+    /// Whether it can fetch without root, into a folder of ours. If not, the next two do nothing.
+    fn fetches_ahead(&self) -> bool {
+        false
+    }
+
+    /// Fetches newer lists into [`Host::ahead`], for the questions and the refresh that follow. Needs no
+    /// root and changes nothing on the system.
+    fn fetch_lists_ahead(&self, _cx: &Context<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Likewise fetches what [`Self::install`] will need for `names`.
+    fn fetch_ahead(&self, _cx: &Context<'_>, _names: &[String]) -> Result<()> {
+        Ok(())
+    }
+
+    /// The bytes that installing `names` would fetch, dependencies included.
+    fn download_size(&self, _cx: &Context<'_>, _names: &[String]) -> Option<u64> {
+        None
+    }
+
     /// Whether the lists that [`Self::refresh`] failed to fetch, saying `said`, may hold newer `names`.
     fn may_be_behind(&self, _cx: &Context<'_>, _names: &[String], _said: &[String]) -> bool {
         true

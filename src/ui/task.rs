@@ -47,6 +47,7 @@ impl Task {
         match activity {
             Activity::Output(bytes) => self.output.push(bytes),
             Activity::Download { done, total } => self.download = Some((done, total)),
+            Activity::Package(_) => {}
             Activity::Notice(text) => {
                 self.output.push(format!("{text}\n").as_bytes());
                 (self.doing, self.download) = (text.to_owned(), None);

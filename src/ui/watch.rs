@@ -78,6 +78,9 @@ impl Watch {
             }
             Event::Doing { tools, what } => tools.iter().for_each(|&id| tasks[id].begin(what, now)),
             Event::Activity { tools, activity } => tools.iter().for_each(|&id| tasks[id].record(activity)),
+            Event::Package { tool, progress, .. } => {
+                tool.iter().for_each(|&id| tasks[id].begin(progress.phase.verb(), now));
+            }
             Event::Finished(outcome) => {
                 self.answers.remove(&outcome.tool);
                 tasks[outcome.tool].finish(outcome, now);

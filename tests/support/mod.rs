@@ -46,6 +46,8 @@ impl Machine {
             ("SHELL", "/bin/bash".into()),
             // Nothing listens there, so a download that no test serves fails at once.
             ("BOTSTRAP_MIRROR", "http://127.0.0.1:9".into()),
+            // Or a picker would have this machine's apt call its own mirror.
+            ("BOTSTRAP_PREFETCH", "0".into()),
         ];
         let machine = Self { dir, home, root, env: env.map(|(name, value)| (name.to_owned(), value)).into() };
         // No test may reach the real machine's packages, even as root.

@@ -115,6 +115,16 @@ pub fn download(
     Ok(etag)
 }
 
+/// Moves a download to `path`, finished or not, for [`download`] to check or to finish there.
+pub fn take_over(from: &Path, path: &Path) {
+    let (begun, partial) = (Partial::of(from), Partial::of(path));
+    for (from, to) in [(from, path), (&begun.body, &partial.body), (&begun.etag, &partial.etag)] {
+        if from.exists() {
+            let _ = super::files::create_parent(to).and_then(|()| fs::rename(from, to));
+        }
+    }
+}
+
 fn too_large(limit: u64) -> Failure {
     anyhow!("it is larger than the limit of {}", indicatif::HumanBytes(limit)).into()
 }

@@ -169,6 +169,17 @@ impl Survey {
         true
     }
 
+    /// The bytes of the packages that `steps` would fetch, as far as their managers can tell.
+    pub(in crate::run) fn package_bytes(&self, steps: &[Step]) -> Option<u64> {
+        let orders = steps.iter().flat_map(Step::orders).filter(|it| it.change == PackageChange::Install);
+        let packages = orders.flat_map(|order| order.names.iter().map(|name| (order.manager, name.clone())));
+        let is_offered = |package: &_| matches!(self.facts.offers.get(package), Some(Offer::Version(_)));
+        let size = |(manager, names): (_, Vec<String>)| {
+            self.query(manager, |source, cx| Ok(source.download_size(cx, &names))).ok()?
+        };
+        by_manager(packages.filter(is_offered)).into_iter().filter_map(size).reduce(|sum, more| sum + more)
+    }
+
     /// A question that cannot be answered is also a warning.
     fn query<T>(
         &self,

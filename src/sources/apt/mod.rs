@@ -1,15 +1,20 @@
 //! apt and dpkg.
 
+mod lists;
+mod progress;
 mod repository;
 mod requested;
+mod rootless;
+mod stages;
 
 use std::collections::HashMap;
-use std::fs;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 
+use self::lists::{Lists, update};
+use self::progress::Progress;
 use super::common::{self, as_root, held_by, query};
 use super::{Announce, Context, Found, PackageManager, search};
 use crate::base::entries;
@@ -17,9 +22,10 @@ use crate::catalog::Repository;
 use crate::host::{Command, Host, Output, UNATTENDED_APT};
 use crate::plan::Offer;
 
-const LISTS: &str = "/var/lib/apt/lists";
 const SOURCE_PARTS: &str = "/etc/apt/sources.list.d";
-const FRESH_FOR: Duration = Duration::from_secs(3600);
+/// Root's own, which dpkg insists on, and which `su` without a dash does not give.
+const ROOTS_PATH: &str = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
+const INSTALL: &[&str] = &["install", "--no-remove"];
 /// Once apt has printed one of these, dpkg is at work. Until then it has only downloaded.
 const DPKG_AT_WORK: &[&str] =
     &["Reading database", "Preconfiguring", "Selecting previously", "Setting up", "Removing"];
@@ -54,13 +60,13 @@ impl PackageManager for Apt {
     }
 
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
-        let policy = policy(cx, names)?;
+        let (lists, policy) = (Lists::of(cx.host), policy(cx, names)?);
         let candidates = candidates(&policy);
         // apt leaves out the processor of a name if it is the system's own.
         let candidate = |name: &str| candidates.get(name).or_else(|| candidates.get(name.split_once(':')?.0));
-        let otherwise = if !has_lists() || names.iter().all(|name| candidate(name).is_some()) {
+        let otherwise = if !lists.exist() || names.iter().all(|name| candidate(name).is_some()) {
             Offer::Unknown
-        } else if has_every_list(cx)? {
+        } else if lists.are_complete(cx)? {
             Offer::Lacking
         } else {
             Offer::Unlisted
@@ -76,22 +82,38 @@ impl PackageManager for Apt {
     }
 
     fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
-        let command = query("apt-cache").args(["search", "--names-only", &search::pattern(word, '.')]);
+        let command = Lists::of(host).command("apt-cache").args([
+            "search",
+            "--names-only",
+            &search::pattern(word, '.'),
+        ]);
         let listing = search::ask(host, command)?.checked()?.stdout;
         Ok(search::best_first(word, listing.lines().filter_map(|line| line.split_once(" - "))))
     }
 
     fn lists_are_fresh(&self, _: &Host) -> bool {
-        // The lists carry the server's dates; only the folders show when they were fetched.
-        let Some(fetched) = modified(&Path::new(LISTS).join("partial")) else { return false };
-        let sources = source_files().into_iter().chain([SOURCE_PARTS.into()]);
-        has_lists()
-            && fetched.elapsed().is_ok_and(|age| age < FRESH_FOR)
-            && sources.filter_map(|path| modified(&path)).all(|edited| edited <= fetched)
+        lists::are_fresh()
     }
 
     fn refresh(&self, cx: &Context<'_>) -> Result<()> {
-        update(cx, &[])
+        lists::refresh(cx)
+    }
+
+    fn fetches_ahead(&self) -> bool {
+        true
+    }
+
+    fn fetch_lists_ahead(&self, cx: &Context<'_>) -> Result<()> {
+        lists::fetch_ahead(cx)
+    }
+
+    fn fetch_ahead(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        stages::fetch_ahead(cx, names)
+    }
+
+    fn download_size(&self, cx: &Context<'_>, names: &[String]) -> Option<u64> {
+        let debs = stages::remote_files(cx, &Some(Lists::of(cx.host)).filter(Lists::exist)?, names).ok()?;
+        Some(debs.iter().map(|deb| deb.size).sum())
     }
 
     /// One broken source says nothing about a package that only others have.
@@ -119,7 +141,7 @@ impl PackageManager for Apt {
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        change(cx, &["install", "--no-remove"], names)
+        stages::install(cx, names)
     }
 
     fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
@@ -135,6 +157,12 @@ impl PackageManager for Apt {
     }
 
     fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
+        // dpkg says at once that nothing depends on them, where apt would first work through its lists.
+        let alone =
+            query("dpkg").env("PATH", ROOTS_PATH).args(["--log=/dev/null", "--dry-run", "--remove", "--"]);
+        if cx.run_unchecked(alone.args(names))?.success() {
+            return Ok(Vec::new());
+        }
         let simulation = cx.run(
             query("apt-get")
                 .args(["--simulate", "-o", "APT::Get::AutomaticRemove=false", "remove"])
@@ -148,9 +176,7 @@ impl PackageManager for Apt {
 
 fn unattended(program: &str) -> Command {
     // Of our variables, a sudo rule for apt alone passes only this one. It keeps debconf from opening a dialog.
-    let command = as_root(program).env("TERM", "dumb");
-    // Root's own PATH, which dpkg insists on, and which `su` without a dash does not give.
-    let command = command.env("PATH", "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin");
+    let command = as_root(program).env("TERM", "dumb").env("PATH", ROOTS_PATH);
     UNATTENDED_APT.iter().fold(command, |command, (name, value)| command.env(name, value))
 }
 
@@ -158,46 +184,42 @@ fn options(settings: &[&str]) -> Vec<String> {
     settings.iter().flat_map(|setting| ["-o".to_owned(), (*setting).to_owned()]).collect()
 }
 
-fn update(cx: &Context<'_>, settings: &[&str]) -> Result<()> {
-    // Translations are most of an update's time. Leaving out the clean-up keeps those the user has.
-    let lean = options(&["Acquire::Languages=none", "APT::Get::List-Cleanup=0", "Acquire::Retries=2"]);
-    let command = unattended("apt-get").args(["update", "-q"]).args(lean).args(options(settings));
-    let output = when_unlocked(cx, &command.capture())?;
-    cx.log.output(output.stdout.as_bytes());
-    // apt exits 0 when no server could be reached, and 100 when one source of many is broken.
-    let Some(problem) = output.find_line(|line| line.starts_with("E: ") || line.contains("Failed to fetch"))
-    else {
-        return output.checked().map(drop);
-    };
-    Err(anyhow::Error::from(output.into_error()).context(problem))
-}
-
-/// Whether every source has a list of its packages here.
-fn has_every_list(cx: &Context<'_>) -> Result<bool> {
-    let targets =
-        query("apt-get").args(["indextargets", "--no-release-info", "--format", "$(BASE_URI) $(FILENAME)"]);
-    let targets = cx.run(targets.arg("Identifier: Packages"))?.stdout;
-    let lists: Vec<String> = entries(LISTS).map(|path| path.display().to_string()).collect();
-    let mut sources: HashMap<&str, bool> = HashMap::new();
-    // A list may be kept compressed, and a source need not have one for each component and processor.
-    for (source, file) in targets.lines().filter_map(|line| line.split_once(' ')) {
-        *sources.entry(source).or_default() |= lists.iter().any(|list| list.starts_with(file));
-    }
-    Ok(sources.into_values().all(|has_one| has_one))
+/// Copies `files` to one of apt's folders of unfinished downloads, which only root can enter. apt takes
+/// a file from there only if it matches the signed lists, and otherwise fetches it as usual.
+fn hand_over(cx: &Context<'_>, files: &[PathBuf], partial: &Path) -> bool {
+    let copy = unattended("install").args(["-m", "644", "-t"]).arg(partial).arg("--").args(files);
+    !files.is_empty() && cx.host.may_run_anything_as_root() && cx.run(copy).is_ok()
 }
 
 fn policy(cx: &Context<'_>, names: &[String]) -> Result<String> {
-    Ok(cx.run(query("apt-cache").args(["-o", "APT::Cmd::Pattern-Only=true", "policy"]).args(names))?.stdout)
+    Ok(cx
+        .run(
+            Lists::of(cx.host)
+                .command("apt-cache")
+                .args(["-o", "APT::Cmd::Pattern-Only=true", "policy"])
+                .args(names),
+        )?
+        .stdout)
 }
 
 fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {
+    transaction(cx, action, names, &Progress::new(cx.log), 0.0..1.0)
+}
+
+/// One call of apt, which is this `part` of a change.
+fn transaction(
+    cx: &Context<'_>,
+    action: &[&str],
+    names: &[String],
+    progress: &Progress,
+    part: Range<f64>,
+) -> Result<()> {
     let mut settings = vec![
         "Dpkg::Use-Pty=0",
         "Dpkg::Options::=--force-confdef",
         "Dpkg::Options::=--force-confold",
         "APT::Cmd::Pattern-Only=true",
         "APT::Get::AutomaticRemove=false",
-        "Acquire::Languages=none",
         "Acquire::Retries=2",
     ];
     if cx.host.env.switch("BOTSTRAP_UNSAFE_IO") == Some(true) {
@@ -205,6 +227,8 @@ fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {
     }
     let command = unattended("apt-get").args(action).args(["-y", "-q", "--no-install-recommends"]);
     let command = command.args(options(&settings)).args(names).transaction(DPKG_AT_WORK);
+    let (command, log) = progress.follow(cx.host, command, part);
+    let cx = &Context { log: &log, ..*cx };
     let mut output = when_unlocked(cx, &command)?;
     if output.mentions("dpkg was interrupted") {
         cx.log.notice("finishing a package transaction that was cut short");
@@ -212,7 +236,8 @@ fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {
         cx.run_unchecked(repair.transaction(&[]))?;
         output = when_unlocked(cx, &command)?;
     }
-    if output.mentions("--fix-broken") {
+    // In a removal, nothing would keep the repair from taking other packages.
+    if output.mentions("--fix-broken") && action.contains(&"--no-remove") {
         cx.log.notice("completing packages that were left half installed");
         output = when_unlocked(cx, &command.arg("--fix-broken"))?;
     }
@@ -239,16 +264,8 @@ fn candidates(policy: &str) -> HashMap<&str, &str> {
     found
 }
 
-fn has_lists() -> bool {
-    entries(LISTS).any(|path| path.to_string_lossy().contains("_Packages"))
-}
-
 fn source_files() -> Vec<PathBuf> {
     let parts = entries(SOURCE_PARTS)
         .filter(|path| path.extension().is_some_and(|ending| ending == "list" || ending == "sources"));
     parts.chain(["/etc/apt/sources.list".into()]).collect()
-}
-
-fn modified(path: &Path) -> Option<SystemTime> {
-    fs::metadata(path).and_then(|metadata| metadata.modified()).ok()
 }

@@ -18,6 +18,8 @@ use crate::host::archive::{self, Unpacked};
 use crate::host::files;
 use crate::host::http::{self, Expected};
 
+/// In the folder of what is fetched ahead.
+const AHEAD: &str = "downloads";
 const MAX_LISTING_BYTES: u64 = 4 << 20;
 const ARCHIVE_ENDINGS: [&str; 9] =
     [".tar", ".tar.gz", ".tgz", ".tar.xz", ".txz", ".tar.zst", ".tar.bz2", ".tbz", ".zip"];
@@ -73,6 +75,22 @@ pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<S
         expected = asset.expected()?;
     }
     fetch(&asset, expected, wanted)
+}
+
+/// Fetches the file that [`stage`] will want, if a checksum can show then that it is still the right one.
+pub(super) fn fetch_ahead(request: &Request<'_>, source: &Download) -> Result<()> {
+    let (host, log) = (request.cx.host, request.cx.log);
+    // Asking GitHub twice for each release would use up its allowance.
+    let is_known = source.github.is_none() && source.exact.is_none();
+    let Some(template) = source.url.on(host.platform.arch).filter(|_| is_known) else { return Ok(()) };
+    let version = versions::wanted(request, &source.release(template))?.version;
+    let asset = Asset::at_url(request, source, &host.platform, version)?;
+    let Some(expected) = asset.expected()? else { return Ok(()) };
+    let name = &expected.checksum.to_string()[..32];
+    if !request.store.cache.join(name).exists() {
+        http::download(host, &asset.url, &host.ahead.open()?.join(AHEAD).join(name), Some(&expected), log)?;
+    }
+    Ok(())
 }
 
 fn stage_exact(request: &Request<'_>, source: &Download, exact: &Exact) -> Result<Option<StoredVersion>> {
@@ -138,6 +156,9 @@ fn fetch(asset: &Asset<'_>, expected: Option<Expected>, wanted: Wanted) -> Resul
         files::copy_atomic(copy, &file).with_context(|| format!("cannot copy {}", copy.display()))?;
         let checked = locked.digest.check(&file, &host.interrupt);
         checked.with_context(|| format!("{} has changed", copy.display()))?;
+    }
+    if let Some(ahead) = host.ahead.folder() {
+        http::take_over(&ahead.join(AHEAD).join(&key[..32]), &file);
     }
     let etag = http::download(host, &asset.url, &file, expected.as_ref(), log)?;
     let manifest = Manifest {

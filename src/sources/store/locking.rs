@@ -1,6 +1,5 @@
 //! Finds the version of a download, and its file and digest on each platform. Installs nothing.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 
 use anyhow::{Context as _, Result, bail};
@@ -33,15 +32,7 @@ pub fn lock(
 ) -> Result<LockedDownload> {
     let (first_target, first) = sources.first().context("there is no platform to lock for")?;
     let store = ToolStore::of(cx.host, tool);
-    let request = Request {
-        cx,
-        tool,
-        store: &store,
-        installed: None,
-        updating: matches!(which, Which::Newest),
-        newness: RefCell::default(),
-        notes: RefCell::default(),
-    };
+    let request = Request::new(cx, tool, &store, matches!(which, Which::Newest));
     let given = if let Which::Exactly(version) = which { Some(version.to_owned()) } else { None };
     let asked = Download { version: given.clone().or(first.version.clone()), ..first.clone() };
     let release = first.github.as_ref().map(|it| github::find_release(cx, &asked, it)).transpose()?;

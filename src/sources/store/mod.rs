@@ -66,7 +66,20 @@ struct Request<'a> {
     notes: RefCell<Vec<String>>,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    /// For a tool that is taken as absent.
+    fn new(cx: &'a Context<'a>, tool: &'a str, store: &'a ToolStore<'a>, updating: bool) -> Self {
+        Self {
+            cx,
+            tool,
+            store,
+            installed: None,
+            updating,
+            newness: RefCell::default(),
+            notes: RefCell::default(),
+        }
+    }
+
     /// What an update may leave as it is.
     fn working(&self) -> Option<&Manifest> {
         if self.updating { self.installed } else { None }
@@ -101,15 +114,7 @@ pub fn install(cx: &Context<'_>, tool: &str, source: &Stored, latest: bool) -> R
     let store = ToolStore::of(cx.host, tool);
     let current = store.current();
     let installed = current.as_ref().map(|stored| &stored.manifest);
-    let request = Request {
-        cx,
-        tool,
-        store: &store,
-        installed,
-        updating: latest,
-        newness: RefCell::default(),
-        notes: RefCell::default(),
-    };
+    let request = Request { installed, ..Request::new(cx, tool, &store, latest) };
     if latest {
         // It has passed its verify, which a killed run may not have lived to see.
         store.accept_current()?;
@@ -135,6 +140,12 @@ pub fn install(cx: &Context<'_>, tool: &str, source: &Stored, latest: bool) -> R
     });
     let _ = store.sweep();
     placed
+}
+
+/// Fetches into [`Host::ahead`] what [`install`] will need. Changes nothing else.
+pub fn fetch_ahead(cx: &Context<'_>, tool: &str, source: &Stored) -> Result<()> {
+    let Stored::Download(source) = source else { return Ok(()) };
+    download::fetch_ahead(&Request::new(cx, tool, &ToolStore::of(cx.host, tool), false), source)
 }
 
 /// Drops the version that [`install`] replaced.

@@ -30,6 +30,7 @@ pub fn pick_and_install(mut session: Session) -> Result<Option<Report>> {
         }
     };
     background.end(&host.interrupt);
+    host.ahead.clear();
     report
 }
 

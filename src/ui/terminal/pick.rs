@@ -7,9 +7,9 @@ use anyhow::Result;
 
 use super::display::Display;
 use super::inputs;
-use super::probe::{self, Background};
+use super::probe::{self, Background, Question};
 use crate::ops::{Session, export};
-use crate::run::{self, Job, Preview, Setup};
+use crate::run::{self, Job, Prefetch, Preview, Setup};
 use crate::ui::{Picker, Request};
 
 /// How many wanted tools that are out of view the survey is told of at a time.
@@ -27,6 +27,11 @@ pub(super) fn run(
     display.draw(picker.theme().copied(), |frame| picker.draw(frame));
 
     let (host, setup, (request, requests)) = (session.cx.host.clone(), session.setup()?, mpsc::channel());
+    let (wake, (arrived, new_lists)) = (display.waker(), mpsc::channel());
+    let prefetch = Prefetch::start(&setup, move || {
+        let _ = arrived.send(());
+        wake();
+    });
     let findings =
         background.spawn(display, move |limit, tell| probe::survey(&setup, &requests, limit, tell));
     let git_host = host.clone();
@@ -38,11 +43,12 @@ pub(super) fn run(
 
     // Only the latest proposal is listened for, so one that is out of date never shows.
     let (mut proposal, mut facts, mut learnt) = (None, None, Instant::now());
-    let _ = request.send(picker.tools_to_probe(LOOK_AHEAD));
+    let _ = request.send(Question::About(picker.tools_to_probe(LOOK_AHEAD)));
     while !host.interrupt.is_raised() {
         let until_facts = FACTS_EVERY.saturating_sub(learnt.elapsed());
         let keys = display.wait(if facts.is_some() { until_facts } else { Duration::MAX });
         let mut changed = !keys.is_empty() || display.is_stale();
+        let (mut proposes, selection) = (false, picker.choices.selection().clone());
         for key in keys {
             match picker.key(key) {
                 None => {}
@@ -51,15 +57,21 @@ pub(super) fn run(
                 Some(Request::SavePreset { path, replace }) => {
                     save_preset(session, &mut picker, &path, replace)
                 }
-                Some(Request::Propose) => {
-                    session.selection = picker.choices.selection().clone();
-                    let setup = session.setup()?;
-                    proposal = Some(background.spawn(display, move |limit, tell| {
-                        let _permit = limit.acquire();
-                        tell(propose(&setup).map_err(|error| format!("{error:#}")));
-                    }));
-                }
+                Some(Request::Propose) => proposes = true,
             }
+        }
+        let has_new_lists = new_lists.try_recv().is_ok();
+        if has_new_lists {
+            let _ = request.send(Question::AgainWithNewLists);
+            (proposes, changed) = (proposes || (proposal.is_some() && !picker.is_choosing_tools()), true);
+        }
+        if proposes {
+            session.selection = picker.choices.selection().clone();
+            let setup = session.setup()?;
+            proposal = Some(background.spawn(display, move |limit, tell| {
+                let _permit = limit.acquire();
+                tell(propose(&setup).map_err(|error| format!("{error:#}")));
+            }));
         }
         if picker.query() != asked {
             asked = picker.query().to_owned();
@@ -74,18 +86,25 @@ pub(super) fn run(
             (picker.choices.identity, changed) = (found, true);
         }
         if let Some(Ok(found)) = proposal.as_ref().map(mpsc::Receiver::try_recv) {
+            if let (Some(prefetch), Ok(preview)) = (&prefetch, &found) {
+                prefetch.follow(&preview.catalog, &session.selection, &preview.facts);
+            }
             (picker.review.proposal, changed) = (Some(found), true);
         }
         facts = findings.try_iter().last().or(facts);
+        let mut wants_others = has_new_lists || selection != *picker.choices.selection();
         if learnt.elapsed() >= FACTS_EVERY
             && let Some(facts) = facts.take()
         {
             picker.choices.learn(facts);
-            (learnt, changed) = (Instant::now(), true);
+            (learnt, changed, wants_others) = (Instant::now(), true, true);
         }
         if changed {
             display.draw(picker.theme().copied(), |frame| picker.draw(frame));
-            let _ = request.send(picker.tools_to_probe(LOOK_AHEAD));
+            let _ = request.send(Question::About(picker.tools_to_probe(LOOK_AHEAD)));
+        }
+        if let (Some(prefetch), true) = (&prefetch, wants_others) {
+            prefetch.follow(&picker.choices.catalog, picker.choices.selection(), picker.choices.facts());
         }
     }
     Ok(None)

@@ -65,18 +65,27 @@ impl Background {
     }
 }
 
-/// Finds out about the tools of the latest list in `requests`, from its start, until `requests` closes.
-pub(super) fn survey(
-    setup: &Setup,
-    requests: &Receiver<Vec<ToolId>>,
-    limit: &JobLimit,
-    tell: &dyn Fn(Facts),
-) {
+pub(super) enum Question {
+    /// These tools, from the start of the list.
+    About(Vec<ToolId>),
+    AgainWithNewLists,
+}
+
+/// Answers the latest of `requests`, until it closes.
+pub(super) fn survey(setup: &Setup, requests: &Receiver<Question>, limit: &JobLimit, tell: &dyn Fn(Facts)) {
     let mut survey = Survey::new(setup);
     let spare_cores = std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));
-    let (mut requested, mut planned) = (Vec::new(), HashSet::new());
+    let (mut requested, mut planned, mut awaited) = (Vec::new(), HashSet::new(), None);
     while !setup.host.interrupt.is_raised() {
-        requested = requests.try_iter().last().unwrap_or(requested);
+        for question in awaited.take().into_iter().chain(requests.try_iter()) {
+            match question {
+                Question::About(tools) => requested = tools,
+                Question::AgainWithNewLists => {
+                    survey.facts.offers.clear();
+                    planned.clear();
+                }
+            }
+        }
         let unknown = requested.iter().copied().filter(|id| !survey.facts.presence.contains_key(id));
         let mut batch: Vec<ToolId> = IndexSet::<_>::from_iter(unknown).into_iter().collect();
         batch.truncate(BATCH.min(setup.jobs));
@@ -91,7 +100,7 @@ pub(super) fn survey(
             batch.extend(requested.iter().filter(|&&id| planned.insert(id)));
             if batch.is_empty() {
                 let Ok(next) = requests.recv() else { return };
-                requested = next;
+                awaited = Some(next);
                 continue;
             }
             let _permit = limit.acquire();

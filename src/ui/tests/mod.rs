@@ -146,6 +146,7 @@ fn propose(picker: &mut Picker) {
     let files = vec![FileChange { path: "~/.conchrc".into(), summary: "edit".into(), diff }];
     let (catalog, facts) = (picker.choices.catalog.clone(), picker.choices.facts().clone());
     let preview = Preview {
+        package_bytes: None,
         catalog,
         key: catalog::Key::of(&debian()),
         plan: plan(&picker.choices),

@@ -1,6 +1,7 @@
 """usage: converse.py [PROMPT ANSWER]... -- COMMAND...
 
 Runs COMMAND on an 80x24 pseudo-terminal and types each ANSWER once its PROMPT has appeared.
+An ANSWER of the form <FILE is read from that file, so a named pipe holds it back until it is written.
 Prints what was shown, without control sequences, and exits with the command's status; with 125
 if a prompt never came or the command fell silent.
 """
@@ -12,6 +13,7 @@ import select
 import signal
 import sys
 import termios
+from pathlib import Path
 
 SILENCE_LIMIT_SECONDS = 120
 DIALOGUE_FAILED = 125
@@ -53,7 +55,8 @@ def main(arguments: list[str]) -> int:
         while chunk := read(terminal):
             shown += chunk
             if dialogue and squeezed(dialogue[0][0]) in squeezed(plain(shown[answered_up_to:])):
-                os.write(terminal, os.fsencode(dialogue.pop(0)[1]))
+                answer = dialogue.pop(0)[1]
+                os.write(terminal, Path(answer[1:]).read_bytes() if answer.startswith("<") else os.fsencode(answer))
                 answered_up_to = len(shown)
     except TimeoutError:
         os.killpg(pid, signal.SIGKILL)
