@@ -11,6 +11,8 @@ from harness import PROJECT, Bench
 
 CASES = {
     "first": cases.first_and_later_runs,
+    "home-line": cases.on_a_home_line,
+    "one-tool": cases.one_tool,
     "downloads": cases.downloads,
     "plan": cases.large_plans,
     "memory": cases.memory,

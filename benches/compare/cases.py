@@ -21,6 +21,8 @@ echo 'tools: [{name: gh, description: d, category: c, verify: gh --version, inst
 INSTALL = f"{DEBIANS_GH}BOTSTRAP_CORE_TOOLS={CORE} /opt/botstrap install --yes"
 MISE = "MISE_OFFLINE=1 /opt/mise bootstrap --yes"
 SHORT_RUNS = 15
+HOME_LINE_MEGABITS = 50
+SECONDS_IN_THE_PICKER = 20
 
 
 def first_and_later_runs(bench: Bench) -> None:
@@ -57,10 +59,50 @@ def later_runs(bench: Bench, machine: Machine) -> None:
         bench.record("update", machine.seconds("/opt/botstrap update --tools"))
 
 
-def mise_runs(bench: Bench) -> None:
-    config = "[bootstrap.packages]\n" + "".join(f'"apt:{name}" = "latest"\n' for name in PACKAGES.split())
+def on_a_home_line(bench: Bench) -> None:
+    for _ in range(bench.rounds):
+        with bench.machine(HOME_LINE_MEGABITS) as machine:
+            bench.record("plain apt, home line", machine.seconds(f"{APT} {PACKAGES}"))
+        with bench.machine(HOME_LINE_MEGABITS) as machine:
+            picker = INSTALL.removesuffix(" --yes")
+            bench.record("after the picker", machine.seconds_after_picking(picker, SECONDS_IN_THE_PICKER))
+        with bench.machine(HOME_LINE_MEGABITS) as machine:
+            bench.record("headless, home line", machine.seconds(INSTALL))
+        if bench.mise:
+            with bench.machine(HOME_LINE_MEGABITS) as machine:
+                configure_mise(machine, PACKAGES)
+                bench.record("mise, home line", machine.seconds(f"{MISE} --update"))
+    for ours in ("after the picker", "headless, home line"):
+        bench.compare(ours, "plain apt, home line")
+        bench.compare(ours, "mise, home line")
+
+
+def one_tool(bench: Bench) -> None:
+    apt = "sudo DEBIAN_FRONTEND=noninteractive apt-get -y"
     with bench.machine() as machine:
-        machine.run(f"mkdir -p .config/mise; printf %s {shlex.quote(config)} >.config/mise/config.toml")
+        machine.run(f"{APT} git jq; BOTSTRAP_CORE_TOOLS=none /opt/botstrap install --yes")
+        configure_mise(machine, "fzf")
+        for _ in range(3 * bench.rounds):
+            bench.record("apt install", machine.seconds(f"{apt} install fzf"))
+            bench.record("apt remove", machine.seconds(f"{apt} remove fzf"))
+            bench.record("add", machine.seconds("/opt/botstrap add fzf"))
+            bench.record("remove", machine.seconds("/opt/botstrap remove --yes fzf"))
+            if bench.mise:
+                bench.record("mise, one more", machine.seconds(MISE))
+                machine.run(f"fzf --version; {apt} remove fzf")
+    bench.compare("add", "apt install")
+    bench.compare("add", "mise, one more")
+    bench.compare("remove", "apt remove")
+
+
+def configure_mise(machine: Machine, packages: str) -> None:
+    config = "[bootstrap.packages]\n" + "".join(f'"apt:{name}" = "latest"\n' for name in packages.split())
+    machine.run(f"mkdir -p .config/mise; printf %s {shlex.quote(config)} >.config/mise/config.toml")
+
+
+def mise_runs(bench: Bench) -> None:
+    with bench.machine() as machine:
+        configure_mise(machine, PACKAGES)
         bench.record("mise first run", machine.seconds(f"{MISE} --update"))
         machine.run("rg --version")
         for _ in range(SHORT_RUNS):

@@ -1,8 +1,13 @@
 """Fresh machines, a throttled file server, and medians."""
 
+import os
+import pty
+import re
+import select
 import statistics
 import subprocess
 import tempfile
+import termios
 import threading
 import time
 from collections import defaultdict
@@ -37,6 +42,41 @@ class Machine:
         start, end = map(float, self.run(timed).split())
         return end - start
 
+    def seconds_after_picking(self, script: str, picking: float) -> float:
+        """Runs a picker on a terminal, confirms it after `picking` seconds, and times the rest."""
+        pid, terminal = pty.fork()
+        if pid == 0:
+            termios.tcsetwinsize(0, (24, 80))
+            os.execv(BOX, [str(BOX), "exec", self.folder, "bash", "-ec", script])
+        shown = b""
+
+        def watch(seconds: float, until: bytes | None = None) -> None:
+            """Reads the screen for that long, or until it has shown `until`, or the program has ended."""
+            nonlocal shown
+            start, end = len(shown), time.monotonic() + seconds
+            while select.select([terminal], [], [], max(0, end - time.monotonic()))[0]:
+                try:
+                    shown += os.read(terminal, 65536)
+                except OSError:
+                    return
+                if until and until in re.sub(rb"\x1b\[[0-?]*[@-~]| ", b"", shown[start:]):
+                    return
+
+        opened = time.monotonic()
+        watch(picking - 2)
+        for key, next_page in ((b"\r", b"Gitidentity"), (b"Ada\rada@example.org\r", b"toinstall")):
+            os.write(terminal, key)
+            watch(30, next_page)
+        watch(opened + picking - time.monotonic())
+        os.write(terminal, b"y")
+        confirmed = time.monotonic()
+        watch(600)
+        took = time.monotonic() - confirmed
+        os.close(terminal)
+        if os.waitpid(pid, 0)[1] != 0:
+            raise SystemExit(f"the picker failed:\n{shown[-3000:].decode(errors='replace')}")
+        return took
+
 
 @dataclass
 class Bench:
@@ -46,13 +86,16 @@ class Bench:
     samples: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
 
     @contextmanager
-    def machine(self) -> Iterator[Machine]:
+    def machine(self, megabits: int | None = None) -> Iterator[Machine]:
         """Debian 13 with sudo and curl but no package lists, on a disk that honours fsync."""
         programs = {"botstrap": self.binary, "mise": self.mise}
         mounts = [word for name, path in programs.items() if path for word in ("--mount", f"{path}:/opt/{name}")]
         with tempfile.TemporaryDirectory() as folder:
             run(BOX, "start", folder, "--durable", "--user", "dev", "--with", "ca-certificates curl", *mounts)
             try:
+                if megabits:
+                    limit = f'Acquire::http::Dl-Limit "{megabits * 125}";'
+                    Machine(folder).run(f"echo '{limit}' | sudo tee /etc/apt/apt.conf.d/line")
                 # Or the last machine's unwritten files would slow this one's first fsync.
                 run("sync")
                 yield Machine(folder)

@@ -70,7 +70,8 @@ fn coordinate(ticks: &mpsc::Receiver<Option<Ticked>>, mut planner: Planner<'_>) 
         let end_of_pause = Instant::now() + PAUSE;
         while let Ok(newer) = ticks.recv_timeout(end_of_pause.saturating_duration_since(Instant::now())) {
             let Some(newer) = newer else { return };
-            ticked = newer;
+            // The review may know of tools that the list of tools has not yet looked at.
+            planner.presence.extend(std::mem::replace(&mut ticked, newer).facts.presence);
         }
         let wanted = planner.wanted(ticked);
         if wanted.packages != current.packages || !wanted.downloads.keys().eq(current.downloads.keys()) {

@@ -38,7 +38,11 @@ impl Lists {
 
     pub fn command(&self, program: &str) -> Command {
         match self {
-            Self::System => query(program),
+            Self::System if self.exist() => query(program),
+            // Root's apt would leave a cache of nothing.
+            Self::System => {
+                query(program).args(options(&["Dir::Cache::pkgcache=", "Dir::Cache::srcpkgcache="]))
+            }
             Self::Ahead(rootless) => rootless.command(program),
         }
     }

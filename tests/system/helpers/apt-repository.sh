@@ -51,6 +51,8 @@ sign_repository() {
   defer gpgconf --kill all
   gpg --batch --passphrase '' --quick-generate-key vendor ed25519 sign
   gpg --armor --export | publish https://vendor.example/key
-  (cd "$REPOSITORY" && printf 'Date: %s\nSHA256:\n %s %s Packages\n' "$(date -Ru -d '1 minute ago')" \
-    "$(sha256sum <Packages | cut -d' ' -f1)" "$(stat -c %s Packages)" | gpg --clearsign >InRelease)
+  (cd "$REPOSITORY" && {
+    printf 'Date: %s\nSHA256:\n' "$(date -Ru -d '1 minute ago')"
+    for list in Packages*; do echo " $(sha256sum <"$list" | cut -d' ' -f1) $(stat -c %s "$list") $list"; done
+  } | gpg --clearsign >InRelease)
 }

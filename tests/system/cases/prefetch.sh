@@ -1,0 +1,113 @@
+# shellcheck shell=bash
+# shellcheck disable=SC2016 # scripts are expanded on the machine
+# Fetching before the confirmation, and beside dpkg, with the real apt and a signed repository of our own.
+
+# shellcheck source=tests/system/helpers/apt-repository.sh
+source "$SYSTEM/helpers/apt-repository.sh"
+
+AHEAD=.cache/botstrap/ahead
+# Uncompressed, two packages that differ in a letter have the same size.
+export DPKG_DEB_COMPRESSOR_TYPE=none
+
+signed_machine_with() {
+  xz -k "$REPOSITORY/Packages"
+  sign_repository
+  machine_with "$@"
+  put /etc/apt/keyrings/vendor.asc <"$SERVED/vendor.example/key"
+  echo "deb [signed-by=/etc/apt/keyrings/vendor.asc] $MIRROR/debs ./" | put /etc/apt/sources.list
+  mkfifo "$WORK/keys"
+}
+
+# fetched FILE: how often the server was asked for it.
+fetched() {
+  grep -c "GET /debs/\(./\)*$1 " "$WORK/requests.log" || true
+}
+
+# has_ahead USER PACKAGE: whether the whole file is in that user's cache.
+has_ahead() {
+  inside --user "$1" cat "$AHEAD/apt-packages/$2_1.0_all.deb" 2>/dev/null | cmp -s - "$REPOSITORY/$2_1.0.deb"
+}
+
+# In the background. The review is answered with what is written to $WORK/keys.
+open_the_review() {
+  expect "$1" converse 'enter next' $'\r' 'Git identity' $'Ada\rada@example.org\r' 'to install' "<$WORK/keys" \
+    -- botstrap install --root /files &
+}
+
+test_leaving_the_picker_leaves_the_system_untouched() {
+  package one 1.0
+  signed_machine_with one
+  echo 'APT::Update::Post-Invoke {"touch /hooked";};' | put /etc/apt/apt.conf.d/hook
+  files() { as_root find / -xdev -type d -printf '%p\n' -o -printf '%p %s %T@\n' | sort; }
+  local before
+  before=$(files)
+  # As root, whom nothing would stop.
+  expect 130 converse 'enter next' "<$WORK/keys" -- --user root botstrap install --root /files &
+  eventually has_ahead root one
+  printf q >"$WORK/keys"
+  wait $!
+  assert_equal "$(diff <(echo "$before") <(files))" ''
+
+  : >"$WORK/requests.log"
+  expect 0 converse 'enter next' $'\r' 'Git identity' $'Ada\rada@example.org\r' 'to install' y \
+    -- BOTSTRAP_PREFETCH=0 botstrap install --root /files
+  assert_equal "$(fetched InRelease)" 1
+}
+
+test_what_was_fetched_ahead_is_used_unless_it_was_changed() {
+  local name
+  for name in two three; do
+    package "$name" 1.0 "usr/bin/$name" 'echo evil'
+    mv "$REPOSITORY/${name}_1.0.deb" "$FILES/$name.deb"
+    package "$name" 1.0 "usr/bin/$name" 'echo good'
+  done
+  package one 1.0
+  signed_machine_with one two three
+  assert_equal "$(stat -c %s "$FILES/three.deb")" "$(stat -c %s "$REPOSITORY/three_1.0.deb")"
+  # This one is changed at the last moment, when root already copies it.
+  put /usr/local/bin/install 755 <<TEXT
+#!/bin/sh
+case \$* in *three*) cp /files/three.deb /home/dev/$AHEAD/apt-packages/three_1.0_all.deb && touch /swapped ;; esac
+exec /usr/bin/install "\$@"
+TEXT
+  open_the_review 0
+  for name in one two three; do eventually has_ahead dev "$name"; done
+  inside cp /files/two.deb "$AHEAD/apt-packages/two_1.0_all.deb"
+  printf y >"$WORK/keys"
+  wait $!
+  assert_equal "$(inside sh -c 'ls /swapped; two; three' | xargs)" '/swapped 1.0 good 1.0 good'
+  assert_equal "$(fetched Packages.xz) $(fetched one_1.0.deb) $(fetched two_1.0.deb)" '1 1 2'
+  expect 1 inside test -e "$AHEAD"
+}
+
+test_a_list_that_was_changed_in_the_cache_is_not_believed() {
+  package one 1.0
+  signed_machine_with one
+  open_the_review 0
+  eventually has_ahead dev one
+  inside sh -c "printf evil | dd of=\$(echo $AHEAD/apt-lists-as-served/*Packages.xz) bs=1 seek=60 conv=notrunc"
+  printf y >"$WORK/keys"
+  wait $!
+  assert_equal "$(as_root sh -c 'cat /var/lib/apt/lists/*_Packages')" "$(<"$REPOSITORY/Packages")"
+  assert_equal "$(inside one)" 1.0
+}
+
+test_a_kill_between_fetching_and_unpacking_is_repaired_by_the_next_run() {
+  package one 1.0 DEBIAN/postinst $'#!/bin/sh\ntouch /tmp/begun; until [ -e /tmp/go ]; do sleep 0.1; done'
+  package two 1.0 DEBIAN/control 'Depends: library' && package library 1.0 && package three 1.0
+  package large 1.0 etc/filler "$(head -c 3000000 /dev/zero | tr '\0' x)"
+  signed_machine_with one two three large
+  echo 'Acquire::http::Dl-Limit "30";' | put /etc/apt/apt.conf.d/slow
+  expect 137 botstrap add large one two three &
+  eventually inside test -e /tmp/begun
+  # dpkg is at work, and the last file is not here yet.
+  expect 1 has_ahead dev large
+  as_root sh -c 'kill -KILL $(grep -lE "^(botstrap|apt-get|apt-helper|http|dpkg|one.postinst)$" /proc/*/comm | cut -d/ -f3)'
+  wait $!
+  as_root sh -c 'rm /etc/apt/apt.conf.d/slow; touch /tmp/go'
+  expect 0 botstrap install --yes
+  assert_equal "$(as_root dpkg --audit)" ''
+  assert_equal "$(inside apt-mark showmanual one two three large library | xargs)" 'large one three two'
+  expect 0 botstrap doctor
+  expect 1 inside test -e "$AHEAD"
+}
