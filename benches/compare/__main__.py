@@ -13,6 +13,7 @@ CASES = {
     "first": cases.first_and_later_runs,
     "home-line": cases.on_a_home_line,
     "one-tool": cases.one_tool,
+    "list": cases.listing,
     "downloads": cases.downloads,
     "plan": cases.large_plans,
     "memory": cases.memory,

@@ -95,6 +95,15 @@ def one_tool(bench: Bench) -> None:
     bench.compare("remove", "apt remove")
 
 
+def listing(bench: Bench) -> None:
+    with bench.machine() as machine:
+        for name in ("list, fresh", "list, with the 15 tools"):
+            for _ in range(SHORT_RUNS):
+                bench.record(name, machine.seconds("/opt/botstrap list"))
+            print(f"        {bench.describe(name)}")
+            machine.run(INSTALL)
+
+
 def configure_mise(machine: Machine, packages: str) -> None:
     config = "[bootstrap.packages]\n" + "".join(f'"apt:{name}" = "latest"\n' for name in packages.split())
     machine.run(f"mkdir -p .config/mise; printf %s {shlex.quote(config)} >.config/mise/config.toml")

@@ -77,7 +77,8 @@ groups:
           asdf: [$ASDF_DATA_DIR/installs/golang/*/go/bin, ~/.asdf/installs/golang/*/go/bin]
         install:
           all: {mise: go@latest}
-        verify: MISE_OFFLINE=1 GOTOOLCHAIN=local go version
+        # Only this variable keeps go from counting the call in the home.
+        verify: MISE_OFFLINE=1 GOTOOLCHAIN=local TEST_TELEMETRY_DIR=/dev/null go version
         verify_windows: $env:MISE_OFFLINE = '1'; $env:GOTOOLCHAIN = 'local'; go version
 
       - name: rust

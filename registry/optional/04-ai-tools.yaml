@@ -106,9 +106,9 @@ groups:
             note: Start its server with `ollama serve`.
           windows: {package: Ollama.Ollama}
           windows-scoop: {package: ollama, note: Start its server with `ollama serve`.}
-        # It asks the server for its version too; OLLAMA_HOST could name another machine.
-        verify: OLLAMA_HOST=127.0.0.1 ollama --version | grep -o 'version is .*'
-        verify_windows: $env:OLLAMA_HOST = '127.0.0.1'; ollama --version
+        # It would ask a server for its version too, and cannot with this address.
+        verify: OLLAMA_HOST=none://none ollama --version | grep -o 'version is .*'
+        verify_windows: $env:OLLAMA_HOST = 'none://none'; ollama --version
 
       - name: antigravity
         description: Google's successor to Gemini CLI (agy)

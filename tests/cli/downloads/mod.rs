@@ -1,5 +1,6 @@
 //! `download:` against loopback servers.
 
+mod ahead;
 mod github;
 mod network;
 mod store;
