@@ -8,7 +8,7 @@ use super::{Choices, Hint, Key, List, Reaction, Row};
 use crate::base::count;
 use crate::selection::Selection;
 
-const COLUMNS: usize = 78;
+const COLUMNS: usize = 72;
 const TOOL_ROWS: usize = 4;
 pub(super) const HINTS: [Hint; 5] = [
     Hint::new("enter", "tick these tools; so does a second click").button("take", Key::Enter),
