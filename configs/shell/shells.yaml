@@ -1,5 +1,6 @@
 # Where each shell reads its settings. `at` lists the places it looks: one under a $VARIABLE that is
 # set wins, then the first that exists, then the last. `loads` and `early` name templates in this folder.
+# Where the user's dotfiles manage a file, its block goes `beside` it, `unless_it_loads` one that has a block.
 #
 # `lines` has a regular expression for each kind of line in the user's files:
 #   inert      needs no PATH, so it calls for no early block
@@ -50,8 +51,8 @@ shells:
     rc:
       - {at: ~/.bashrc, loads: init.bash, early: env.sh}
       # Bash reads only the first of these, so an earlier one is never created.
-      - {at: [~/.bash_profile, ~/.bash_login, ~/.profile], loads: profile.sh, early: env.sh}
-      - {at: ~/.profile, loads: profile.sh, early: env.sh, existing: true}
+      - {at: [~/.bash_profile, ~/.bash_login, ~/.profile], loads: profile.sh, early: env.sh, unless_it_loads: .bashrc}
+      - {at: ~/.profile, loads: profile.sh, early: env.sh, existing: true, unless_it_loads: .bashrc}
     reads: ~/.bash_prompt
     lines:
       <<: &lines
@@ -82,7 +83,7 @@ shells:
     also: env.sh
     rc:
       # Having one also keeps the new-user wizard away. Its top is left to an instant prompt.
-      - {at: [$ZDOTDIR/.zshrc, ~/.zshrc], loads: init.zsh}
+      - {at: [$ZDOTDIR/.zshrc, ~/.zshrc], loads: init.zsh, beside: [$ZDOTDIR/.zshenv, ~/.zshenv]}
       - {at: [$ZDOTDIR/.zshenv, ~/.zshenv], loads: env.sh, early: env.sh}
       # This one is read instead where it is what sets ZDOTDIR.
       - {at: ~/.zshenv, loads: env.sh, early: env.sh, existing: true}
@@ -106,7 +107,7 @@ shells:
       {% set file = ("~/" if in_home else "") ~ file | fish %}
       if test -r {{ file }}; source {{ file }}; end
     rc:
-      - {at: "{config}/fish/config.fish", loads: init.fish}
+      - {at: "{config}/fish/config.fish", loads: init.fish, beside: "{config}/fish/conf.d/zz-botstrap.fish"}
       # Fish reads this folder first, in the order of the names.
       - {at: "{config}/fish/conf.d/00-botstrap.fish", loads: env.fish}
     reads: ["{config}/fish/functions/fish_prompt.fish", "{config}/fish/functions/z.fish"]
@@ -125,7 +126,10 @@ shells:
       {% set file = "(Join-Path $HOME " ~ file | powershell ~ ")" if in_home else file | powershell %}
       if (Test-Path -LiteralPath {{ file }}) { . {{ file }} }
     rc:
-      - {at: "{documents}/PowerShell/Microsoft.PowerShell_profile.ps1", loads: init.ps1, when: os == "windows"}
+      - at: "{documents}/PowerShell/Microsoft.PowerShell_profile.ps1"
+        loads: init.ps1
+        when: os == "windows"
+        beside: "{documents}/PowerShell/profile.ps1"
       - at: "{documents}/WindowsPowerShell/Microsoft.PowerShell_profile.ps1"
         loads: init.ps1
         when: os == "windows"
@@ -134,7 +138,10 @@ shells:
           - HKCU\SOFTWARE\Policies\Microsoft\Windows\PowerShell\ExecutionPolicy
           - HKCU\Software\Microsoft\PowerShell\1\ShellIds\Microsoft.PowerShell\ExecutionPolicy
           - HKLM\SOFTWARE\Microsoft\PowerShell\1\ShellIds\Microsoft.PowerShell\ExecutionPolicy
-      - {at: "{config}/powershell/Microsoft.PowerShell_profile.ps1", loads: init.ps1, when: os != "windows"}
+      - at: "{config}/powershell/Microsoft.PowerShell_profile.ps1"
+        loads: init.ps1
+        when: os != "windows"
+        beside: "{config}/powershell/profile.ps1"
       # Read before the other, whose top belongs to `using` and `param`. Windows has PATH in its registry.
       - {at: "{config}/powershell/profile.ps1", loads: env.ps1, when: os != "windows"}
     reads: ["{documents}/PowerShell/profile.ps1", "{documents}/WindowsPowerShell/profile.ps1"]

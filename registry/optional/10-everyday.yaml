@@ -125,6 +125,11 @@ groups:
         from: brew dnf pacman apk winget:twpayne.chezmoi scoop github:twpayne/chezmoi
         verify: chezmoi --version
 
+      - name: yadm
+        description: Keep dotfiles in git, with the home as the work tree
+        from: brew apt pacman apk
+        verify: command -v yadm
+
       - name: hyperfine
         description: Time commands and compare them
         from: brew apt dnf pacman apk winget:sharkdp.hyperfine scoop github:sharkdp/hyperfine

@@ -14,10 +14,11 @@ pub const OS_TUNE: &str = "BOTSTRAP_OS_TUNE";
 pub const OS_TUNE_SKIP: &str = "BOTSTRAP_OS_TUNE_SKIP";
 pub const OS_TUNE_UTF8: &str = "BOTSTRAP_OS_TUNE_UTF8";
 pub const TAKE_OVER: &str = "BOTSTRAP_TAKE_OVER";
+pub const DOTFILES: &str = "BOTSTRAP_DOTFILES";
 pub const REGISTRIES: &str = "BOTSTRAP_REGISTRIES";
 
 /// Saved with the selection.
-pub const SETTINGS: [&str; 9] = [
+pub const SETTINGS: [&str; 10] = [
     GIT_NAME,
     GIT_EMAIL,
     GIT_ALIASES,
@@ -26,6 +27,7 @@ pub const SETTINGS: [&str; 9] = [
     OS_TUNE_SKIP,
     OS_TUNE_UTF8,
     TAKE_OVER,
+    DOTFILES,
     REGISTRIES,
 ];
 

@@ -48,7 +48,7 @@ struct Options {
     /// Skip the picker and every question
     #[arg(short, long, global = true)]
     yes: bool,
-    /// Take the selection from an env file, an https URL or a starting point (minimal, web, python, cloud, agent); implies --yes
+    /// Take the selection from an env file, an https URL or a starting point (minimal, web, python, cloud, agent), and ask nothing
     #[arg(long, global = true, value_name = "FILE")]
     preset: Option<PathBuf>,
     /// Show what would happen, and change nothing
@@ -319,6 +319,7 @@ impl App {
             host: self.host.clone(),
             user: Arc::new(self.clone()),
             mode: if options.dry_run { Mode::DryRun } else { mode },
+            said_yes: options.yes,
             command_line: self.command_line.clone(),
             preset: options.preset.clone(),
             root: options.root.clone(),

@@ -160,6 +160,7 @@ pub(super) fn doctor(app: &App, fix: bool) -> Result<Exit> {
         if app.options.quiet && outcome.status.is_failure() { app.err(&line) } else { app.inform(&line) }
     }
     app.inform(&format!("\n{}.", summary::tally(&report.outcomes)));
+    report.problems.iter().for_each(|problem| app.error(problem));
     for note in &report.notes {
         app.warn(note);
     }

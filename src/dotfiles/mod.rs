@@ -1,8 +1,10 @@
-//! Pure edits of rc files, git config and editor settings: old text in, new text out.
+//! Pure edits of rc files, git config and editor settings: old text in, new text out. And what a
+//! repository of dotfiles holds.
 
 pub mod block;
 pub mod gitconfig;
 pub mod rc;
+pub mod repository;
 pub mod settings;
 pub mod template;
 pub mod windows;

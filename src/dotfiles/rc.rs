@@ -57,6 +57,13 @@ pub fn code(text: &[u8]) -> Vec<Line> {
     lines.map(|(index, (_, text))| Line { index, text }).collect()
 }
 
+/// The files in the home that an rc file loads for what belongs to one machine, such as `.bashrc.local`.
+pub fn local_files(text: &[u8]) -> Vec<String> {
+    let pattern = r#"(?:^|[\s;&|])(?:source|\.)\s+"?(?:~|\$HOME|\$\{HOME\})"?/([\w./-]*(?:[._-]local|\.local\.\w+|localrc|\.extra|\.bash_aliases))(?:["\s;]|$)"#;
+    let pattern = Pattern::try_from(pattern.to_owned()).unwrap_or_default();
+    code(text).iter().filter_map(|line| Some(pattern.capture(&line.text)?.to_owned())).collect()
+}
+
 /// How one rc file gets its blocks.
 pub struct Layout {
     pub kinds: LineKinds,

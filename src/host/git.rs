@@ -60,6 +60,38 @@ impl<'a> Remote<'a> {
         self.commit(&folder.join(".git"), "HEAD")
     }
 
+    /// Clones a branch with its history and its submodules, for someone to work in.
+    pub fn clone_with_history(&self, branch: Option<&str>, folder: &Path) -> Result<String> {
+        self.run_connected(self.git(), |git, url| {
+            let git =
+                git.args(["clone", "--quiet", "--recurse-submodules", "--no-hardlinks", "--origin=origin"]);
+            git.args(branch.map(|name| format!("--branch={name}"))).args(["--", url]).arg(folder)
+        })?;
+        self.commit(&folder.join(".git"), "HEAD").context("it has no commit")
+    }
+
+    /// Renews what a clone's `repository` knows of its origin's branches.
+    pub fn fetch_branches(&self, repository: &Path) -> Result<()> {
+        self.run_connected(self.git_in(repository), |git, url| {
+            git.args([
+                "fetch",
+                "-q",
+                "--no-recurse-submodules",
+                "--",
+                url,
+                "+refs/heads/*:refs/remotes/origin/*",
+            ])
+        })
+    }
+
+    fn run_connected(&self, git: Command, finish: impl Fn(Command, &str) -> Command) -> Result<()> {
+        let run = |may_ask| {
+            let (git, url) = self.connect(git.clone(), may_ask);
+            self.run(finish(git, &url)).map(drop)
+        };
+        run(false).or_else(|error| if self.may_ask { run(true) } else { Err(error) })
+    }
+
     /// Replaces `folder` by the files of a branch, a tag or a commit.
     pub fn check_out(&self, reference: &str, folder: &Path) -> Result<String> {
         files::remove_tree(folder)?;

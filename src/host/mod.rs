@@ -4,6 +4,7 @@ mod administrator;
 mod ahead;
 mod apple_stubs;
 pub mod archive;
+mod checkout;
 mod command;
 pub mod daemon;
 mod dirs;
@@ -35,6 +36,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub use administrator::AdministratorError;
+pub use checkout::Checkout;
 pub use command::{Command, CommandError, Output};
 pub use dirs::{Dirs, documents_dir};
 pub use env::Env;

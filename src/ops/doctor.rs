@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::{Context, JobOperation, Mode, Session};
 use crate::plan::Intent;
-use crate::run::{Job, Report, Status, configure};
+use crate::run::{Job, Report, Status, configure, dotfiles};
 use crate::service;
 
 pub struct Diagnosis {
@@ -19,7 +19,7 @@ pub fn check(cx: &Context) -> Result<Diagnosis> {
     if session.is_set_up && cx.mode != Mode::DryRun {
         let present = report.outcomes.iter().filter(|outcome| outcome.status == Status::Present);
         let present: Vec<_> = present.map(|outcome| outcome.tool).collect();
-        report.notes = configure::check_new_shell(&session.setup()?, &session.selection, &present)?;
+        report.notes.extend(configure::check_new_shell(&session.setup()?, &session.selection, &present)?);
     }
     Ok(Diagnosis { report, has_selection: session.is_set_up || cx.preset.is_some() })
 }
@@ -35,7 +35,8 @@ fn examine(session: &Session) -> Result<Report> {
             (outcome.status, outcome.reason) = (Status::Failed, Some(trouble));
         }
     }
-    Ok(Report { outcomes, ..Report::default() })
+    let (problems, notes) = dotfiles::check(&session.setup()?)?;
+    Ok(Report { outcomes, problems, notes, ..Report::default() })
 }
 
 /// Ends with doctor's own verdict, so that it never passes where doctor would fail.
@@ -47,7 +48,11 @@ pub fn fix(cx: &Context) -> Result<JobOperation> {
         if report.interrupted {
             return Ok(report);
         }
-        for verdict in examine(&session)?.outcomes.into_iter().filter(|it| it.status.is_failure()) {
+        let verdicts = examine(&session)?;
+        if report.problems.is_empty() {
+            report.problems = verdicts.problems;
+        }
+        for verdict in verdicts.outcomes.into_iter().filter(|it| it.status.is_failure()) {
             match report.outcomes.iter_mut().find(|outcome| outcome.tool == verdict.tool) {
                 Some(outcome) if outcome.status.is_failure() => {}
                 Some(outcome) => (outcome.status, outcome.reason) = (Status::Failed, verdict.reason),

@@ -1,10 +1,13 @@
 //! The one place that decides whether a command goes ahead: dry run, confirmation and the lock.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 
 use super::Context;
 use crate::base::bad_input;
 use crate::host::RunLock;
+use crate::run::dotfiles::ScriptConsent;
 
 /// A request that has been read and checked, and has changed nothing yet.
 pub struct Operation<'a, Request, Plan, Report> {
@@ -81,6 +84,18 @@ impl Context {
     /// Whether a question would be answered by a person.
     pub fn can_ask(&self) -> bool {
         self.mode == Mode::Attended && self.host.terminal.interactive()
+    }
+
+    /// A preset skips the question about the scripts of dotfiles, but only `--yes` answers it.
+    pub(super) fn script_consent(&self) -> ScriptConsent {
+        let user = self.user.clone();
+        if self.said_yes {
+            ScriptConsent::Given
+        } else if self.can_ask() {
+            ScriptConsent::Asked(Arc::new(move |question| user.confirm(question)))
+        } else {
+            ScriptConsent::Withheld
+        }
     }
 
     pub(super) fn lock(&self) -> Result<RunLock> {

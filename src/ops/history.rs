@@ -47,6 +47,9 @@ fn summarise(run: &Run) -> RunSummary {
         };
         effects[heading].insert(name.clone());
     }
-    let (time, command, files) = (run.time.clone(), run.command.clone(), run.files.keys().cloned().collect());
+    let changed = run.dotfiles.iter().filter(|(_, changes)| changes.iter().any(|it| it.before != it.after));
+    let files: IndexSet<&PathBuf> = changed.map(|(path, _)| path).chain(run.files.keys()).collect();
+    let (time, command, files) =
+        (run.time.clone(), run.command.clone(), files.into_iter().cloned().collect());
     RunSummary { id: run.id, time, command, undone: run.undone, undoes: run.undoes, effects, files }
 }

@@ -18,9 +18,9 @@ use crate::team::{self, Change, Registry, RelativeTo, Store, Wanted};
 
 /// The preset, then the environment.
 pub fn given_layers(cx: &Context) -> Result<Vec<Layer>> {
-    let environment = Layer::of_environment(cx.host.env.variables());
+    let environment = Layer::of_environment(cx.host.env.variables()).relative_to(Path::new("."));
     let Some(preset) = &cx.preset else { return Ok(vec![environment]) };
-    Ok(vec![read_preset(cx, preset)?, environment])
+    Ok(vec![read_preset(cx, preset)?.relative_to(preset.parent().unwrap_or(preset)), environment])
 }
 
 fn read_preset(cx: &Context, preset: &Path) -> Result<Layer> {

@@ -44,6 +44,8 @@ pub struct Context {
     pub host: Arc<Host>,
     pub user: Arc<dyn User>,
     pub mode: Mode,
+    /// Whether `--yes` itself was passed.
+    pub said_yes: bool,
     /// The command as typed, for the ledger.
     pub command_line: String,
     pub preset: Option<PathBuf>,

@@ -51,11 +51,12 @@ impl Undo {
             "another botstrap ran meanwhile\nhelp: look at `botstrap history`, then undo again"
         );
         let mut first = Reversal::of_run(host, ledger, &self.run, true);
-        let (job, notes) = self.job(&setup, &first)?;
+        let (job, mut notes) = self.job(&setup, &first)?;
         ledger.record(vec![Record::Undoing { run: self.run.id }])?;
         // Settings first: a login shell must be given up before it is removed.
         first.problems.clear();
         first.apply_settings(host, ledger);
+        notes.extend(first.apply_clones(host));
         let mut report = if job.wanted.is_empty() {
             Report::default()
         } else {

@@ -6,6 +6,7 @@ use anyhow::{Context as _, Result};
 
 use super::{Consent, Context, Operation};
 use crate::host::files;
+use crate::run::dotfiles::Managed;
 use crate::run::{Report, configure};
 use crate::selection::{Selection, saved};
 use crate::service;
@@ -91,7 +92,8 @@ impl Uninstall {
     fn traces(&self) -> Result<(Ledger, Reversal)> {
         let host = &self.cx.host;
         let ledger = Ledger::open(&host.dirs, &self.cx.command_line)?;
-        let traces = Reversal::of_traces(host, &ledger, configure::rc_files(host)?);
+        let managed = Managed::recorded(host, &ledger.history());
+        let traces = Reversal::of_traces(host, &ledger, configure::rc_files(host)?, |path| managed.has(path));
         Ok((ledger, traces))
     }
 

@@ -7,9 +7,19 @@ use crate::catalog::ToolId;
 use crate::plan::Intent;
 use crate::run::Job;
 
-/// With no `names`, the selection and what it requires. Botstrap itself comes after the tools.
+/// Among the names, this stands for the user's dotfiles.
+const DOTFILES: &str = "dotfiles";
+
+/// With no `names`, the selection, what it requires, and the dotfiles. Botstrap itself comes after the tools.
 pub fn request(cx: &Context, names: &[String], with_itself: bool) -> Result<JobOperation> {
-    let newer = packages::changed_at_their_origin(cx, names)?;
+    let dotfiles = names.is_empty() || names.iter().any(|name| name == DOTFILES);
+    let (is_everything, names) =
+        (names.is_empty(), &Vec::from_iter(names.iter().filter(|it| *it != DOTFILES).cloned()));
+    let newer = if is_everything || !names.is_empty() {
+        packages::changed_at_their_origin(cx, names)?
+    } else {
+        Vec::new()
+    };
     let package_files = newer.iter().flat_map(|file| file.kept_as(&cx.host.dirs)).collect();
     let session = Session::open_with(cx, inputs::given_layers(cx)?, newer, names)?;
     session.refuse_other_versions(names)?;
@@ -18,12 +28,12 @@ pub fn request(cx: &Context, names: &[String], with_itself: bool) -> Result<JobO
         Some(&id) => Ok(id),
         None => catalog.find_typed(name),
     };
-    let tools: Vec<ToolId> = if names.is_empty() {
+    let tools: Vec<ToolId> = if is_everything {
         session.setup()?.with_requirements(&selected).iter().map(|step| step.tool).collect()
     } else {
         names.iter().map(find).collect::<Result<_>>()?
     };
-    let job = Job { package_files, ..Job::new(Intent::Update, tools) };
+    let job = Job { package_files, dotfiles, ..Job::new(Intent::Update, tools) };
     Ok(session.operation(job, move |mut session, job| {
         let mut report = session.run(&job)?;
         if with_itself && !report.interrupted {

@@ -3,6 +3,7 @@
 mod batch;
 mod cause;
 pub mod configure;
+pub mod dotfiles;
 mod events;
 mod logs;
 mod pipeline;
@@ -53,6 +54,8 @@ pub struct Setup {
     pub given: Vec<&'static str>,
     /// The tools that this run has removed, or would.
     pub removed: Vec<ToolId>,
+    pub scripts: dotfiles::ScriptConsent,
+    pub managed: dotfiles::Managed,
     /// Where this run's logs go. A run that changes nothing has none.
     pub logs: Option<PathBuf>,
 }
@@ -66,6 +69,8 @@ pub struct Job {
     pub save_selection: bool,
     /// Brings the user's files in line with the selection afterwards.
     pub configure: bool,
+    /// Applies the user's dotfiles, and in an update pulls them first.
+    pub dotfiles: bool,
     /// Package files to keep beside the selection; `None` drops one.
     pub package_files: Vec<(PathBuf, Option<Vec<u8>>)>,
     /// The selection before the job. A new `SOURCE:NAME` or version that fails is saved as it was there.
@@ -76,7 +81,15 @@ impl Job {
     /// A job that acts on tools and touches no other file.
     pub fn new(intent: Intent, wanted: Vec<ToolId>) -> Self {
         let (package_files, earlier_selection) = (Vec::new(), None);
-        Self { intent, wanted, save_selection: false, configure: false, package_files, earlier_selection }
+        Self {
+            intent,
+            wanted,
+            save_selection: false,
+            configure: false,
+            dotfiles: false,
+            package_files,
+            earlier_selection,
+        }
     }
 
     /// Installs the prerequisites and all of `selection`, saves it, and configures.
@@ -84,6 +97,7 @@ impl Job {
         Self {
             save_selection: true,
             configure: true,
+            dotfiles: true,
             ..Self::new(Intent::Install, everything(catalog, selection))
         }
     }

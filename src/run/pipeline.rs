@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use anyhow::Result;
 
+use super::dotfiles::{self, Dotfiles, Managed};
 use super::preview::working_tools;
 use super::wave::Wave;
 use super::{
@@ -26,6 +27,7 @@ pub fn run(setup: &Setup, job: &Job) -> Result<Report> {
         report: Report::default(),
         finished: HashMap::new(),
         suggestions: Vec::new(),
+        wanted: job.wanted.clone(),
     };
     let result = pipeline.run();
     let mut report = Report { interrupted: setup.host.interrupt.is_raised(), ..pipeline.report };
@@ -45,6 +47,8 @@ struct Pipeline<'a> {
     /// What became of each finished tool, in the terms that the resolver reads.
     finished: HashMap<ToolId, Action>,
     suggestions: Vec<Suggestion>,
+    /// The job's tools, and the one that the user's dotfiles turn out to need.
+    wanted: Vec<ToolId>,
 }
 
 struct Pending {
@@ -62,12 +66,7 @@ impl Pipeline<'_> {
             self.save(&selection)?;
         }
         self.phase(Phase::Survey);
-        let mut pending = self.plan();
-        let acted = self.act(&mut pending);
-        // Whatever was not reached is reported as it was planned.
-        let unreached = pending.iter().map(|it| Outcome::of(catalog, &self.survey.facts, &it.step));
-        self.report.outcomes.extend(unreached);
-        acted?;
+        self.see_to_tools()?;
         self.report.notes.extend(self.suggestions.iter().filter(|it| !it.taken).map(Suggestion::to_string));
         if removing {
             for outcome in self.report.outcomes.iter().filter(|outcome| !outcome.status.is_failure()) {
@@ -77,18 +76,50 @@ impl Pipeline<'_> {
         }
         self.unsave_failures(&mut selection)?;
         let mut working = Vec::new();
-        if self.job.configure {
+        // Dotfiles may have taken the place of a file that had botstrap's lines.
+        if self.see_to_dotfiles()? || self.job.configure {
             self.phase(Phase::Configure);
             working = working_tools(self.setup, &mut self.survey, &everything(catalog, &selection));
             host.interrupt.check()?;
             let removed = self.report.outcomes.iter().filter(|it| it.status == Status::Removed);
-            let setup = Setup { removed: removed.map(|it| it.tool).collect(), ..self.setup.clone() };
+            let managed = Managed::recorded(host, &self.setup.ledger.history());
+            let setup = Setup { removed: removed.map(|it| it.tool).collect(), managed, ..self.setup.clone() };
             configure::apply(&setup, &selection, &working, &mut self.report)?;
         }
         self.verify_again();
         working.retain(|&tool| self.survey.facts.is_present(tool));
         self.report.notes.extend(configure::check_new_shell(self.setup, &selection, &working)?);
         Ok(())
+    }
+
+    fn see_to_tools(&mut self) -> Result<()> {
+        let mut pending = self.plan();
+        let acted = self.act(&mut pending);
+        // Whatever was not reached is reported as it was planned.
+        let unreached =
+            pending.iter().map(|it| Outcome::of(&self.setup.catalog, &self.survey.facts, &it.step));
+        self.report.outcomes.extend(unreached);
+        acted
+    }
+
+    /// They come after the tools, among which is git. Returns whether a file changed.
+    fn see_to_dotfiles(&mut self) -> Result<bool> {
+        let (setup, files) = (self.setup, self.report.files.len());
+        let mut apply = || {
+            let Some(address) = dotfiles::wanted(setup, self.job)? else { return Ok(()) };
+            let pulls = matches!(self.job.intent, Intent::Update);
+            let found = Dotfiles::get(setup, address, pulls, &mut self.report)?;
+            if let Some(tool) = found.missing_tool(setup).filter(|it| !pulls && !self.wanted.contains(it)) {
+                self.wanted.push(tool);
+                self.see_to_tools()?;
+            }
+            self.phase(Phase::Configure);
+            dotfiles::apply(setup, &found, &mut self.report)
+        };
+        let failure = apply().err();
+        setup.host.interrupt.check()?;
+        self.report.problems.extend(failure.map(dotfiles::explained));
+        Ok(self.report.files.len() > files)
     }
 
     /// A mistyped `SOURCE:NAME` or version would otherwise fail every later run.
@@ -151,7 +182,7 @@ impl Pipeline<'_> {
 
     /// The steps that are still to be taken.
     fn plan(&mut self) -> VecDeque<Pending> {
-        let plan = self.survey.plan(self.job.intent.clone(), &self.job.wanted);
+        let plan = self.survey.plan(self.job.intent.clone(), &self.wanted);
         self.setup.observer.event(Event::Planned(&plan));
         self.suggestions = plan.suggestions;
         let steps = plan.steps.into_iter().filter(|step| !self.finished.contains_key(&step.tool));

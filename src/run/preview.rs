@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::{Job, Outcome, Setup, Survey, configure, everything};
+use super::{Job, Outcome, Setup, Survey, configure, dotfiles, everything};
 use crate::catalog::{Catalog, Key, ToolId};
 use crate::plan::{Action, Facts, Intent, Plan};
 use crate::selection::Selection;
@@ -32,7 +32,11 @@ impl Preview {
 /// Changes nothing and never asks for a password.
 pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
     let (catalog, mut survey) = (setup.catalog.clone(), Survey::new(setup));
-    let mut plan = survey.plan(job.intent.clone(), &job.wanted);
+    let dotfiles = dotfiles::preview(setup, job);
+    let needed =
+        dotfiles.tool.filter(|tool| !job.wanted.contains(tool) && matches!(job.intent, Intent::Install));
+    let mut plan = survey.plan(job.intent.clone(), &Vec::from_iter(job.wanted.iter().copied().chain(needed)));
+    plan.warnings.extend(dotfiles.warnings);
     setup.host.interrupt.check()?;
     let unverified = plan.steps.iter().filter(|step| setup.unaccepted.contains(&step.tool));
     let unverified: Vec<&str> = unverified.map(|step| catalog.tools[step.tool].name.as_str()).collect();
@@ -57,7 +61,7 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
         let removed = plan.steps.iter().filter(|it| it.action == Action::Remove).map(|it| it.tool).collect();
         let mut faults;
         (files, faults) = configure::preview(
-            &Setup { removed, ..setup.clone() },
+            &Setup { removed, managed: dotfiles.managed.unwrap_or(setup.managed.clone()), ..setup.clone() },
             &selection,
             &working,
             &mut plan.warnings,
@@ -74,8 +78,8 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
         package_bytes: survey.package_bytes(&plan.steps),
         plan,
         facts: survey.facts,
-        files,
-        problems: Vec::new(),
+        files: [dotfiles.files, files].concat(),
+        problems: dotfiles.problems,
     })
 }
 

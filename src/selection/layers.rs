@@ -1,9 +1,10 @@
 //! The places that a variable can come from, and how strictly each is checked.
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 
 use super::envfile::{self, Assignment};
-use super::{Selection, TEMPLATE_EDITOR, split_names};
+use super::{Address, Selection, TEMPLATE_EDITOR, split_names};
 use crate::base::{Problem, did_you_mean, did_you_mean_if_close, near_miss};
 use crate::catalog::variables::{self, PREFIX};
 use crate::catalog::{Catalog, Group, NamedPackage, Pin, Select};
@@ -81,6 +82,21 @@ impl Layer {
         self.assignments.iter().rfind(|one| one.name == variable).map(|one| one.value.as_str())
     }
 
+    /// Makes a relative path to the user's dotfiles absolute, so that it still holds once it is saved.
+    pub fn relative_to(mut self, folder: &Path) -> Self {
+        for one in self.assignments.iter_mut().filter(|one| one.name == variables::DOTFILES) {
+            let written = one.value.trim();
+            let is_a_path = written.starts_with('.') || folder.join(written).is_dir();
+            if is_a_path
+                && !matches!(Address::parse(written), Ok(None))
+                && let Ok(whole) = std::path::absolute(folder.join(written))
+            {
+                one.value = dunce::canonicalize(&whole).unwrap_or(whole).display().to_string();
+            }
+        }
+        self
+    }
+
     /// This layer without the variables that say which tools are selected.
     pub fn settings_only(mut self, catalog: &Catalog) -> Self {
         let lists_tools = |name: &str| {
@@ -112,6 +128,12 @@ impl Layer {
             None if name == variables::EDITOR => Vec::new(),
             // The accepted registries have a record of their own, with their pins.
             None if name == variables::REGISTRIES => return Ok(None),
+            None if name == variables::DOTFILES
+                && self.kind != Kind::Saved
+                && let Err(why) = Address::parse(&one.value) =>
+            {
+                return Err(self.problem(one, format!("{name}: {why}")));
+            }
             None if variables::SETTINGS.contains(&name) => return Ok(Some(one.value.clone())),
             None => return self.unknown_variable(catalog, one, warnings),
         };

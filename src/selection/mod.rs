@@ -1,5 +1,6 @@
 //! What the user chose: env files, presets, and which of them wins.
 
+mod address;
 pub mod envfile;
 mod layers;
 pub mod saved;
@@ -8,8 +9,10 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
+pub use address::Address;
 pub use layers::Layer;
 
+use crate::base::Url;
 use crate::catalog::{Catalog, GitAlias, Group, Method, Pin, Select, ToolId, variables};
 
 /// The editor that `BOTSTRAP_EDITOR` always accepts. It chooses templates and installs nothing.
@@ -19,6 +22,8 @@ const TEMPLATE_EDITOR: &str = "neovim";
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Selection {
     values: BTreeMap<String, String>,
+    /// The whole of `BOTSTRAP_DOTFILES`. Its value above has no token, so none is saved or exported.
+    dotfiles: Url,
 }
 
 /// The names in a comma-separated value.
@@ -39,7 +44,8 @@ impl Selection {
 
     pub fn empty(catalog: &Catalog) -> Self {
         let groups = catalog.groups.iter().filter(|group| group.asked_by.is_none() && !group.more);
-        Self { values: groups.map(|group| (group.variable.clone(), String::new())).collect() }
+        let values = groups.map(|group| (group.variable.clone(), String::new())).collect();
+        Self { values, ..Self::default() }
     }
 
     /// A setting's text, unless it is unset or empty.
@@ -48,11 +54,23 @@ impl Selection {
     }
 
     pub fn set(&mut self, variable: &str, value: impl Into<String>) {
-        self.values.insert(variable.to_owned(), value.into());
+        let mut value = value.into();
+        if variable == variables::DOTFILES {
+            self.dotfiles = Url::new(value.trim());
+            value = self.dotfiles.to_string();
+        }
+        self.values.insert(variable.to_owned(), value);
+    }
+
+    /// The user's repository of dotfiles, or what is wrong with its address.
+    pub fn dotfiles(&self) -> Result<Option<Address>, String> {
+        Address::parse(self.dotfiles.expose())
     }
 
     pub fn unset(&mut self, variable: &str) {
-        self.values.remove(variable);
+        if self.values.remove(variable).is_some() && variable == variables::DOTFILES {
+            self.dotfiles = Url::default();
+        }
     }
 
     pub fn names(&self, variable: &str) -> impl Iterator<Item = &str> {

@@ -90,15 +90,20 @@ impl Ledger {
         let Some(bytes) = read_if_present(path).with_context(failed)? else {
             return Ok(FileState::Absent);
         };
-        let sha256 = digest(&bytes);
+        Ok(FileState::File { sha256: self.keep_backup(path, &bytes)?, mode: files::mode_of(path) })
+    }
+
+    /// Returns the SHA-256 by which the backup is found.
+    pub(super) fn keep_backup(&self, path: &Path, bytes: &[u8]) -> Result<String> {
+        let sha256 = digest(bytes);
         let backup = self.backup_path(path, &sha256);
-        if fs::read(&backup).ok().as_ref() != Some(&bytes) {
+        if fs::read(&backup).ok().as_deref() != Some(bytes) {
             files::create_private_dir(&self.dirs.state)
                 .and_then(|()| files::create_private_dir(&self.backups()))
-                .and_then(|()| files::write_atomic(&backup, &bytes, Some(0o600)))
-                .with_context(failed)?;
+                .and_then(|()| files::write_atomic(&backup, bytes, Some(0o600)))
+                .with_context(|| format!("cannot back up {}", path.display()))?;
         }
-        Ok(FileState::File { sha256, mode: files::mode_of(path) })
+        Ok(sha256)
     }
 
     /// The contents that `path` had in `state`, from the backups.
@@ -173,7 +178,7 @@ impl Ledger {
     }
 
     /// A path as the ledger keeps it, which stays right if the home folder moves.
-    fn spelt(&self, path: &Path) -> Result<String> {
+    pub(super) fn spelt(&self, path: &Path) -> Result<String> {
         let spelt = self.dirs.pretty(path);
         ensure!(self.dirs.expand(&spelt) == path, "the name of {} is not UTF-8", path.display());
         Ok(spelt)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use indexmap::IndexMap;
 
-use super::{FileHistory, Record, format1};
+use super::{AppliedDotfiles, DotfileRecord, FileHistory, Record, format1};
 use crate::base::count;
 use crate::host::Dirs;
 use crate::plan::{Effect, EffectState};
@@ -17,6 +17,7 @@ pub struct History {
     /// Each in its latest state, oldest first. A tool's parts follow the effect for the whole.
     pub effects: Vec<Effect>,
     pub files: IndexMap<PathBuf, FileHistory>,
+    pub dotfiles: IndexMap<PathBuf, Vec<DotfileRecord>>,
     /// The format of the latest records.
     pub(super) version: u32,
     /// Lines that could not be read, and were passed over.
@@ -35,6 +36,7 @@ pub struct Run {
     pub undone: bool,
     pub records: Vec<Record>,
     pub files: IndexMap<PathBuf, FileHistory>,
+    pub dotfiles: IndexMap<PathBuf, Vec<DotfileRecord>>,
 }
 
 impl Run {
@@ -86,6 +88,11 @@ impl History {
         let Some(run) = self.runs.last_mut() else { return };
         match &record {
             Record::Undoing { run: other } => run.undoes = Some(*other),
+            Record::Dotfile(file) => {
+                for files in [&mut self.dotfiles, &mut run.dotfiles] {
+                    files.entry(dirs.expand(&file.path)).or_default().push(file.clone());
+                }
+            }
             Record::File(file) => {
                 for files in [&mut self.files, &mut run.files] {
                     files.entry(dirs.expand(&file.path)).or_default().0.push(file.clone());
@@ -136,6 +143,12 @@ impl History {
     /// The run that `undo` would revert.
     pub fn last_standing_run(&self) -> Option<&Run> {
         self.runs.iter().rfind(|run| run.stands())
+    }
+
+    /// How the last run that stands left the user's dotfiles.
+    pub fn applied_dotfiles(&self) -> Option<&AppliedDotfiles> {
+        let standing = self.runs.iter().filter(|run| !run.undone).flat_map(|run| &run.records);
+        standing.rev().find_map(|record| if let Record::Dotfiles(it) = record { Some(it) } else { None })
     }
 
     /// A warning, if any line could not be read.

@@ -1,5 +1,6 @@
 //! The ledger: every effect that botstrap had on this machine, written down before it happens.
 
+mod dotfiles_reversal;
 mod file_history;
 mod files;
 mod format1;
@@ -11,6 +12,7 @@ pub mod settings;
 #[cfg(test)]
 mod tests;
 mod traces;
+mod watch;
 
 use std::io::{Read, Write};
 use std::path::PathBuf;
@@ -21,12 +23,15 @@ use anyhow::{Context, Result};
 pub use self::file_history::FileHistory;
 pub use self::files::{FileChange, obstacle};
 pub use self::history::{History, Run};
-pub use self::record::{FileRecord, FileState, KeyChange, Record, Role};
+pub use self::record::{AppliedDotfiles, DotfileRecord, FileRecord, FileState, KeyChange, Record, Role};
 pub use self::reversal::Reversal;
+pub use self::watch::{Entry, Watch};
 use crate::base::{bad_input, read_if_present, scrub_urls};
 use crate::host::{self, Dirs, locked};
 
 const FILE: &str = "journal.jsonl";
+/// The private file that keeps the address of the user's dotfiles, if that has a token.
+pub const DOTFILES_ADDRESS: &str = "dotfiles-address";
 
 /// One JSON record a line, only ever appended to.
 pub struct Ledger {

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{FILE, FileState, Ledger, Role};
+use super::{DOTFILES_ADDRESS, Entry, FILE, FileState, Ledger, Role};
 use crate::base::entries;
 use crate::dotfiles::block;
 use crate::host::files;
 
-const IN_STATE: [&str; 5] = ["logs", "shims", "services", "release-url", FILE];
+const IN_STATE: [&str; 6] = ["logs", "shims", "services", "release-url", DOTFILES_ADDRESS, FILE];
 const IN_CACHE: [&str; 3] = ["downloads", "root", "shell"];
 
 impl Ledger {
@@ -50,6 +50,19 @@ impl Ledger {
                 };
                 backups.push(self.backup_path(path, sha256));
                 if replaced_theirs && !now.matches(&change.before) {
+                    only_copies.insert(self.backup_path(path, sha256));
+                }
+            }
+        }
+        for (path, changes) in &history.dotfiles {
+            let now = self.state_of_entry(&Entry::at(path))?;
+            for (index, change) in changes.iter().enumerate() {
+                let FileState::File { sha256, .. } = &change.before else { continue };
+                let came_from_dotfiles = changes[..index]
+                    .iter()
+                    .any(|it| it.after.matches(&change.before) && it.after != it.before);
+                backups.push(self.backup_path(path, sha256));
+                if !came_from_dotfiles && !now.matches(&change.before) {
                     only_copies.insert(self.backup_path(path, sha256));
                 }
             }

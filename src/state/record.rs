@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::format1::Receipt;
 use crate::base::SettingValue as Value;
 use crate::dotfiles::Syntax;
+use crate::dotfiles::repository::Kind;
 use crate::plan::Effect;
 
 pub const VERSION: u32 = 2;
@@ -63,6 +64,15 @@ pub enum Record {
         variable: String,
         value: String,
     },
+    /// The user's dotfiles change this path.
+    Dotfile(DotfileRecord),
+    /// The user's dotfiles are about to be cloned, or to be pulled from the commit `before`.
+    Clone {
+        folder: String,
+        before: Option<String>,
+        after: String,
+    },
+    Dotfiles(AppliedDotfiles),
     Undoing {
         run: u32,
     },
@@ -85,6 +95,34 @@ pub struct FileRecord {
     pub folders: Vec<String>,
     /// Those of the path and its folders that are links. Format 1 did not say.
     pub links: Option<Vec<String>>,
+}
+
+/// Unlike in a [`FileRecord`], a link is itself here, and not the file behind it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct DotfileRecord {
+    pub path: String,
+    pub before: FileState,
+    pub after: FileState,
+    /// Those of its folders that are links.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub links: Vec<String>,
+}
+
+/// How the user's dotfiles stand after a run that applied them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct AppliedDotfiles {
+    pub source: String,
+    pub folder: String,
+    pub kind: Kind,
+    /// A digest of what was applied. `None` if that was not finished.
+    pub version: Option<String>,
+    /// A digest of the scripts that the user accepted.
+    pub accepted: Option<String>,
+    pub ran_scripts: bool,
+    /// The files in the home that belong to the repository.
+    pub files: Vec<String>,
+    /// Files in the home that only load one of the repository's.
+    pub loaders: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use indexmap::IndexMap;
 
+use super::dotfiles_reversal::RestoredClone;
 use super::settings::{self, SettingChange};
-use super::{FileChange, FileHistory, FileState, Ledger, Record, Role, Run, obstacle};
+use super::{Entry, FileChange, FileHistory, FileState, Ledger, Record, Role, Run, obstacle};
 use crate::base::read_if_present;
 use crate::dotfiles::windows::{self, USER_PATH};
 use crate::dotfiles::{block, gitconfig};
@@ -23,7 +24,10 @@ pub struct Reversal {
     /// Every path that was looked at.
     seen: Vec<PathBuf>,
     /// They go if they are empty.
-    folders: Vec<PathBuf>,
+    pub(super) folders: Vec<PathBuf>,
+    /// What was there before the user's dotfiles.
+    pub(super) entries: IndexMap<PathBuf, Entry>,
+    pub(super) clones: Vec<RestoredClone>,
 }
 
 pub struct Restored {
@@ -42,6 +46,7 @@ impl Reversal {
                 reversal.consider(host, path, |reversal| reversal.restore(host, ledger, path, history));
             }
         }
+        reversal.consider_dotfiles(host, ledger, run);
         for record in run.records.iter().rev() {
             reversal.restore_setting(host, record);
             if let Record::Folders { made } = record {
@@ -147,7 +152,10 @@ impl Reversal {
                 new.as_deref(),
             )
         });
-        files.chain(self.settings.iter().map(|setting| setting.shown("restore"))).collect()
+        files
+            .chain(self.shown_dotfiles())
+            .chain(self.settings.iter().map(|setting| setting.shown("restore")))
+            .collect()
     }
 
     /// Failures are added to `problems`.
@@ -168,11 +176,17 @@ impl Reversal {
                 Err(error) => self.problems.push(format!("{error:#}")),
             }
         }
+        changed.extend(self.apply_entries(ledger));
+        self.folders.sort_by(|one, other| other.cmp(one));
         for path in &self.seen {
             ledger.tidy(path);
         }
         for folder in &self.folders {
             let _ = files::remove_empty_dir(folder);
+        }
+        // Those folders may have been all that was left in one that was made for a file.
+        for path in self.seen.iter().filter(|_| !self.folders.is_empty()) {
+            ledger.tidy(path);
         }
         changed
     }

@@ -14,8 +14,14 @@ use crate::host::Host;
 
 impl Reversal {
     /// Changes nothing. Links such as `bat` stay, since they are part of their tools. A block in one of
-    /// `rc_files` goes too, though it came with the user's dotfiles or outlived the ledger.
-    pub fn of_traces(host: &Host, ledger: &Ledger, rc_files: Vec<PathBuf>) -> Self {
+    /// `rc_files` goes too, though it came with the user's dotfiles or outlived the ledger. What
+    /// `is_managed` by `BOTSTRAP_DOTFILES` is not touched.
+    pub fn of_traces(
+        host: &Host,
+        ledger: &Ledger,
+        rc_files: Vec<PathBuf>,
+        is_managed: impl Fn(&Path) -> bool,
+    ) -> Self {
         let (history, mut reversal) = (ledger.history(), Self::default());
         let mut files = history.files.clone();
         files.retain(|_, history| matches!(history.role(), Some(Role::Placed { .. } | Role::Edited { .. })));
@@ -25,8 +31,11 @@ impl Reversal {
                 files.entry(path).or_default();
             }
         }
-        for (path, history) in files.iter().rev() {
+        for (path, history) in files.iter().rev().filter(|(path, _)| !is_managed(path)) {
             reversal.consider(host, path, |reversal| reversal.clean(host, ledger, path, history));
+        }
+        if let Some(applied) = history.applied_dotfiles() {
+            reversal.notes.push(format!("Your dotfiles stay as they are, and so does {}.", applied.folder));
         }
         let adds_to_path = |record: &&Record| {
             matches!(record, Record::Setting { name, before, after: Some(after) }

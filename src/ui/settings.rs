@@ -1,17 +1,18 @@
-//! The second page: who commits, the login shell, and git's aliases.
+//! The second page: who commits, their dotfiles, the login shell, and git's aliases.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::draw::{self, Spans, span};
-use super::look::{ACCENT, BORDER, FAINT, PLAIN, STRONG, TITLE};
+use super::look::{ACCENT, BORDER, CAUTION, FAINT, PLAIN, STRONG, TITLE};
 use super::rows::mark;
 use super::{Choices, Field, Hint, Key, List, Reaction, Tick};
-use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
+use crate::catalog::variables::{DOTFILES, GIT_EMAIL, GIT_NAME};
 use crate::catalog::{Select, ToolId};
 
 const NAME: Setting = Setting::Text("Name", GIT_NAME);
 const EMAIL: Setting = Setting::Text("Email", GIT_EMAIL);
+const REPOSITORY: Setting = Setting::Text("From", DOTFILES);
 const LABELS: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +28,8 @@ pub(super) struct Settings {
     list: List<Setting>,
     /// The field under the cursor, once a key has gone to it.
     editing: Option<Field>,
+    /// Enter was pressed while the address of the dotfiles was none.
+    is_refused: bool,
 }
 
 impl Settings {
@@ -34,6 +37,7 @@ impl Settings {
         let (list, heading) = (&mut self.list, |text| vec![span(text, TITLE)]);
         list.rows.clear();
         list.add_section(heading("Git identity"), [NAME, EMAIL].into_iter());
+        list.add_section(heading("Your dotfiles"), [REPOSITORY].into_iter());
         list.add_section(heading("Login shell"), choices.offered_shells().into_iter().map(Setting::Shell));
         list.add_section(heading("Git aliases"), (0..choices.catalog.aliases.len()).map(Setting::Alias));
         (list.cursor, self.editing) = (1, None);
@@ -76,12 +80,18 @@ impl Settings {
             let mut field = self.editing.clone().unwrap_or_else(|| Field::holding(choices.git(variable)));
             if field.edit(key) {
                 choices.set_git(variable, field.text());
-                self.editing = Some(field);
+                (self.editing, self.is_refused) = (Some(field), false);
                 return Reaction::Stay;
             }
         }
         let from = self.list.cursor;
         match (key, self.current()) {
+            (Key::Enter, _) if choices.selection().dotfiles().is_err() => {
+                (self.list.cursor, self.is_refused) = (1, true);
+                while self.current() != REPOSITORY {
+                    self.list.step(Key::Down);
+                }
+            }
             (Key::Enter, _) if !self.enter_goes_to_the_email() => return Reaction::Next,
             (Key::Esc, _) => return Reaction::Back,
             (Key::Char(' ' | 'x'), _) => self.toggle(choices),
@@ -160,6 +170,14 @@ impl Settings {
             Setting::Shell(_) => {
                 say("New terminals then start this shell. Changing it may ask for your password.")
             }
+            REPOSITORY => match choices.selection().dotfiles() {
+                Err(why) if self.editing.is_none() || self.is_refused => {
+                    draw::hanging(vec![], &why, CAUTION, columns)
+                }
+                _ => say(
+                    "Optional: a git URL, owner/repo on GitHub, or a folder. The review shows what would change, and you are asked before any script runs.",
+                ),
+            },
             _ => say(
                 "Type to change it. Git puts it on your commits; left empty, git's config stays as it is.",
             ),

@@ -29,6 +29,7 @@ mod lock;
 mod macos;
 #[cfg(target_os = "linux")]
 mod model;
+mod own_dotfiles;
 mod predecessor;
 mod presentation;
 mod processes;

@@ -131,7 +131,7 @@ pub(super) fn all(inputs: &Inputs<'_>, desired: DesiredFiles) -> Vec<Decision> {
         };
         vec![Decision { path, tool: wanted.tool, old: None, new: None, verdict }]
     };
-    desired.files.into_iter().flat_map(decide).collect()
+    desired.files.into_iter().filter(|(path, _)| !inputs.setup.managed.has(path)).flat_map(decide).collect()
 }
 
 /// At most two decisions: what is done, and what more would be done if the file were not the user's.

@@ -78,7 +78,8 @@ fn is_the_users(inputs: &Inputs<'_>, folder: &Path) -> bool {
         histories.get(path).is_some_and(|history| now().is_ok_and(|now| history.placed(&now)))
     };
     let is_leftover = |path: &PathBuf| histories.keys().any(|file| files::staging_path(file) == *path);
-    !present.iter().all(is_leftover) && !present.iter().any(was_placed)
+    inputs.setup.managed.has_any_in(folder)
+        || (!present.iter().all(is_leftover) && !present.iter().any(was_placed))
 }
 
 /// Files that botstrap placed in `folder` and that are gone, once it holds files of the user's too.

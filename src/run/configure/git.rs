@@ -49,6 +49,29 @@ impl GlobalFiles {
         }
         Self { first: xdg, written: home }
     }
+
+    /// Every global file that git reads, in order.
+    fn all(&self, host: &Host) -> Vec<PathBuf> {
+        let [variable, usual @ ..] = READ_FIRST;
+        match locate(host, &[variable], &BTreeMap::new()) {
+            Some(_) => vec![self.written.clone()],
+            None => usual.map(|place| host.dirs.expand(place)).into(),
+        }
+    }
+
+    /// A file that git reads and that the user's dotfiles do not manage.
+    fn outside_dotfiles(&self, inputs: &Inputs<'_>) -> Option<PathBuf> {
+        let (all, managed) = (self.all(inputs.host), &inputs.setup.managed);
+        let included = all.iter().flat_map(|file| {
+            let text = managed.text_of(file).unwrap_or_else(|| contents(file));
+            let path = |spelt: String| {
+                file.with_file_name("").join(inputs.host.dirs.expand(&gitconfig::unquote(&spelt)))
+            };
+            gitconfig::get_all(&text, "include.path").into_iter().map(path)
+        });
+        let mut files = all.iter().cloned().chain(included);
+        files.find(|file| !managed.has(file) && !file.starts_with(&inputs.host.dirs.config))
+    }
 }
 
 fn is_only_a_block(path: &Path) -> bool {
@@ -57,12 +80,40 @@ fn is_only_a_block(path: &Path) -> bool {
 }
 
 /// Returns the records to make once the identity is in its file.
-pub(super) fn desire(inputs: &Inputs<'_>, desired: &mut DesiredFiles) -> Result<Vec<(PathBuf, Record)>> {
-    let files = GlobalFiles::of(inputs.host);
+pub(super) fn desire(
+    inputs: &Inputs<'_>,
+    desired: &mut DesiredFiles,
+    clashes: &mut Vec<String>,
+) -> Result<Vec<(PathBuf, Record)>> {
+    let (mut files, managed) = (GlobalFiles::of(inputs.host), &inputs.setup.managed);
     if let Some(defaults) = defaults(inputs)? {
-        include(inputs.host, &files, defaults, desired);
+        if files.all(inputs.host).iter().any(|file| managed.has(file)) {
+            include_beside_dotfiles(inputs, &files, defaults, desired, clashes);
+        } else {
+            include(inputs.host, &files, defaults, desired);
+        }
     }
     move_ignore_list(inputs.host, &files, desired);
+    if managed.has(&files.written) {
+        let Some(free) = files.outside_dotfiles(inputs) else {
+            let unset =
+                [(GIT_NAME, "user.name"), (GIT_EMAIL, "user.email")].into_iter().filter(|(variable, key)| {
+                    let text = |file: &PathBuf| managed.text_of(file).unwrap_or_else(|| contents(file));
+                    inputs.selection.get(variable).is_some()
+                        && files
+                            .all(inputs.host)
+                            .iter()
+                            .all(|file| gitconfig::get(&text(file), key).is_none())
+                });
+            clashes.extend(
+                unset.map(|(_, key)| {
+                    format!("{key} is not set, since git's config belongs to your dotfiles.")
+                }),
+            );
+            return Ok(Vec::new());
+        };
+        files.written = free;
+    }
     let mut applied = Vec::new();
     for (variable, name) in [(GIT_NAME, "user.name"), (GIT_EMAIL, "user.email")] {
         let Some(value) = inputs.selection.get(variable) else { continue };
@@ -107,6 +158,43 @@ fn defaults(inputs: &Inputs<'_>) -> Result<Option<Vec<u8>>> {
     inputs.render(DEFAULTS, source, &values)
 }
 
+fn spelt(host: &Host, path: &Path) -> String {
+    let spelt = host.dirs.pretty(path);
+    if host.platform.os == Os::Windows { spelt.replace('\\', "/") } else { spelt }
+}
+
+/// Where the user's dotfiles manage a global file, the include goes into one that they do not.
+fn include_beside_dotfiles(
+    inputs: &Inputs<'_>,
+    files: &GlobalFiles,
+    defaults: Vec<u8>,
+    desired: &mut DesiredFiles,
+    clashes: &mut Vec<String>,
+) {
+    let (host, managed) = (inputs.host, &inputs.setup.managed);
+    let (included, all) = (host.dirs.config.join("gitconfig"), files.all(host));
+    let line = |path: &Path| format!("\n\tpath = {}", gitconfig::quote(&spelt(host, path)));
+    let mut body = format!("[include]{}", line(&included));
+    desired.of(included).whole = Some(defaults);
+    let includes_it = |file: &PathBuf| {
+        let text = managed.text_of(file).unwrap_or_else(|| contents(file));
+        managed.has(file) && String::from_utf8_lossy(&text).contains(gitconfig::DEFAULTS)
+    };
+    if all.iter().any(includes_it) {
+        return;
+    }
+    // An included file comes after the user's own settings, which the defaults would then override.
+    let Some(free) = all.iter().position(|file| !managed.has(file)) else {
+        return clashes.push(format!(
+            "{} belongs to your dotfiles, so botstrap adds nothing to it. For its git defaults, put this at the top:\n{body}",
+            host.dirs.pretty(&all[0])
+        ));
+    };
+    // Read once more, so that the user's settings still win.
+    body.extend(all[..free].iter().map(|earlier| line(earlier)));
+    desired.of(all[free].clone()).block = Some((body, Position::Top));
+}
+
 fn include(
     host: &Host,
     GlobalFiles { first, written }: &GlobalFiles,
@@ -114,8 +202,7 @@ fn include(
     desired: &mut DesiredFiles,
 ) {
     let included = host.dirs.config.join("gitconfig");
-    let spelt = host.dirs.pretty(&included);
-    let spelt = if host.platform.os == Os::Windows { spelt.replace('\\', "/") } else { spelt };
+    let spelt = spelt(host, &included);
     desired.of(included).whole = Some(defaults);
 
     let (text, is_read_only) = (contents(first), state::obstacle(first).is_some());

@@ -37,13 +37,13 @@ fn draft(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Dra
     let inputs = Inputs::new(setup, selection, working)?;
     let (mut desired, mut notes) = (DesiredFiles::default(), Vec::new());
     files::desire(&inputs, &mut desired, &mut notes)?;
-    let clashes = shells::desire(&inputs, &mut desired)?;
-    let applied = git::desire(&inputs, &mut desired)?;
+    let mut clashes = shells::desire(&inputs, &mut desired)?;
+    let applied = git::desire(&inputs, &mut desired, &mut clashes)?;
     let settings = system::changes(&inputs, &mut notes)?;
     let retired = predecessor::retire(&inputs, &mut desired, &mut notes)?;
     decide::add_unwanted(&inputs, &mut desired)?;
     let mut files = decide::all(&inputs, desired);
-    files.extend(retired);
+    files.extend(retired.into_iter().filter(|file| !setup.managed.has(&file.path)));
     Ok(Draft { files, settings, notes, clashes, applied })
 }
 

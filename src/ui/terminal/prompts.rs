@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::inputs;
 use crate::base::did_you_mean;
 use crate::catalog::Select;
-use crate::catalog::variables::{GIT_EMAIL, GIT_NAME};
+use crate::catalog::variables::{DOTFILES, GIT_EMAIL, GIT_NAME};
 use crate::ops::{Session, User};
 use crate::run::{Job, Preview};
 use crate::ui::{Choices, Item, Tick};
@@ -76,6 +76,17 @@ fn settings(user: &dyn User, choices: &mut Choices) -> Option<()> {
         if !answer.is_empty() {
             choices.set_git(variable, &answer);
         }
+    }
+    loop {
+        let answer = user.ask(&format!(
+            "Your dotfiles: a git URL, owner/repo, a folder or none [{}]:",
+            choices.git(DOTFILES)
+        ))?;
+        if !answer.is_empty() {
+            choices.set_git(DOTFILES, &answer);
+        }
+        let Err(why) = choices.selection().dotfiles() else { break };
+        user.show(&why);
     }
     for shell in choices.offered_shells() {
         let (question, was) =

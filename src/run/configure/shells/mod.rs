@@ -1,5 +1,6 @@
 //! The generated shell files, and the block in each rc file that loads one.
 
+mod beside;
 pub(super) mod check;
 mod lines;
 
@@ -12,6 +13,7 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use self::beside::Place;
 use self::lines::UserLine;
 use super::decide::{DesiredFiles, contents};
 use super::inputs::{Inputs, locate};
@@ -87,6 +89,10 @@ struct Rc {
     first: bool,
     /// The settings that may forbid the file, the strongest first.
     policy: List,
+    /// Where the block goes if the user's dotfiles manage the file.
+    beside: List,
+    /// A managed file that loads one of these needs no block.
+    unless_it_loads: List,
 }
 
 #[derive(Serialize)]
@@ -228,6 +234,7 @@ pub(super) fn desire(inputs: &Inputs<'_>, desired: &mut DesiredFiles) -> Result<
                 json!({"in_home": inside.is_some(), "file": inside.unwrap_or(&generated).to_string_lossy()});
             Ok(inputs.templates.render(FILE, &shell.block, &file)?.trim().to_owned())
         };
+        let mut besides = Vec::new();
         for (rc, path) in files {
             let body = loading(&rc.loads)?;
             let text = contents(&path);
@@ -239,14 +246,35 @@ pub(super) fn desire(inputs: &Inputs<'_>, desired: &mut DesiredFiles) -> Result<
                     host.dirs.pretty(&path)
                 ));
             }
-            let file = desired.of(path);
+            let place = inputs.setup.managed.has(&path).then(|| beside::find(inputs, rc, &path));
+            let file = match place {
+                None => desired.of(path),
+                Some(Place::NotNeeded) => continue,
+                Some(Place::Loaded(other)) => desired.of(other),
+                Some(Place::Beside(other)) => {
+                    besides.push((other, body));
+                    continue;
+                }
+                Some(Place::Nowhere) => {
+                    all_clashes.push(format!(
+                        "{} belongs to your dotfiles, so botstrap adds nothing to it. To get the tools' PATH and \
+                         hooks from it too, add this line there:\n{body}",
+                        host.dirs.pretty(&path)
+                    ));
+                    continue;
+                }
+            };
             if file.block.is_none() {
                 file.layout = layout(rc.early.as_deref().map(loading).transpose()?, rc.first);
                 file.block = Some((body, Position::Bottom));
             }
         }
+        for (path, body) in besides {
+            let (lines, _) = desired.of(path).block.get_or_insert((String::new(), Position::Bottom));
+            *lines = format!("{lines}\n{body}").trim().to_owned();
+        }
     }
-    Ok(all_clashes)
+    Ok(all_clashes.into_iter().collect::<IndexSet<_>>().into_iter().collect())
 }
 
 /// The rc files to put a block in. For a shell that is not installed, only those that exist.
@@ -268,7 +296,9 @@ fn rc_of<'a>(inputs: &Inputs<'_>, shell: &'a Shell) -> Result<Vec<(&'a Rc, PathB
     for rc in &shell.rc {
         if inputs.holds(rc.when.as_deref())?
             && let Some(path) = locate(host, &rc.at, &asked)
-            && (path.exists() || (may_create && !rc.existing))
+            && (path.exists()
+                || inputs.setup.managed.text_of(&path).is_some()
+                || (may_create && !rc.existing))
         {
             files.push((rc, path));
         }

@@ -1,0 +1,101 @@
+//! A chezmoi source folder, read by the names of its files. chezmoi itself has the last word.
+
+use std::path::Path;
+
+use super::{Kind, Repository, Target, name_of, text, top_of};
+
+/// In the order in which a name may have them.
+const ATTRIBUTES: [&str; 11] = [
+    "remove_",
+    "external_",
+    "exact_",
+    "create_",
+    "modify_",
+    "symlink_",
+    "encrypted_",
+    "private_",
+    "readonly_",
+    "empty_",
+    "executable_",
+];
+
+pub(super) fn is_one(files: &[String]) -> bool {
+    files.iter().map(|file| top_of(file)).any(|top| {
+        top.starts_with(".chezmoi")
+            || without_attributes(top).starts_with("dot_")
+            || top.starts_with("run_once_")
+    })
+}
+
+pub(super) fn read(root: &Path, files: &[String]) -> Repository {
+    let below = text(root, ".chezmoiroot");
+    let below = match below.trim().trim_start_matches("./").trim_matches('/') {
+        "" | "." => String::new(),
+        folder => format!("{folder}/"),
+    };
+    let ignored = ignored(&text(root, &format!("{below}.chezmoiignore")));
+    let (mut targets, mut scripts) = (Vec::new(), Vec::new());
+    for file in files {
+        let inside = file.strip_prefix(&below).unwrap_or(file);
+        let name = name_of(inside);
+        let attributes = &name[..name.len() - without_attributes(name).len()];
+        let is_special = inside.split('/').any(|part| part.starts_with(".chezmoi"));
+        let is_hidden = inside.split('/').any(|part| part.starts_with('.'));
+        // An external is downloaded, and may pass through a command.
+        let may_run = name.starts_with("run_")
+            || name.contains(".tmpl")
+            || attributes.contains("modify_")
+            || inside.contains(".chezmoiexternal")
+            || (is_special && text(root, file).contains("{{"));
+        if may_run {
+            scripts.push(file.clone());
+        }
+        if is_hidden
+            || name.starts_with("run_")
+            || attributes.contains("remove_")
+            || !file.starts_with(&below)
+        {
+            continue;
+        }
+        let in_home = inside.split('/').map(target_name).collect::<Vec<_>>().join("/");
+        if !Path::new(&in_home).ancestors().any(|path| ignored.iter().any(|it| it.matches_path(path))) {
+            let is_made = ["create_", "symlink_", "encrypted_"].iter().any(|it| attributes.contains(it));
+            targets.push(Target { in_home, source: file.clone(), is_verbatim: !(may_run || is_made) });
+        }
+    }
+    Repository { root: root.to_owned(), kind: Kind::Chezmoi, targets, scripts, stow_arguments: Vec::new() }
+}
+
+fn without_attributes(name: &str) -> &str {
+    ATTRIBUTES.iter().fold(name, |name, attribute| name.strip_prefix(attribute).unwrap_or(name))
+}
+
+fn target_name(source: &str) -> String {
+    let mut name = without_attributes(source);
+    if source.contains("encrypted_") {
+        name = name.trim_end_matches(".age").trim_end_matches(".asc");
+    }
+    let name = name.strip_suffix(".literal").or(name.strip_suffix(".tmpl")).unwrap_or(name);
+    match name.strip_prefix("dot_") {
+        Some(rest) => format!(".{rest}"),
+        None => name.strip_prefix("literal_").unwrap_or(name).to_owned(),
+    }
+}
+
+/// The patterns of `.chezmoiignore` that no condition of a template surrounds.
+fn ignored(text: &str) -> Vec<glob::Pattern> {
+    let (mut patterns, mut depth) = (Vec::new(), 0_usize);
+    for line in text.lines().map(|line| line.split('#').next().unwrap_or(line).trim()) {
+        for action in line.split("{{").skip(1) {
+            match action.split(|c: char| !c.is_alphabetic()).find(|word| !word.is_empty()) {
+                Some("if" | "range" | "with") => depth += 1,
+                Some("end") => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+        }
+        if depth == 0 && !line.is_empty() && !line.contains("{{") {
+            patterns.extend(glob::Pattern::new(line.trim_end_matches('/')));
+        }
+    }
+    patterns
+}
