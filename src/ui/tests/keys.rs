@@ -102,13 +102,22 @@ fn the_git_identity_is_saved_only_where_it_differs_from_gits() {
 #[test]
 fn the_login_shell_is_off_until_ticked_and_goes_with_its_tool() {
     assert_eq!(value_after("\r\r", LOGIN_SHELL), "");
-    assert_eq!(value_after("\r\t\t ", LOGIN_SHELL), "conch");
-    assert_eq!(value_after("\r\t\t \x1b ", LOGIN_SHELL), "");
+    assert_eq!(value_after("\r\t\t\t ", LOGIN_SHELL), "conch");
+    assert_eq!(value_after("\r\t\t\t \x1b ", LOGIN_SHELL), "");
+}
+
+#[test]
+fn a_bad_address_of_dotfiles_holds_up_the_review_until_it_is_mended() {
+    let mut picker = after("\r\t\tdots\t");
+    assert_eq!(press(&mut picker, "\r"), None);
+    assert!(screen(&mut picker).contains("`dots` is no git URL"));
+    assert_eq!(press(&mut picker, "\x15me/dots\r"), Some(Request::Propose));
+    assert_eq!(picker.choices.selection().get(crate::catalog::variables::DOTFILES), Some("me/dots"));
 }
 
 #[test]
 fn going_back_loses_nothing() {
-    let mut picker = after("\t \r!\t\t\t \r");
+    let mut picker = after("\t \r!\t\t\t\t \r");
     let edited = picker.choices.selection().clone();
     assert_eq!((edited.get(GIT_NAME), edited.get(GIT_ALIASES)), (Some("Git User!"), Some("co")));
     assert_eq!(press(&mut picker, "\x1b\x1b\x1b"), None);

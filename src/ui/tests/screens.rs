@@ -45,7 +45,7 @@ fn help() {
 
 #[test]
 fn settings() {
-    assert_snapshot!(screen(&mut after("\r\t\t \t ")));
+    assert_snapshot!(screen(&mut after("\r\t\t\t \t ")));
 }
 
 #[test]

@@ -206,7 +206,8 @@ fn a_dumb_terminal_gets_numbered_prompts() {
 
     let mut pty = machine.on_terminal(&["install"]);
     pty.shows("1 [x] alpha").press("7\r").shows("`7` is neither").press("1\r").shows("1 [ ] alpha");
-    pty.press("\rgamma\r").shows("2 [+] delta").press("\r\r\r").shows("Install? [Y/n]").press(ENTER).exits(0);
+    pty.press("\rgamma\r").shows("2 [+] delta").press("\r\r\r").shows("Your dotfiles");
+    pty.press("dots\r").shows("is no git URL").press("none\r").shows("Install? [Y/n]").press(ENTER).exits(0);
     assert_eq!(machine.read("order"), "beta\ndelta\ngamma\n");
     assert!(pty.transcript().is_ascii() && !pty.transcript().contains('\x1b'));
     machine.on_terminal(&[]).shows("3  Doctor").press("3\r").exits(0).shows("3 present");
