@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::Context;
 use crate::base::bad_input;
 use crate::host::RunLock;
-use crate::run::dotfiles::ScriptConsent;
+use crate::run::dotfiles::Approval;
 
 /// A request that has been read and checked, and has changed nothing yet.
 pub struct Operation<'a, Request, Plan, Report> {
@@ -87,14 +87,17 @@ impl Context {
     }
 
     /// A preset skips the question about the scripts of dotfiles, but only `--yes` answers it.
-    pub(super) fn script_consent(&self) -> ScriptConsent {
+    pub(super) fn approval(&self) -> Approval {
         let user = self.user.clone();
         if self.said_yes {
-            ScriptConsent::Given
+            Approval::Given
         } else if self.can_ask() {
-            ScriptConsent::Asked(Arc::new(move |question| user.confirm(question)))
+            Approval::Asked {
+                ask: Arc::new(move |question| user.confirm(question)),
+                previewed: Arc::default(),
+            }
         } else {
-            ScriptConsent::Withheld
+            Approval::Withheld
         }
     }
 

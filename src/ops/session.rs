@@ -13,7 +13,7 @@ use crate::base::{bad_input, decode};
 use crate::catalog::{Catalog, NamedPackage, Origin, Pin, Tool, ToolId, variables};
 use crate::formats::Loader;
 use crate::formats::lists::Imported;
-use crate::run::dotfiles::{Managed, ScriptConsent};
+use crate::run::dotfiles::{Approval, Managed};
 use crate::run::{self, Job, Preview, Report, Setup, Silent};
 use crate::selection::{Layer, Selection, saved};
 use crate::state::{Ledger, Record};
@@ -39,7 +39,7 @@ pub struct Session {
     given: Vec<Layer>,
     /// Whether the commands of new registries and package files may run.
     trusts_new_files: bool,
-    scripts: ScriptConsent,
+    approval: Approval,
 }
 
 impl Session {
@@ -81,7 +81,7 @@ impl Session {
         }
         let (cx, catalog) = (cx.clone(), Arc::new(catalog));
         Ok(Self {
-            scripts: cx.script_consent(),
+            approval: cx.approval(),
             cx,
             catalog,
             selection,
@@ -169,7 +169,7 @@ impl Session {
             selection: self.selection.clone().into(),
             effects: Owners::new(self, &ledger).open_effects().0.into(),
             managed: Managed::recorded(host, &ledger.history()),
-            scripts: self.scripts.clone(),
+            approval: self.approval.clone(),
             ledger,
             unaccepted: (0..self.catalog.tools.len())
                 .filter(|&id| !self.is_accepted(id))

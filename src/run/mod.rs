@@ -54,7 +54,7 @@ pub struct Setup {
     pub given: Vec<&'static str>,
     /// The tools that this run has removed, or would.
     pub removed: Vec<ToolId>,
-    pub scripts: dotfiles::ScriptConsent,
+    pub approval: dotfiles::Approval,
     pub managed: dotfiles::Managed,
     /// Where this run's logs go. A run that changes nothing has none.
     pub logs: Option<PathBuf>,

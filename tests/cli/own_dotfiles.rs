@@ -79,6 +79,19 @@ fn on_a_terminal_the_script_is_shown_and_asked_about() {
 }
 
 #[test]
+fn on_a_terminal_a_file_that_no_plan_showed_is_replaced_only_after_a_yes() {
+    let mut machine = Machine::new();
+    commit(&mut machine, &[(".a", "1\n")]);
+    machine.run(&["install", "--yes"]).exits(0);
+    machine.write(".b", "mine\n");
+    commit(&mut machine, &[(".b", "theirs\n")]);
+    for (answer, text) in [("\r", "mine\n"), ("y\r", "theirs\n")] {
+        machine.on_terminal(&["update", "dotfiles"]).shows("  ~/.b").shows("[y/N]").press(answer).exits(0);
+        assert_eq!(machine.read(".b"), text);
+    }
+}
+
+#[test]
 fn the_plan_shows_the_scripts_of_chezmoi_and_yadm_and_starts_neither() {
     for (file, program) in [("dot_a.tmpl", "chezmoi"), (".config/yadm/bootstrap", "yadm")] {
         let mut machine = Machine::new();

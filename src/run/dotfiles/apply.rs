@@ -1,7 +1,6 @@
-//! Asks before any script runs, has the dotfiles applied, and records the result.
+//! Has the dotfiles applied, as far as the user approves, and records the result.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::Result;
 
@@ -12,29 +11,21 @@ use crate::dotfiles::repository::{Kind, YADM_BOOTSTRAP};
 use crate::run::{Event, Report, Setup};
 use crate::state::{AppliedDotfiles, Record};
 
-/// Whether the scripts of the user's dotfiles may run.
-#[derive(Clone)]
-pub enum ScriptConsent {
-    Given,
-    /// This shows a text that ends in a question, and returns the answer.
-    Asked(Arc<dyn Fn(&str) -> bool + Send + Sync>),
-    Withheld,
-}
-
-impl ScriptConsent {
-    pub(super) fn can_ask(&self) -> bool {
-        matches!(self, Self::Asked(_))
-    }
-}
-
 pub fn apply(setup: &Setup, dotfiles: &Dotfiles, report: &mut Report) -> Result<()> {
     let (dirs, changes) = (&setup.host.dirs, Changes::of(setup, dotfiles)?);
     if !changes.is_pending() {
         return Ok(());
     }
+    if !setup.approval.allows_replacing(&changes) {
+        setup.host.interrupt.check()?;
+        report
+            .notes
+            .push("Your dotfiles were not applied. `botstrap plan` shows what they would change.".into());
+        return Ok(());
+    }
     let (kind, scripts) = (changes.kind(), &dotfiles.repository.scripts);
     let is_new = changes.needs_consent();
-    let may_run = !is_new || is_accepted(setup, &changes);
+    let may_run = !is_new || setup.approval.allows_scripts(&changes);
     setup.host.interrupt.check()?;
     // yadm's files need no bootstrap.
     let goes_on = may_run || (kind == Kind::Yadm && scripts.iter().all(|it| it.starts_with(YADM_BOOTSTRAP)));
@@ -117,20 +108,4 @@ pub fn apply(setup: &Setup, dotfiles: &Dotfiles, report: &mut Report) -> Result<
         ));
     }
     Ok(())
-}
-
-fn is_accepted(setup: &Setup, changes: &Changes<'_>) -> bool {
-    let ask = match &setup.scripts {
-        ScriptConsent::Given => return true,
-        ScriptConsent::Withheld => return false,
-        ScriptConsent::Asked(ask) => ask,
-    };
-    let mut text = format!("\nYour dotfiles at {} would run this:\n", changes.dotfiles.address);
-    for script in changes.scripts() {
-        text += &format!("\n{}\n", setup.host.dirs.pretty(&script.path));
-        text.extend(
-            script.diff.lines().filter_map(|line| Some(format!("  | {}\n", line.strip_prefix('+')?))),
-        );
-    }
-    ask(&(text + "\n`botstrap undo` reverts only what it does to dotfiles. Run it?"))
 }

@@ -17,7 +17,7 @@ const ONLY_RC_FILES: [&str; 2] = [".bashrc", ".zshenv"];
 const PROFILES: [&str; 3] = [".bash_profile", ".bash_login", ".profile"];
 
 pub(super) struct Changes<'a> {
-    setup: &'a Setup,
+    pub setup: &'a Setup,
     pub dotfiles: &'a Dotfiles,
     /// What the last run that saw to this clone recorded.
     pub earlier: Option<AppliedDotfiles>,
@@ -33,6 +33,8 @@ pub(super) struct Change<'a> {
     pub target: &'a Target,
     pub path: PathBuf,
     pub standing: Standing,
+    /// An earlier run put the repository's file there.
+    was_applied: bool,
     /// The text of a file that loads the source, where a link would leave botstrap's lines no place.
     pub loader: Option<String>,
 }
@@ -140,7 +142,13 @@ impl<'a> Changes<'a> {
             _ => Standing::Differs,
         };
         let heading = "# Your own lines are in the file that this loads.\n";
-        Ok(Change { target, path, standing, loader: has_loader.then(|| format!("{heading}{loading}")) })
+        Ok(Change {
+            target,
+            path,
+            standing,
+            was_applied,
+            loader: has_loader.then(|| format!("{heading}{loading}")),
+        })
     }
 
     fn needs_loader(&self, target: &Target) -> bool {
@@ -168,6 +176,12 @@ impl<'a> Changes<'a> {
     pub fn needs_consent(&self) -> bool {
         !self.dotfiles.repository.scripts.is_empty()
             && self.earlier.as_ref().is_none_or(|it| it.accepted.as_ref() != Some(&self.scripts_digest))
+    }
+
+    /// The user's files that the repository would take over. What a script replaces is not known.
+    pub fn replaced(&self) -> impl Iterator<Item = &PathBuf> {
+        let is_taken = |file: &&Change<'_>| file.standing == Standing::Differs && !file.was_applied;
+        self.files.iter().filter(|_| self.kind() != Kind::Script).filter(is_taken).map(|file| &file.path)
     }
 
     /// The paths that the repository will manage.
@@ -213,7 +227,7 @@ impl<'a> Changes<'a> {
             let commit = commit.as_deref().unwrap_or_default();
             shown.push(FileChange::new(folder, &format!("{what} {address} at {commit:.7}"), None, None));
         }
-        for Change { target, path, standing, loader } in
+        for Change { target, path, standing, loader, .. } in
             self.files.iter().filter(|_| self.kind() != Kind::Script)
         {
             let how = match (self.kind().program(), loader) {

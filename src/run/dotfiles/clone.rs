@@ -93,7 +93,7 @@ impl Dotfiles {
             // Beside its place, so that one rename puts it there.
             let scratch = Scratch(files::staging_path(&host.dirs.expand(USUAL)));
             files::remove_tree(&scratch.0)?;
-            let mut fetched = Self::fetch(host, address, scratch, setup.scripts.can_ask())?;
+            let mut fetched = Self::fetch(host, address, scratch, setup.approval.can_ask())?;
             if fetched.repository.kind != Kind::Yadm {
                 fetched.announce_clone(setup)?;
                 files::create_parent(&fetched.folder)?;
@@ -240,7 +240,7 @@ fn pull(
         return Ok(());
     };
     let origin = origin_of(address, origin);
-    let fetched = remote(host, &origin, &log, setup.scripts.can_ask())?.fetch_branches(&checkout.git_dir);
+    let fetched = remote(host, &origin, &log, setup.approval.can_ask())?.fetch_branches(&checkout.git_dir);
     fetched.with_context(|| format!("cannot fetch {origin}"))?;
     let after = checkout.commit("@{upstream}").context("its branch is gone")?;
     if checkout.has_ancestor(&before, &after) {

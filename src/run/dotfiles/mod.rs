@@ -2,6 +2,7 @@
 //! files, which then keep out of whatever it manages.
 
 mod apply;
+mod approval;
 mod changes;
 mod clone;
 mod programs;
@@ -12,7 +13,8 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-pub use self::apply::{ScriptConsent, apply};
+pub use self::apply::apply;
+pub use self::approval::Approval;
 use self::changes::{Change, Changes};
 pub use self::clone::Dotfiles;
 use super::{Job, Setup};
@@ -85,14 +87,15 @@ pub(super) fn preview(setup: &Setup, job: &Job) -> Preview {
         let Some(address) = wanted(setup, job)? else { return Ok(()) };
         if setup.host.which("git").is_none() && !address.is_path {
             preview.warnings.push(format!(
-                "The dotfiles at {address} cannot be looked at until git is installed. Any script of theirs is \
-                 shown before it runs."
+                "The dotfiles at {address} cannot be looked at until git is installed. On a terminal, you are \
+                 asked before they replace a file or run a script."
             ));
             return Ok(());
         }
         let dotfiles = Dotfiles::look_at(setup, address, matches!(job.intent, Intent::Update))?;
         let changes = Changes::of(setup, &dotfiles)?;
         preview.tool = dotfiles.missing_tool(setup);
+        setup.approval.note_preview(&changes);
         preview.files = changes.shown();
         preview.warnings = changes.remarks();
         let text = |file: &Change<'_>| Some(dotfiles.repository.contents(&file.target.source));
@@ -100,8 +103,14 @@ pub(super) fn preview(setup: &Setup, job: &Job) -> Preview {
         preview.managed = Some(Managed { files, folder: dunce::canonicalize(&dotfiles.folder).ok() });
         Ok(())
     };
-    if let Err(error) = look() {
-        preview.problems.push(explained(error));
+    match look() {
+        // The run may still get them, since only it can ask for a password.
+        Err(error) if setup.approval.can_ask() => preview.warnings.push(format!(
+            "Cannot look at {}\nCheck the address. If the repository is private, the run lets git ask for your password.",
+            explained(error)
+        )),
+        Err(error) => preview.problems.push(explained(error)),
+        Ok(()) => {}
     }
     preview
 }

@@ -54,7 +54,7 @@ impl<'a> Program<'a> {
 
     /// A script may ask its own questions of someone who was there to accept it.
     fn run_scripts(&self, command: Command) -> Result<()> {
-        let asks = self.setup.scripts.can_ask() && !self.changes.dotfiles.repository.scripts.is_empty();
+        let asks = self.setup.approval.can_ask() && !self.changes.dotfiles.repository.scripts.is_empty();
         self.setup.host.run(&if asks { command.interactive() } else { command }, self.log).map(drop)
     }
 
@@ -144,11 +144,11 @@ impl<'a> Program<'a> {
         let chezmoi = |verb: &str| {
             let command = Command::new("chezmoi").dir(home).arg(verb).args(["--no-pager", "--color=false"]);
             let command = command.arg("--source").arg(&dotfiles.folder).arg("--destination").arg(home);
-            command.args((!self.setup.scripts.can_ask()).then_some("--no-tty"))
+            command.args((!self.setup.approval.can_ask()).then_some("--no-tty"))
         };
         let list = |command: Command| host.run(&command.capture(), log).context("chezmoi failed");
         if dotfiles.repository.scripts.iter().any(|script| script.contains(".chezmoi.")) {
-            let defaults = (!self.setup.scripts.can_ask()).then_some("--promptDefaults");
+            let defaults = (!self.setup.approval.can_ask()).then_some("--promptDefaults");
             self.run_scripts(chezmoi("init").args(defaults)).context("chezmoi init failed")?;
         }
         // The first letter says what became of a file since chezmoi wrote it, and the second what `apply` does.
