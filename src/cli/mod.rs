@@ -1,5 +1,6 @@
 //! Arguments in, text and JSON out. What a command does is decided in [`crate::ops`].
 
+mod bundle;
 mod completions;
 mod console;
 mod export;
@@ -132,6 +133,8 @@ enum Command {
     },
     /// Fix the versions of a preset's tools in a lock file beside it
     Lock(lock::Args),
+    /// Pack a preset's tools into a folder from which they install without a network
+    Bundle(bundle::Args),
     /// List past runs
     History,
     /// Revert the last run
@@ -262,6 +265,7 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
     match command {
         Command::Install(args) => tools::install_with(app, &args),
         Command::Reconfigure => tools::install(app),
+        Command::Bundle(args) => bundle::run(app, &args),
         Command::Lock(args) => lock::run(app, args),
         Command::Add { names } => app.carry_out(ops::add::request(&app.context(), &names)?),
         Command::Remove { names } => app.carry_out(ops::remove::request(&app.context(), &names)?),

@@ -22,11 +22,18 @@ pub struct InstallArgs {
     /// Take the versions from the lock beside the preset, which `botstrap lock` writes
     #[arg(long)]
     locked: bool,
+    /// Install from a folder that `botstrap bundle` filled, without a network; implies --yes
+    #[arg(long, value_name = "DIR")]
+    bundle: Option<std::path::PathBuf>,
 }
 
 impl InstallArgs {
     fn applied_to(&self, cx: Context) -> Result<Context> {
-        if self.locked { ops::lock::with_lock(cx) } else { Ok(cx) }
+        match &self.bundle {
+            Some(folder) => ops::bundle::with_bundle(cx, folder),
+            None if self.locked => ops::lock::with_lock(cx),
+            None => Ok(cx),
+        }
     }
 }
 

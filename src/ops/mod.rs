@@ -1,6 +1,7 @@
 //! One file a command: request, plan, report. Whatever changes the machine goes through [`gate`].
 
 pub mod add;
+pub mod bundle;
 pub mod create;
 pub mod doctor;
 pub mod export;

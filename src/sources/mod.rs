@@ -29,6 +29,8 @@ mod zypper;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+pub use apt::bundled::Bundled as BundledApt;
+pub use apt::packer::Packer as AptPacker;
 pub use manager::{Announce, PackageManager};
 pub use search::Found;
 
@@ -57,6 +59,9 @@ impl Context<'_> {
 macro_rules! define_manager {
     ($($variant:ident: $code:path = $traits:expr $(, $field:ident $help:literal)?;)*) => {
         pub fn manager(which: Manager) -> &'static dyn PackageManager {
+            if let (Manager::Apt, Some(bundled)) = (which, BundledApt::in_use()) {
+                return bundled;
+            }
             match which { $(Manager::$variant => &$code),* }
         }
     };

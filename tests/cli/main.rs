@@ -11,6 +11,8 @@ mod agents;
 mod any_tool;
 #[cfg(all(target_os = "linux", debug_assertions))]
 mod app_sources;
+#[cfg(all(target_os = "linux", debug_assertions))]
+mod bundle;
 mod dotfiles;
 mod downloads;
 mod export;

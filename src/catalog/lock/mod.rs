@@ -1,6 +1,7 @@
 //! A lock file: what a preset came to on the day that it was locked. Its fields are a stored format.
 
 mod apply;
+mod offline;
 mod target;
 
 use std::collections::{BTreeMap, BTreeSet};

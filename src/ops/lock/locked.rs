@@ -10,6 +10,7 @@ use crate::base::{MAX_INPUT_BYTES, Url, bad_input, decode, sh_quote};
 use crate::catalog::Catalog;
 use crate::catalog::lock::{Lock, Lockable, Target, download_name, package_name};
 use crate::host::{Log, http};
+use crate::ops::bundle::Copies;
 use crate::ops::{Context, inputs, some_names};
 use crate::selection::Layer;
 use crate::team::{Pin, Store, Wanted};
@@ -23,6 +24,8 @@ pub struct Locked {
     name: String,
     /// The command that writes it.
     command: String,
+    /// For the lock of a bundle, which has only the sources that are in the bundle.
+    copies: Option<Copies>,
 }
 
 /// `cx`, held to the lock of its preset.
@@ -48,10 +51,15 @@ pub fn with_lock(cx: Context) -> Result<Context> {
         let all = all.join(",");
         return Err(bad_input(format!("{name} is not for {target}\nhelp: run `{command} --platform {all}`")));
     }
-    Ok(Context { locked: Some(Arc::new(Locked { lock, target, name, command })), ..cx })
+    Ok(Context { locked: Some(Arc::new(Locked { lock, target, name, command, copies: None })), ..cx })
 }
 
 impl Locked {
+    pub fn of_bundle(lock: Lock, target: Target, copies: Copies) -> Self {
+        let (name, command) = ("the bundle's lock".to_owned(), "botstrap bundle".to_owned());
+        Self { lock, target, name, command, copies: Some(copies) }
+    }
+
     fn misfit(&self, why: String) -> anyhow::Error {
         bad_input(format!("{} no longer fits the preset: {why}\nhelp: run `{}`", self.name, self.command))
     }
@@ -76,6 +84,7 @@ impl Locked {
 
     pub fn apply(&self, catalog: &mut Catalog) {
         self.lock.apply(catalog, self.target);
+        self.copies.iter().for_each(|copies| copies.apply(catalog));
     }
 
     /// Refuses a lock that `lock` would now write for other tools or sources.
@@ -117,7 +126,7 @@ impl Locked {
                 }),
                 Lockable::No(_) => true,
             };
-            if !tool.lockable(self.target).all(is_known) {
+            if self.copies.is_none() && !tool.lockable(self.target).all(is_known) {
                 return Err(self.misfit(format!("{} has a new source", tool.name)));
             }
         }

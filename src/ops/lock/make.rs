@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 
 use super::preset::{self, Preset};
 use super::versions;
 use crate::catalog::download::Installer;
-use crate::catalog::lock::{Lock, Lockable, LockedDownload, Target, download_name, package_name};
+use crate::catalog::lock::{File, Lock, Lockable, LockedDownload, Target, download_name, package_name};
 use crate::catalog::{Download, Manager, Tool};
 use crate::host::{Activity, Command, Log, tasks};
 use crate::ops::{Context, inputs, some_names};
@@ -143,6 +143,17 @@ impl Draft {
                 (Err(error), _) => failures.push(format!("{tool}: {error:#}")),
             }
         }
+        for (name, tool) in &lock.tools {
+            // With a file for no platform of several, the address is likely wrong.
+            let empty = tool.downloads.values().filter(|it| it.files.is_empty() && it.no_file.len() > 2);
+            for reason in empty.filter_map(|it| it.no_file.values().next()) {
+                let fault = format!("{name}: a download has a file for no platform: {reason}");
+                match tool.downloads.len() + tool.packages.len() + tool.not_locked.len() {
+                    1 => failures.push(fault),
+                    _ => cx.user.warn(&fault),
+                }
+            }
+        }
         cx.host.interrupt.check()?;
         if !failures.is_empty() {
             bail!("nothing was written, since not everything could be locked\n{}", failures.join("\n"));
@@ -181,17 +192,13 @@ fn download(
     let mut found = store::lock(&step, tool, &sources, which)?;
     found.files.extend(locked.files);
     found.no_file.extend(locked.no_file);
-    // With files for no platform of several, the address is more likely wrong than the publisher picky.
-    match found.no_file.values().next() {
-        Some(reason) if found.files.is_empty() && found.no_file.len() > 2 => Err(anyhow!(reason.clone())),
-        _ => Ok(found),
-    }
+    Ok(found)
 }
 
 /// Whether the registry and the preset still ask for what `old` answers.
 fn fits(old: &LockedDownload, source: &Download, target: Target) -> bool {
     let pin = source.pin(&target.platform()).filter(|_| old.version == source.version);
-    let is_other = |(pin, file): (_, &crate::catalog::lock::File)| file.digest != pin;
+    let is_other = |(pin, file): (_, &File)| file.digest != pin;
     old.asked == source.version
         && (source.signature.is_some() || !pin.zip(old.files.get(&target)).is_some_and(is_other))
 }

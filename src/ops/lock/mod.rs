@@ -11,12 +11,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, Result};
 
 pub use locked::{Locked, with_lock};
+pub(super) use make::{Bump, Draft, teams};
+pub(super) use preset::{Preset, layers as preset_layers};
 
 use super::{Context, Task, inputs};
 use crate::base::{bad_input, did_you_mean, read_text};
 use crate::catalog::lock::{Lock, Target};
-use crate::host::{files, http};
-use make::Bump;
+use crate::host::{Log, files, http};
 
 pub struct Request {
     /// The tools and registries to take the newest of.
@@ -68,10 +69,20 @@ pub fn request(cx: &Context, request: &Request) -> Result<Task<'static, Locking,
     .without_lock())
 }
 
+/// Whether the preset has a lock beside it.
+pub(super) fn is_locked(cx: &Context) -> Result<bool> {
+    let place = place_of_lock(cx)?;
+    let Some(url) = place.to_str().filter(|text| http::is_web(text)) else { return Ok(place.exists()) };
+    match http::etag(&cx.host, url, &Log::default()) {
+        Err(error) if http::status_of(&error) == Some(404) => Ok(false),
+        answer => answer.map(|_| true).context("cannot tell whether the preset has a lock"),
+    }
+}
+
 /// `team.lock` for `team.env`, be that a path or a URL.
 fn place_of_lock(cx: &Context) -> Result<PathBuf> {
     let preset = cx.preset.as_ref();
-    let preset = preset.ok_or_else(|| bad_input("a lock belongs to a preset\nhelp: pass --preset FILE"))?;
+    let preset = preset.ok_or_else(|| bad_input("no preset is named\nhelp: pass --preset FILE"))?;
     let beside = |path: &Path| path.with_extension("lock");
     let place = match preset.to_str().filter(|text| http::is_web(text)) {
         Some(url) => {

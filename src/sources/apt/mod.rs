@@ -1,6 +1,8 @@
 //! apt and dpkg.
 
+pub mod bundled;
 mod lists;
+pub mod packer;
 mod progress;
 mod repository;
 mod requested;

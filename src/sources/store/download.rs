@@ -152,7 +152,6 @@ fn fetch(asset: &Asset<'_>, expected: Option<Expected>, wanted: Wanted) -> Resul
     let file = request.store.cache.join(&key[..32]);
     if let Some(Exact { copy: Some(copy), file: locked, .. }) = &source.exact {
         // What is checked and used is our own copy, since the bundle may change meanwhile.
-        files::create_parent(&file)?;
         files::copy_atomic(copy, &file).with_context(|| format!("cannot copy {}", copy.display()))?;
         let checked = locked.digest.check(&file, &host.interrupt);
         checked.with_context(|| format!("{} has changed", copy.display()))?;

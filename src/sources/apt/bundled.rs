@@ -1,0 +1,110 @@
+//! Installs from a bundle's packages, leaving the system's sources, lists and cache as they are.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use anyhow::{Context as _, Result, ensure};
+
+use super::{Apt, change};
+use crate::host::{Command, Log};
+use crate::plan::Offer;
+use crate::sources::{Context, PackageManager};
+
+const PREFIX: &str = "/var/tmp/botstrap-bundle.";
+
+/// Makes a folder of root's with one source and its list, which comes from standard input. apt's `copy:`
+/// method checks each package against that list once the copy is in the folder, where only root can
+/// change it. The list is named as `apt-get update` would name it, since that would run the system's hooks.
+const PREPARE: &str = r#"set -e
+folder=$(mktemp -d "$1XXXXXXXX")
+mkdir -p "$folder/lists/partial" "$folder/archives/partial" "$folder/none"
+cat >"$folder/lists/$(printf %s "$folder/./Packages" | tr / _)"
+ln -s "$2" "$folder/debs"
+echo "deb [trusted=yes] copy:$folder ./" >"$folder/sources.list"
+echo "$folder""#;
+
+static IN_USE: OnceLock<Bundled> = OnceLock::new();
+
+/// apt, with a bundle as its only source.
+pub struct Bundled {
+    pub folder: PathBuf,
+    /// The list of its packages with their digests, as it was when it was checked.
+    pub index: String,
+}
+
+impl Bundled {
+    /// Takes apt's place for the rest of this process.
+    pub fn put_in_use(self) {
+        let _ = IN_USE.set(self);
+    }
+
+    pub fn in_use() -> Option<&'static Self> {
+        IN_USE.get()
+    }
+
+    fn change(&self, cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {
+        let prepare = Command::new("sh").args(["-c", PREPARE, "sh", PREFIX]).arg(&self.folder);
+        let index = self.index.replace("\nFilename: ", "\nFilename: debs/");
+        let prepared = cx.run(prepare.input(index).root().capture()).context("cannot show apt the bundle")?;
+        let folder = prepared.stdout.lines().last().unwrap_or_default();
+        ensure!(folder.starts_with(PREFIX), "cannot show apt the bundle: no folder was made");
+        let places = [
+            ("Dir::Etc::sourcelist", "sources.list"),
+            ("Dir::Etc::sourceparts", "none"),
+            ("Dir::State::Lists", "lists"),
+            ("Dir::Cache::archives", "archives"),
+            ("Dir::Cache::pkgcache", "pkgcache.bin"),
+            ("Dir::Cache::srcpkgcache", "srcpkgcache.bin"),
+        ];
+        let places = places.map(|(name, file)| format!("{name}={folder}/{file}"));
+        // apt's own user may not be able to read a bundle in somebody's home.
+        let settings = places.iter().map(String::as_str).chain(["APT::Sandbox::User=root"]);
+        let arguments: Vec<&str> = action.iter().copied().chain(settings.flat_map(|it| ["-o", it])).collect();
+        let changed = change(cx, &arguments, names);
+        let remove = Command::new("rm").args(["-rf", "--", folder]).root();
+        let _ = cx.host.interrupt.despite(|| cx.host.run(&remove, &Log::default()));
+        changed
+    }
+}
+
+impl PackageManager for Bundled {
+    fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        Apt.installed(cx, names)
+    }
+
+    fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
+        Apt.held(cx, names)
+    }
+
+    fn offers(&self, _: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
+        let records = self.index.split("\n\n");
+        let versions: HashMap<&str, &str> =
+            records.filter_map(|it| field(it, "Package: ").zip(field(it, "Version: "))).collect();
+        let offer = |name: &str| {
+            let version = versions.get(name.split(':').next().unwrap_or(name));
+            version.map_or(Offer::Lacking, |version| Offer::Version((*version).to_owned()))
+        };
+        Ok(names.iter().map(|name| (name.clone(), offer(name))).collect())
+    }
+
+    fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        self.change(cx, &["install", "--no-remove"], names)
+    }
+
+    fn reinstall(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        self.change(cx, &["install", "--no-remove", "--reinstall"], names)
+    }
+
+    fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
+        Apt.remove(cx, names)
+    }
+
+    fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
+        Apt.removal_takes(cx, names)
+    }
+}
+
+fn field<'a>(record: &'a str, start: &str) -> Option<&'a str> {
+    record.lines().find_map(|line| line.strip_prefix(start))
+}
