@@ -11,9 +11,12 @@ use crate::run::Job;
 pub fn request(cx: &Context) -> Result<JobOperation> {
     let session = open(cx)?;
     let job = session.install_job();
+    let advice = cx.locked.as_ref().and_then(|locked| locked.copies.as_ref()?.advice(&cx.host));
     Ok(session.operation(job, |mut session, _| {
         session.reload_selection()?;
-        session.run(&session.install_job())
+        let mut report = session.run(&session.install_job())?;
+        report.notes.extend(advice);
+        Ok(report)
     }))
 }
 

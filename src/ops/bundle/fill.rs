@@ -50,8 +50,7 @@ fn write(chosen: &Chosen, top: &Path) -> Result<()> {
         files::write_atomic(&top.join(name), text.as_bytes(), None)
             .with_context(|| format!("cannot write {name}"))
     };
-    let program = format!("botstrap{}", std::env::consts::EXE_SUFFIX);
-    files::copy(release::running_program()?, top.join(program)).context("cannot copy botstrap")?;
+    files::copy(release::running_program()?, top.join(folder::PROGRAM)).context("cannot copy botstrap")?;
 
     let mut registries = Vec::new();
     for (registry, from) in teams.folders()? {

@@ -15,6 +15,7 @@ pub const FORMAT: u64 = 1;
 pub const MANIFEST: &str = "bundle.json";
 /// Lists every other file, as `sha256sum` does.
 pub const CHECKSUMS: &str = "SHA256SUMS";
+pub const PROGRAM: &str = if cfg!(windows) { "botstrap.exe" } else { "botstrap" };
 pub const PRESET: &str = "preset.env";
 pub const LOCK: &str = "preset.lock";
 pub const REGISTRIES: &str = "registries";

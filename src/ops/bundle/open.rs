@@ -10,7 +10,7 @@ use super::folder::{self, CHECKSUMS, Manifest};
 use crate::base::{Checksum, Platform, bad_input, digest, printable, read_if_present};
 use crate::catalog::Catalog;
 use crate::catalog::lock::{Lock, Target};
-use crate::host::Interrupt;
+use crate::host::{Host, Interrupt};
 use crate::ops::lock::Locked;
 use crate::ops::{Context, Mode, some_names};
 use crate::sources::BundledApt;
@@ -112,6 +112,14 @@ impl Copies {
         };
         ensure!(faults.is_empty(), "{}", Vec::from_iter(faults.iter().map(line)).join("; "));
         Ok(())
+    }
+
+    /// How to keep botstrap, for a machine that has only the bundle's.
+    pub fn advice(&self, host: &Host) -> Option<String> {
+        let (program, bin) = (self.top.join(folder::PROGRAM), &host.dirs.bin);
+        let is_kept = host.which("botstrap").is_some() || bin.join(folder::PROGRAM).exists();
+        let (program, bin) = (host.dirs.pretty(&program), host.dirs.pretty(bin));
+        (!is_kept).then(|| format!("To keep botstrap for `doctor` and `undo`, copy {program} to {bin}."))
     }
 
     pub fn apply(&self, catalog: &mut Catalog) {

@@ -25,7 +25,7 @@ pub struct Locked {
     /// The command that writes it.
     command: String,
     /// For the lock of a bundle, which has only the sources that are in the bundle.
-    copies: Option<Copies>,
+    pub copies: Option<Copies>,
 }
 
 /// `cx`, held to the lock of its preset.

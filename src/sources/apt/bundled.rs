@@ -12,6 +12,12 @@ use crate::plan::Offer;
 use crate::sources::{Context, PackageManager};
 
 const PREFIX: &str = "/var/tmp/botstrap-bundle.";
+const SETTINGS: [&str; 2] = [
+    // apt's own user may not be able to read a bundle in somebody's home.
+    "APT::Sandbox::User=root",
+    // apt refuses to start if the preferred release is in none of its sources.
+    "APT::Default-Release=",
+];
 
 /// Makes a folder of root's with one source and its list, which comes from standard input. apt's `copy:`
 /// method checks each package against that list once the copy is in the folder, where only root can
@@ -58,8 +64,7 @@ impl Bundled {
             ("Dir::Cache::srcpkgcache", "srcpkgcache.bin"),
         ];
         let places = places.map(|(name, file)| format!("{name}={folder}/{file}"));
-        // apt's own user may not be able to read a bundle in somebody's home.
-        let settings = places.iter().map(String::as_str).chain(["APT::Sandbox::User=root"]);
+        let settings = places.iter().map(String::as_str).chain(SETTINGS);
         let arguments: Vec<&str> = action.iter().copied().chain(settings.flat_map(|it| ["-o", it])).collect();
         let changed = change(cx, &arguments, names);
         let remove = Command::new("rm").args(["-rf", "--", folder]).root();
@@ -81,11 +86,7 @@ impl PackageManager for Bundled {
         let records = self.index.split("\n\n");
         let versions: HashMap<&str, &str> =
             records.filter_map(|it| field(it, "Package: ").zip(field(it, "Version: "))).collect();
-        let offer = |name: &str| {
-            let version = versions.get(name.split(':').next().unwrap_or(name));
-            version.map_or(Offer::Lacking, |version| Offer::Version((*version).to_owned()))
-        };
-        Ok(names.iter().map(|name| (name.clone(), offer(name))).collect())
+        Ok(offers_among(&versions, names))
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
@@ -103,6 +104,15 @@ impl PackageManager for Bundled {
     fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {
         Apt.removal_takes(cx, names)
     }
+}
+
+/// The offers of lists that are known to be complete.
+pub(super) fn offers_among(versions: &HashMap<&str, &str>, names: &[String]) -> HashMap<String, Offer> {
+    let offer = |name: &str| {
+        let version = versions.get(name).or_else(|| versions.get(name.split_once(':')?.0));
+        version.map_or(Offer::Lacking, |version| Offer::Version((*version).to_owned()))
+    };
+    names.iter().map(|name| (name.clone(), offer(name))).collect()
 }
 
 fn field<'a>(record: &'a str, start: &str) -> Option<&'a str> {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context as _, Result, bail};
 
+use super::bundled::offers_among;
 use super::rootless::{self, Deb, Rootless};
 use super::{candidates, options};
 use crate::host::{Command, files};
@@ -45,12 +46,7 @@ impl Packer {
 
     pub fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
         let policy = cx.run(self.command("apt-cache").arg("policy").args(names))?.stdout;
-        let found = candidates(&policy);
-        let offer = |name: &str| {
-            let version = found.get(name).or_else(|| found.get(name.split_once(':')?.0));
-            version.map_or(Offer::Lacking, |version| Offer::Version((*version).to_owned()))
-        };
-        Ok(names.iter().map(|name| (name.clone(), offer(name))).collect())
+        Ok(offers_among(&candidates(&policy), names))
     }
 
     /// Puts `names` and all that they depend on in `folder`, and returns apt's list of those files.

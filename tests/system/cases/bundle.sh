@@ -48,9 +48,21 @@ YAML
   inside cp "/out/kit/$package" kit/apt/
   expect 0 inside kit/botstrap install --bundle kit --json
   assert_tools installed apt:tree
+  assert_contains "$OUT" 'copy ~/kit/botstrap to ~/.local/bin'
   assert_equal "$(apt_state)" "$before"
   assert_equal "$(inside apt-mark showmanual git git-man libjq1 ripgrep | xargs)" 'git ripgrep'
   inside sh -c 'mv kit/botstrap . && rm -r kit'
   expect 0 inside ./botstrap doctor
   assert_equal "$(inside .local/bin/hello)" 'hello 1.0'
+
+  # This one has some of the packages already, and apt settings that name what the bundle lacks.
+  machine --debian 13 --user dev --offline --with "$PREREQUISITES" --mount "$out:/out"
+  echo 'deb http://127.0.0.1:9/own stable main' | put /etc/apt/sources.list.d/own.list
+  echo 'APT::Default-Release "trixie";' | put /etc/apt/apt.conf.d/50release
+  before=$(apt_state && inside dpkg-query -W)
+  expect 0 inside botstrap install --bundle /out/kit --json
+  assert_tools present git
+  assert_tools installed ripgrep hello apt:tree
+  expect 0 inside botstrap undo --yes
+  assert_equal "$(apt_state && inside dpkg-query -W)" "$before"
 }
