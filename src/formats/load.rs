@@ -7,6 +7,7 @@ use std::thread::Builder;
 
 use indexmap::IndexMap;
 
+use super::compose::{self, Inputs, Project};
 use super::{assemble, registry};
 use crate::base::yaml::Node;
 use crate::base::{Platform, Problem, decode, read_text, walk, yaml};
@@ -27,6 +28,8 @@ pub struct Loader {
     /// Kept also when loading fails, since a misspelt field often explains a missing one.
     pub warnings: Vec<Problem>,
     pub files_read: usize,
+    /// The user's environment, for a Compose file that is checked.
+    pub variables: Vec<(String, String)>,
 }
 
 #[derive(Default)]
@@ -67,11 +70,17 @@ impl Loader {
             gathered: Gathered::default(),
             warnings: Vec::new(),
             files_read: 0,
+            variables: Vec::new(),
         }
     }
 
     pub fn platform(&self) -> &Platform {
         &self.platform
+    }
+
+    /// The tools of the package files so far.
+    pub fn packages(&self) -> impl Iterator<Item = &Tool> {
+        self.gathered.packages.values()
     }
 
     pub fn reset_counts_and_warnings(&mut self) {
@@ -163,6 +172,19 @@ impl Loader {
 
     /// Returns whether `root` is in a foreign format.
     fn add_if_foreign(&mut self, file: &str, root: &Node, origin: &Origin) -> Result<bool, Problem> {
+        // A team's repository may have a Compose file for purposes of its own.
+        if origin.label.is_none() && compose::recognises(root) {
+            self.files_read += 1;
+            let mut inputs = Inputs::live(self.variables.clone());
+            let path = std::path::absolute(file).unwrap_or(file.into());
+            let project = Project::read(&path, root, &inputs, &mut self.warnings)?;
+            (inputs.name, inputs.has_engine) = (project.id.clone(), true);
+            let package = project.package(&inputs, &self.packages().collect::<Vec<_>>(), self.platform.os);
+            let (package, warnings) = package?;
+            self.warnings.extend(warnings);
+            self.add_package(package, &Origin { file: file.to_owned(), ..origin.clone() });
+            return Ok(true);
+        }
         let package = formats::read(file, root, &self.platform, Path::new(file).parent(), &mut self.warnings);
         let Some(package) = package else { return Ok(false) };
         self.files_read += 1;

@@ -1,6 +1,7 @@
 //! Readers of botstrap's own registries and of other projects' package files. All yield the same [`Tool`].
 
 mod assemble;
+pub mod compose;
 pub mod lists;
 mod load;
 pub mod registry;
@@ -57,7 +58,7 @@ impl Input<'_> {
     }
 }
 
-#[derive(Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Package {
     /// What the file defines, then `hidden` tools for its dependencies. A hidden tool counts only
     /// if nothing else in the catalogue has its name.

@@ -17,7 +17,14 @@ use crate::team::Contents;
 
 /// Fills in all of `bundle` that comes from this machine. Changes nothing.
 pub fn gather(cx: &Context, bundle: &mut Bundle, git_identity: bool) -> Result<()> {
-    let (Session { catalog, selection, teams, .. }, dirs) = (Session::open(cx)?, &cx.host.dirs);
+    let (Session { catalog, mut selection, teams, .. }, dirs) = (Session::open(cx)?, &cx.host.dirs);
+    let projects = super::packages::kept_projects(dirs)?;
+    for name in &projects {
+        selection.remove(&catalog, name);
+        bundle.notes.push(format!(
+            "left out the Compose project {name}, which may hold passwords; add its file there"
+        ));
+    }
     let (selection, dropped) = export::portable(&catalog, &selection, git_identity);
     if !dropped.is_empty() {
         bundle.notes.push(format!("left out, since the registry no longer has them: {}", dropped.join(", ")));
@@ -32,6 +39,9 @@ pub fn gather(cx: &Context, bundle: &mut Bundle, git_identity: bool) -> Result<(
     }
     for folder in ["registry", "configs", "packages"] {
         let mut contents = read_folders(&dirs.config, &[folder])?;
+        contents
+            .0
+            .retain(|path, _| !projects.iter().any(|name| path.starts_with(&format!("packages/{name}/"))));
         for (path, file) in &mut contents.0 {
             if folder == "packages" && path.ends_with("/origin") {
                 file.bytes = Url::new(String::from_utf8_lossy(&file.bytes)).to_string().into_bytes();

@@ -126,8 +126,7 @@ pub fn load_catalog(
             Origin { label: Some(registry.name.clone()), root: Some(folder.clone()), ..Origin::default() };
         loader.add_team(&folder, &origin)?;
     }
-    packages::load(&cx.host.dirs, loader, extra)?;
-    loader.add_overlay(&cx.host.dirs.config)?;
+    packages::load_with_overlay(&cx.host.dirs, loader, extra)?;
     named.iter().for_each(|named| loader.add_named(named.clone()));
     Ok(loader.finish()?)
 }

@@ -2,6 +2,7 @@
 
 pub mod add;
 pub mod bundle;
+mod compose;
 pub mod create;
 pub mod doctor;
 pub mod export;

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Context, Session, import, inputs, search};
+use super::{Context, Session, compose, import, inputs, search};
+use crate::base::yaml::Node;
 use crate::base::{Platform, Problem, Url, bad_input, read_text, walk};
 use crate::catalog::{ADDED, NamedPackage, Origin, ToolId};
+use crate::formats::compose::Inputs;
 use crate::formats::lists::{Entry, Matcher};
 use crate::formats::{self, Loader, Package};
 use crate::host::http::is_web;
@@ -15,6 +17,7 @@ use crate::host::{Dirs, files};
 const MOST_REDIRECTS: usize = 10;
 const ORIGIN_FILE: &str = "origin";
 const ALIASES_FILE: &str = "aliases";
+const INPUTS_FILE: &str = "inputs";
 const PACKAGE_FILE: &str = "package";
 
 #[derive(Debug, Clone, Default)]
@@ -26,6 +29,10 @@ pub struct PackageFile {
     text: String,
     /// The packages whose `alt` led here, by name.
     aliases: Vec<String>,
+    /// For a Compose file, its [`Inputs`] as JSON.
+    inputs: Option<String>,
+    /// What it defines, if it has been read already.
+    package: Option<Package>,
 }
 
 fn has_ending(text: &str) -> bool {
@@ -51,8 +58,8 @@ fn folder_of(dirs: &Dirs, name: &str) -> PathBuf {
 }
 
 /// The files that keep the package called `name` in the catalogue.
-pub fn kept_files(dirs: &Dirs, name: &str) -> [PathBuf; 3] {
-    [ORIGIN_FILE, ALIASES_FILE, PACKAGE_FILE].map(|file| folder_of(dirs, name).join(file))
+pub fn kept_files(dirs: &Dirs, name: &str) -> [PathBuf; 4] {
+    [ORIGIN_FILE, ALIASES_FILE, INPUTS_FILE, PACKAGE_FILE].map(|file| folder_of(dirs, name).join(file))
 }
 
 /// Release 0.1 left a package's URL readable by others, token and all.
@@ -72,33 +79,86 @@ impl PackageFile {
         Ok(Self { origin, text, ..Self::default() })
     }
 
-    fn read(&self, platform: &Platform, warnings: &mut Vec<Problem>) -> Result<Package, Problem> {
-        let file = &self.origin.to_string();
-        let root = formats::parse(file, &self.text)?;
-        let folder = if is_web(file) { None } else { Path::new(self.origin.expose()).parent() };
-        formats::read(file, &root, platform, folder, warnings).unwrap_or_else(|| {
-            let message = "not a Zoi package, a Stackie block or a StartOS manifest; a botstrap registry is added with `registry add`";
-            Err(Problem::in_file(file, format!("{message}\nhelp: a list of tools is {}", import::KINDS)))
-        })
+    fn parse(&self) -> Result<Node, Problem> {
+        formats::parse(&self.origin.to_string(), &self.text)
     }
 
-    /// Its entries, if it is another program's list of tools and no package.
+    /// `None` if it is in no package format.
+    fn read_from(
+        &self,
+        root: &Node,
+        platform: &Platform,
+        warnings: &mut Vec<Problem>,
+    ) -> Option<Result<Package, Problem>> {
+        let file = &self.origin.to_string();
+        let folder = if is_web(file) { None } else { Path::new(self.origin.expose()).parent() };
+        formats::read(file, root, platform, folder, warnings)
+    }
+
+    fn read(&self, platform: &Platform) -> Result<Package, Problem> {
+        // Its warnings were shown when it was added.
+        self.read_from(&self.parse()?, platform, &mut Vec::new()).unwrap_or_else(|| Err(self.is_no_package()))
+    }
+
+    fn is_no_package(&self) -> Problem {
+        let message = "not a Zoi package, a Stackie block or a StartOS manifest, nor a Compose file; \
+                       a botstrap registry is added with `registry add`";
+        Problem::in_file(
+            &self.origin.to_string(),
+            format!("{message}\nhelp: a list of tools is {}", import::KINDS),
+        )
+    }
+
+    /// Its entries, if it is another program's list of tools.
     fn as_list(&self, cx: &Context, name: &str) -> Result<Option<Vec<Entry>>, Problem> {
-        let root = formats::parse(&self.origin.to_string(), &self.text);
-        let package =
-            root.as_ref().ok().and_then(|it| formats::read(name, it, cx.platform(), None, &mut Vec::new()));
-        if package.is_some() {
-            return Ok(None);
-        }
         // Where neither reader takes it, that of packages says why.
         import::reader(cx)
             .read(name, &self.text)
             .or_else(|why| if has_ending(name) { Ok(None) } else { Err(why) })
     }
 
+    fn recorded_inputs(&self) -> Result<Option<Inputs>, Problem> {
+        let damaged =
+            |_| Problem::in_file(&self.origin.to_string(), "botstrap's copy of its variables is damaged");
+        self.inputs.as_deref().map(serde_json::from_str).transpose().map_err(damaged)
+    }
+
+    /// Reads a Compose file with today's variables. `others` are the files that are being added with it.
+    fn into_project(self, session: &Session, others: &[Self]) -> Result<(Self, Vec<Problem>)> {
+        let (kept, mut projects) = (kept(&session.cx.host.dirs)?, Vec::new());
+        for file in kept.iter().chain(others) {
+            projects.extend(file.recorded_inputs()?.map(|inputs| (file.origin.expose(), inputs)));
+        }
+        let read = compose::read(session, &self.origin, &self.parse()?, &projects)?;
+        let (name, origin) = (read.inputs.name.clone(), Url::new(read.file.to_string_lossy()));
+        let (inputs, package) = (Some(serde_json::to_string(&read.inputs)?), Some(read.package));
+        Ok((Self { name, origin, inputs, package, ..self }, read.warnings))
+    }
+
+    fn add_to(&self, loader: &mut Loader) -> Result<(), Problem> {
+        let mut package = match (&self.package, self.recorded_inputs()?) {
+            (Some(package), _) => package.clone(),
+            (None, Some(inputs)) => compose::read_kept(loader, &self.origin, &self.parse()?, &inputs)?,
+            (None, None) => self.read(loader.platform())?,
+        };
+        if let Some(first) = package.tools.first_mut() {
+            first.also_named.0.extend(self.aliases.iter().cloned());
+        }
+        let origin =
+            Origin { file: self.origin.to_string(), label: Some(ADDED.to_owned()), ..Origin::default() };
+        loader.add_package(package, &origin);
+        Ok(())
+    }
+
+    /// The name of the project, if it is a Compose file.
+    pub(super) fn project(&self) -> Option<&str> {
+        self.inputs.as_ref().map(|_| self.name.as_str())
+    }
+
     /// The contents of its [`kept_files`].
     pub fn kept_as(&self, dirs: &Dirs) -> impl Iterator<Item = (PathBuf, Option<Vec<u8>>)> + use<> {
-        let texts = [self.origin.expose().to_owned(), self.aliases.join("\n"), self.text.clone()];
+        let inputs = self.inputs.clone().unwrap_or_default();
+        let texts = [self.origin.expose().to_owned(), self.aliases.join("\n"), inputs, self.text.clone()];
         kept_files(dirs, &self.name)
             .into_iter()
             .zip(texts.map(|it| (!it.is_empty()).then(|| it.into_bytes())))
@@ -114,24 +174,34 @@ fn kept(dirs: &Dirs) -> Result<Vec<PackageFile>, Problem> {
             origin: Url::new(beside(ORIGIN_FILE)?.unwrap_or_else(|| path.display().to_string())),
             text: read_text(path)?.unwrap_or_default(),
             aliases: beside(ALIASES_FILE)?.unwrap_or_default().lines().map(str::to_owned).collect(),
+            inputs: beside(INPUTS_FILE)?,
+            package: None,
         });
     }
     Ok(packages)
 }
 
-/// Adds the kept packages, then `extra`, which replace kept ones of the same name.
-pub(super) fn load(dirs: &Dirs, loader: &mut Loader, extra: &[PackageFile]) -> Result<(), Problem> {
-    for file in kept(dirs)?.iter().chain(extra) {
-        // Its warnings were shown when it was added.
-        let mut package = file.read(loader.platform(), &mut Vec::new())?;
-        if let Some(first) = package.tools.first_mut() {
-            first.also_named.0.extend(file.aliases.iter().cloned());
-        }
-        let origin =
-            Origin { file: file.origin.to_string(), label: Some(ADDED.to_owned()), ..Origin::default() };
-        loader.add_package(package, &origin);
-    }
-    Ok(())
+/// The names of the Compose projects, which are also those of their folders.
+pub(super) fn kept_projects(dirs: &Dirs) -> Result<Vec<String>, Problem> {
+    Ok(kept(dirs)?.iter().filter_map(PackageFile::project).map(str::to_owned).collect())
+}
+
+/// Adds the kept packages, then `extra`, which replace kept ones of the same name, then the user's own
+/// files. Compose files come last, since any block may stand in for an image.
+pub(super) fn load_with_overlay(
+    dirs: &Dirs,
+    loader: &mut Loader,
+    extra: &[PackageFile],
+) -> Result<(), Problem> {
+    let mut kept = kept(dirs)?;
+    // The services that a changed Compose file no longer has must go with the old copy.
+    let is_replaced =
+        |old: &PackageFile| extra.iter().any(|new| folder_of(dirs, &new.name).ends_with(&old.name));
+    kept.retain(|old| old.inputs.is_none() || !is_replaced(old));
+    let (projects, packages): (Vec<_>, Vec<_>) = kept.iter().chain(extra).partition(|it| it.inputs.is_some());
+    packages.iter().try_for_each(|file| file.add_to(loader))?;
+    loader.add_overlay(&dirs.config)?;
+    projects.iter().try_for_each(|file| file.add_to(loader))
 }
 
 /// The kept packages (all, or those in `names`) whose file has changed where it came from.
@@ -143,7 +213,21 @@ pub(super) fn changed_at_their_origin(cx: &Context, names: &[String]) -> Result<
         if !is_there || !(is_named || names.is_empty()) {
             continue;
         }
-        let read = |new: PackageFile| Ok((new.read(cx.platform(), &mut Vec::new())?, new.text));
+        if old.inputs.is_some() {
+            let read = |new: PackageFile| new.into_project(&Session::open(cx)?, &[]);
+            match PackageFile::fetch(cx, &old.origin).and_then(read) {
+                // Under another name it is another project, which only `add` brings in.
+                Ok((new, _)) if !folder_of(dirs, &new.name).ends_with(&old.name) => {}
+                Ok((new, _)) if new.text == old.text && new.inputs == old.inputs => {}
+                Ok((new, warnings)) => {
+                    cx.warn_of(&warnings);
+                    changed.push(new);
+                }
+                Err(error) => cx.user.warn(&format!("using the kept copy of {}: {error:#}", old.name)),
+            }
+            continue;
+        }
+        let read = |new: PackageFile| Ok((new.read(cx.platform())?, new.text));
         match PackageFile::fetch(cx, &old.origin).and_then(read) {
             Ok((package, text)) => {
                 let folder = package.tools.first().map(|tool| folder_of(dirs, &tool.name));
@@ -163,7 +247,7 @@ pub fn find(cx: &Context, names: &[String]) -> Result<(Session, Vec<ToolId>)> {
     let given = inputs::given_layers(cx)?;
     let mut typed: Vec<String> = names.iter().filter(|name| !is_location(name)).cloned().collect();
     let mut plain: Option<Session> = None;
-    let (mut found, mut files, mut lists) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut found, mut files, mut lists, mut projects) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for name in names {
         let (mut current, mut trail, mut aliases) = (Url::new(name), Vec::new(), Vec::new());
         loop {
@@ -188,28 +272,43 @@ pub fn find(cx: &Context, names: &[String]) -> Result<(Session, Vec<ToolId>)> {
                 }
             }
             let (file, mut warnings) = (PackageFile::fetch(cx, &current)?, Vec::new());
+            let root = file.parse();
+            if root.as_ref().is_ok_and(formats::compose::recognises) {
+                break projects.push(file);
+            }
+            let package = root.as_ref().ok().and_then(|it| file.read_from(it, cx.platform(), &mut warnings));
             if trail.len() == 1
+                && package.is_none()
                 && let Some(entries) = file.as_list(cx, &current.to_string())?
             {
                 break lists.extend(entries.into_iter().map(|entry| (current.to_string(), entry)));
             }
-            let package = file.read(cx.platform(), &mut warnings);
             cx.warn_of(&warnings);
-            let Package { tools, redirect } = package?;
+            let package =
+                package.unwrap_or_else(|| Err(root.err().unwrap_or_else(|| file.is_no_package())))?;
+            let Package { tools, redirect } = &package;
             let nothing = || Problem::in_file(&current.to_string(), "defines nothing to install");
             let first = tools.first().ok_or_else(nothing)?.name.clone();
             let Some(target) = redirect else {
                 found.extend(tools.iter().filter(|tool| !tool.hidden).map(|tool| tool.name.clone()));
-                break files.push(PackageFile { name: first, aliases, ..file });
+                break files.push(PackageFile { name: first, aliases, package: Some(package), ..file });
             };
             aliases.push(first);
-            current = beside(file.origin.expose(), &target);
+            current = beside(file.origin.expose(), target);
         }
     }
     let mut session = match plain {
         Some(session) if files.is_empty() => session,
         _ => Session::open_with(cx, given.clone(), files, &typed)?,
     };
+    // A project's name and its blocks depend on the rest of the catalogue.
+    for file in projects {
+        let (file, warnings) = file.into_project(&session, &session.new_packages)?;
+        cx.warn_of(&warnings);
+        found.push(file.name.clone());
+        session.new_packages.push(file);
+        session = Session::open_with(cx, given.clone(), session.new_packages, &typed)?;
+    }
     if !lists.is_empty() {
         let imported = Matcher::new(&session.catalog).all(lists);
         let listed = imported.iter().filter_map(|entry| entry.tool.clone());

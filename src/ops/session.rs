@@ -255,7 +255,9 @@ impl Session {
         }
         let setup = self.setup()?;
         setup.ledger.record(new_registries.into_iter().map(|name| Record::Registry { name }).collect())?;
-        self.run_on(setup, job)
+        let mut report = self.run_on(setup, job)?;
+        super::compose::settle_services(self, &mut report);
+        Ok(report)
     }
 
     pub(super) fn run_on(&self, setup: Setup, job: &Job) -> Result<Report> {

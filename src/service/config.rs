@@ -7,11 +7,7 @@ use super::actions::encode;
 use super::data::{SETTINGS_FILE, Settings};
 use super::instance::{Instance, unknown};
 use crate::base::{bad_input, scrub_urls};
-use crate::catalog::service::Need;
-
-/// How the name of a credential ends, once `_` is put before it.
-const CREDENTIAL_ENDINGS: [&str; 9] =
-    ["PASSWORD", "PASSWD", "PASSPHRASE", "SECRET", "TOKEN", "APIKEY", "_KEY", "_PASS", "_PWD"];
+use crate::catalog::service::{Need, names_a_credential};
 
 /// `KEY=VALUE`, where the dots of a key lead into nested maps.
 pub type Assignment = (String, String);
@@ -42,9 +38,8 @@ impl Instance<'_> {
         let mut all = self.own_settings();
         for (name, value) in &self.settings.vars {
             if self.service.vars.get(name).is_some_and(|default| default != value) {
-                let words = format!("_{}", name.to_uppercase().replace(['-', '.'], "_"));
-                let is_credential = CREDENTIAL_ENDINGS.iter().any(|ending| words.ends_with(ending));
-                all[name] = if is_credential { json!("(hidden)") } else { json!(scrub_urls(value)) };
+                all[name] =
+                    if names_a_credential(name) { json!("(hidden)") } else { json!(scrub_urls(value)) };
             }
         }
         all

@@ -90,7 +90,9 @@ impl Instance<'_> {
         words.push(format!("--name={name}"));
         for (port, written) in &self.service.ports {
             let inside = written.inside.unwrap_or(written.port);
-            words.push(format!("--publish=127.0.0.1:{}:{inside}", self.port(port)?));
+            let address = self.service.addresses.get(port).copied().unwrap_or([127, 0, 0, 1].into());
+            words
+                .push(format!("--publish={}:{inside}", std::net::SocketAddr::new(address, self.port(port)?)));
         }
         words.extend(container.shared_memory_mb.map(|size| format!("--shm-size={size}m")));
         words.extend(container.entrypoint.as_ref().map(|entrypoint| format!("--entrypoint={entrypoint}")));

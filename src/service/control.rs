@@ -165,7 +165,7 @@ impl Instance<'_> {
 
     /// What the user should know about a service that has just started.
     pub fn cautions(&self) -> Vec<String> {
-        let (name, mut cautions) = (self.name, Vec::new());
+        let (name, mut cautions) = (self.name, Vec::from_iter(self.difference_from_image()));
         for port in self.ports().into_values().filter(|&port| loopback::is_exposed(port)) {
             cautions.push(format!(
                 "{name} listens on port {port} beyond loopback, as its own command tells it to"

@@ -105,7 +105,7 @@ impl Instance<'_> {
                 if grade == Grade::Failed && said.is_none() {
                     said = Some(format!("exit status {}", output.code));
                 }
-                return Ok((grade, said));
+                return Ok((grade, said.as_deref().map(self.masker())));
             }
             Probe::Http(url) => {
                 let (shown, url) = (self.fill_public(url)?, self.fill(url)?);

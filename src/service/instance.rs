@@ -156,6 +156,15 @@ impl<'a> Instance<'a> {
         Ok(scrub_urls(&reference::fill(text, value)?))
     }
 
+    /// Masks the passwords that the service was given, in what one of its commands prints.
+    pub(super) fn masker(&self) -> impl Fn(&str) -> String + Send + Sync + use<> {
+        // A shorter one would mask parts of ordinary words.
+        let mut passwords: Vec<String> =
+            self.service.passwords.values().filter(|it| it.len() > 3).cloned().collect();
+        passwords.sort_by_key(|password| std::cmp::Reverse(password.len()));
+        move |text| passwords.iter().fold(text.to_owned(), |text, password| text.replace(password, "***"))
+    }
+
     pub(super) fn fill_all(&self, variables: &Named<String>) -> Result<Named<String>> {
         variables.iter().map(|(name, value)| Ok((name.clone(), self.fill(value)?))).collect()
     }
@@ -163,6 +172,8 @@ impl<'a> Instance<'a> {
     pub(super) fn value(&self, reference: Reference<'_>, depth: usize) -> Result<String> {
         let text = |path: PathBuf| path.to_string_lossy().into_owned();
         match reference {
+            Reference::Var(name) if let Some(given) = self.service.passwords.get(name) => Ok(given.clone()),
+            Reference::Dollar => Ok("$".to_owned()),
             Reference::Var(name) => match self.state.secrets.get(name).or(self.settings.vars.get(name)) {
                 Some(value) => Ok(value.clone()),
                 None => match self.service.vars.get(name) {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 
-use super::instance::{Instance, unknown};
+use super::instance::{Instance, Runner, unknown};
 use crate::base::version;
 use crate::catalog::Manager;
 use crate::catalog::service::Named;
@@ -102,6 +102,18 @@ impl Instance<'_> {
         let choices = choices.ok_or_else(|| unknown("program", name, self.service.programs.keys()))?;
         let found = choices.iter().map(|choice| self.find_program(choice, &self.data.root));
         found.reduce(Result::or).with_context(|| format!("`programs` lists nothing for `{name}`"))?
+    }
+
+    /// How the native server differs from the image that it runs in place of.
+    pub fn difference_from_image(&self) -> Option<String> {
+        let replaced = self.service.in_place_of.as_ref().filter(|_| self.runner() == Runner::Command)?;
+        let ask = self.launch(&replaced.ask).ok()?.command().dir("/");
+        let found = self.output_of(ask).ok()?.trim().to_owned();
+        let is_same = found.split_once(' ').is_some_and(|(product, version)| {
+            let is_under = |wanted: &String| format!("{version}.").starts_with(&format!("{wanted}."));
+            product == replaced.product && replaced.version.as_ref().is_none_or(is_under)
+        });
+        (!is_same).then(|| format!("{} runs {found} in place of {}", self.name, replaced.image))
     }
 
     /// Why the server's own programs cannot run here.

@@ -85,6 +85,9 @@ impl Instance<'_> {
                 let created =
                     if is_shared { files::create_dir_all(folder) } else { files::create_private_dir(folder) };
                 created.cannot("create", folder)?;
+                if is_shared && self.service.part_of.is_some() {
+                    files::set_mode(folder, 0o777).cannot("create", folder)?;
+                }
             }
         }
         Ok(())
@@ -134,7 +137,9 @@ impl Instance<'_> {
             }
             Operation::WriteFile(PathContent { path, content }) => {
                 let path = target(path)?;
-                write(&path, self.content_for(&path, content)?.as_bytes())
+                let mode = (!self.service.passwords.is_empty()).then_some(0o600);
+                files::write_atomic(&path, self.content_for(&path, content)?.as_bytes(), mode)
+                    .cannot("write", &path)
             }
             Operation::AppendFile(PathContent { path, content }) => {
                 let path = target(path)?;
@@ -187,10 +192,10 @@ impl Instance<'_> {
     pub(super) fn run_logged(&self, command: &Command, title: &str) -> Result<()> {
         let file = self.run_dir.log();
         file.line(&format!("$ {title}"));
-        let is_first = AtomicBool::new(true);
+        let (is_first, masked) = (AtomicBool::new(true), self.masker());
         let log = Log::default().with_listener(move |activity| match activity {
             Activity::Output(_) if is_first.swap(false, Ordering::Relaxed) => {}
-            Activity::Output(bytes) => file.output(bytes),
+            Activity::Output(bytes) => file.output(masked(&String::from_utf8_lossy(bytes)).as_bytes()),
             _ => {}
         });
         self.host

@@ -7,7 +7,7 @@ mod parse;
 mod read;
 mod shapes;
 
-pub use parse::{from_json, parse, to_json};
+pub use parse::{from_json, parse, parse_with_tags, to_json};
 pub use shapes::{List, Located};
 
 use super::Problem;

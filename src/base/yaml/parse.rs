@@ -8,7 +8,9 @@ use std::cell::Cell;
 use std::collections::HashSet;
 use std::fmt;
 
-use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{
+    self, DeserializeSeed, Deserializer, EnumAccess, IgnoredAny, MapAccess, SeqAccess, VariantAccess, Visitor,
+};
 
 use super::{Node, Value};
 use crate::base::{MAX_INPUT_BYTES, Problem};
@@ -17,10 +19,16 @@ const MAX_DEPTH: usize = 128;
 const MAX_NODES: usize = 1_000_000;
 
 pub fn parse(file: &str, text: &str) -> Result<Node, Problem> {
+    parse_with_tags(file, text, &[])
+}
+
+/// A value with one of `tags`, such as `!reset`, becomes a map whose one key is the tag.
+pub fn parse_with_tags(file: &str, text: &str, tags: &[&str]) -> Result<Node, Problem> {
     refuse_excess(file, text)?;
     let explain = |error| explain(file, text, &error);
     let budget = Budget { nodes: Cell::new(MAX_NODES), bytes: Cell::new(2 * MAX_INPUT_BYTES as usize) };
-    let mut root = Shape(&budget).deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)?;
+    let mut root =
+        Shape(&budget, tags).deserialize(serde_yaml::Deserializer::from_str(text)).map_err(explain)?;
     let line_starts: Vec<usize> = text.split_inclusive('\n').map(|line| line.as_ptr() as usize).collect();
     Spelling { node: &mut root, line_starts: &line_starts }
         .deserialize(serde_yaml::Deserializer::from_str(text))
@@ -97,9 +105,9 @@ struct Budget {
     bytes: Cell<usize>,
 }
 
-/// The first reading: the tree, with every scalar still empty.
+/// The first reading: the tree, with every scalar still empty. Only a tag has its text.
 #[derive(Clone, Copy)]
-struct Shape<'a>(&'a Budget);
+struct Shape<'a>(&'a Budget, &'a [&'a str]);
 
 impl Shape<'_> {
     fn node<E: de::Error>(self, value: Value, bytes: usize) -> Result<Node, E> {
@@ -163,6 +171,16 @@ impl<'de> Visitor<'de> for Shape<'_> {
         entries.shrink_to_fit();
         self.node(Value::Map(entries), 0)
     }
+
+    fn visit_enum<A: EnumAccess<'de>>(self, input: A) -> Result<Node, A::Error> {
+        let (name, value) = input.variant::<String>()?;
+        let tag = format!("!{name}");
+        if !self.1.contains(&tag.as_str()) {
+            return Err(de::Error::invalid_type(de::Unexpected::Enum, &self));
+        }
+        let entry = (self.node(Value::Text(tag), 0)?, value.newtype_variant_seed(self)?);
+        self.node(Value::Map(vec![entry]), 0)
+    }
 }
 
 /// The second reading: fills in the scalars of `node`.
@@ -220,6 +238,16 @@ impl<'de> Visitor<'de> for Spelling<'_> {
                 node.line = key.line;
             }
             self.node.line = entries.first().map_or(0, |(key, _)| key.line);
+        }
+        Ok(())
+    }
+
+    fn visit_enum<A: EnumAccess<'de>>(self, input: A) -> Result<(), A::Error> {
+        let (IgnoredAny, value) = input.variant()?;
+        if let Value::Map(entries) = &mut self.node.value
+            && let [(_, node)] = &mut entries[..]
+        {
+            value.newtype_variant_seed(Spelling { node, line_starts: self.line_starts })?;
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ mod procedure;
 mod range;
 pub mod reference;
 
+use std::net::IpAddr;
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
@@ -102,6 +103,38 @@ pub struct Service {
     /// Variables that the services which depend on this one get.
     #[serde(skip)]
     pub exports: Named<String>,
+    /// The tool of the project that it belongs to, and whose name stands for all its services.
+    #[serde(skip)]
+    pub part_of: Option<String>,
+    /// Further `${vars.NAME}`, taken as they are. They are never shown, and are masked in the log.
+    #[serde(skip)]
+    pub passwords: Named<String>,
+    /// The ports that are to listen elsewhere than on 127.0.0.1.
+    #[serde(skip)]
+    pub addresses: Named<IpAddr>,
+    /// The container images that it can stand in for.
+    #[serde(skip)]
+    pub images: List,
+    #[serde(skip)]
+    pub in_place_of: Option<Replaced>,
+}
+
+/// The image that a native server runs in place of.
+#[derive(Debug, Clone)]
+pub struct Replaced {
+    pub image: String,
+    pub product: String,
+    /// What the image's tag says, such as `16` or `8.4`.
+    pub version: Option<String>,
+    /// Prints the native server's product and version.
+    pub ask: Procedure,
+}
+
+pub fn names_a_credential(name: &str) -> bool {
+    const ENDINGS: [&str; 9] =
+        ["PASSWORD", "PASSWD", "PASSPHRASE", "SECRET", "TOKEN", "APIKEY", "_KEY", "_PASS", "_PWD"];
+    let words = format!("_{}", name.to_uppercase().replace(['-', '.'], "_"));
+    ENDINGS.iter().any(|ending| words.ends_with(ending))
 }
 
 impl Service {

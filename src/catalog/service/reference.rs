@@ -46,6 +46,8 @@ pub enum Reference<'a> {
     Install(&'a str),
     Uuid,
     Backup,
+    /// A `$` that starts no reference.
+    Dollar,
 }
 
 impl<'a> Reference<'a> {
@@ -59,6 +61,7 @@ impl<'a> Reference<'a> {
         }
         Some(match text.split_once('.').unwrap_or((text, "")) {
             ("uuid()", "") => Self::Uuid,
+            ("dollar()", "") => Self::Dollar,
             ("backup", "") => Self::Backup,
             ("install_path", "") | ("install", "root" | "dir" | "path" | "home") => Self::Install(""),
             (_, "") => return None,
@@ -79,6 +82,11 @@ impl<'a> Reference<'a> {
     pub fn is_secret(self) -> bool {
         matches!(self, Self::Var(_) | Self::Env(_))
     }
+}
+
+/// What [`fill`] turns into exactly `text`.
+pub fn literal(text: &str) -> String {
+    text.replace('$', "${dollar()}")
 }
 
 /// Replaces each reference in plain text by what `value` gives for it.

@@ -123,8 +123,8 @@ impl Reader<'_> {
         let mut requires: Vec<String> =
             service.depends_on.iter().map(|it| it.name.clone()).chain(named).collect();
         requires.extend(runtime_tools.iter().take(service.runtimes.len()).map(|tool| tool.name.clone()));
-        let images =
-            block.mocker.iter().flat_map(|mocker| &mocker.value.images).map(|it| it.name.to_lowercase());
+        let images = block.mocker.iter().flat_map(|mocker| &mocker.value.images);
+        service.images = List(images.map(|it| it.name.to_lowercase()).collect());
         let mut verify = verify(&service, &installation);
         let Installation { mut sources, uninstall, post_install, .. } = installation;
         if !block.platforms.include(self.input.platform.os) {
@@ -139,7 +139,7 @@ impl Reader<'_> {
         let tool = Tool {
             name: name.to_owned(),
             description: block.emoji.as_ref().map(|emoji| format!("{emoji} {about}")).unwrap_or(about),
-            also_named: List([full.clone()].into_iter().chain(images).collect()),
+            also_named: List([full.clone()].into_iter().chain(service.images.iter().cloned()).collect()),
             requires: List(requires),
             install: Keyed::everywhere(sources),
             uninstall,
@@ -158,7 +158,7 @@ impl Reader<'_> {
         let Self { input, block, .. } = self;
         let runtime_line = block.runtime.as_ref().filter(|it| it.value).map(|it| it.line);
         if let Some(line) = block.mocker.iter().map(|it| it.line).chain(runtime_line).min() {
-            input.warn(line, "Stackie's Docker API emulation is not available; `mocker.images` only gives the block other names");
+            input.warn(line, "Stackie's Docker API emulation is not available; `mocker.images` only names the block, for `add` and for Compose files");
         }
         let unused = "`tool_dir_name` is not used: botstrap has folders of its own";
         input.warn_if_given(&block.tool_dir_name, unused);

@@ -28,6 +28,7 @@ pub fn check(cx: &Context, paths: &[PathBuf]) -> Result<Checked> {
         // The files may require tools of the registry that they will be laid over.
         loader.add_base(inputs::base_root(cx)?.as_deref())?;
         loader.reset_counts_and_warnings();
+        loader.variables.extend(cx.host.env.variables());
         errors.extend(paths.iter().flat_map(|path| check_path(&mut loader, path)));
         if errors.is_empty() {
             errors.extend(loader.finish().err());

@@ -70,7 +70,8 @@ impl Services<'_> {
         let (host, kept) = (&self.cx.host, service::kept_data(&self.cx.host));
         // What the catalogue has dropped can still be stopped, and its data deleted.
         let is_dropped = |name: &String| {
-            (kept.contains(name) || service::ever_started(host).contains(name)) && self.named(name).is_err()
+            (kept.contains(name) || service::ever_started(host).contains(name))
+                && self.named_or_added(from_ref(name)).is_err()
         };
         let (dropped, known): (Vec<String>, Vec<String>) = names.iter().cloned().partition(is_dropped);
         let wanted =

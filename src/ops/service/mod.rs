@@ -81,6 +81,14 @@ impl<'a> Services<'a> {
             let hint = did_you_mean(name, service::all(catalog).map(|id| catalog.tools[id].name.as_str()));
             return Err(bad_input(format!("unknown service `{name}`{hint}")));
         };
+        let parts = self.parts_of(name);
+        if !parts.is_empty() {
+            let names: Vec<&str> = parts.iter().map(|&id| catalog.tools[id].name.as_str()).collect();
+            return Err(bad_input(format!(
+                "{name} is a project; name one of its services: {}",
+                names.join(", ")
+            )));
+        }
         let instance = self.instance(id)?;
         if !instance.service.runs() {
             return Err(bad_input(format!("{name} has nothing to run: it serves only as a dependency")));
@@ -88,17 +96,33 @@ impl<'a> Services<'a> {
         Ok(instance)
     }
 
+    fn parts_of(&self, project: &str) -> Vec<ToolId> {
+        let tools = self.session.catalog.tools.iter().map(|tool| tool.service.as_ref()?.part_of.as_deref());
+        (0..).zip(tools).filter(|(_, part_of)| *part_of == Some(project)).map(|(id, _)| id).collect()
+    }
+
     pub fn all(&self) -> Result<Vec<Instance<'_>>> {
         service::all(&self.session.catalog).map(|id| self.instance(id)).collect()
     }
 
-    /// With no `names`, the services that are selected or running.
+    /// A project's name stands for its services. With no `names`, those that are selected or running.
     pub fn named_or_added(&self, names: &[String]) -> Result<Vec<Instance<'_>>> {
-        if !names.is_empty() {
-            return names.iter().map(|name| self.named(name)).collect();
+        let catalog = &self.session.catalog;
+        let project_of = |id: ToolId| catalog.tools[id].service.as_ref()?.part_of.as_ref();
+        let mut added = Vec::new();
+        for name in names {
+            let parts = self.parts_of(name);
+            if parts.is_empty() {
+                added.push(self.named(name)?);
+            }
+            added.extend(parts.into_iter().map(|id| self.instance(id)).collect::<Result<Vec<_>>>()?);
         }
-        let (selected, mut added) = (self.session.selection.tools(&self.session.catalog), self.all()?);
-        added.retain(|instance| selected.contains(&instance.id) || instance.run_dir.is_supervised());
+        if names.is_empty() {
+            let selected = self.session.selection.tools(catalog);
+            let chosen_as = |id| project_of(id).and_then(|name| catalog.meant_by(name)).unwrap_or(id);
+            added = self.all()?;
+            added.retain(|it| selected.contains(&chosen_as(it.id)) || it.run_dir.is_supervised());
+        }
         Ok(added)
     }
 

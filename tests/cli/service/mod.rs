@@ -1,5 +1,6 @@
 //! Local services, with shell scripts as their servers.
 
+mod compose;
 mod data;
 mod lifecycle;
 mod stackie;

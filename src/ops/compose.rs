@@ -1,0 +1,108 @@
+//! What a Compose file needs of this machine: its variables, a free name, and whether an engine answers.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::Session;
+use crate::base::yaml::Node;
+use crate::base::{Problem, Url, bad_input};
+use crate::catalog::Tool;
+use crate::formats::compose::{Inputs, Project};
+use crate::formats::{Loader, Package};
+use crate::host::{Command, Host, Log, daemon};
+use crate::run::Report;
+use crate::service::{self, Instance};
+
+const ENGINE_PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
+
+pub struct Read {
+    /// In the one spelling of its folder, which the project's data is tied to.
+    pub file: PathBuf,
+    pub inputs: Inputs,
+    pub package: Package,
+    pub warnings: Vec<Problem>,
+}
+
+/// `projects` are those that are known already, each with its file.
+pub fn read(session: &Session, origin: &Url, root: &Node, projects: &[(&str, Inputs)]) -> Result<Read> {
+    let (Session { cx, catalog, .. }, path) = (session, Path::new(origin.expose()));
+    let Some((folder, name)) = path.parent().zip(path.file_name()).filter(|_| path.is_file()) else {
+        return Err(bad_input(format!(
+            "{origin}: a Compose file must be a file on this machine, since its data is tied to its folder"
+        )));
+    };
+    let file = dunce::canonicalize(folder)?.join(name);
+    let (mut inputs, mut warnings) = (Inputs::live(cx.host.env.variables()), Vec::new());
+    let project = Project::read(&file, root, &inputs, &mut warnings)?;
+    let earlier = projects.iter().rfind(|(_, known)| known.id == project.id);
+    if let Some((other, known)) = earlier.filter(|(other, _)| Path::new(other) != file) {
+        let message = format!(
+            "it takes the place of {other} as the project {}; a `name:` would keep them apart",
+            known.name
+        );
+        warnings.push(Problem::in_file(&file.display().to_string(), message));
+    }
+    let is_free = |name: &String| {
+        let is_a_part = |tool: &Tool| tool.name.strip_prefix(name).is_some_and(|rest| rest.starts_with('.'));
+        name != "none" && catalog.find(name).is_none() && !catalog.tools.iter().any(is_a_part)
+    };
+    let numbered = (2..).map(|number| format!("{}-{number}", project.name));
+    let free = [project.name.clone()].into_iter().chain(numbered).find(is_free);
+    inputs.name = earlier.map(|(_, known)| known.name.clone()).or(free).unwrap_or_default();
+    (inputs.id, inputs.has_engine) = (project.id.clone(), true);
+
+    let known: Vec<&Tool> = catalog.tools.iter().collect();
+    let (with_engine, _) = project.package(&inputs, &known, cx.platform().os)?;
+    let needs_engine = with_engine.tools.iter().flat_map(|tool| &tool.service).any(|it| it.command.is_none());
+    // An engine that is only stopped today must not take services away.
+    let had_engine = earlier.is_some_and(|(_, known)| known.has_engine) && daemon::engine(&cx.host).is_ok();
+    inputs.has_engine = needs_engine && (had_engine || engine_answers(&cx.host));
+    let (package, more) = project.package(&inputs, &known, cx.platform().os)?;
+    warnings.extend(more);
+    if package.tools.iter().all(|tool| tool.service.is_none()) {
+        cx.warn_of(&warnings);
+        return Err(Problem::in_file(&file.display().to_string(), "none of its services can run here").into());
+    }
+    Ok(Read { file, inputs, package, warnings })
+}
+
+fn engine_answers(host: &Host) -> bool {
+    let ask = |engine| Command::new(engine).arg("info").capture().timeout(ENGINE_PATIENCE);
+    daemon::engine(host).is_ok_and(|engine| host.run(&ask(engine), &Log::default()).is_ok())
+}
+
+/// Reads a file that was added earlier, with what it read then.
+pub fn read_kept(loader: &Loader, origin: &Url, root: &Node, inputs: &Inputs) -> Result<Package, Problem> {
+    let project = Project::read(Path::new(origin.expose()), root, inputs, &mut Vec::new())?;
+    Ok(project.package(inputs, &loader.packages().collect::<Vec<_>>(), loader.platform().os)?.0)
+}
+
+/// After a run that took in Compose files: stops the services that these no longer have, and says
+/// what the user should know about the others.
+pub fn settle_services(session: &Session, report: &mut Report) {
+    let Session { cx, catalog, new_packages, .. } = session;
+    for project in new_packages.iter().filter_map(|file| file.project()) {
+        let is_its = |name: &str| name.strip_prefix(project).is_some_and(|rest| rest.starts_with('.'));
+        for name in service::ever_started(&cx.host) {
+            if is_its(&name) && catalog.find(&name).is_none() {
+                let retired = service::retire(&cx.host, &name);
+                report.problems.extend(retired.err().map(|error| format!("{error:#}")));
+            }
+        }
+        let own = service::all(catalog).filter(|&id| is_its(&catalog.tools[id].name));
+        let own: Vec<_> = own.filter_map(|id| Instance::open(&cx.host, catalog, id).ok()).collect();
+        // A server that is here only for the project is not one to start.
+        let selected = session.everything();
+        for outcome in report.outcomes.iter_mut().filter(|outcome| !selected.contains(&outcome.tool)) {
+            let tool = &catalog.tools[outcome.tool];
+            outcome.notes.retain(|note| tool.service.is_none() || tool.note.as_ref() != Some(note));
+        }
+        report.notes.extend(own.iter().filter_map(Instance::difference_from_image));
+        if own.iter().any(|instance| instance.run_dir.is_supervised()) {
+            report
+                .notes
+                .push(format!("If the file has changed, `botstrap service restart {project}` applies that."));
+        }
+    }
+}
