@@ -2,6 +2,7 @@
 
 mod confine;
 pub mod loopback;
+pub mod tls;
 
 use std::fs::File;
 use std::io;

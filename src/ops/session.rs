@@ -14,6 +14,7 @@ use crate::catalog::{Catalog, NamedPackage, Origin, Pin, Tool, ToolId, variables
 use crate::formats::Loader;
 use crate::formats::lists::Imported;
 use crate::run::dotfiles::{Approval, Managed};
+use crate::plan::Intent;
 use crate::run::{self, Job, Preview, Report, Setup, Silent};
 use crate::selection::{Layer, Selection, saved};
 use crate::state::{Ledger, Record};
@@ -255,7 +256,11 @@ impl Session {
         }
         let setup = self.setup()?;
         setup.ledger.record(new_registries.into_iter().map(|name| Record::Registry { name }).collect())?;
+        super::service::migrations::note_data_versions(self)?;
         let mut report = self.run_on(setup, job)?;
+        if matches!(job.intent, Intent::Install | Intent::Update) {
+            super::service::migrations::migrate(self, &mut report);
+        }
         super::compose::settle_services(self, &mut report);
         Ok(report)
     }

@@ -6,6 +6,7 @@ use serde_json::Value;
 use super::instance::{Instance, unknown};
 use crate::base::{bad_input, yaml};
 use crate::catalog::service::{Action, Format, Procedure, Status};
+use crate::host::Command;
 
 impl<'a> Instance<'a> {
     /// The action of that name, if it can run now with these inputs.
@@ -33,16 +34,27 @@ impl<'a> Instance<'a> {
     /// Runs `procedure` with `input` and reads what it prints, each in its format. Without one, output is text.
     pub fn exchange(&mut self, procedure: &Procedure, input: Option<&Value>) -> Result<Value> {
         let _lock = self.run_dir.lock(self.host)?;
-        self.make_secrets()?;
-        self.make_folders()?;
-        let mut command = self.launch(procedure)?.command();
-        if let Some(input) = input {
-            command = command.input(encode(input, procedure)?);
-        }
+        let command = self.command_with(procedure, input)?;
         let printed = self.output_of(command).with_context(|| format!("`{}` failed", procedure.title()))?;
-        let parsed = procedure.format.and_then(|format| parse(&printed, format).ok());
-        Ok(parsed.unwrap_or_else(|| printed.trim_end().into()))
+        Ok(answer_of(procedure, &printed))
     }
+
+    /// Makes ready what any procedure needs. The caller holds the service's lock.
+    pub(super) fn command_with(&mut self, procedure: &Procedure, input: Option<&Value>) -> Result<Command> {
+        self.make_secrets()?;
+        self.require_migrated()?;
+        self.make_folders()?;
+        let command = self.launch(procedure)?.command();
+        Ok(match input {
+            Some(input) => command.input(encode(input, procedure)?),
+            None => command,
+        })
+    }
+}
+
+pub(super) fn answer_of(procedure: &Procedure, printed: &str) -> Value {
+    let parsed = procedure.format.and_then(|format| parse(printed, format).ok());
+    parsed.unwrap_or_else(|| printed.trim_end().into())
 }
 
 /// `input` as `procedure` reads it.
@@ -50,6 +62,8 @@ pub(super) fn encode(input: &Value, procedure: &Procedure) -> Result<String> {
     match procedure.format.unwrap_or(Format::Json) {
         Format::Json => Ok(format!("{input}\n")),
         Format::Yaml => yaml::from_json(input),
+        // A TOML document is a table, so a lone text goes as a TOML value.
+        Format::Toml if input.is_string() => Ok(format!("{input}\n")),
         Format::Toml => toml::to_string(input).context("the input cannot be written as TOML"),
     }
 }

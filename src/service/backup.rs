@@ -70,25 +70,49 @@ impl<'a> Instance<'a> {
         Ok(path)
     }
 
+    pub(super) fn backups_folder(&self) -> PathBuf {
+        self.data.root.join(BACKUPS)
+    }
+
     /// Stops the service for as long as the copy takes.
     pub fn backup(&mut self, path: &Path, options: &[String]) -> Result<()> {
-        files::create_private_dir(&self.data.root.join(BACKUPS))?;
-        let archive = files::temp_file(path.parent().unwrap_or(path)).cannot("write", path)?;
+        let archive = self.new_archive(path)?;
         self.while_stopped(options, |instance| {
-            instance.save()?;
-            let (workspace, current) = (instance.workspace()?, instance.data.current());
-            let (name, folder) = match &instance.service.backup {
-                Some(procedure) => (DUMP, instance.run_on_dump(procedure, workspace.path())?),
-                None if instance.runner() == Runner::Container && !is_readable(&instance.data.files()) => {
-                    (FILES, instance.copy_through_engine(workspace.path())?)
-                }
-                None => (FILES, instance.data.files()),
-            };
-            instance
-                .pack(archive.as_file(), workspace.path(), &current, name, &folder)
-                .cannot("write", path)?;
-            archive.persist_noclobber(path).map(drop).cannot("write", path)
+            // A procedure could misread the data of another version.
+            let is_current = !instance.awaits_migration()?;
+            instance.fill_archive(archive, path, instance.service.backup.as_ref().filter(|_| is_current))
         })
+    }
+
+    /// A plain copy of the stopped service's files, whatever procedure it has.
+    pub(super) fn backup_files(&mut self) -> Result<PathBuf> {
+        let path = self.data.dated(BACKUPS, ENDING);
+        self.make_folders()?;
+        self.fill_archive(self.new_archive(&path)?, &path, None).map(|()| path)
+    }
+
+    fn new_archive(&self, path: &Path) -> Result<files::NamedTempFile> {
+        files::create_private_dir(&self.backups_folder())?;
+        files::temp_file(path.parent().unwrap_or(path)).cannot("write", path)
+    }
+
+    fn fill_archive(
+        &mut self,
+        archive: files::NamedTempFile,
+        path: &Path,
+        procedure: Option<&Procedure>,
+    ) -> Result<()> {
+        self.save()?;
+        let (workspace, current) = (self.workspace()?, self.data.current());
+        let (name, folder) = match procedure {
+            Some(procedure) => (DUMP, self.run_on_dump(procedure, workspace.path())?),
+            None if self.runner() == Runner::Container && !is_readable(&self.data.files()) => {
+                (FILES, self.copy_through_engine(workspace.path())?)
+            }
+            None => (FILES, self.data.files()),
+        };
+        self.pack(archive.as_file(), workspace.path(), &current, name, &folder).cannot("write", path)?;
+        archive.persist_noclobber(path).map(drop).cannot("write", path)
     }
 
     fn run_on_dump(&mut self, procedure: &Procedure, workspace: &Path) -> Result<PathBuf> {
@@ -112,7 +136,8 @@ impl<'a> Instance<'a> {
         folder: &Path,
     ) -> Result<()> {
         let label = workspace.join(LABEL_FILE);
-        data::write(&label, &Label { service: self.data_name(), version: self.service.version.clone() })?;
+        let version = self.state.version.clone().or(self.service.version.clone());
+        data::write(&label, &Label { service: self.data_name(), version })?;
         let mut tar = tar::Builder::new(GzEncoder::new(archive, Compression::fast()));
         tar.follow_symlinks(false);
         tar.append_path_with_name(&label, LABEL_FILE)?;
@@ -131,7 +156,7 @@ impl<'a> Instance<'a> {
     }
 
     pub fn latest_backup(&self) -> Result<PathBuf> {
-        let backups = walk(&self.data.root.join(BACKUPS));
+        let backups = walk(&self.backups_folder());
         let latest = backups.into_iter().rfind(|path| path.to_string_lossy().ends_with(ENDING));
         latest
             .ok_or_else(|| bad_input(format!("{} has no backup\nhelp: name the file to restore", self.name)))
@@ -159,15 +184,8 @@ impl<'a> Instance<'a> {
         let procedure = self.stage_restore(from, workspace.path())?;
         let mut kept = None;
         let outcome = self.while_stopped(options, |instance| {
-            let (current, incoming) = (instance.data.current(), instance.data.incoming());
-            remove_tree(&incoming)?;
-            files::rename(workspace.path().join(RESTORED), &incoming)?;
-            if current.exists() {
-                let aside = instance.data.aside("")?;
-                files::rename(&current, &aside)?;
-                kept = Some(aside);
-            }
-            instance.state = instance.data.state()?;
+            let current = instance.data.current();
+            kept = instance.put_in_place(workspace.path())?;
             let Some(Err(error)) =
                 procedure.map(|procedure| instance.run_on_dump(procedure, workspace.path()))
             else {
@@ -183,6 +201,24 @@ impl<'a> Instance<'a> {
             }
             (outcome, kept) => outcome.map(|()| kept),
         }
+    }
+
+    /// Restores what [`Self::backup_files`] wrote, while the service is stopped.
+    pub(super) fn restore_files(&mut self, from: &Path) -> Result<()> {
+        let workspace = self.workspace()?;
+        self.unpack(from, workspace.path()).cannot("restore", from)?;
+        self.put_in_place(workspace.path()).map(drop)
+    }
+
+    /// Makes what is unpacked in `workspace` the service's data. Returns where the replaced data is kept.
+    fn put_in_place(&mut self, workspace: &Path) -> Result<Option<PathBuf>> {
+        let (current, incoming) = (self.data.current(), self.data.incoming());
+        remove_tree(&incoming)?;
+        files::rename(workspace.join(RESTORED), &incoming)?;
+        let kept = current.exists().then(|| self.data.aside("")).transpose()?;
+        kept.iter().try_for_each(|aside| files::rename(&current, aside))?;
+        self.state = self.data.state()?;
+        Ok(kept)
     }
 
     fn unpack(&self, from: &Path, workspace: &Path) -> Result<()> {
@@ -204,9 +240,13 @@ impl<'a> Instance<'a> {
         if label.service != self.data_name() {
             bail!("it is a backup of {}", label.service);
         }
-        data::read::<State>(&to.join(STATE_FILE))?.context("it is incomplete")?;
+        let state: State = data::read(&to.join(STATE_FILE))?.context("it is incomplete")?;
         if [STATE_FILE, FILES, DUMP].iter().any(|name| to.join(name).is_symlink()) {
             bail!("it has a link in place of its contents");
+        }
+        // Release 0.1 noted the version in the label alone.
+        if self.service.migrations.is_some() && state.version.is_none() {
+            data::write(&to.join(STATE_FILE), &State { version: label.version, ..state })?;
         }
         remove_tree(&to.join(LABEL_FILE))
     }

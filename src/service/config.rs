@@ -9,6 +9,8 @@ use super::instance::{Instance, unknown};
 use crate::base::{bad_input, scrub_urls};
 use crate::catalog::service::{Need, names_a_credential};
 
+const ONION: &str = "onion";
+
 /// `KEY=VALUE`, where the dots of a key lead into nested maps.
 pub type Assignment = (String, String);
 
@@ -20,6 +22,13 @@ pub struct ConfigChange {
     whole: Option<Value>,
 }
 
+impl ConfigChange {
+    /// Whether it changes the service's own configuration.
+    pub fn is_foreign(&self) -> bool {
+        self.whole.is_some() || !self.foreign.is_empty()
+    }
+}
+
 impl Instance<'_> {
     /// What botstrap itself keeps for the service. Secrets are left out.
     pub fn own_settings(&self) -> Map<String, Value> {
@@ -27,8 +36,12 @@ impl Instance<'_> {
         for (name, default) in &self.service.vars {
             all.insert(name.clone(), json!(self.settings.vars.get(name).unwrap_or(default)));
         }
+        let switch = |is_on| json!(if is_on { "on" } else { "off" });
         for dependency in self.service.depends_on.iter().filter(|it| it.need != Need::Required) {
-            all.insert(dependency.name.clone(), json!(if self.needs(dependency) { "on" } else { "off" }));
+            all.insert(dependency.name.clone(), switch(self.needs(dependency)));
+        }
+        if !self.service.network.onions.is_empty() {
+            all.insert(ONION.to_owned(), switch(self.settings.onion));
         }
         all
     }
@@ -70,7 +83,12 @@ impl Instance<'_> {
             } else if known.contains_key(key) {
                 let switch =
                     ["off", "on"].iter().position(|word| word == value).ok_or_else(|| wrong("on or off"))?;
-                settings.dependencies.insert(key.clone(), switch == 1);
+                if key == ONION && !service.network.onions.is_empty() {
+                    settings.onion = switch == 1;
+                    settings.onion.then(|| self.tor_program()).transpose()?;
+                } else {
+                    settings.dependencies.insert(key.clone(), switch == 1);
+                }
             } else if service.secrets.contains(key) {
                 let name = self.name;
                 return Err(bad_input(format!("{key} is generated; `botstrap service env {name}` shows it")));
@@ -87,14 +105,18 @@ impl Instance<'_> {
         Ok(ConfigChange { settings, foreign, whole })
     }
 
-    pub fn configure(&mut self, ConfigChange { settings, foreign, whole }: ConfigChange) -> Result<()> {
-        if let Some(procedure) = &self.service.config_set
-            && (whole.is_some() || !foreign.is_empty())
-        {
+    pub fn configure(&mut self, change: ConfigChange) -> Result<()> {
+        let procedure = self.service.config_set.as_ref().filter(|_| change.is_foreign());
+        let ConfigChange { settings, foreign, whole } = change;
+        if let Some(procedure) = procedure {
             let base = if whole.is_some() { whole } else { self.own_config()? };
             self.exchange(procedure, Some(&assign(base.unwrap_or_default(), &foreign)))?;
         }
         self.settings = settings;
+        self.save_settings()
+    }
+
+    pub(super) fn save_settings(&self) -> Result<()> {
         self.data.save(&self.data.root.join(SETTINGS_FILE), &self.settings)
     }
 }

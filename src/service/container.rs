@@ -25,6 +25,23 @@ impl Instance<'_> {
         format!("botstrap-{name}-{}", &digest(self.data.root.as_os_str().as_encoded_bytes())[..8])
     }
 
+    /// The option that joins the network which this user's containers with a host name share.
+    fn join_network(&self) -> Result<Option<String>> {
+        if self.service.network.host_name.is_none() {
+            return Ok(None);
+        }
+        let name = format!("botstrap-{}", &digest(self.host.dirs.data.as_os_str().as_encoded_bytes())[..8]);
+        let exists = || self.ask_engine(&["network", "inspect", &name]).is_ok();
+        // Another service may be making it at the same moment.
+        if !exists()
+            && let Err(error) = self.ask_engine(&["network", "create", &name])
+            && !exists()
+        {
+            return Err(error.context(format!("cannot create the network {name}")));
+        }
+        Ok(Some(format!("--network={name}")))
+    }
+
     fn ask_engine(&self, args: &[&str]) -> Result<String> {
         Ok(self.output_of(Command::new(self.engine()?).args(args))?.trim().to_owned())
     }
@@ -88,7 +105,11 @@ impl Instance<'_> {
         let environment = self.fill_all(&container.environment)?;
         let mut words = self.run_words(&container.mounts, &environment)?;
         words.push(format!("--name={name}"));
-        for (port, written) in &self.service.ports {
+        let network = &self.service.network;
+        words.extend(self.join_network()?);
+        words.extend(network.host_name.as_ref().map(|name| format!("--network-alias={name}")));
+        for (port, written) in self.service.ports.iter().filter(|(port, _)| !network.tls.contains_key(*port))
+        {
             let inside = written.inside.unwrap_or(written.port);
             let address = self.service.addresses.get(port).copied().unwrap_or([127, 0, 0, 1].into());
             words
@@ -138,6 +159,11 @@ impl Instance<'_> {
         } else {
             let image = self.image(&procedure.image)?;
             words = self.run_words(&procedure.mounts, &environment)?;
+            words.extend(if procedure.offline {
+                Some("--network=none".to_owned())
+            } else {
+                self.join_network()?
+            });
             words.extend(inner.next().map(|entrypoint| format!("--entrypoint={entrypoint}")));
             words.extend(["--interactive", "--", image].map(str::to_owned));
         }

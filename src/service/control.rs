@@ -10,9 +10,10 @@ use serde::Serialize;
 use super::health::{Finding, problem_in};
 use super::instance::{Instance, Runner};
 use super::run_dir::{Phase, RunDir, RunState, last_lines};
+use super::tls::Tls;
 use super::units;
 use crate::host::daemon::{self, Daemon, Identity, loopback};
-use crate::host::{Command, Host, Interrupted};
+use crate::host::{Command, Dirs, Host, Interrupted};
 
 /// Between two looks at what the supervisor says.
 const PAUSE: Duration = Duration::from_millis(50);
@@ -28,6 +29,11 @@ pub struct Status {
     pub restarts: u32,
     pub enabled: bool,
     pub ports: BTreeMap<String, u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tls: Option<Tls>,
+    /// By the names of its interfaces.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub onion: BTreeMap<String, String>,
     pub health: Vec<Finding>,
     pub data: PathBuf,
     pub log: PathBuf,
@@ -37,6 +43,18 @@ impl Status {
     /// A stopped service is no failure.
     pub fn is_failure(&self) -> bool {
         matches!(self.status, Phase::Unhealthy | Phase::Restarting | Phase::Failed)
+    }
+
+    /// A line for each way to reach it besides its plain ports.
+    pub fn further_addresses(&self, dirs: &Dirs) -> Vec<String> {
+        let mut lines = Vec::new();
+        if let Some(Tls { ports, authority }) = &self.tls {
+            let numbers = ports.iter().filter_map(|name| self.ports.get(name));
+            lines.extend(numbers.map(|port| format!("with TLS: localhost:{port}")));
+            lines.push(format!("its certificate's authority: {}", dirs.pretty(authority)));
+        }
+        lines.extend(self.onion.iter().map(|(name, address)| format!("onion address of {name}: {address}")));
+        lines
     }
 }
 
@@ -63,6 +81,8 @@ impl Instance<'_> {
             restarts: run.restarts,
             enabled: units::is_enabled(self.host, self.name),
             ports: if is_supervised { run.ports } else { self.ports() },
+            tls: self.tls(),
+            onion: if is_supervised && run.tor.is_none() { BTreeMap::new() } else { self.onion_addresses() },
             health: Vec::new(),
             data: self.data.root.clone(),
             log: self.run_dir.log_path(),
@@ -171,6 +191,9 @@ impl Instance<'_> {
                 "{name} listens on port {port} beyond loopback, as its own command tells it to"
             ));
         }
+        if !self.settings.onion && self.run_dir.read_state().tor.is_some() {
+            cautions.push(format!("{name} keeps its onion address until `botstrap service restart {name}`"));
+        }
         if self.service.sandbox.is_some() && self.service.data_name.is_some() && !daemon::can_hold_writes() {
             cautions.push(format!("this system has no Landlock, so {name} can write wherever you can"));
         }
@@ -202,7 +225,7 @@ pub fn stop(host: &Host, name: &str) -> Result<bool> {
     stop_locked(host, &run_dir)
 }
 
-fn stop_locked(host: &Host, run_dir: &RunDir) -> Result<bool> {
+pub(super) fn stop_locked(host: &Host, run_dir: &RunDir) -> Result<bool> {
     let was_supervised = run_dir.is_supervised();
     if was_supervised {
         let run = run_dir.read_state();

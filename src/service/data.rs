@@ -6,6 +6,9 @@
 //! NAME/current/files/       the service's own files
 //! NAME/backups/             archives of `current`
 //! NAME/replaced/            what a restore or a repeated set-up took the place of
+//! NAME/migrations.json      each version's migrations to other versions
+//! NAME/tls.key              the key of its certificate
+//! NAME/onion/, NAME/tor/    the keys of its onion addresses, and tor's own files
 //! ```
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,6 +40,12 @@ pub struct State {
     /// The guarded steps that were under way, should they be cut short.
     pub unfinished: Option<Unfinished>,
     pub hooks_done: BTreeSet<String>,
+    /// The version of the service that the files are of.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
+    /// The backup to go back to, while a migration is under way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub migrating_from: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -53,6 +62,8 @@ pub struct Settings {
     pub ports: BTreeMap<String, u16>,
     /// The optional dependencies that were switched on or off.
     pub dependencies: BTreeMap<String, bool>,
+    /// Whether the user has asked for onion addresses.
+    pub onion: bool,
 }
 
 #[derive(Debug, Clone)]

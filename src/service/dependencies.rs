@@ -87,7 +87,7 @@ impl<'a> Instance<'a> {
         self.others().filter(|other| other.run_dir.is_supervised()).filter_map(dependent).collect()
     }
 
-    fn others(&self) -> impl Iterator<Item = Self> {
+    pub(super) fn others(&self) -> impl Iterator<Item = Self> {
         let ids = super::all(self.catalog).filter(|&id| id != self.id);
         ids.filter_map(|id| Self::open(self.host, self.catalog, id).ok())
     }

@@ -5,20 +5,25 @@
 
 mod actions;
 mod allowed_paths;
+mod authority;
 mod backup;
 mod config;
 mod container;
 mod control;
 mod data;
 mod dependencies;
+mod dependency_rules;
 mod health;
 mod hooks;
 mod instance;
 mod launch;
+mod migrations;
+mod onion;
 mod programs;
 mod run_dir;
 mod setup;
 mod supervisor;
+mod tls;
 mod units;
 
 pub use actions::parse;

@@ -46,6 +46,8 @@ pub struct RunState {
     pub ports: BTreeMap<String, u16>,
     pub supervisor: Option<Identity>,
     pub tree: Tree,
+    /// The process that serves its onion addresses.
+    pub tor: Option<Identity>,
     pub stop_commands: Vec<Launch>,
     pub stop_signal: String,
     pub stop_seconds: u64,
@@ -55,6 +57,8 @@ impl RunState {
     /// Runs the stop commands, then ends whatever is left.
     pub fn shut_down(&mut self, host: &Host, log: &Log) -> Result<()> {
         let patience = Duration::from_secs(self.stop_seconds);
+        // First, so that no visitor reaches whatever takes the port next.
+        self.tor.take().inspect(Identity::kill);
         self.tree.survey();
         let mut outcome = Ok(());
         for launch in std::mem::take(&mut self.stop_commands) {

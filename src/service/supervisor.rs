@@ -11,6 +11,7 @@ use super::launch::Launch;
 use super::run_dir::{Phase, RunState};
 use crate::catalog::service::{Moment, Procedure};
 use crate::host::daemon::{self, Daemon, Identity, Tree, loopback};
+use crate::host::tasks::Listener;
 use crate::host::{Host, Log};
 
 const FIRST_DELAY: Duration = Duration::from_millis(500);
@@ -26,7 +27,7 @@ const WATCH: Duration = Duration::from_millis(200);
 const DEPENDENCY_WAIT: Duration = Duration::from_secs(300);
 
 /// Runs `instance` in the foreground until it is asked to stop. False if it never came up; its log says why.
-pub fn supervise(instance: Instance<'_>) -> Result<bool> {
+pub fn supervise(mut instance: Instance<'_>) -> Result<bool> {
     let (host, run_dir) = (instance.host, instance.run_dir.clone());
     // Before the lock is taken, since a request that comes after that is meant for us.
     if !run_dir.is_supervised() {
@@ -45,6 +46,7 @@ pub fn supervise(instance: Instance<'_>) -> Result<bool> {
     // Once interrupted, a host runs nothing more, and the stop commands are still to come.
     let uninterrupted = Host::detect(host.env.clone(), true)?;
     let _ = run_dir.read_state().shut_down(&uninterrupted, &log);
+    instance.choose_tls_ports()?;
     let state = RunState {
         supervisor: Identity::of(std::process::id()),
         ports: instance.ports(),
@@ -52,8 +54,15 @@ pub fn supervise(instance: Instance<'_>) -> Result<bool> {
         stop_seconds: instance.stop_seconds(),
         ..RunState::default()
     };
-    let mut supervisor =
-        Supervisor { instance, uninterrupted: &uninterrupted, log, state, server: None, has_been_up: false };
+    let mut supervisor = Supervisor {
+        instance,
+        uninterrupted: &uninterrupted,
+        log,
+        state,
+        server: None,
+        tls: Vec::new(),
+        has_been_up: false,
+    };
     let outcome =
         supervisor.run().or_else(|error| if host.interrupt.is_raised() { Ok(()) } else { Err(error) });
     let ended = supervisor.shut_down();
@@ -70,6 +79,7 @@ struct Supervisor<'a> {
     log: Log,
     state: RunState,
     server: Option<(Daemon, ServerState)>,
+    tls: Vec<Listener>,
     has_been_up: bool,
 }
 
@@ -106,6 +116,9 @@ impl Supervisor<'_> {
         self.enter(Phase::Starting, None)?;
         self.await_dependencies()?;
         self.check_ports()?;
+        if let Some(remark) = self.instance.migrate_stopped()? {
+            self.log.line(&remark);
+        }
         self.instance.set_up()?;
         let mut delay = FIRST_DELAY;
         loop {
@@ -158,6 +171,9 @@ impl Supervisor<'_> {
     fn serve(&mut self, runner: Runner) -> Result<()> {
         self.check_ports()?;
         self.instance.prepare()?;
+        // Tor comes first, since the certificate names its addresses.
+        self.state.tor = self.instance.start_tor()?;
+        self.tls = self.instance.start_tls()?;
         let (launch, stop_commands) = self.launches(runner)?;
         let command = self.instance.traced(launch);
         let process = Daemon::start(self.instance.host, &command, &self.instance.run_dir.log_path())
@@ -261,6 +277,7 @@ impl Supervisor<'_> {
         while self.follow(runner, interval)? != ServerState::Finished {
             let problem = problem_in(&self.instance.examine(&self.state.tree));
             self.instance.host.interrupt.check()?;
+            self.revive_tor();
             failures = if problem.is_some() { failures + 1 } else { 0 };
             let _ = match self.state.phase {
                 Phase::Running if failures >= retries => self.enter(Phase::Unhealthy, problem),
@@ -271,7 +288,20 @@ impl Supervisor<'_> {
         Ok(())
     }
 
+    fn revive_tor(&mut self) {
+        if self.state.tor.as_ref().is_some_and(|tor| !tor.is_alive()) {
+            let revived = self.instance.start_tor().and_then(|tor| {
+                self.state.tor = tor;
+                self.instance.run_dir.write_state(&self.state)
+            });
+            let outcome =
+                revived.map_or_else(|error| format!("{error:#}"), |()| "started it again".to_owned());
+            self.log.line(&format!("tor had ended; {outcome}"));
+        }
+    }
+
     fn shut_down(&mut self) -> Result<()> {
+        self.tls.clear();
         let instance = &self.instance;
         // The container outlives a client that was killed, so the client's end does not tell.
         let is_gone = instance.runner() == Runner::Container && !instance.container_is_running();

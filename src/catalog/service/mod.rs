@@ -1,6 +1,7 @@
 //! A tool's local service, whichever format described it. Texts may hold `${…}`: see [`reference`].
 
 mod health;
+mod network;
 mod operation;
 mod procedure;
 mod range;
@@ -14,6 +15,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub use health::{Check, Probe};
+pub use network::Network;
 pub use operation::{Branch, FromTo, Handler, Hook, HookSource, Moment, Operation, PathContent, Replacement};
 pub use procedure::{Format, Mount, Procedure};
 pub use range::Range;
@@ -91,6 +93,14 @@ pub struct Service {
     /// Reads back what `backup` wrote.
     pub restore: Option<Procedure>,
     pub alerts: Alerts,
+    #[serde(skip)]
+    pub network: Network,
+    /// What it asks of the configuration of each of these dependencies.
+    #[serde(skip)]
+    pub config_rules: Named<ConfigRules>,
+    /// With these, even if there is none yet, botstrap notes which `version` the data is of.
+    #[serde(skip)]
+    pub migrations: Option<Migrations>,
     /// Names the data folder where the tool's name could also be another service's.
     #[serde(skip)]
     pub data_name: Option<String>,
@@ -215,6 +225,28 @@ pub enum Need {
     OptOut,
     /// Needed once `service config` switches it on.
     OptIn,
+}
+
+/// Each procedure takes the dependency's configuration on standard input.
+#[derive(Debug, Clone)]
+pub struct ConfigRules {
+    /// Fails, and says why, unless the configuration will do.
+    pub check: Procedure,
+    /// Prints one that will.
+    pub auto_configure: Option<Procedure>,
+}
+
+/// In each list, the first whose range holds the other version counts. It takes that version as its input.
+#[derive(Debug, Clone, Default)]
+pub struct Migrations {
+    pub from: Vec<Migration>,
+    pub to: Vec<Migration>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Migration {
+    pub range: Range,
+    pub run: Procedure,
 }
 
 /// Picks a port by its service, by its type, or by both.

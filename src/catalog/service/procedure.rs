@@ -1,5 +1,5 @@
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::Named;
 use crate::base::yaml::List;
@@ -20,6 +20,8 @@ pub struct Procedure {
     pub mounts: Vec<Mount>,
     /// How its input and its output are written.
     pub format: Option<Format>,
+    /// Its container has no network.
+    pub offline: bool,
     /// Why botstrap cannot run it.
     pub unsupported: Option<String>,
 }
@@ -41,7 +43,7 @@ impl Procedure {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
     #[serde(alias = "json-pretty")]
@@ -51,7 +53,7 @@ pub enum Format {
     Toml,
 }
 
-#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct Mount {
     pub from: String,
@@ -95,7 +97,7 @@ impl TryFrom<Written> for Procedure {
             Written::List(words) => Self::of_words(words),
             Written::Map(long) => {
                 let LongForm { words, script, environment, dir, image, mounts, format } = *long;
-                Self { words, script, environment, dir, image, mounts, format, unsupported: None }
+                Self { words, script, environment, dir, image, mounts, format, ..Self::default() }
             }
         };
         if procedure.words.is_empty() == procedure.script.is_none() {

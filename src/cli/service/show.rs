@@ -71,6 +71,7 @@ pub(super) fn status(app: &App, statuses: &[Status]) -> Exit {
         if status.health.iter().all(|finding| finding.passes()) {
             details.splice(..0, status.reason.clone());
         }
+        details.extend(status.further_addresses(&app.host.dirs));
         details.push(format!("data: {}", app.host.dirs.pretty(&status.data)));
         format!("{}\n  {}", row(app, status, width, facts), public(&lines(details)).replace('\n', "\n  "))
     };

@@ -9,6 +9,8 @@ use crate::base::yaml::Located;
 use crate::catalog::service::{Format, Named, Need, Range, Status};
 
 type Described = Option<IgnoredAny>;
+/// A section in which a flaw is only a warning.
+type ReadApart = Option<IgnoredAny>;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -38,8 +40,8 @@ pub struct Manifest {
     #[serde(default)]
     pub actions: Named<Action>,
     pub properties: Option<Located<Implementation>>,
-    pub migrations: Option<Located<IgnoredAny>>,
-    pub hardware_requirements: Option<Located<IgnoredAny>>,
+    migrations: ReadApart,
+    hardware_requirements: ReadApart,
     release_notes: Described,
     license: Described,
     wrapper_repo: Described,
@@ -71,7 +73,7 @@ pub struct Assets {
 }
 
 /// A procedure. A health check is one, with a name beside it.
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct Implementation {
     #[serde(rename = "type")]
@@ -96,7 +98,7 @@ pub struct Implementation {
     description: Described,
 }
 
-#[derive(Deserialize, PartialEq)]
+#[derive(Clone, Deserialize, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     Docker,
@@ -121,8 +123,30 @@ pub struct Dependency {
     pub requirement: Requirement,
     #[serde(default)]
     pub critical: bool,
-    pub config: Option<Located<IgnoredAny>>,
+    config: ReadApart,
     description: Described,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Rules {
+    pub check: Option<Located<Implementation>>,
+    pub auto_configure: Option<Located<Implementation>>,
+}
+
+/// By ranges of versions.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Migrations {
+    pub from: Named<Located<Implementation>>,
+    pub to: Named<Located<Implementation>>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct Hardware {
+    pub arch: Option<Vec<String>>,
+    pub ram: Option<Located<IgnoredAny>>,
+    pub device: Option<Located<IgnoredAny>>,
 }
 
 #[derive(Deserialize)]
@@ -142,7 +166,7 @@ pub struct Volume {
     pub package_id: Option<String>,
     pub volume_id: Option<String>,
     pub path: Option<String>,
-    interface_id: Described,
+    pub interface_id: Option<String>,
 }
 
 #[derive(Deserialize, PartialEq)]

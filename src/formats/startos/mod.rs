@@ -1,7 +1,9 @@
 //! The reader for StartOS manifests.
 
 mod image;
+mod interfaces;
 mod manifest;
+mod sections;
 
 use std::path::Path;
 
@@ -10,7 +12,7 @@ use crate::base::Problem;
 use crate::base::version::Version;
 use crate::base::yaml::{List, Located};
 use crate::catalog::service::{
-    Action, Alerts, Check, Container, Dependency, Mount, Named, Need, Port, Probe, Procedure, Service,
+    Action, Alerts, Check, Container, Dependency, Mount, Named, Need, Probe, Procedure, Service,
 };
 use crate::catalog::{Origin, Tool};
 use crate::formats::tools::absent_dependency;
@@ -19,8 +21,6 @@ use crate::formats::{Input, Package};
 const UNUSABLE: &str = "it cannot be used";
 const CHECK_TIMEOUT: u32 = 30;
 const STOP_TIMEOUT: u32 = 30;
-/// Added to a port that only root could listen on.
-const PORT_SHIFT: u16 = 8000;
 const TIME_UNITS: [(&str, f64); 5] = [("ms", 0.001), ("", 1.0), ("s", 1.0), ("m", 60.0), ("h", 3600.0)];
 
 /// `None` if `input` is not in this format.
@@ -50,7 +50,12 @@ impl Reader<'_> {
         self.input.check_name(id.line, &id.value)?;
         version.value.parse::<Version>().map_err(|why| self.input.problem(version.line, why))?;
         let mut notices: Vec<String> = alerts.install.iter().map(|alert| alert.trim().to_owned()).collect();
-        let service = Service { depends_on: self.dependencies(&mut notices)?, ..self.service()? };
+        let (depends_on, config_rules) = (self.dependencies(&mut notices)?, self.config_rules(&mut notices));
+        let service = Service { depends_on, config_rules, ..self.service()? };
+        if !service.network.onions.is_empty() {
+            let request = format!("botstrap service config {} onion=on", id.value);
+            notices.push(format!("It gets no onion address unless you run `{request}`."));
+        }
         let required = service.depends_on.iter().filter(|dependency| dependency.need == Need::Required);
         let required: Vec<String> = required.map(|dependency| dependency.name.clone()).collect();
         let images = service.container.as_ref().map_or(&[][..], |container| &container.image);
@@ -68,6 +73,7 @@ impl Reader<'_> {
             requires: List(required.clone()),
             notices: List(notices),
             note: Some(note),
+            not_installable: self.hardware_obstacle(),
             service: Some(Box::new(service)),
             origin: Origin { line: id.line, ..Origin::default() },
             ..installer
@@ -85,8 +91,6 @@ impl Reader<'_> {
                 let how = how.as_ref().map(|how| format!(" ({})", how.trim())).unwrap_or_default();
                 notices.push(format!("It needs {name} {} to start, unless you run `botstrap service config {own} {name}=off`{how}.", value.version));
             }
-            let message = format!("the rules for the configuration of {name} are not applied");
-            self.input.warn_if_given(&value.config, &message);
             all.push(Dependency {
                 name: name.clone(),
                 version: Some(value.version.clone()),
@@ -101,10 +105,13 @@ impl Reader<'_> {
         let manifest = self.manifest;
         let Manifest { config, backup, .. } = manifest;
         let manifest::Alerts { start, stop, restore, uninstall, .. } = manifest.alerts.clone();
+        let (ports, network) = self.network();
         let mut service = Service {
             version: Some(manifest.version.value.trim().to_owned()),
             data_name: Some(format!("startos.{}", manifest.id.value)),
-            ports: self.ports(),
+            ports,
+            network,
+            migrations: Some(self.migrations()),
             paths: self.volumes()?,
             config_get: self.optional(&config.get, "`config.get`", UNUSABLE)?,
             config_set: self.optional(&config.set, "`config.set`", UNUSABLE)?,
@@ -154,8 +161,6 @@ impl Reader<'_> {
             let action = Action { description, run, ..Action::default() };
             service.actions.entry("properties".to_owned()).or_insert(action);
         }
-        self.input.warn_if_given(&manifest.migrations, "`migrations` are not run");
-        self.input.warn_if_given(&manifest.hardware_requirements, "`hardware-requirements` are not checked");
         Ok(service)
     }
 
@@ -188,45 +193,11 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// One port for each that the container listens on, named for its interface.
-    fn ports(&self) -> Named<Port> {
-        let mut ports = Named::<Port>::new();
-        for (name, Located { line, value: interface }) in &self.manifest.interfaces {
-            if interface.tor_config.is_some() {
-                self.input.warn(*line, format!("`{name}` gets no Tor address; its ports are on loopback"));
-            }
-            if interface.lan_config.values().any(|lan| lan.ssl) {
-                self.input.warn(*line, format!("`{name}` gets no TLS; its ports are on loopback"));
-            }
-            let tor = interface.tor_config.iter().flat_map(|tor| tor.port_mapping.clone());
-            let lan = interface.lan_config.iter().map(|(outer, lan)| {
-                (if lan.ssl && *outer < 1024 { lan.internal } else { *outer }, lan.internal)
-            });
-            for (outer, inner) in lan.chain(tor) {
-                if ports.values().any(|port| port.inside == Some(inner)) {
-                    continue;
-                }
-                let wanted = [outer, inner]
-                    .into_iter()
-                    .find(|&port| port >= 1024)
-                    .unwrap_or(outer.saturating_add(PORT_SHIFT));
-                let free = (wanted..u16::MAX).find(|&number| ports.values().all(|port| port.port != number));
-                let key = if ports.contains_key(name) { format!("{name}-{inner}") } else { name.clone() };
-                let kind = interface.ui.then(|| "web".to_owned());
-                ports.insert(key, Port { port: free.unwrap_or(wanted), kind, inside: Some(inner) });
-            }
-        }
-        ports
-    }
-
     /// The volumes that lie in the service's own folder.
     fn volumes(&self) -> Result<Named<String>, Problem> {
         let mut paths = Named::new();
         for (name, Located { line, value: volume }) in &self.manifest.volumes {
             self.input.check_name(*line, &name.to_lowercase())?;
-            if volume.kind == VolumeKind::Certificate {
-                self.input.warn(*line, format!("the volume `{name}` gets no certificate, and starts empty"));
-            }
             if volume.kind != VolumeKind::Pointer {
                 paths.insert(name.clone(), name.clone());
             }
@@ -243,7 +214,8 @@ impl Reader<'_> {
             };
         };
         Ok(match volume.kind {
-            VolumeKind::Data | VolumeKind::Certificate => Mount { read_only: volume.readonly, ..own },
+            VolumeKind::Data => Mount { read_only: volume.readonly, ..own },
+            VolumeKind::Certificate => Mount { read_only: true, ..own },
             VolumeKind::Assets => {
                 let assets = self.manifest.assets.assets.as_deref().unwrap_or("assets");
                 let folder = self.input.folder.map(|folder| folder.join(assets).join(name));

@@ -8,6 +8,8 @@ use crate::catalog::service::Range;
 
 pub(super) const ZOI: &str = "zoi";
 pub(super) const SCRIPT: &str = "script";
+/// Stands for the version of the package that has the dependency.
+const VERSION: &str = "{version}";
 
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
@@ -41,11 +43,12 @@ impl TryFrom<String> for Dependency {
             }
             _ => (spec.trim(), None),
         };
-        let is_made_of =
-            |text: &str, signs: &str| text.chars().all(|c| c.is_ascii_alphanumeric() || signs.contains(c));
+        let is_made_of = |text: &str, signs: &str| {
+            text.replace(VERSION, "0").chars().all(|c| c.is_ascii_alphanumeric() || signs.contains(c))
+        };
         let is_plain = match manager {
             SCRIPT => !package.is_empty() && !package.contains(char::is_whitespace),
-            ZOI => package.trim_start_matches('@').split('/').all(is_package_name),
+            ZOI => package.replace(VERSION, "0").trim_start_matches('@').split('/').all(is_package_name),
             _ => {
                 package.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '@')
                     && is_made_of(package, "-_.+@/[],")
@@ -75,6 +78,22 @@ fn split_manager(text: &str) -> (&str, &str) {
 }
 
 impl Dependency {
+    /// Fills in `{version}`. Without one, a constraint that uses it is dropped, and the result says so.
+    pub fn fill_version(&mut self, version: Option<&str>) -> Result<Option<String>, String> {
+        const WHY: &str = "`{version}` is known only when installing";
+        if let Some(version) = version {
+            for text in
+                [&mut self.package].into_iter().chain(&mut self.constraint).chain(&mut self.description)
+            {
+                *text = text.replace(VERSION, version);
+            }
+        } else if self.package.contains(VERSION) {
+            return Err(format!("{WHY}, so it cannot be part of a dependency's name"));
+        }
+        let dropped = self.constraint.take_if(|it| it.contains(VERSION));
+        Ok(dropped.map(|it| format!("the version `{it}` of {} is not acted on, as {WHY}", self.package)))
+    }
+
     /// The package without its repository or scope.
     pub fn short_name(&self) -> &str {
         self.package.rsplit('/').next().unwrap_or_default()

@@ -47,7 +47,7 @@ pub(super) struct File {
     pub post_uninstall: Vec<Hook>,
     #[serde(default)]
     pub service: Vec<Service>,
-    #[serde(default)]
+    #[serde(default, alias = "script")]
     pub config: Vec<Config>,
     #[serde(default)]
     pub app: Vec<App>,
@@ -63,6 +63,7 @@ pub(super) enum Kind {
     Collection,
     Service,
     Library,
+    #[serde(alias = "script")]
     Config,
     App,
     Extension,
@@ -145,6 +146,13 @@ pub(super) struct Groups {
     pub optional: Vec<Located<Dependency>>,
 }
 
+impl Groups {
+    pub fn all_mut(&mut self) -> impl Iterator<Item = &mut Located<Dependency>> {
+        let in_options = self.options.iter_mut().flat_map(|group| &mut group.depends);
+        self.required.iter_mut().chain(in_options).chain(&mut self.optional)
+    }
+}
+
 #[derive(Deserialize)]
 pub(super) struct OptionGroup {
     pub name: String,
@@ -223,6 +231,7 @@ pub(super) enum ChangeKind {
     RepoGit,
     RepoAdd,
     RegistryRepo,
+    Project,
 }
 
 impl File {
@@ -234,6 +243,7 @@ impl File {
             return Err(Problem::at(file, *line, format!("`{}` is not a package name", name.escape_debug())));
         }
         let section = match written.kind {
+            Kind::Config if root.get("type").and_then(Node::text) == Some("script") => Some("script"),
             Kind::Config => Some("config"),
             Kind::App => Some("app"),
             Kind::Extension => Some("extension"),
@@ -279,7 +289,9 @@ impl File {
                 format!("{installs} dependencies bins conflicts updates config app pkg_config extension"),
                 "beside `alt`",
             ),
-            Kind::Package | Kind::Service => ("config app pkg_config extension".to_owned(), "for this type"),
+            Kind::Package | Kind::Service => {
+                ("config script app pkg_config extension".to_owned(), "for this type")
+            }
             Kind::Library => ("config app extension".to_owned(), "for a library"),
             Kind::Collection => {
                 ("installation updater config app pkg_config extension".to_owned(), "for a collection")
@@ -306,9 +318,12 @@ impl File {
             self.keys().for_each(|key| warn(key.line, "`key` is not acted on, as no method has `sigs`"));
         }
         for change in self.extension.iter().flat_map(|extension| &extension.changes) {
-            if change.value.kind == ChangeKind::RepoAdd {
-                warn(change.line, "`repo-add` is not acted on: every folder of a registry is always active");
-            }
+            let why = match change.value.kind {
+                ChangeKind::RepoAdd => "`repo-add` is not acted on: every folder of a registry is always active",
+                ChangeKind::Project => "`project` is not acted on: no `zoi.yaml` is written",
+                ChangeKind::RepoGit | ChangeKind::RegistryRepo => continue,
+            };
+            warn(change.line, why);
         }
         for (index, docker) in self.service.iter().flat_map(|service| service.docker.iter().enumerate()) {
             if index > 0 || docker.value.kind != "compose" {

@@ -23,7 +23,7 @@ pub(super) struct Driver {
     uninstall: Option<String>,
     pin: Option<String>,
     unpinned: Option<String>,
-    platforms: Vec<Key>,
+    platforms: Option<Vec<Key>>,
     pub built_in: BTreeMap<String, String>,
     pub comes_with: Vec<String>,
 }
@@ -45,7 +45,12 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
 
 impl Driver {
     pub fn exists_on(&self, platform: &Platform) -> bool {
-        self.platforms.is_empty() || self.platforms.contains(&Key::of(platform))
+        self.platforms.as_ref().is_none_or(|keys| keys.contains(&Key::of(platform)))
+    }
+
+    /// False if all that botstrap knows of the manager is where it exists.
+    pub fn installs(&self) -> bool {
+        self.is_typed() || self.install.is_some()
     }
 
     fn is_typed(&self) -> bool {

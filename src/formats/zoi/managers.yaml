@@ -24,6 +24,8 @@ winget: {manager: winget, platforms: [windows]}
 scoop: {manager: scoop, platforms: [windows]}
 npm: {manager: npm, pin: "{package}@{version}", comes_with: [node, nodejs, npm]}
 mise: {manager: mise, pin: "{package}@{version}", comes_with: [mise]}
+mas: {manager: mas, platforms: [darwin]}
+flatpak: {manager: flatpak, platforms: [linux, linux-apt, linux-dnf, linux-pacman, linux-zypper, linux-apk]}
 
 bun:
   install: bun add --global {package}
@@ -88,3 +90,19 @@ aur:
   uninstall: sudo pacman -R --noconfirm {package}
   platforms: [linux-pacman]
   comes_with: [paru, yay]
+
+# botstrap cannot install through these. They are listed so that, as in Zoi, they are left out on other systems.
+choco: {platforms: [windows]}
+macports: {platforms: [darwin]}
+snap: {platforms: [linux, linux-apt, linux-dnf, linux-pacman, linux-zypper, linux-apk]}
+yay: {platforms: [linux-pacman]}
+paru: {platforms: [linux-pacman]}
+pikaur: {platforms: [linux-pacman]}
+trizen: {platforms: [linux-pacman]}
+portage: {platforms: [linux]}
+xbps: {platforms: [linux]}
+xbps-install: {platforms: [linux]}
+eopkg: {platforms: [linux]}
+guix: {platforms: [linux]}
+pkg: {platforms: []}
+pkg_add: {platforms: []}

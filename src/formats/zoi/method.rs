@@ -37,15 +37,18 @@ impl<'a> Context<'a> {
             channels.extend(resolve(version)?.map(|source| (name.clone(), source)));
         }
         let first = written.versions.keys().find_map(|name| channels.get(name));
-        let main = main.or(channels.get(Release::DEFAULT_CHANNEL).or(first).cloned());
+        let main = channels.get(Release::DEFAULT_CHANNEL).or(first).cloned().or(main);
+        let is_from_tags = main.is_some() && main == context.forge();
         let (latest, version) =
             main.into_iter().partition::<Vec<_>, _>(|source| Latest::parse(source).is_some());
-        // A tag is the version as it stands, unless the package puts the `v` in front itself.
-        let adds_v = context.templates().any(|text| text.contains("v{version}"));
+        // Zoi drops the `v` of a tag. It stays where the package may need the whole tag, as in a release's URL.
+        let has = |part: &str| context.templates().any(|text| text.contains(part));
+        let needs_tag = has("/{version}/") || context.templates().any(|text| text == "{version}");
+        let drops_v = has("v{version}") || (is_from_tags && !needs_tag);
         context.release = Release {
             version: version.into_iter().next(),
             latest: latest.into_iter().next().or(Some("none".to_owned())),
-            tag: Some(if adds_v { "v{version}" } else { "{version}" }.to_owned()),
+            tag: Some(if drops_v { "v{version}" } else { "{version}" }.to_owned()),
             channels,
         };
         Ok(context)
@@ -58,10 +61,7 @@ impl<'a> Context<'a> {
 
     /// A literal version or the place that announces one; `None` for whatever the URL serves.
     fn version_source(&self, version: &str) -> Result<Option<String>, String> {
-        let forge = self.repository().and_then(|url| {
-            let (host, path) = url.split_once("://")?.1.split_once('/')?;
-            FORGES.iter().find(|(known, _)| *known == host).map(|(_, forge)| format!("{forge}:{path}"))
-        });
+        let forge = self.forge();
         match version {
             "{git}" => {
                 forge.map(Some).ok_or("`{git}` needs `git` to be on GitHub, GitLab or Codeberg".to_owned())
@@ -73,6 +73,11 @@ impl<'a> Context<'a> {
         }
     }
 
+    fn forge(&self) -> Option<String> {
+        let (host, path) = self.repository()?.split_once("://")?.1.split_once('/')?;
+        FORGES.iter().find(|(known, _)| *known == host).map(|(_, forge)| format!("{forge}:{path}"))
+    }
+
     fn repository(&self) -> Option<&str> {
         Some(self.written.git.as_deref()?.trim_end_matches('/').trim_end_matches(".git"))
     }
@@ -80,6 +85,7 @@ impl<'a> Context<'a> {
     fn fill_address(&self, text: &str) -> String {
         let values = [
             ("git", self.repository().unwrap_or("{git}")),
+            ("website", self.written.website.as_deref().map_or("{website}", |it| it.trim_end_matches('/'))),
             ("name", &self.written.name.value),
             ("platform", &target::name(self.platform)),
             ("platformExt", script_ending(self.platform.os)),
@@ -93,25 +99,25 @@ impl<'a> Context<'a> {
         if self.release.gives_a_version() { text } else { placeholder::fill(&text, &[("version", "latest")]) }
     }
 
-    fn archive_ending<'m>(&self, method: &'m Method) -> Option<&'m str> {
+    fn archive_ending<'m>(&self, method: &'m Method) -> &'m str {
         let endings =
             method.archive_endings.iter().filter_map(|(target, it)| Some((target.fit(self.platform)?, it)));
-        endings.max().map(|(_, ending)| ending.as_str())
+        let default = if self.platform.os == Os::Windows { "zip" } else { "tar.zst" };
+        endings.max().map_or(default, |(_, ending)| ending.as_str())
     }
 
     pub fn serves(&self, method: &Method) -> bool {
-        let lacks_ending = method.url.contains("{platformComExt}") && self.archive_ending(method).is_none();
-        target::includes(&method.platforms, self.platform) && !lacks_ending
+        target::includes(&method.platforms, self.platform)
     }
 
     pub fn source(&self, method: &Method) -> Result<Stored, String> {
-        if method.url.contains("{platformComExt}") && method.archive_endings.is_empty() {
-            return Err("the URL uses `{platformComExt}`, so `platformComExt` is needed".to_owned());
+        if method.url.contains("{website}") && self.written.website.is_none() {
+            return Err("the URL uses `{website}`, so `website` is needed".to_owned());
         }
         if method.url.contains("{git}") && self.written.git.is_none() {
             return Err("the URL uses `{git}`, so `git` is needed".to_owned());
         }
-        let ending = [("platformComExt", self.archive_ending(method).unwrap_or_default())];
+        let ending = [("platformComExt", self.archive_ending(method))];
         let fill = |text: &str| placeholder::fill(&self.fill(text), &ending);
         let Release { version, latest, tag, channels } = self.release.clone();
         let (bin, library) = (self.bins(method, fill), self.library());
@@ -133,7 +139,7 @@ impl<'a> Context<'a> {
         let installer = self.installer(method)?;
         let signatures = method.sigs.iter().map(|entry| (fill(&entry.file), fill(&entry.sig)));
         let download = Download {
-            url: ByArch::Text(fill(&method.url)),
+            url: ByArch::Text(self.with_type_ending(method, fill(&method.url))),
             checksums: method.checksums.as_ref().map(|checksums| by_file(checksums, fill)).transpose()?,
             signature: (!method.sigs.is_empty()).then(|| ByFile::Map(signatures.collect())),
             keys: List(self.written.keys().map(|key| fill(&key.value)).collect()),
@@ -147,6 +153,18 @@ impl<'a> Context<'a> {
             ..Download::default()
         };
         download.validate().map(|()| Stored::Download(download))
+    }
+
+    /// One URL serves all of `binary_types`, since it is given the ending of the type for this system.
+    fn with_type_ending(&self, method: &Method, url: String) -> String {
+        let own = match self.platform.os {
+            Os::Darwin => "dmg",
+            Os::Windows => "msi",
+            Os::Linux => "appimage",
+        };
+        let is_listed = method.binary_types.iter().any(|name| name.eq_ignore_ascii_case(own));
+        let is_complete = url.to_lowercase().ends_with(own) || url.contains('?');
+        if method.kind == MethodKind::Binary && is_listed && !is_complete { format!("{url}.{own}") } else { url }
     }
 
     fn installer(&self, method: &Method) -> Result<Option<Installer>, String> {

@@ -7,7 +7,7 @@ use super::method::Context;
 use super::requirements::{self, Requirements};
 use super::tool_name;
 use crate::base::placeholder::{self, Shell, refer_to_variable};
-use crate::base::yaml::List;
+use crate::base::yaml::{List, Located};
 use crate::base::{Os, Problem, scrub_urls};
 use crate::catalog::download::{Bins, Release};
 use crate::catalog::service::Service;
@@ -25,6 +25,7 @@ pub(super) fn read(
     if written.alt.is_some() {
         return Ok(Package { tools: vec![tool], redirect: written.alt });
     }
+    fill_dependencies(input, &mut written)?;
     let context = Context::new(input, &written)?;
     let (install, update) = sources(input, &context)?;
     let Dependencies { build, runtime } = &written.dependencies;
@@ -58,6 +59,21 @@ pub(super) fn read(
     (tool.install, tool.update) = (keyed(install), keyed(update));
     add_commands(&mut tool, input, &context);
     Ok(Package { tools: [tool].into_iter().chain(hidden).collect(), redirect: None })
+}
+
+/// A channel may be chosen later, so only a package with one literal version has one to fill in.
+fn fill_dependencies(input: &Input<'_>, written: &mut File) -> Result<(), Problem> {
+    let Release { version, channels, .. } = Context::new(input, written)?.release;
+    let version = version.filter(|it| channels.values().all(|other| other == it));
+    let Dependencies { build, runtime } = &mut written.dependencies;
+    for Located { line, value } in build.all_mut().chain(runtime.all_mut()) {
+        if let Some(warning) =
+            value.fill_version(version.as_deref()).map_err(|why| input.problem(*line, why))?
+        {
+            input.warn(*line, warning);
+        }
+    }
+    Ok(())
 }
 
 /// Only its names, and what the user should read before it is installed.

@@ -67,7 +67,7 @@ impl Requirements<'_> {
         let name = self.name_of(dependency)?;
         self.owner.versions.extend(dependency.range().map(|range| (name.clone(), range)));
         let Dependency { manager, package, .. } = dependency;
-        let tool = match managers::driver(manager) {
+        let tool = match managers::driver(manager).filter(|driver| driver.installs()) {
             None if manager == ZOI => {
                 self.remark_on(&name, &dependency.description);
                 self.wanted.push(dependency.short_name().to_owned());
@@ -127,6 +127,8 @@ pub(super) fn check(input: &Input<'_>, groups: &Groups) {
         if !managers::is_known(manager) {
             let hint = did_you_mean(manager, managers::names());
             input.warn(*line, format!("botstrap cannot install through `{manager}`{hint}"));
+        } else if managers::driver(manager).is_some_and(|driver| !driver.installs()) {
+            input.warn(*line, format!("botstrap cannot install through `{manager}`"));
         } else if !is_honoured && let Some(constraint) = constraint {
             input.warn(*line, format!("the version `{constraint}` of {package} is not acted on"));
         }

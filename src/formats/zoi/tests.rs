@@ -44,9 +44,9 @@ fn a_dependency_is_split_whatever_its_name_holds() {
 fn binary_types_and_placeholders_follow_the_platform() {
     let fields = "installation: [{type: binary, url: 'https://a.test/{platform}', platforms: [linux, macos-arm64, windows], binary_types: [AppImage, dmg, msi]}]";
     for (os, name, installer) in [
-        (Os::Linux, "linux", None),
-        (Os::Darwin, "macos", Some(Installer::Dmg)),
-        (Os::Windows, "windows", Some(Installer::Msi)),
+        (Os::Linux, "linux-arm64.appimage", None),
+        (Os::Darwin, "macos-arm64.dmg", Some(Installer::Dmg)),
+        (Os::Windows, "windows-arm64.msi", Some(Installer::Msi)),
     ] {
         let Method::Stored(stored) =
             tools(os, fields)[0].install.get(crate::catalog::Key::All)[0].method.clone()
@@ -54,7 +54,7 @@ fn binary_types_and_placeholders_follow_the_platform() {
             panic!()
         };
         let Stored::Download(download) = *stored else { panic!() };
-        assert_eq!(download.url.on(Arch::Aarch64).unwrap(), format!("https://a.test/{name}-arm64"));
+        assert_eq!(download.url.on(Arch::Aarch64).unwrap(), format!("https://a.test/{name}"));
         assert_eq!(download.installer, installer);
     }
 }
@@ -64,6 +64,14 @@ fn a_package_for_another_platform_brings_no_dependencies() {
     let fields = "installation: [{type: binary, url: 'https://a.test/x', platforms: [linux-amd64, freebsd]}]\ndependencies: {runtime: ['native:a']}";
     let [tool] = &tools(Os::Linux, fields)[..] else { panic!() };
     assert!(tool.install.get(crate::catalog::Key::All).is_empty() && tool.requires.is_empty());
+}
+
+#[test]
+fn a_manager_of_another_system_is_left_out_even_if_botstrap_lacks_it() {
+    let fields = "type: collection\ndependencies: {runtime: ['choco:a', 'macports:a', 'pkg_add:a', 'xbps:a', 'apt:a']}";
+    assert_eq!(tools(Os::Linux, fields)[0].requires.0, ["apt-a"]);
+    let [_, choco] = &tools(Os::Windows, fields)[..] else { panic!() };
+    assert_eq!(choco.notices.0, ["botstrap cannot install through choco"]);
 }
 
 #[test]
@@ -116,11 +124,12 @@ fn a_service_takes_the_entry_for_its_platform() {
 
 #[test]
 fn an_extension_lists_its_repositories() {
-    let text = "name: Corp\ntype: extension\nextension:\n  type: zoi\n  changes: [{type: repo-git, add: a.git}, {type: repo-add, add: test}, {type: registry-repo, add: b.git}]";
+    let text = "name: Corp\ntype: extension\nextension:\n  type: zoi\n  changes: [{type: repo-git, add: a.git}, {type: repo-add, add: test}, {type: registry-repo, add: b.git}, {type: project, add: c}]";
     let mut warnings = Vec::new();
     let read = extension("x", &yaml::parse("x", text).unwrap(), &mut warnings).unwrap().unwrap();
     assert_eq!((&*read.name, &read.registries.join(" ")[..]), ("corp", "a.git b.git"));
     assert!(warnings[0].message.contains("`repo-add` is not acted on"));
+    assert!(warnings[1].message.contains("`project` is not acted on"));
 }
 
 #[test]

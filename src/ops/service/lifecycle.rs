@@ -56,12 +56,43 @@ impl Services<'_> {
         {
             user.warn(alert.trim());
         }
+        if let Some(migrated) = instance.migrate()? {
+            user.say(&migrated.remark);
+        }
+        if !instance.run_dir.is_supervised() {
+            self.configure_dependencies(instance)?;
+        }
         let already = if instance.start(&self.supervisor_options)? { "" } else { "already " };
-        let ports: Vec<_> = instance.status().ports.values().map(|it| format!("127.0.0.1:{it}")).collect();
+        let status = instance.status();
+        let ports: Vec<_> = status.ports.values().map(|it| format!("127.0.0.1:{it}")).collect();
         let on = if ports.is_empty() { "" } else { " on " };
         user.say(&format!("{name} is {already}running{on}{}", ports.join(", ")));
+        for line in status.further_addresses(&self.cx.host.dirs) {
+            user.say(&format!("  {line}"));
+        }
         for caution in instance.cautions() {
             user.warn(&caution);
+        }
+        Ok(())
+    }
+
+    /// They are running by now, so one whose configuration changes is restarted.
+    fn configure_dependencies(&self, instance: &mut Instance<'_>) -> Result<()> {
+        let (own, user) = (instance.name, &self.cx.user);
+        for mut dependency in instance.dependencies_with_rules()? {
+            let other = dependency.name;
+            if let Some(why) = dependency.why_config_is_unknown() {
+                user.warn(&format!("{own} cannot check the configuration of {other}: {why}"));
+                continue;
+            }
+            let changed = instance.auto_configure(&mut dependency)?;
+            if !changed.is_empty() {
+                user.say(&format!("{own} has set {} in the configuration of {other}", changed.join(", ")));
+                if service::stop(&self.cx.host, other)? {
+                    dependency.start(&self.supervisor_options)?;
+                    user.say(&format!("{other} has restarted"));
+                }
+            }
         }
         Ok(())
     }

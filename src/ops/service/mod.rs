@@ -1,6 +1,7 @@
 //! `service …`: what the subcommands share, and those that only look.
 
 mod lifecycle;
+pub(super) mod migrations;
 mod requests;
 
 use std::path::PathBuf;
@@ -48,10 +49,14 @@ impl Change<'_> {
     }
 }
 
+/// What makes a supervisor read the catalogue that this command has read.
+fn supervisor_options(cx: &Context) -> Result<Vec<String>> {
+    Ok(inputs::base_root(cx)?.map(|root| format!("--root={}", root.display())).into_iter().collect())
+}
+
 pub struct Services<'a> {
     cx: &'a Context,
     session: Session,
-    /// What makes a supervisor read the catalogue that this command has read.
     supervisor_options: Vec<String>,
 }
 
@@ -61,8 +66,7 @@ impl<'a> Services<'a> {
         let session = Session::open(cx)?;
         // This gives later commands the folders that tools add to `PATH`.
         session.setup()?;
-        let root = inputs::base_root(cx)?.map(|root| format!("--root={}", root.display()));
-        Ok(Self { cx, session, supervisor_options: root.into_iter().collect() })
+        Ok(Self { cx, session, supervisor_options: supervisor_options(cx)? })
     }
 
     pub fn to_manage(cx: &'a Context) -> Result<Self> {

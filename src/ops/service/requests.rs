@@ -71,13 +71,33 @@ impl Services<'_> {
         let mut instance = self.named(name)?;
         let checked = instance.check_config(pairs, file.map(read_input).transpose()?)?;
         Ok(change("configure", vec![instance.name.into()], move || {
+            let is_foreign = checked.is_foreign();
             instance.configure(checked)?;
             let advice = format!("; `botstrap service restart {}` applies it", instance.name);
             self.cx
                 .user
                 .say(&format!("saved{}", if instance.run_dir.is_supervised() { &advice } else { "" }));
+            if is_foreign {
+                self.pass_on_objections(&mut instance);
+            }
             Ok(Done::Config { settings: instance.public_settings() })
         }))
+    }
+
+    /// Tells what the running services that need `instance` find wrong with its configuration.
+    fn pass_on_objections(&self, instance: &mut Instance<'_>) {
+        for (mut dependent, _) in instance.dependents() {
+            let name = dependent.name;
+            match dependent.objection_to(instance) {
+                Ok(None) => {}
+                Ok(Some(why)) => {
+                    self.cx.user.warn(&format!("{name} does not accept this configuration: {why}"))
+                }
+                Err(error) => {
+                    self.cx.user.warn(&format!("{name} cannot check this configuration: {error:#}"))
+                }
+            }
+        }
     }
 
     /// The service's own configuration, if it has a procedure that prints it.

@@ -3,6 +3,7 @@
 mod compose;
 mod data;
 mod lifecycle;
+mod migrations;
 mod stackie;
 mod startos;
 

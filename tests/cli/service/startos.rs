@@ -1,4 +1,5 @@
 //! With a stand-in for the engine, which runs a container's command here. The system tests use podman.
+//! What a container would have at `/data` is at `$DATA`.
 
 use serde_json::{Value, json};
 
@@ -9,7 +10,8 @@ const ENGINE: &str = r#"echo "$*" >> ~/engine
 verb=$1; shift
 case $verb in
   run) while [ "$1" != -- ]; do
-         case $1 in --entrypoint=*) program=${1#*=} ;; --name=*) echo $$ > ~/"${1#*=}" ;; esac; shift
+         case $1 in --entrypoint=*) program=${1#*=} ;; --name=*) echo $$ > ~/"${1#*=}" ;;
+           --volume=*:/data:*) DATA=${1#*=}; export DATA=${DATA%%:*} ;; esac; shift
        done
        shift 2; exec "$program" "$@" ;;
   exec) shift 2; exec "$@" ;;
@@ -18,7 +20,7 @@ case $verb in
   compose) case $5 in up) touch ~/composed ;; stop) rm ~/composed ;; ps) ls ~/composed ;; esac ;;
 esac"#;
 
-fn site() -> Site {
+pub(super) fn site() -> Site {
     let site = Site::empty();
     with_engine(&site);
     site
@@ -29,12 +31,12 @@ fn with_engine(site: &Site) {
     site.stand_in("podman", "exit 1");
 }
 
-fn script(text: &str) -> Value {
+pub(super) fn script(text: &str) -> Value {
     json!({"type": "docker", "image": "main", "entrypoint": "sh", "args": ["-c", text], "io-format": "yaml"})
 }
 
 impl Site {
-    fn add_manifest(&self, id: &str, fields: Value) -> Ran {
+    pub(super) fn add_manifest(&self, id: &str, fields: Value) -> Ran {
         let mut manifest = json!({
             "id": id, "title": id, "version": "1.2.0", "volumes": {"main": {"type": "data"}},
             "main": {"type": "docker", "image": "main", "entrypoint": "sleep", "args": ["600"], "mounts": {"main": "/data"}},
@@ -60,7 +62,7 @@ fn the_container_gets_its_volumes_and_its_ports_on_loopback() {
         "alerts": {"install": "Mind the install", "start": "Mind the start", "stop": "Mind the stop",
                    "restore": "Mind the restore", "uninstall": "Mind the removal"},
     });
-    site.add_manifest("pages", fields).exits(0).says("`web` gets no Tor address");
+    site.add_manifest("pages", fields).exits(0).says("config pages onion=on");
     site.service("config pages").says("web=8080");
     site.service(&format!("config pages web={port}")).exits(0);
     site.service("start pages").exits(0).says("files is running").says("Mind the start");
@@ -72,6 +74,7 @@ fn the_container_gets_its_volumes_and_its_ports_on_loopback() {
         format!("--volume={}/pages/assets/theme:/theme:ro,z", site.home.display()),
         format!("--volume={}:/mnt/files:ro,z", site.path("files", "main/public").display()),
         format!("--publish=127.0.0.1:{port}:80 --entrypoint=sleep -- start9/pages/main:1.2.0 600"),
+        "--network-alias=pages.embassy".to_owned(),
         "stop -t 120".to_owned(),
     ] {
         assert!(site.read("engine").contains(&part), "no {part} in {}", site.read("engine"));
@@ -195,4 +198,83 @@ fn compose_is_brought_up_and_stopped() {
     assert!(site.has("composed"));
     site.service("stop").exits(0);
     assert_eq!((site.has("composed"), server.hits("/compose.yml")), (false, 1));
+}
+
+#[test]
+fn a_dependency_is_configured_only_if_the_correction_passes_the_check() {
+    let site = site();
+    site.write("config", "config: {mode: slow, password: hunter2}");
+    let config =
+        json!({"get": script("cat ~/config"), "set": script("{ echo config:; sed 's/^/  /'; } > ~/config")});
+    site.add_manifest("node", json!({"config": config})).exits(0);
+    let rules = json!({
+        "check": script("grep -q 'mode: fast' || { echo it is too slow >&2; exit 1; }"),
+        "auto-configure": script("sed s/slow/$(cat ~/correction)/"),
+    });
+    let node = json!({"version": "*", "requirement": {"type": "required"}, "config": rules});
+    site.add_manifest("wallet", json!({"dependencies": {"node": node}}))
+        .exits(0)
+        .says("may change the configuration of node");
+
+    site.write("correction", "medium");
+    site.service("start wallet")
+        .exits(1)
+        .says("wallet does not accept the configuration of node: it is too slow");
+    assert!(site.read("config").contains("slow"));
+    site.write("correction", "fast");
+    site.service("start wallet")
+        .exits(0)
+        .says("has set mode in the configuration of node")
+        .says("node has restarted");
+    assert_eq!(site.read("config"), "config:\n  mode: fast\n  password: hunter2\n");
+    assert!(site.read("engine").contains(":/data:ro,z --network=none --entrypoint=sh"));
+    site.service("config node mode=slow")
+        .exits(0)
+        .says("wallet does not accept this configuration: it is too slow");
+}
+
+#[test]
+fn each_package_gets_a_tls_port_of_its_own_and_tor_only_on_request() {
+    let (site, (_taken, wanted)) = (site(), listener());
+    let mut ports = Vec::new();
+    for name in ["one", "two"] {
+        let lan = json!({wanted.to_string(): {"ssl": true, "internal": 80}});
+        let web = json!({"lan-config": lan, "tor-config": {"port-mapping": {"80": "80"}}});
+        site.add_manifest(name, json!({"interfaces": {"web": web}, "health-checks": {"up": script("true")}}))
+            .exits(0);
+        site.service(&format!("config {name} web={}", listener().1)).exits(0);
+        site.service(&format!("start {name}")).exits(0).says("with TLS: localhost:");
+        site.service(&format!("stop {name}")).exits(0);
+        ports.push(site.status(name)["ports"]["web-tls"].as_u64().unwrap());
+    }
+    assert!(ports[0] > wanted.into() && ports[1] > ports[0], "{wanted} {ports:?}");
+
+    site.stand_in("tor", "touch ~/tor-ran; echo bad option; exit 1");
+    site.service("start one").exits(0);
+    assert!(!site.has("tor-ran"));
+    site.service("config one onion=yes").exits(2).says("on or off");
+    site.service("config one onion=on").exits(0);
+    site.service("restart one").exits(1).says("tor has ended").says("bad option");
+}
+
+#[test]
+fn what_cannot_be_used_is_named_and_another_processor_is_refused() {
+    let site = site();
+    let rules = json!({"check": {"type": "script"}, "auto-configure": {"type": "script"}});
+    let optional = |config| json!({"version": "*", "requirement": {"type": "opt-in"}, "config": config});
+    let fields = json!({
+        "migrations": {"from": {"soon": script("true")}, "to": {"*": {"type": "docker", "image": "main"}}},
+        "dependencies": {"new": optional(rules), "old": optional(json!([{"rule": "a?"}]))},
+        "hardware-requirements": {"ram": 1024},
+    });
+    site.add_manifest("app", fields)
+        .exits(0)
+        .says("`soon` is not a version range")
+        .says("the migration to `*` has no `entrypoint`")
+        .says("`config.check` for new has `type: script`")
+        .says("`dependencies.old.config` is left out")
+        .says("`hardware-requirements.ram` is not checked");
+    site.add_manifest("rare", json!({"hardware-requirements": {"arch": ["riscv64"]}}))
+        .exits(2)
+        .says("rare runs only on riscv64");
 }

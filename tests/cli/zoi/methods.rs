@@ -5,8 +5,9 @@ use crate::support::server::{Reply, tar_gz};
 fn a_binary_is_installed_updated_and_removed() {
     let site = Site::new();
     let write = |version: &str| {
-        site.server.file(&format!("https://example.test/{version}/widget-{}", platform()), program(version));
-        let url = "https://example.test/{version}/{name}-{platform}";
+        let file = format!("https://example.test/{version}/widget-{}.AppImage", platform());
+        site.server.file(&file, program(version));
+        let url = "https://example.test/{version}/{name}-{platform}.AppImage";
         let method =
             format!("{{type: binary, url: '{url}', platforms: [{}], binary_types: [appimage]}}", platform());
         site.package("widget", &format!("version: {version}\nbins: [widget, wd]\ninstallation: [{method}]"))
@@ -172,4 +173,39 @@ fn a_version_that_is_a_command_goes_nowhere() {
     let hook = "post_install: [{platforms: [all], commands: ['echo {version}']}]";
     site.add(&versioned(&site, &format!("version: {url}\n{hook}"))).exits(1).says("is not a version");
     assert_eq!((site.machine.has("ran"), site.server.requests().len()), (false, 1));
+}
+
+#[test]
+fn defaults_and_placeholders_are_zois() {
+    let site = Site::new();
+    let packed =
+        "{type: com_binary, url: '{website}/w-{version}.{platformComExt}', platformComExt: {macos: tgz}}";
+    let fields = format!(
+        "website: https://example.test\nversion: 9\nversions: {{stable: 1.2}}\ninstallation: [{packed}]\n\
+         dependencies: {{runtime: ['cargo:helper@{{version}}']}}"
+    );
+    let package = site.package("widget", &fields);
+    for (platform, ending) in [("linux-apt", "tar.zst"), ("darwin", "tgz"), ("windows", "zip")] {
+        site.machine
+            .run(&["plan", &package, "--platform", platform])
+            .exits(0)
+            .says(&format!("https://example.test/w-1.2.{ending}"))
+            .says("helper@1.2");
+    }
+    let script =
+        "type: script\nversion: 3\nscript: [{platforms: [all], install: ['echo {name} {version} > ~/ran']}]";
+    site.add(&site.package("chore", script)).exits(0);
+    assert_eq!(site.machine.read("ran"), "chore 3\n");
+}
+
+#[test]
+fn a_tag_loses_its_v_within_a_file_name() {
+    let site = Site::new();
+    let latest = Reply::redirect("/owner/widget/releases/tag/v1.2");
+    site.server.route("https://github.com/owner/widget/releases/latest", [latest]);
+    site.server.file("https://example.test/widget-1.2", program("bare"));
+    let fields = "version: '{git}'\ngit: https://github.com/owner/widget
+installation: [{type: binary, url: 'https://example.test/widget-{version}'}]";
+    site.add(&site.package("widget", fields)).exits(0);
+    assert_eq!(site.says("widget"), "bare");
 }

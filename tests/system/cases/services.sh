@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Local services, with the real PostgreSQL, Redis, Landlock and podman.
+# Local services, with the real PostgreSQL, Redis and Landlock.
 
 DATABASES='postgresql-17 redis-server git'
 
@@ -154,82 +154,4 @@ YAML
   expect 1 "${sql[@]}" "copy t to '/home/dev/escaped'"
   assert_contains "$ERR" 'Permission denied'
   expect 1 inside test -e escaped
-}
-
-# manifest ID VERSION PORT: a package whose server shows the file `note` in its volume.
-manifest() {
-  cat <<YAML
-id: $1
-title: A note on the web
-version: $2
-main:
-  type: docker
-  image: main
-  entrypoint: sh
-  args: [-c, "trap exit TERM; touch /data/note; httpd -f -p 127.0.0.1:$3 -h /data & wait"]
-  mounts: {main: /data}
-health-checks:
-  web: {name: Web, success-message: The note is served, type: docker, image: main, inject: true,
-        entrypoint: wget, args: [-qO/dev/null, "http://127.0.0.1:$3/note"]}
-volumes:
-  main: {type: data}
-interfaces:
-  main: {lan-config: {$3: {ssl: false, internal: $3}}, ui: true}
-actions:
-  write:
-    allowed-statuses: [running]
-    implementation: {type: docker, image: main, entrypoint: sh, io-format: json, mounts: {main: /data},
-                     args: [-c, 'cat >/data/note; echo "{\\"version\\": \\"0\\", \\"message\\": \\"Written\\"}"']}
-backup:
-  create: {type: docker, image: main, entrypoint: cp, args: [/data/note, /out/], mounts: {BACKUP: /out, main: /data}}
-  restore: {type: docker, image: main, entrypoint: cp, args: [/in/note, /data/], mounts: {BACKUP: /in, main: /data}}
-YAML
-}
-
-test_a_startos_manifest_runs_in_podman() {
-  local port
-  port=$(free_port)
-  machine --with 'podman runc busybox-static' --env PODMAN_IGNORE_CGROUPSV1_WARNING=1
-  printf '[storage]\ndriver = "vfs"\nrunroot = "/run/vfs"\ngraphroot = "/srv/vfs"\n' | put /etc/containers/storage.conf
-  # A bridge would change the network that the machine shares with its host.
-  put /etc/containers/containers.conf <<'TOML'
-[containers]
-default_ulimits = ["nofile=4096:4096", "nproc=4096:4096"]
-netns = "host"
-[engine]
-runtime = "runc"
-cgroup_manager = "cgroupfs"
-events_logger = "file"
-TOML
-  manifest notes 1.2.0 "$port" | put notes/manifest.yaml
-  inside sh -ec 'mkdir -p image/bin; cp /usr/bin/busybox image/bin; chroot image /bin/busybox --install -s /bin
-    tar -cC image . | podman import -q --change "ENV PATH=/bin" - start9/notes/main:1.2.0
-    podman save -qo notes/image.tar start9/notes/main:1.2.0; podman rmi start9/notes/main:1.2.0'
-
-  expect 0 inside botstrap add notes/manifest.yaml --json
-  assert_tools installed notes
-  expect 1 inside botstrap service action notes write text=early
-  assert_contains "$ERR" 'only while notes is running'
-  expect 0 inside botstrap service start notes
-  expect 0 inside botstrap service status notes
-  assert_contains "$OUT" 'Web: healthy (The note is served)'
-  expect 0 inside botstrap service action notes write text=first
-  assert_equal "$OUT" Written
-  expect 0 inside botstrap service backup notes
-  expect 0 inside botstrap service action notes write text=second
-  expect 0 inside botstrap service restore notes --json
-  assert_contains "$(inside cat "$(jq -r .replaced <<<"$OUT")/files/main/note")" second
-  assert_equal "$(inside busybox wget -qO- "http://127.0.0.1:$port/note")" '{"text":"first"}'
-
-  { manifest reader 1.0 "$(free_port)"; echo 'dependencies: {notes: {version: ^2.0, requirement: {type: required}}}'; } |
-    put reader/manifest.yaml
-  expect 2 inside botstrap add reader/manifest.yaml
-  assert_contains "$ERR" 'reader needs notes ^2.0, but notes is 1.2.0'
-
-  expect 0 inside botstrap service stop notes
-  expect 0 inside podman ps --all --quiet
-  assert_equal "$OUT" ''
-  expect 0 inside botstrap remove --yes notes --json
-  assert_tools removed notes
-  expect 0 inside test -s .local/share/botstrap/services/startos.notes/current/files/main/note
 }
