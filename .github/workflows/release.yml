@@ -9,6 +9,7 @@ permissions:
 
 env:
   BOTSTRAP_RELEASE_URL: ${{ github.server_url }}/${{ github.repository }}/releases/latest/download
+  BOTSTRAP_RELEASE_KEY: ${{ vars.RELEASE_PUBLIC_KEY }}
 
 defaults:
   run:
@@ -65,6 +66,17 @@ jobs:
             binaries+=(--binary "${platform%.exe}=$file")
           done
           scripts/release "${binaries[@]}"
+      - name: Sign
+        if: env.BOTSTRAP_RELEASE_KEY != ''
+        env:
+          SECRET_KEY: ${{ secrets.RELEASE_SECRET_KEY }}
+          PASSWORD: ${{ secrets.RELEASE_KEY_PASSWORD }}
+        run: |
+          sudo apt-get update
+          sudo apt-get install -y minisign
+          (umask 077 && printf '%s\n' "$SECRET_KEY" >"$RUNNER_TEMP/release.key")
+          scripts/sign-release dist "$RUNNER_TEMP/release.key" "$BOTSTRAP_RELEASE_KEY" <<<"$PASSWORD"
+          rm "$RUNNER_TEMP/release.key"
       - name: Publish
         env:
           GH_TOKEN: ${{ github.token }}

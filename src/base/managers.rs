@@ -14,9 +14,9 @@ macro_rules! with_managers {
             Apk: apk::Apk = Traits::of_distribution("apk", "linux-apk", &["apk"], &["alpine"]);
             Brew: brew::Brew::Formulae = Traits::new("brew", &["brew"]).on_a_bare_machine().on(&[Os::Darwin, Os::Linux]);
             Cask: brew::Brew::Casks = Traits::new("brew cask", &["brew"]).on_a_bare_machine().on(&[Os::Darwin]), cask "Homebrew casks.";
-            Winget: winget::Winget::User = Traits::new("winget", &["winget"]).on_a_bare_machine().on(&[Os::Windows]);
-            WingetMachine: winget::Winget::Machine = Traits::new("winget", &["winget"]).on_a_bare_machine().on(&[Os::Windows]), winget_machine "winget packages that install for all users, and so need an administrator.";
-            Scoop: scoop::Scoop = Traits::new("scoop", &["scoop"]).on(&[Os::Windows]);
+            Winget: winget::Winget::User = Traits::new("winget", &["winget"]).with_versions().on_a_bare_machine().on(&[Os::Windows]);
+            WingetMachine: winget::Winget::Machine = Traits::new("winget", &["winget"]).with_versions().on_a_bare_machine().on(&[Os::Windows]), winget_machine "winget packages that install for all users, and so need an administrator.";
+            Scoop: scoop::Scoop = Traits::new("scoop", &["scoop"]).with_versions().on(&[Os::Windows]);
             Npm: npm::Npm = Traits::new("npm", &["npm"]).with_versions().provided_by("node"), npm "Global npm packages, installed without root.";
             Mise: mise::Mise = Traits::new("mise", &["mise"]).with_versions().with_paths().provided_by("mise"), mise "Tools for mise, each as `name@version`.";
             Uv: uv::Uv = Traits::new("uv", &["uv"]).with_versions().provided_by("uv"), uv "Python programs, through `uv tool`.";
@@ -105,6 +105,11 @@ impl Traits {
 
     const fn with_paths(self) -> Self {
         Self { has_paths_in_names: true, ..self }
+    }
+
+    /// A lock is the same on every host, so it has no version that only some systems can ask for.
+    pub fn is_lockable(&self) -> bool {
+        self.takes_versions && [Os::Darwin, Os::Linux, Os::Windows].iter().all(|os| self.systems.contains(os))
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+const PRE_RELEASES: [&str; 5] = ["alpha", "beta", "dev", "pre", "rc"];
+
 /// Ordered by its numbers, then by what follows them: `1.0-rc.2`, `1.0`, `1.0-3`. An epoch (`1:`),
 /// a leading `v`, trailing zeros and build data (`+b2`) do not count.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,7 +24,7 @@ impl Version {
         let label = label.split('+').next().unwrap_or(label);
         // A packager's revision (`-3`) and a patch letter (`3.3a`) come after the release.
         let is_early = label.strip_prefix('-').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
-            || ["~", "alpha", "beta", "rc", "pre", "dev"].iter().any(|start| label.starts_with(start));
+            || PRE_RELEASES.iter().chain(&["~"]).any(|start| label.starts_with(start));
         let runs = label.as_bytes().chunk_by(|a, b| {
             a.is_ascii_digit() && b.is_ascii_digit() || a.is_ascii_alphabetic() && b.is_ascii_alphabetic()
         });
@@ -46,6 +48,28 @@ pub fn compare(left: &str, right: &str) -> Ordering {
 /// Only the numbers count, so a development build of `minimum` will do.
 pub fn at_least(version: &str, minimum: &str) -> bool {
     Version::of(version).numbers >= Version::of(minimum).numbers
+}
+
+/// Whether `offered` would be an upgrade. A packager's epoch, `+deb12u2` and `~bpo` count here.
+pub fn is_newer(offered: &str, installed: &str) -> bool {
+    let epoch = |text: &str| text.split_once(':').and_then(|(epoch, _)| epoch.parse::<u64>().ok());
+    let is_rebuilt = offered != installed && [offered, installed].iter().any(|it| it.contains(['+', '~']));
+    match epoch(offered).cmp(&epoch(installed)) {
+        Ordering::Equal => {
+            compare(offered, installed).is_gt() || (is_rebuilt && at_least(offered, installed))
+        }
+        order => order.is_gt(),
+    }
+}
+
+/// Whether `version` is `prefix`, or under it: `1.2.3` and `1.2a` are under `1.2`, and `1.20` and
+/// `1.2-rc1` are not.
+pub fn is_under(version: &str, prefix: &str) -> bool {
+    let without_epoch = version.split_once(':').map_or(version, |(_, rest)| rest);
+    let rest = without_epoch.trim_start_matches('v').strip_prefix(prefix.trim_start_matches('v'));
+    let is_early =
+        |rest: &str| PRE_RELEASES.iter().any(|mark| rest.trim_start_matches('-').starts_with(mark));
+    rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()) && !is_early(rest))
 }
 
 /// The first dotted number in a program's output. A `version=` field is preferred, since some
@@ -86,6 +110,13 @@ mod tests {
             assert!(compare(pair[0], pair[1]).is_lt(), "{pair:?}");
         }
         assert!(compare("v1.2.0+a-b", "1.2").is_eq());
+    }
+
+    #[test]
+    fn a_packagers_rebuild_is_newer_and_another_spelling_is_not() {
+        assert!(is_newer("1.2-1+deb12u2", "1.2-1+deb12u1") && is_newer("1.2-1", "1.2-1~bpo1"));
+        assert!(is_newer("1:0.9", "2.0") && is_newer("1.10", "1.9"));
+        assert!(!is_newer("v1.2.0", "1.2") && !is_newer("1.1+b1", "1.2") && !is_newer("1+b1", "1+b1"));
     }
 
     #[test]

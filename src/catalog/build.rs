@@ -33,6 +33,9 @@ pub struct Build {
     /// Programs to link; the tool's name by default.
     pub bin: Option<Bins>,
     pub library: Option<Library>,
+    /// The `@VERSION` that the user gave its tool.
+    #[serde(skip)]
+    pub within: Option<super::Pin>,
 }
 
 impl<'de> Deserialize<'de> for Build {
@@ -76,6 +79,7 @@ impl Build {
             latest: self.latest.clone(),
             tag: self.tag.clone().or(Some("{version}".to_owned())),
             channels: self.channels.clone(),
+            within: self.within.clone(),
         }
     }
 
@@ -83,6 +87,7 @@ impl Build {
         let at = self.reference().map(|name| format!(" at {name}")).unwrap_or_default();
         let first = self.git.as_ref().map_or("run".to_owned(), |git| format!("build {}{at}", Url::new(git)));
         let text = [&[first], &self.commands[..]].concat().join("\n");
-        scrub_urls(&placeholder::fill(&text, &[("version", self.version.as_deref().unwrap_or("{version}"))]))
+        let version = self.version.as_deref().or(self.within.as_ref().map(AsRef::as_ref));
+        scrub_urls(&placeholder::fill(&text, &[("version", version.unwrap_or("{version}"))]))
     }
 }

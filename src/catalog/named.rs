@@ -1,7 +1,7 @@
 //! `SOURCE:NAME`, a package that needs no registry entry.
 
 use super::download::{Bins, check_version};
-use super::{Download, Key, Keyed, Manager, Method, Packages, Repository, Source, Stored, Tool};
+use super::{Download, Key, Keyed, Manager, Method, Packages, Pin, Repository, Source, Stored, Tool};
 use crate::base::{Os, did_you_mean, scrub_urls, split_version};
 
 const GITHUB: &str = "github";
@@ -90,7 +90,7 @@ impl NamedPackage {
         } else if name.ends_with('-') {
             // apt takes that as an order to remove it.
             "it ends in a hyphen"
-        } else if self.version.is_some() && self.manager.is_some_and(|it| !it.traits().takes_versions) {
+        } else if self.version.is_some() && self.manager.is_some_and(|it| !knows_versions(it)) {
             "this source cannot be asked for a version"
         } else {
             return self.version.as_deref().map_or(Ok(()), check_version);
@@ -152,10 +152,14 @@ impl NamedPackage {
         };
         let repository =
             tap_or_bucket.map(|(name, _)| Repository { name: name.to_owned(), ..Repository::default() });
-        let names = vec![self.with_version(self.package.clone())];
+        let (names, only_at) = if manager.traits().takes_versions {
+            (vec![self.with_version(self.package.clone())], None)
+        } else {
+            (vec![self.package.clone()], self.version.as_ref().and_then(|it| Pin::new(it).ok()))
+        };
         let packages = Packages { manager: Some(manager), names, min_version: None, repository };
         let provider = manager.traits().provider.map(str::to_owned);
-        Source { provider, ..Method::Packages(Box::new(packages)).into() }
+        Source { provider, only_at, ..Method::Packages(Box::new(packages)).into() }
     }
 
     /// A tool with no verify and no pin yet, whose source says whether it is there.
@@ -169,6 +173,11 @@ impl NamedPackage {
         };
         Tool { name: self.name(), description, install, named: Some(self), ..Tool::default() }
     }
+}
+
+/// A distribution has one version of a package, and says beforehand which.
+fn knows_versions(manager: Manager) -> bool {
+    manager.traits().takes_versions || manager.traits().key.is_some()
 }
 
 #[cfg(test)]

@@ -2,12 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::download::check_version;
-use super::{Key, Manager, Method, NamedPackage, Source, Stored, Tool};
-use crate::base::split_version;
-
-/// Any other hyphen may start a distribution's revision.
-const PRE_RELEASES: [&str; 5] = ["-alpha", "-beta", "-dev", "-pre", "-rc"];
+use super::download::{ByFile, check_version};
+use super::{Download, Key, Manager, Method, NamedPackage, Source, Stored, Tool};
+use crate::base::{Arch, Checksum, split_version, version};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Pin(Box<str>);
@@ -32,15 +29,18 @@ impl Pin {
 
     /// Whether `version` is this one, or under it.
     pub fn accepts(&self, version: &str) -> bool {
-        let without_epoch = version.split_once(':').map_or(version, |(_, rest)| rest);
-        let rest = without_epoch.trim_start_matches('v').strip_prefix(self.0.trim_start_matches('v'));
-        let is_pre_release = |rest: &str| PRE_RELEASES.iter().any(|mark| rest.starts_with(mark));
-        rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()) && !is_pre_release(rest))
+        version::is_under(version, &self.0)
     }
 
     /// Otherwise it is like `lts` or `5.x`, and only a source can tell which version that is.
     pub fn is_numeric(&self) -> bool {
         self.0.trim_start_matches('v').split('.').all(|part| part.parse::<u64>().is_ok())
+    }
+}
+
+impl AsRef<str> for Pin {
+    fn as_ref(&self) -> &str {
+        &self.0
     }
 }
 
@@ -71,8 +71,7 @@ fn pinned(mut source: Source, key: Key, tool: &str, pin: &Pin) -> Vec<Source> {
     let as_it_is = Source { only_at: Some(pin.clone()), ..source.clone() };
     match &mut source.method {
         Method::Packages(packages) => {
-            let manager =
-                packages.manager.or(matches!(key, Key::Darwin | Key::LinuxBrew).then_some(Manager::Brew));
+            let manager = packages.manager.or_else(|| key.manager(&key.platform(Arch::X86_64)?));
             let own = packages.names.iter().position(|spec| split_version(spec).0 == tool).unwrap_or(0);
             packages.names.iter_mut().skip(own).take(1).for_each(with_version);
             match manager {
@@ -84,12 +83,47 @@ fn pinned(mut source: Source, key: Key, tool: &str, pin: &Pin) -> Vec<Source> {
         }
         Method::Stored(stored) => match &mut **stored {
             Stored::Download(download) if download.github.is_some() => {
-                download.version = Some(pin.to_string());
+                (download.version, download.within) = (Some(pin.to_string()), Some(pin.clone()));
+                vec![source]
+            }
+            Stored::Download(download) if download.url.values().all(|url| url.contains("{version}")) => {
+                download.keep_within(pin);
+                vec![source]
+            }
+            Stored::Build(build) if build.reference().is_some_and(|name| name.contains("{version}")) => {
+                build.within = Some(spelt_like(pin, build.version.as_deref()));
+                build.version.take_if(|version| !pin.accepts(version));
                 vec![source]
             }
             _ => vec![as_it_is],
         },
         _ => vec![as_it_is],
+    }
+}
+
+impl Download {
+    /// The registry's digests are those of its own version, so they go if that does.
+    fn keep_within(&mut self, pin: &Pin) {
+        self.within = Some(spelt_like(pin, self.version.as_deref()));
+        if self.version.as_ref().is_some_and(|version| pin.accepts(version)) {
+            return;
+        }
+        (self.version, self.sha256, self.sha512) = (None, None, None);
+        self.checksums.take_if(|checksums| match checksums {
+            ByFile::Text(text) => Checksum::parse(text).is_some(),
+            ByFile::Map(each) => each.values().any(|text| Checksum::parse(text).is_some()),
+        });
+    }
+}
+
+/// `pin` for a `{version}`, with a `v` before its numbers only if the registry's `version` has one.
+fn spelt_like(pin: &Pin, version: Option<&str>) -> Pin {
+    let numbers = pin.0.strip_prefix('v').unwrap_or(&pin.0);
+    let v = if version.is_some_and(|it| it.starts_with('v')) { "v" } else { "" };
+    if numbers.starts_with(|c: char| c.is_ascii_digit()) {
+        Pin(format!("{v}{numbers}").into())
+    } else {
+        pin.clone()
     }
 }
 

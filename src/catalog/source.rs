@@ -123,7 +123,9 @@ impl Stored {
 
     /// Whether the file, and so its checksum, is known only once a release has been looked at.
     pub fn is_picked_later(&self) -> bool {
-        matches!(self, Self::Download(download) if download.github.is_some() && download.exact.is_none())
+        let Self::Download(download) = self else { return false };
+        let is_a_release = download.url.values().any(|url| super::download::github_release(url).is_some());
+        download.exact.is_none() && (download.github.is_some() || (download.within.is_some() && is_a_release))
     }
 
     pub fn describe(&self, platform: &Platform) -> String {
@@ -246,11 +248,11 @@ impl TryFrom<Typed> for Source {
 }
 
 impl Source {
-    /// The repository from whose releases it picks a file.
-    pub fn github_repository(&self) -> Option<&String> {
+    /// The repository or the URL of a download, which may turn out to lack the system or the version.
+    pub fn download_place(&self) -> Option<&str> {
         let Method::Stored(stored) = &self.method else { return None };
         let Stored::Download(download) = &**stored else { return None };
-        download.github.as_ref()
+        download.github.as_deref().or(download.url.values().next())
     }
 
     /// Refuses names that a manager could take for an option, or that could leave their folder.

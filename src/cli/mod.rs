@@ -8,6 +8,7 @@ mod help;
 mod history;
 mod lock;
 mod menu;
+mod outdated;
 mod plan;
 mod progress;
 mod project;
@@ -106,6 +107,12 @@ enum Command {
     Plan(tools::PlanArgs),
     /// Upgrade the selected tools, botstrap itself, or both
     Update(tools::UpdateArgs),
+    /// Show which of the selected tools have a newer version, changing nothing
+    Outdated {
+        /// Only these tools
+        #[arg(value_name = "NAME")]
+        names: Vec<String>,
+    },
     /// Upgrade botstrap itself
     SelfUpdate {
         /// Install the release even if it is older than this copy
@@ -271,6 +278,7 @@ fn dispatch(app: &App, command: Option<Command>) -> Result<Exit> {
         Command::Remove { names } => app.carry_out(ops::remove::request(&app.context(), &names)?),
         Command::Plan(args) => tools::plan(app, args),
         Command::Update(args) => tools::update(app, args),
+        Command::Outdated { names } => outdated::run(app, &names),
         Command::SelfUpdate { allow_downgrade } => tools::self_update(app, allow_downgrade),
         Command::Doctor { fix } => tools::doctor(app, fix),
         Command::List => tools::list(app),

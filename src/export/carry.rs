@@ -19,6 +19,10 @@ impl Bundle {
             && let Some(contents) = self.portable(&format!("the registry {name} at {source}"), contents)
         {
             let pin = Pin::Hash(contents.digest());
+            // The copy may lack hidden files and secrets that the locked registry had.
+            if let Some(locked) = self.lock.as_mut().and_then(|lock| lock.registries.get_mut(name)) {
+                locked.contents = pin.to_string();
+            }
             // Named after its contents, so that no file of an earlier export is left in it.
             let place = format!("registries/{name}-{}", pin.short());
             self.put(&format!("export/{place}/"), contents);

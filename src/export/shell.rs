@@ -29,7 +29,8 @@ pub(super) fn write_files(bundle: &Bundle) -> Vec<String> {
 
 pub(super) fn install_arguments(bundle: &Bundle) -> String {
     let root = bundle.root.as_ref().map(|root| format!(" --root {}", in_config(root))).unwrap_or_default();
-    format!("install --preset {}{root}", in_config(PRESET))
+    let locked = if bundle.lock.is_some() { " --locked" } else { "" };
+    format!("install --preset {}{locked}{root}", in_config(PRESET))
 }
 
 /// Every command from a machine with nothing on it to the finished selection, for `sh -e`.

@@ -9,7 +9,7 @@ use super::{Context, Session};
 use crate::base::{Os, Url, bad_input};
 use crate::catalog::Catalog;
 use crate::catalog::variables::REGISTRIES;
-use crate::export::{self, Bundle};
+use crate::export::{self, Bundle, Format};
 use crate::host::{Dirs, Env, files};
 use crate::release;
 use crate::selection::Selection;
@@ -17,7 +17,12 @@ use crate::team::Contents;
 
 /// Fills in all of `bundle` that comes from this machine. Changes nothing.
 pub fn gather(cx: &Context, bundle: &mut Bundle, git_identity: bool) -> Result<()> {
-    let (Session { catalog, mut selection, teams, .. }, dirs) = (Session::open(cx)?, &cx.host.dirs);
+    let (session, lock) = match bundle.format {
+        Format::Preset => (Session::open(cx)?, None),
+        _ => super::lock::open_to_export(cx)?,
+    };
+    let (Session { catalog, mut selection, teams, .. }, dirs) = (session, &cx.host.dirs);
+    bundle.lock = lock;
     let projects = super::packages::kept_projects(dirs)?;
     for name in &projects {
         selection.remove(&catalog, name);
@@ -31,7 +36,9 @@ pub fn gather(cx: &Context, bundle: &mut Bundle, git_identity: bool) -> Result<(
     }
     let mut entries = Vec::new();
     for (registry, folder) in teams.folders()? {
-        entries.push(bundle.carry_registry(registry, Contents::read(&folder)?));
+        if bundle.lock.as_ref().is_none_or(|lock| lock.registries.contains_key(&registry.name)) {
+            entries.push(bundle.carry_registry(registry, Contents::read(&folder)?));
+        }
     }
     bundle.preset = preset(selection, &entries);
     if let Some(root) = catalog.assets.root() {

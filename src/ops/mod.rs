@@ -27,6 +27,7 @@ pub mod starting_points;
 pub mod undo;
 pub mod uninstall;
 pub mod update;
+mod version_change;
 
 use std::path::PathBuf;
 use std::sync::Arc;

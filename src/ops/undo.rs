@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use indexmap::IndexMap;
 
+use super::version_change::{self, VersionChange};
 use super::{Consent, Context, Operation, Session};
 use crate::base::read_if_present;
 use crate::plan::{Effect, EffectState, Intent, Thing};
@@ -36,7 +37,8 @@ impl Undo {
         let (job, notes) = self.job(&setup, &reversal)?;
         let mut preview = run::preview(&setup, &job)?;
         preview.files = reversal.shown();
-        preview.plan.warnings = [notes, reversal.notes].concat();
+        let going_back = self.version_changes(&setup).iter().map(VersionChange::note).collect();
+        preview.plan.warnings = [going_back, notes, reversal.notes].concat();
         let problems = if self.keep_tools { &mut preview.plan.warnings } else { &mut preview.problems };
         problems.extend(reversal.problems);
         Ok(preview)
@@ -62,6 +64,16 @@ impl Undo {
         } else {
             self.session.run_on(setup.clone(), &job)?
         };
+        let changes = self.version_changes(&setup);
+        if !changes.is_empty() && !report.interrupted {
+            let restored = version_change::revert(&self.session.cx, &setup, &changes)?;
+            report.outcomes.retain(|it| {
+                it.status.is_failure() || restored.outcomes.iter().all(|back| back.name != it.name)
+            });
+            report.outcomes.extend(restored.outcomes);
+            report.problems.extend(restored.problems);
+            report.interrupted = restored.interrupted;
+        }
         if report.interrupted {
             return Ok(report);
         }
@@ -83,6 +95,13 @@ impl Undo {
         Ok(report)
     }
 
+    fn version_changes(&self, setup: &Setup) -> Vec<VersionChange> {
+        let tools = setup.catalog.tools.iter().enumerate().filter(|_| !self.keep_tools);
+        tools
+            .filter_map(|(id, tool)| VersionChange::in_run(self.run.id, tool, setup.effects.get(&id)?))
+            .collect()
+    }
+
     /// Removes what was not there before the run. The notes say what else it did that lasts.
     fn job(&self, setup: &Setup, reversal: &Reversal) -> Result<(Job, Vec<String>)> {
         let (catalog, history) = (&setup.catalog, setup.ledger.history());
@@ -100,7 +119,14 @@ impl Undo {
             };
             let (repaired, new): (Vec<Effect>, Vec<Effect>) =
                 effects.iter().filter(|effect| effect.run == self.run.id).cloned().partition(is_a_repair);
-            if repaired.iter().any(|effect| matches!(effect.thing, Thing::Program | Thing::Script)) {
+            if let Some(change) =
+                VersionChange::in_run(self.run.id, tool, effects).filter(|_| !self.keep_tools)
+            {
+                // A copy from another source would hide the earlier version.
+                if !change.is_within_mise && new.iter().any(|it| !it.thing.is_whole_tool()) {
+                    leaving.insert(id, new);
+                }
+            } else if repaired.iter().any(|effect| matches!(effect.thing, Thing::Program | Thing::Script)) {
                 notes.push(format!("{} stays: it was there before that run.", tool.name));
             } else if !new.is_empty() && !self.keep_tools {
                 if tool.post_install_on(setup.host.platform.os).is_some() {

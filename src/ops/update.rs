@@ -1,38 +1,24 @@
-//! `update --tools` and `update --all`.
+//! `update --tools` and `update --all`, and `outdated`, which only looks.
 
 use anyhow::Result;
 
 use super::{Context, JobOperation, Session, inputs, packages, self_update};
 use crate::catalog::ToolId;
 use crate::plan::Intent;
-use crate::run::Job;
+use crate::run::{Job, Outdated, Survey};
 
 /// Among the names, this stands for the user's dotfiles.
 const DOTFILES: &str = "dotfiles";
 
-/// With no `names`, the selection, what it requires, and the dotfiles. Botstrap itself comes after the tools.
-pub fn request(cx: &Context, names: &[String], with_itself: bool) -> Result<JobOperation> {
-    let dotfiles = names.is_empty() || names.iter().any(|name| name == DOTFILES);
-    let (is_everything, names) =
-        (names.is_empty(), &Vec::from_iter(names.iter().filter(|it| *it != DOTFILES).cloned()));
-    let newer = if is_everything || !names.is_empty() {
-        packages::changed_at_their_origin(cx, names)?
-    } else {
-        Vec::new()
-    };
+/// With nothing `asked`, the selection, what it requires, and the dotfiles. Botstrap itself comes after the tools.
+pub fn request(cx: &Context, asked: &[String], with_itself: bool) -> Result<JobOperation> {
+    let dotfiles = asked.is_empty() || asked.iter().any(|name| name == DOTFILES);
+    let names = &Vec::from_iter(asked.iter().filter(|name| *name != DOTFILES).cloned());
+    let only_dotfiles = names.is_empty() && !asked.is_empty();
+    let newer = if only_dotfiles { Vec::new() } else { packages::changed_at_their_origin(cx, names)? };
     let package_files = newer.iter().flat_map(|file| file.kept_as(&cx.host.dirs)).collect();
     let session = Session::open_with(cx, inputs::given_layers(cx)?, newer, names)?;
-    session.refuse_other_versions(names)?;
-    let (catalog, selected) = (&session.catalog, session.everything());
-    let find = |name: &String| match selected.iter().find(|&&id| catalog.tools[id].name == *name) {
-        Some(&id) => Ok(id),
-        None => catalog.find_typed(name),
-    };
-    let tools: Vec<ToolId> = if is_everything {
-        session.setup()?.with_requirements(&selected).iter().map(|step| step.tool).collect()
-    } else {
-        names.iter().map(find).collect::<Result<_>>()?
-    };
+    let tools = if only_dotfiles { Vec::new() } else { tools_meant(&session, names)? };
     let job = Job { package_files, dotfiles, ..Job::new(Intent::Update, tools) };
     Ok(session.operation(job, move |mut session, job| {
         let mut report = session.run(&job)?;
@@ -44,4 +30,25 @@ pub fn request(cx: &Context, names: &[String], with_itself: bool) -> Result<JobO
         }
         Ok(report)
     }))
+}
+
+pub fn outdated(cx: &Context, names: &[String]) -> Result<Outdated> {
+    let session = Session::open_with(cx, inputs::given_layers(cx)?, Vec::new(), names)?;
+    let outdated = Survey::new(&session.setup()?).outdated(&tools_meant(&session, names)?);
+    cx.host.interrupt.check()?;
+    Ok(outdated)
+}
+
+/// With no `names`, the selection and what it requires.
+fn tools_meant(session: &Session, names: &[String]) -> Result<Vec<ToolId>> {
+    session.refuse_other_versions(names)?;
+    let (catalog, selected) = (&session.catalog, session.everything());
+    if names.is_empty() {
+        return Ok(session.setup()?.with_requirements(&selected).iter().map(|step| step.tool).collect());
+    }
+    let find = |name: &String| match selected.iter().find(|&&id| catalog.tools[id].name == *name) {
+        Some(&id) => Ok(id),
+        None => catalog.find_typed(name),
+    };
+    names.iter().map(find).collect()
 }

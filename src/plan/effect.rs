@@ -21,6 +21,9 @@ pub struct Effect {
     /// The version that the tool as a whole was asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pin: Option<String>,
+    /// The version that had to go for that pin or for a lock, and that `undo` brings back.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replaced: Option<String>,
     pub state: EffectState,
     /// The run that had this effect. 0 stands for the run that writes the record.
     #[serde(default, skip_serializing_if = "is_zero")]
@@ -77,7 +80,17 @@ pub enum EffectState {
 
 impl Effect {
     pub fn begun(tool: String, key: Key, thing: Thing) -> Self {
-        Self { tool, key, thing, digest: None, uninstall: None, pin: None, state: EffectState::Begun, run: 0 }
+        Self {
+            tool,
+            key,
+            thing,
+            digest: None,
+            uninstall: None,
+            pin: None,
+            replaced: None,
+            state: EffectState::Begun,
+            run: 0,
+        }
     }
 
     /// Whether it is still botstrap's to take back.
@@ -110,7 +123,10 @@ impl Thing {
             // mise keeps several versions side by side.
             (Manager::Mise, _) => name,
             (_, Some((name, _))) if manager.traits().takes_versions && !name.is_empty() => name,
-            (Manager::Brew | Manager::Cask | Manager::Scoop, _) => name.rsplit('/').next().unwrap_or(name),
+            _ => name,
+        };
+        let name = match manager {
+            Manager::Brew | Manager::Cask | Manager::Scoop => name.rsplit('/').next().unwrap_or(name),
             _ => name,
         };
         Self::Package { manager: *manager, name: name.to_owned() }

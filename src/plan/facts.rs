@@ -20,8 +20,10 @@ pub struct Facts {
     pub held: HashMap<(Manager, String), String>,
     /// The packages that the manager's own configuration asks for, so that no install makes them botstrap's.
     pub configured: HashSet<(Manager, String)>,
+    /// The version of each tool that is there, but is not the one that its pin or a lock wants.
+    pub other_versions: HashMap<ToolId, String>,
     pub offers: HashMap<(Manager, String), Offer>,
-    /// The GitHub repositories whose release turned out to have no file for a tool here, with the reason.
+    /// The downloads that turned out to have no file for a tool here, with the reason.
     pub without_a_build: HashMap<(ToolId, String), String>,
     /// Tools in botstrap's own store.
     pub stored: HashSet<ToolId>,
@@ -56,6 +58,7 @@ impl Facts {
             installed: HashMap::new(),
             held: HashMap::new(),
             configured: HashSet::new(),
+            other_versions: HashMap::new(),
             offers: HashMap::new(),
             without_a_build: HashMap::new(),
             stored: HashSet::new(),

@@ -1,6 +1,7 @@
 //! Published releases of botstrap, and replacing the running copy with one.
 
 mod manager;
+mod signature;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -56,13 +57,17 @@ pub struct Release {
 
 impl Release {
     pub fn at(host: &Host, url: &Url) -> Result<Self> {
-        let get = |file: &str| -> Result<String> {
-            let bytes = http::get(host, url.join(file).expose(), MAX_LISTING_BYTES, &Log::default())?;
-            Ok(String::from_utf8_lossy(&bytes).trim().to_owned())
-        };
-        let (version, build) = (get("VERSION")?, build_name(&host.platform));
+        let get = |file: &str| http::get(host, url.join(file).expose(), MAX_LISTING_BYTES, &Log::default());
+        let (key, version_file) = (signature::key(&host.env)?, get("VERSION")?);
+        let version = String::from_utf8_lossy(&version_file).trim().to_owned();
         ensure!(is_version(&version), "the release's VERSION file holds no version");
-        let checksum = Checksum::listed(&get("SHA256SUMS")?, &build)
+        let (checksums, build) = (get("SHA256SUMS")?, build_name(&host.platform));
+        if let Some(key) = key {
+            let signed = get(signature::FILE)
+                .context("only a signed release is taken, and no signature can be had")?;
+            signature::check(&key, &signed, &checksums, &version_file)?;
+        }
+        let checksum = Checksum::listed(&String::from_utf8_lossy(&checksums), &build)
             .with_context(|| format!("the release's SHA256SUMS does not list {build}"))?;
         Ok(Self { version, binary: url.join(&build), checksum })
     }

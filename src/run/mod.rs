@@ -25,7 +25,7 @@ pub use pipeline::run;
 pub use prefetch::Prefetch;
 pub use preview::{Preview, preview};
 pub use report::{Outcome, Report, Status};
-pub use survey::Survey;
+pub use survey::{Comparison, Outdated, Survey};
 
 use crate::catalog::{Catalog, ToolId};
 use crate::host::{Host, Log};

@@ -69,14 +69,14 @@ impl Wave<'_> {
         Ok(outcomes.into_iter().map(|it| (!gave_way.contains(&it.tool)).then_some(it)).collect())
     }
 
-    /// Only fetching a release shows that it has no file for this system. Notes that for the resolver.
+    /// Only fetching a release shows that it has no file for this system or version. Notes that for the resolver.
     fn gives_way(&mut self, step: &Step, failure: &Failure) -> bool {
-        let repository = step.source.as_ref().and_then(Source::github_repository);
+        let repository = step.source.as_ref().and_then(Source::download_place);
         repository.filter(|_| failure.lacks_a_build && step.action == Action::Install).is_some_and(|it| {
             self.survey
                 .facts
                 .without_a_build
-                .insert((step.tool, it.clone()), failure.reason.clone())
+                .insert((step.tool, it.to_owned()), failure.reason.clone())
                 .is_none()
         })
     }

@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result};
 use serde::Deserialize;
 
-use super::common::{OWN_BUILD, at_home, json_at, lacks_or_checked, versions_of, wanted_version};
-use super::{Context, PackageManager};
+use super::common::{OWN_BUILD, at_home, json_at, lacks_or_checked, newer_of, versions_of, wanted_version};
+use super::{Context, Newer, PackageManager};
 use crate::base::{read_if_present, split_version};
-use crate::host::{Command, Host};
+use crate::host::{Command, Host, files};
+
+const SETTINGS: [&str; 2] = ["config", "config.toml"];
 
 pub struct Cargo;
 
@@ -26,6 +28,26 @@ impl PackageManager for Cargo {
     fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let crates = crates(cx.host)?;
         Ok(versions_of(names, |spec| find(&crates, spec)?.index().is_none().then(|| OWN_BUILD.to_owned())))
+    }
+
+    /// `cargo info` downloads what it describes, so it gets a home of its own, with the user's settings.
+    fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
+        let (crates, scratch) = (crates(cx.host)?, files::temp_dir(None, "botstrap-cargo")?);
+        let settings = SETTINGS.iter().map(|file| home(cx.host).join(file)).find(|file| file.is_file());
+        let mut info =
+            at_home(cx.host, "cargo").args(["info", "--color=never"]).env("CARGO_HOME", scratch.path());
+        if let Some(settings) = settings {
+            info = info.arg("--config").arg(settings);
+        }
+        Ok(newer_of(installed, |spec| {
+            let index =
+                find(&crates, spec).and_then(Crate::other_index).map(|index| format!("--index={index}"));
+            let version = wanted_version(spec).map(|version| format!("@{version}")).unwrap_or_default();
+            let wanted = format!("{}{version}", split_version(spec).0);
+            let answer = cx.run(info.clone().args(index).args(["--", &wanted]).capture())?.stdout;
+            let line = answer.lines().rev().find_map(|line| line.strip_prefix("version: "));
+            Ok(line.and_then(|it| it.split(' ').next()).context("it names no version")?.to_owned())
+        }))
     }
 
     fn has_transactions(&self) -> bool {
@@ -66,15 +88,19 @@ fn install(cx: &Context<'_>, spec: &str, even_if_current: bool) -> Result<()> {
     lacks_or_checked(output, spec, &[format!("could not find `{name}`")])
 }
 
+fn home(host: &Host) -> PathBuf {
+    host.env.path("CARGO_HOME").unwrap_or_else(|| host.dirs.home.join(".cargo"))
+}
+
 /// Where cargo installs, by its own order of settings.
 fn root(host: &Host) -> PathBuf {
-    let home = host.env.path("CARGO_HOME").unwrap_or_else(|| host.dirs.home.join(".cargo"));
+    let home = home(host);
     let configured = |file: &str| {
         let settings: toml::Table = std::fs::read_to_string(home.join(file)).ok()?.parse().ok()?;
         Some(home.parent()?.join(settings.get("install")?.get("root")?.as_str()?))
     };
     let set = host.env.path("CARGO_INSTALL_ROOT");
-    set.or_else(|| ["config", "config.toml"].into_iter().find_map(configured)).unwrap_or(home)
+    set.or_else(|| SETTINGS.into_iter().find_map(configured)).unwrap_or(home)
 }
 
 struct Crate {
@@ -116,11 +142,14 @@ impl Crate {
         source.strip_prefix("registry+").or(source.starts_with("sparse+").then_some(source))
     }
 
+    /// The default registry is recorded by the Rust project's repository of it.
+    fn other_index(&self) -> Option<&str> {
+        self.index().filter(|index| !index.contains("/rust-lang/"))
+    }
+
     /// The options that keep its registry and its features, which cargo would forget.
     fn settings(&self, host: &Host) -> Vec<String> {
-        // The default registry is recorded by the Rust project's repository of it.
-        let other = self.index().filter(|index| !index.contains("/rust-lang/"));
-        let mut options = Vec::from_iter(other.map(|index| format!("--index={index}")));
+        let mut options = Vec::from_iter(self.other_index().map(|index| format!("--index={index}")));
         let record = json_at(&root(host).join(".crates2.json"));
         let built = &record["installs"][&self.id];
         let features = built["features"].as_array().into_iter().flatten().filter_map(|it| it.as_str());

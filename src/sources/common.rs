@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context as _, Result, bail};
 use serde::de::DeserializeOwned;
 
-use super::Context;
-use crate::base::split_version;
+use super::{Context, Newer, PackageManager};
+use crate::base::{split_version, version};
 use crate::host::{Command, CommandError, Host, Output};
 use crate::plan::Offer;
 
@@ -119,6 +119,39 @@ pub fn name_version_lines(text: &str) -> HashMap<String, String> {
 /// Offers for a manager that has to be asked about each name apart.
 pub fn offer_each(names: &[String], offer: impl Fn(&str) -> Result<Offer>) -> Result<HashMap<String, Offer>> {
     names.iter().map(|name| Ok((name.clone(), offer(name)?))).collect()
+}
+
+/// Compares each of `installed` with the version that `newest` finds for its name.
+pub fn newer_of(
+    installed: &HashMap<String, String>,
+    newest: impl Fn(&str) -> Result<String>,
+) -> HashMap<String, Newer> {
+    let newer = |name, now| Ok(Some(newest(name)?).filter(|newest| version::is_newer(newest, now)));
+    installed.iter().map(|(name, now)| (name.clone(), newer(name, now))).collect()
+}
+
+pub fn newer_by_offers(
+    manager: &(impl PackageManager + ?Sized),
+    cx: &Context<'_>,
+    installed: &HashMap<String, String>,
+) -> Result<HashMap<String, Newer>> {
+    let offers = manager.offers(cx, &sorted_names(installed))?;
+    Ok(newer_of(installed, |name| match offers.get(name) {
+        Some(Offer::Version(version)) => Ok(version.clone()),
+        Some(Offer::Lacking) => bail!("it no longer offers {name}"),
+        _ => bail!("it does not say which version of {name} is the newest"),
+    }))
+}
+
+pub fn sorted_names(installed: &HashMap<String, String>) -> Vec<String> {
+    let mut names: Vec<String> = installed.keys().cloned().collect();
+    names.sort();
+    names
+}
+
+/// Whether `spec` names no version, or one that `version` is under.
+pub fn allows(spec: &str, version: &str) -> bool {
+    wanted_version(spec).is_none_or(|wanted| version::is_under(version, wanted))
 }
 
 /// Each of `names` for which `version` has an answer, with that answer.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result, anyhow};
 
 use super::common::{failure, held_by, query, versions_of};
-use super::{Announce, Context, PackageManager};
+use super::{Announce, Context, Newer, PackageManager};
 use crate::catalog::Repository;
 use crate::host::{Command, Host, files, http};
 
@@ -38,6 +38,28 @@ impl PackageManager for Flatpak {
             held.extend(held_by(names, &ids.map(|id| (id, "flatpak mask")).collect::<Vec<_>>()));
         }
         Ok(held)
+    }
+
+    /// By commit, since an app need state no version. Each remote is asked once.
+    fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
+        let (all, mut listings) = (list(cx)?, HashMap::new());
+        let mut newer = |id: &str| {
+            let app = find(&all, id).context("it is not installed")?;
+            let listing = listings.entry((app.is_users, &app.remote)).or_insert_with(|| {
+                let scope = if app.is_users { "--user" } else { "--system" };
+                let command = query("flatpak").args(["remote-ls", scope, "--columns=ref,commit,version"]);
+                cx.run(command.args(["--", &app.remote]))
+            });
+            let listing =
+                listing.as_ref().map_err(|_| anyhow!("the remote {} does not answer", app.remote))?;
+            let mut rows = listing.stdout.lines().filter_map(|line| line.split_once('/')?.1.split_once('\t'));
+            let (_, row) =
+                rows.find(|(it, _)| *it == app.reference).context("its remote no longer has it")?;
+            let (commit, version) = row.split_once('\t').unwrap_or((row, ""));
+            let shown = if version.is_empty() || version == app.version { commit } else { version };
+            Ok((commit != app.commit).then(|| shown.to_owned()))
+        };
+        Ok(installed.keys().map(|id| (id.clone(), newer(id))).collect())
     }
 
     fn needs_repository(&self, cx: &Context<'_>, names: &[String]) -> Result<bool> {
@@ -172,6 +194,7 @@ struct Installed {
     /// `ID/PROCESSOR/BRANCH`.
     reference: String,
     version: String,
+    commit: String,
     remote: String,
     is_users: bool,
     is_app: bool,
@@ -192,6 +215,7 @@ fn list(cx: &Context<'_>) -> Result<Vec<Installed>> {
             id: reference?.split('/').next()?.to_owned(),
             reference: reference?.to_owned(),
             version: fields.next().filter(|version| !version.is_empty()).or(commit)?.to_owned(),
+            commit: commit?.to_owned(),
             remote: remote?.to_owned(),
             is_users: installation? == USER,
             is_app: !options?.split(',').any(|option| option == "runtime"),

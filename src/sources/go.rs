@@ -3,10 +3,13 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
+use serde_json::Value;
 
-use super::common::{OWN_BUILD, at_home, lacks_or_checked, versions_of, wanted_version};
-use super::{Context, PackageManager};
+use super::common::{
+    OWN_BUILD, at_home, lacks_or_checked, newer_of, sorted_names, versions_of, wanted_version,
+};
+use super::{Context, Newer, PackageManager};
 use crate::base::{split_version, version};
 use crate::host::{Command, Host, files};
 
@@ -29,14 +32,36 @@ impl PackageManager for Go {
 
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let builds = builds(cx, names)?;
-        Ok(versions_of(names, |spec| {
-            Some(builds.get(package(spec))?.version.trim_start_matches('v').replace("+incompatible", ""))
-        }))
+        Ok(versions_of(names, |spec| Some(shown(&builds.get(package(spec))?.version))))
     }
 
     fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let builds = builds(cx, names)?;
         Ok(versions_of(names, |spec| builds.get(package(spec))?.is_local.then(|| OWN_BUILD.to_owned())))
+    }
+
+    /// What go fetches for the answer goes to a folder that is thrown away.
+    fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
+        let (builds, scratch) =
+            (builds(cx, &sorted_names(installed))?, files::temp_dir(None, "botstrap-go")?);
+        let module = |spec: &str| builds.get(package(spec)).map(|build| build.module.as_str());
+        let queries = installed.keys().filter_map(|spec| Some(format!("{}@{}", module(spec)?, query(spec))));
+        let command = go(cx.host, "list").args(["-m", "-e", "-json", "-modcacherw", "--"]).args(queries);
+        let command = command.env("GOPATH", scratch.path()).env("GOMODCACHE", scratch.path().join("modules"));
+        let answer = cx.run(command.capture())?.stdout;
+        let answers: Vec<Value> =
+            serde_json::Deserializer::from_str(&answer).into_iter().collect::<Result<_, _>>()?;
+        Ok(newer_of(installed, |spec| {
+            let is_its = |it: &&Value| {
+                it["Path"].as_str() == module(spec)
+                    && (it["Query"] == query(spec) || it["Version"] == query(spec))
+            };
+            let answer = answers.iter().find(is_its).context("it does not list the module")?;
+            match answer["Error"]["Err"].as_str() {
+                Some(error) => bail!("{error}"),
+                None => answer["Version"].as_str().map(shown).context("it names no version"),
+            }
+        }))
     }
 
     fn has_transactions(&self) -> bool {
@@ -92,6 +117,10 @@ fn go(host: &Host, action: &str) -> Command {
 
 fn package(spec: &str) -> &str {
     split_version(spec).0
+}
+
+fn shown(version: &str) -> String {
+    version.trim_start_matches('v').replace("+incompatible", "")
 }
 
 /// A version has a `v` before it. A branch or a commit stays as it is.

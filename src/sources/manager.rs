@@ -11,6 +11,9 @@ use crate::plan::Offer;
 /// Called just before a repository is added, with the digest of its file if it has one.
 pub type Announce<'a> = &'a mut dyn FnMut(Option<String>) -> Result<()>;
 
+/// The version that an upgrade would bring, if there is one. An error says why that cannot be told.
+pub type Newer = Result<Option<String>>;
+
 /// What the pipeline asks of a package manager.
 ///
 /// Batching, refreshing at most once, and pinning a batch's failure on the right tool are the
@@ -45,6 +48,12 @@ pub trait PackageManager: Sync {
     /// and changes nothing. A name left out counts as [`Offer::Unknown`].
     fn offers(&self, _cx: &Context<'_>, _names: &[String]) -> Result<HashMap<String, Offer>> {
         Ok(HashMap::new())
+    }
+
+    /// What is newer than each of `installed`, a name with its version, within any `@VERSION` of the
+    /// name. Needs no root and changes nothing, not even the lists.
+    fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
+        super::common::newer_by_offers(self, cx, installed)
     }
 
     /// The packages whose names hold `word`, best first, by the lists as they are. Needs no root,

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 
-use super::common::{lacks_or_checked, versions_of};
-use super::{Context, PackageManager};
+use super::common::{lacks_or_checked, sorted_names, versions_of};
+use super::{Context, Newer, PackageManager};
 use crate::host::Command;
 
 const LACKING: &str = "No apps found in the App Store";
@@ -20,6 +20,17 @@ impl PackageManager for Mas {
             let line = listing.lines().find(|line| line.split_whitespace().next() == Some(number))?;
             Some(line.trim_end().strip_suffix(')')?.rsplit_once("  (")?.1.to_owned())
         }))
+    }
+
+    fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
+        // A line is `number  title  (version -> newer version)`.
+        let listing =
+            cx.run(Command::new("mas").arg("outdated").args(sorted_names(installed)).capture())?.stdout;
+        let newer = |number: &str| {
+            let line = listing.lines().find(|line| line.split_whitespace().next() == Some(number))?;
+            Some(line.trim_end().strip_suffix(')')?.rsplit_once(" -> ")?.1.to_owned())
+        };
+        Ok(installed.keys().map(|number| (number.clone(), Ok(newer(number)))).collect())
     }
 
     fn has_transactions(&self) -> bool {

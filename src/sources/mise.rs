@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::common::{json_in, offer_each, versions_of};
-use super::{Context, PackageManager};
+use super::common::{json_in, newer_of, offer_each, versions_of};
+use super::{Context, Newer, PackageManager};
 use crate::base::split_version;
-use crate::host::{Command, Host};
+use crate::host::{Command, Host, files};
 use crate::plan::Offer;
 
 pub struct Mise;
@@ -59,6 +59,21 @@ impl PackageManager for Mise {
                 Offer::Unknown
             })
         })
+    }
+
+    /// With an empty cache, so that mise has to look. When it cannot, it only warns.
+    fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
+        let cache = files::temp_dir(None, "botstrap-mise")?;
+        let command = mise(cx.host, "outdated").arg("--json").args(installed.keys().map(|spec| tool(spec)));
+        let output = cx.run(command.env("MISE_CACHE_DIR", cache.path()).capture())?;
+        let answer: serde_json::Value = json_in(&output)?;
+        Ok(newer_of(installed, |spec| {
+            let warning = output.find_line(|line| line.contains("WARN") && line.contains(tool(spec)));
+            match (answer[tool(spec)]["latest"].as_str(), warning) {
+                (None, Some(warning)) => anyhow::bail!(warning),
+                (latest, _) => Ok(latest.unwrap_or(&installed[spec]).to_owned()),
+            }
+        }))
     }
 
     fn install(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {

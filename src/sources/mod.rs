@@ -31,7 +31,7 @@ use std::time::Duration;
 
 pub use apt::bundled::Bundled as BundledApt;
 pub use apt::packer::Packer as AptPacker;
-pub use manager::{Announce, PackageManager};
+pub use manager::{Announce, Newer, PackageManager};
 pub use search::Found;
 
 use crate::base::{Manager, with_managers};

@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde_json::Value;
 
-use super::common::{failure, offer_each, versions_of};
-use super::{Context, PackageManager};
+use super::common::{failure, json_in, newer_by_offers, newer_of, offer_each, versions_of, wanted_version};
+use super::{Context, Newer, PackageManager};
+use crate::base::version::Version;
 use crate::base::{entries, split_version};
 use crate::host::{Command, Host, files};
 use crate::plan::Offer;
@@ -27,20 +28,37 @@ impl PackageManager for Npm {
     /// npm keeps no lists, so this asks the registry, briefly, and leaves no cache or log behind.
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
         let cache = files::temp_dir(None, "botstrap-npm")?;
-        let view =
-            npm(cx.host, "view").args(["--json", "--fetch-retries=0", "--fetch-timeout=5000", "--cache"]);
-        let view = view.arg(cache.path()).capture();
+        let view = question(cx.host, "view", cache.path());
         offer_each(names, |spec| {
             let output = cx.run_unchecked(view.clone().args([spec, "version"]))?;
             let answer: Value = serde_json::from_str(&output.stdout).unwrap_or_default();
             // A range gives a list of the versions that match.
-            let newest = answer.as_array().and_then(|versions| versions.last()).unwrap_or(&answer);
-            Ok(match newest.as_str() {
+            let listed = answer.as_array().into_iter().flatten().filter_map(Value::as_str);
+            Ok(match listed.max_by_key(|it| Version::of(it)).or(answer.as_str()) {
                 Some(version) => Offer::Version(version.to_owned()),
                 None if answer["error"]["code"] == "E404" => Offer::Lacking,
                 None => Offer::Unknown,
             })
         })
+    }
+
+    /// `npm outdated` answers for many packages at once, but knows no version of ours.
+    fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
+        let (pinned, free): (HashMap<_, _>, HashMap<_, _>) =
+            installed.clone().into_iter().partition(|(spec, _)| wanted_version(spec).is_some());
+        let mut newer = newer_by_offers(self, cx, &pinned)?;
+        if free.is_empty() {
+            return Ok(newer);
+        }
+        let cache = files::temp_dir(None, "botstrap-npm")?;
+        let command = question(cx.host, "outdated", cache.path()).args(free.keys().map(|spec| package(spec)));
+        // It exits 1 when it has found any.
+        let answer: Value = json_in(&cx.run_unchecked(command)?)?;
+        newer.extend(newer_of(&free, |spec| match answer["error"]["summary"].as_str() {
+            Some(error) => anyhow::bail!("{error}"),
+            None => Ok(answer[package(spec)]["latest"].as_str().unwrap_or(&free[spec]).to_owned()),
+        }));
+        Ok(newer)
     }
 
     /// It upgrades too, to the newest version that a name allows, where `npm update` would forget a range.
@@ -116,6 +134,13 @@ fn share_prefix(cx: &Context<'_>) -> Result<()> {
 fn npm(host: &Host, action: &str) -> Command {
     let command = Command::new("npm").args([action, "--global", "--no-update-notifier", "--prefix"]);
     command.arg(prefix(host)).dir(&host.dirs.home)
+}
+
+fn question(host: &Host, action: &str, cache: &Path) -> Command {
+    npm(host, action)
+        .args(["--json", "--fetch-retries=0", "--fetch-timeout=5000", "--cache"])
+        .arg(cache)
+        .capture()
 }
 
 fn package(spec: &str) -> &str {

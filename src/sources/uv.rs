@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 use serde::Deserialize;
 
-use super::common::{OWN_BUILD, at_home, lacks_or_checked, versions_of, wanted_version};
-use super::{Context, PackageManager};
+use super::common::{OWN_BUILD, at_home, lacks_or_checked, newer_of, versions_of, wanted_version};
+use super::{Context, Newer, PackageManager};
 use crate::base::{entries, split_version};
 use crate::host::{Command, Host};
 
@@ -35,6 +35,26 @@ impl PackageManager for Uv {
             let is_from_elsewhere =
                 !Installed::read(&tools, spec)?.receipt.requirements.first()?.is_from_an_index();
             is_from_elsewhere.then(|| OWN_BUILD.to_owned())
+        }))
+    }
+
+    /// `uv tool list --outdated` knows no limit on versions, so each is resolved for its own Python.
+    fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
+        let tools = tools(cx)?;
+        Ok(newer_of(installed, |spec| {
+            let tool = Installed::read(&tools, spec).context("it has no receipt")?;
+            let recorded = tool.receipt.requirements.first().and_then(|it| it.specifier.clone());
+            let limit =
+                wanted_version(spec).map(specifier).or(recorded.filter(|it| version_in(it).is_none()));
+            let command = at_home(cx.host, "uv")
+                .args(["pip", "compile", "-", "--color=never", "--no-cache", "--no-deps", "--no-build"])
+                .args(tool.indexes().map(|url| format!("--index={url}")))
+                .arg("--python")
+                .arg(&tool.folder);
+            let requirement = format!("{}{}", tool.name, limit.unwrap_or_default());
+            let answer = cx.run(command.input(requirement).capture())?.stdout;
+            let line = answer.lines().find_map(|line| line.strip_prefix(&tool.name)?.strip_prefix("=="));
+            Ok(line.and_then(|it| it.split(' ').next()).context("it names no version")?.to_owned())
         }))
     }
 
@@ -136,6 +156,8 @@ struct Receipt {
     requirements: Vec<Requirement>,
     entrypoints: Vec<Entrypoint>,
     python: Option<String>,
+    #[serde(default)]
+    options: toml::Table,
 }
 
 #[derive(Deserialize)]
@@ -175,6 +197,13 @@ impl Installed {
             let (name, version) = path.file_name()?.to_str()?.strip_suffix(".dist-info")?.rsplit_once('-')?;
             (package(name) == self.name).then(|| version.to_owned())
         })
+    }
+
+    /// The indexes that it was installed from, if they are not the usual one.
+    fn indexes(&self) -> impl Iterator<Item = &str> {
+        let options = &self.receipt.options;
+        let listed = options.get("index").and_then(toml::Value::as_array).into_iter().flatten();
+        listed.filter_map(|it| it.get("url")).chain(options.get("index-url")).filter_map(toml::Value::as_str)
     }
 
     fn commands(&self) -> impl Iterator<Item = &Path> {

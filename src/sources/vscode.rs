@@ -3,12 +3,18 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context as _, Result, ensure};
+use serde_json::Value;
 
-use super::common::{at_home, failure, json_at, versions_of, wanted_version};
-use super::{Context, PackageManager};
+use super::common::{at_home, failure, json_at, newer_of, versions_of, wanted_version};
+use super::{Context, Newer, PackageManager};
 use crate::base::split_version;
-use crate::host::{Command, Host, Output, files};
+use crate::base::version::Version;
+use crate::host::{Command, Host, Output, files, http};
+
+const MARKETPLACE: &str = "https://marketplace.visualstudio.com/_apis/public/gallery/vscode";
+const PRE_RELEASE: &str = "Microsoft.VisualStudio.Code.PreRelease";
+const MAX_ANSWER_BYTES: u64 = 4 << 20;
 
 type Versions = HashMap<String, String>;
 
@@ -18,6 +24,24 @@ impl PackageManager for Vscode {
     fn installed(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let all = list(cx)?;
         Ok(versions_of(names, |spec| all.get(&id(spec)).cloned()))
+    }
+
+    /// `code` cannot tell without updating, so the Marketplace is asked.
+    fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
+        Ok(newer_of(installed, |spec| {
+            if let Some(version) = wanted_version(spec) {
+                return Ok(version.to_owned());
+            }
+            let url = format!("{MARKETPLACE}/{}/latest", id(spec).replacen('.', "/", 1));
+            let answer: Value = serde_json::from_slice(&http::get(cx.host, &url, MAX_ANSWER_BYTES, cx.log)?)
+                .context("the Marketplace answers with something that is not an extension")?;
+            let is_early = |it: &Value| it["key"] == PRE_RELEASE && it["value"] == "true";
+            let all = answer["versions"].as_array().into_iter().flatten();
+            let released =
+                all.filter(|it| !it["properties"].as_array().is_some_and(|it| it.iter().any(is_early)));
+            let newest = released.filter_map(|it| it["version"].as_str()).max_by_key(|it| Version::of(it));
+            Ok(newest.context("the Marketplace has no release of it")?.to_owned())
+        }))
     }
 
     /// It upgrades too, but for an extension that is named with its version.

@@ -6,9 +6,9 @@ use std::collections::HashMap;
 use anyhow::{Context as _, Result, bail};
 use serde::Deserialize;
 
-use super::common::{offer_each, versions_of, when_unlocked};
+use super::common::{allows, offer_each, versions_of, wanted_version, when_unlocked};
 use super::{Context, Found, PackageManager, search};
-use crate::base::{Os, RootAccess};
+use crate::base::{Os, RootAccess, split_version};
 use crate::host::{AdministratorError, Command, Host, Output, files};
 use crate::plan::Offer;
 
@@ -73,7 +73,7 @@ impl PackageManager for Winget {
             let mut packages = export.sources.iter().flat_map(|source| &source.packages);
             Some(
                 packages
-                    .find(|package| package.package_identifier.eq_ignore_ascii_case(name))?
+                    .find(|package| package.package_identifier.eq_ignore_ascii_case(id(name)))?
                     .version
                     .clone(),
             )
@@ -90,20 +90,11 @@ impl PackageManager for Winget {
         ]);
         let table = cx.run_unchecked(list.capture())?.stdout;
         let is_listed = |name: &str| table.split_whitespace().any(|word| word.eq_ignore_ascii_case(name));
-        Ok(versions_of(names, |name| is_listed(name).then(|| "winget pin".to_owned())))
+        Ok(versions_of(names, |name| is_listed(id(name)).then(|| "winget pin".to_owned())))
     }
 
     fn offers(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, Offer>> {
-        offer_each(names, |name| {
-            let output = cx.run_unchecked(on_package("show", name).arg("--versions").capture())?;
-            // A table, newest first, under a rule of dashes.
-            let mut rows = output.stdout.lines().skip_while(|line| !line.trim().starts_with("---")).skip(1);
-            Ok(match rows.next().and_then(|row| row.split_whitespace().next()) {
-                Some(version) if output.success() => Offer::Version(version.to_owned()),
-                _ if ended_with(&output, NOT_FOUND) => Offer::Lacking,
-                _ => Offer::Unknown,
-            })
-        })
+        offer_each(names, |spec| offer(cx, spec))
     }
 
     /// winget lists no descriptions, so a package's title serves as one.
@@ -156,15 +147,37 @@ fn winget(action: &str) -> Command {
     ])
 }
 
-fn on_package(action: &str, id: &str) -> Command {
-    winget(action).args(["--exact", "--id", id])
+fn id(spec: &str) -> &str {
+    split_version(spec).0
+}
+
+fn on_package(action: &str, spec: &str) -> Command {
+    winget(action).args(["--exact", "--id", id(spec)])
+}
+
+/// The newest version that `spec` allows.
+fn offer(cx: &Context<'_>, spec: &str) -> Result<Offer> {
+    let output = cx.run_unchecked(on_package("show", spec).arg("--versions").capture())?;
+    // A table, newest first, under a rule of dashes.
+    let rows = output.stdout.lines().skip_while(|line| !line.trim().starts_with("---")).skip(1);
+    let versions: Vec<&str> = rows.filter_map(|row| row.split_whitespace().next()).collect();
+    Ok(match versions.iter().find(|version| allows(spec, version)) {
+        _ if ended_with(&output, NOT_FOUND) => Offer::Lacking,
+        _ if !output.success() || versions.is_empty() => Offer::Unknown,
+        Some(version) => Offer::Version((*version).to_owned()),
+        None => Offer::Lacking,
+    })
 }
 
 impl Winget {
     /// One package at a time: given several, winget reports one status that says nothing about any.
     fn change(self, cx: &Context<'_>, action: &str, options: &[&str], names: &[String]) -> Result<()> {
         for name in names {
-            let command = on_package(action, name).args(options);
+            let mut command = on_package(action, name).args(options);
+            if action != "uninstall" && wanted_version(name).is_some() {
+                let Offer::Version(version) = offer(cx, name)? else { bail!("winget does not offer {name}") };
+                command = command.args(["--version", &version]);
+            }
             let output = match self {
                 Self::User => as_user(cx, action, command)?,
                 Self::Machine => as_administrator(cx, action, command)?,

@@ -308,5 +308,5 @@ fn a_prerequisites_version_is_saved() {
 fn a_vendors_repository_gives_way_to_a_source_that_takes_the_version() {
     let plan = Machine::built_in().run(&["plan", "claude-code@1.0.0", "--platform", "linux-apt", "--json"]);
     let source = plan.exits(0).tool("claude-code")["source"].to_string();
-    assert!(source.contains("@anthropic-ai/claude-code@1.0.0"), "{source}");
+    assert!(source.starts_with("\"download") && source.contains("1.0.0"), "{source}");
 }

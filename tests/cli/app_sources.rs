@@ -4,7 +4,9 @@ use std::fs;
 use std::path::Path;
 
 use crate::support::brew::Brew;
+use crate::support::server::Server;
 use crate::support::{Machine, tool};
+use crate::versions::{listed, outdated};
 
 /// A Mac with `program`, whose state is kept as Homebrew's is.
 fn mac_with(program: &str) -> (Machine, Brew) {
@@ -72,4 +74,31 @@ fn an_extension_pack_takes_along_only_what_it_brought() {
     machine.run(&["add", "vscode:maker.pack"]).exits(0);
     machine.run(&["remove", "vscode:maker.pack"]).says("would also remove maker.two");
     assert_eq!(shelf.installed(), "maker.one maker.pack maker.two");
+}
+
+#[test]
+fn outdated_asks_the_app_store_and_the_marketplace() {
+    let (machine, shelf) = mac_with("mas");
+    for number in ["123", "456"] {
+        shelf.offer(number, "1.0.0");
+    }
+    machine.run(&["add", "mas:123", "mas:456"]).exits(0);
+    shelf.offer("456", "1.1.0");
+    assert_eq!(listed(&outdated(&machine), "tools"), "mas:456 1.0.0 1.1.0");
+
+    let ((mut machine, shelf), server) = (mac_with("code"), Server::start());
+    for id in ["maker.one", "maker.two", "maker.three"] {
+        shelf.offer(id, "1.0.0");
+    }
+    machine.set("BOTSTRAP_MIRROR", server.mirror());
+    machine.run(&["add", "vscode:maker.one", "vscode:maker.two", "vscode:maker.three@1.0.0"]).exits(0);
+    server.file(
+        "https://marketplace.visualstudio.com/_apis/public/gallery/vscode/maker/one/latest",
+        r#"{"versions": [
+            {"version": "2.0.0", "properties": [{"key": "Microsoft.VisualStudio.Code.PreRelease", "value": "true"}]},
+            {"version": "1.1.0"}]}"#,
+    );
+    let ran = outdated(&machine);
+    assert_eq!(listed(&ran, "tools"), "vscode:maker.one 1.0.0 1.1.0");
+    assert_eq!(listed(&ran, "unknown"), "vscode:maker.two 1.0.0");
 }

@@ -4,11 +4,22 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::server::{Server, sha256};
+use crate::support::server::{Reply, Server, sha256};
 use crate::support::{BINARY, Machine, Ran, tool};
 
-const FORMATS: [&str; 6] = ["preset", "dockerfile", "devcontainer", "cloud-init", "ansible", "script"];
-const NAME: &str = "O'Brien \"$(touch ~/ran)\" `touch ~/ran` ${localEnv:HOME} {{ 6*7 }} \\n\\c %s @@URL@@ <<EOF\nEOF Zoë\u{2028}";
+pub const FORMATS: [&str; 10] = [
+    "preset",
+    "dockerfile",
+    "devcontainer",
+    "cloud-init",
+    "ansible",
+    "script",
+    "setup-script",
+    "github-actions",
+    "copilot",
+    "cursor",
+];
+const NAME: &str = "O'Brien \"$(touch ~/ran)\" `touch ~/ran` ${localEnv:HOME} {{ 6*7 }} ${{ github.token }} \\n\\c %s @@URL@@ <<EOF\nEOF Zoë\u{2028}";
 
 fn export(machine: &Machine, args: &[&str]) -> String {
     machine.run(&[&["export"], args].concat()).exits(0).stdout
@@ -69,6 +80,69 @@ fn cloud_init_replays_the_selection_with_all_it_depends_on() {
 #[test]
 fn a_script_replays_the_selection_with_all_it_depends_on() {
     assert_replays(&["sh", "-c", &export(&author(), &["script", "--git-identity"])]);
+}
+
+/// The commands of an export for a job or an agent.
+fn commands_in(format: &str, text: &str) -> String {
+    let parsed = || serde_yaml::from_str::<Value>(text).unwrap();
+    let commands = match format {
+        "github-actions" => parsed()["jobs"]["build"]["steps"][1]["run"].take(),
+        "copilot" => parsed()["jobs"]["copilot-setup-steps"]["steps"][1]["run"].take(),
+        "cursor" => serde_json::from_str::<Value>(text).unwrap()["install"].take(),
+        _ => text.into(),
+    };
+    commands.as_str().unwrap().to_owned()
+}
+
+#[test]
+fn the_formats_for_jobs_and_agents_replay_the_selection_and_hold_no_expression() {
+    let machine = author();
+    for format in ["setup-script", "github-actions", "copilot", "cursor"] {
+        let text = export(&machine, &[format, "--git-identity"]);
+        assert!(!text.contains("${{"), "{text}");
+        assert_replays(&["bash", "-eo", "pipefail", "-c", &commands_in(format, &text)]);
+    }
+}
+
+#[cfg(all(target_os = "linux", debug_assertions))]
+#[test]
+fn an_export_takes_the_lock_of_its_preset_along() {
+    use crate::lock;
+    let server = Server::start();
+    let mut machine = lock::machine(&server);
+    machine.set("BOTSTRAP_RELEASE_URL", "https://releases.example/v1");
+    machine.write("team/core.yaml", format!("tools:\n{}", tool("deploy", &[])));
+    machine.write("team/.env", "TOKEN=s3cret");
+    machine.write("team.env", machine.read("team.env") + "BOTSTRAP_REGISTRIES=acme=./team\n");
+    assert!(!export(&machine, &["copilot", "--preset", "team.env"]).contains("--locked"));
+    lock::publish(&server, "1.0.0");
+    machine.run(&["lock", "--preset", "team.env"]).exits(0);
+    lock::publish(&server, "1.1.0");
+    for format in &FORMATS[1..] {
+        let text = export(&machine, &[format, "--preset", "team.env"]);
+        assert!(text.contains("--locked") && text.contains("preset.lock"), "{text}");
+    }
+    let mut other = Machine::built_in();
+    other.set("BOTSTRAP_MIRROR", server.mirror()).set("BOTSTRAP_TEST_ARCH", "x86_64");
+    other.stand_in("curl", &format!("echo 'exec \"{BINARY}\" \"$@\"'"));
+    let commands = commands_in("copilot", &export(&machine, &["copilot", "--preset", "team.env"]));
+    Ran::from(other.program("bash").args(["-c", &commands]).output().unwrap()).exits(0);
+    assert_eq!(lock::versions(&other), ["1.0.0", "1.0.0"]);
+
+    machine.write("team.env", machine.read("team.env") + "BOTSTRAP_CORE_TOOLS=plain\n");
+    machine.run(&["export", "cursor", "--preset", "team.env"]).exits(2).says("no longer fits");
+}
+
+#[test]
+fn a_preset_on_the_web_is_exported_without_a_lock_only_if_its_server_says_that_it_has_none() {
+    let (mut machine, server) = (Machine::with_core(&[tool("base", &[])]), Server::start());
+    machine.set("BOTSTRAP_MIRROR", server.mirror());
+    server.file("https://example.test/team.env", "BOTSTRAP_CORE_TOOLS=base\n");
+    for (answer, status, said) in [(404, 0, "preset.env"), (403, 0, "has none"), (401, 1, "cannot tell")] {
+        server.route("https://example.test/team.lock", [Reply::status(answer)]);
+        let ran = machine.run(&["export", "script", "--preset", "https://example.test/team.env"]);
+        assert!(!ran.exits(status).says(said).stdout.contains("--locked"));
+    }
 }
 
 #[test]

@@ -50,5 +50,7 @@ mod ui;
 mod undo;
 mod update;
 #[cfg(all(target_os = "linux", debug_assertions))]
+mod versions;
+#[cfg(all(target_os = "linux", debug_assertions))]
 mod windows;
 mod zoi;

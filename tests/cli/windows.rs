@@ -180,3 +180,20 @@ fn a_pinned_package_is_neither_upgraded_nor_called_the_newest() {
         assert_eq!(windows.listed("installed/Small"), "1.0");
     }
 }
+
+#[test]
+fn winget_and_scoop_are_asked_for_a_version_and_keep_to_it() {
+    for name in ["winget:Small", "scoop:Small"] {
+        let windows = Windows::new("tools: []");
+        let scoop = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stand-ins/scoop");
+        std::os::unix::fs::symlink(scoop, windows.0.scratch("stand-ins/scoop")).unwrap();
+        windows.run(&format!("add {name}@7")).exits(1).says("has no package Small@7");
+        windows.run(&format!("add {name}@1")).exits(0);
+        assert_eq!(windows.listed("installed/Small"), "1.0");
+        windows.run(&format!("add {name}@0.1")).exits(0);
+        windows.run("update --tools").exits(0);
+        assert_eq!(windows.listed("installed/Small"), "0.1");
+        windows.run(&format!("remove {name}")).exits(0);
+        assert!(!windows.0.scratch("shelf/installed/Small").exists());
+    }
+}

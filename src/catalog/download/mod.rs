@@ -59,6 +59,9 @@ pub struct Download {
     /// What a lock says, in place of asking the publisher.
     #[serde(skip)]
     pub exact: Option<Exact>,
+    /// The `@VERSION` that the user gave its tool.
+    #[serde(skip)]
+    pub within: Option<super::Pin>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, JsonSchema)]
@@ -151,7 +154,13 @@ impl Download {
             (None, _) => Url::new(url).to_string(),
         };
         let text = [&[format!("{verb} {what}")], &self.commands[..]].concat().join("\n");
-        scrub_urls(&self.fill(&text, platform, self.wanted_version().map(String::as_str)))
+        let version = self.wanted_version().map(String::as_str).or(self.within.as_ref().map(AsRef::as_ref));
+        scrub_urls(&self.fill(&text, platform, version))
+    }
+
+    /// The version that the user asks for, or else the registry.
+    pub fn asked(&self) -> Option<String> {
+        self.within.as_ref().map(ToString::to_string).or(self.version.clone())
     }
 
     /// The digest that the registry gives for `version`.
@@ -181,6 +190,7 @@ impl Download {
             latest: self.latest.clone().or(derived.map(|(repository, _)| format!("github:{repository}"))),
             tag: self.tag.clone().or(derived.map(|(_, tag)| tag.to_owned())),
             channels: self.channels.clone(),
+            within: self.within.clone(),
         }
     }
 }

@@ -10,6 +10,7 @@ pub struct Release {
     pub latest: Option<String>,
     pub tag: Option<String>,
     pub channels: BTreeMap<String, String>,
+    pub within: Option<crate::catalog::Pin>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

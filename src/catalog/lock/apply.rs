@@ -29,7 +29,7 @@ fn lockable(source: &Source, key: Key, target: Target) -> Option<Lockable<'_>> {
     Some(match &source.method {
         Method::Snippet(_) => Lockable::No("a snippet"),
         Method::Packages(packages) => match packages.manager.or(key.manager(&platform))? {
-            manager if manager.traits().takes_versions => Lockable::Packages(manager, &packages.names),
+            manager if manager.traits().is_lockable() => Lockable::Packages(manager, &packages.names),
             manager if manager.traits().key.is_some() => Lockable::No("the distribution's package"),
             manager => Lockable::No(manager.name()),
         },

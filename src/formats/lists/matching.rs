@@ -35,9 +35,9 @@ pub struct Matcher<'a> {
 
 /// The two scopes of winget have the same packages, and a tap or a bucket is only where one is kept.
 fn id(manager: Manager, package: &str) -> (Manager, String) {
+    let package = if manager.traits().takes_versions { split_version(package).0 } else { package };
     let package = match manager {
         Manager::Brew | Manager::Cask | Manager::Scoop => package.rsplit('/').next().unwrap_or(package),
-        _ if manager.traits().takes_versions => split_version(package).0,
         _ => package,
     };
     (if manager == Manager::WingetMachine { Manager::Winget } else { manager }, package.to_lowercase())

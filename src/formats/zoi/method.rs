@@ -46,6 +46,7 @@ impl<'a> Context<'a> {
         let needs_tag = has("/{version}/") || context.templates().any(|text| text == "{version}");
         let drops_v = has("v{version}") || (is_from_tags && !needs_tag);
         context.release = Release {
+            within: None,
             version: version.into_iter().next(),
             latest: latest.into_iter().next().or(Some("none".to_owned())),
             tag: Some(if drops_v { "v{version}" } else { "{version}" }.to_owned()),
@@ -119,7 +120,7 @@ impl<'a> Context<'a> {
         }
         let ending = [("platformComExt", self.archive_ending(method))];
         let fill = |text: &str| placeholder::fill(&self.fill(text), &ending);
-        let Release { version, latest, tag, channels } = self.release.clone();
+        let Release { version, latest, tag, channels, .. } = self.release.clone();
         let (bin, library) = (self.bins(method, fill), self.library());
         if method.kind == MethodKind::Source {
             let build = Build {
@@ -128,6 +129,7 @@ impl<'a> Context<'a> {
                 branch: method.branch.as_deref().map(fill),
                 commands: List(method.commands.iter().map(|command| fill(command)).collect()),
                 folder: None,
+                within: None,
                 version,
                 latest,
                 channels,

@@ -199,6 +199,6 @@ fn download(
 fn fits(old: &LockedDownload, source: &Download, target: Target) -> bool {
     let pin = source.pin(&target.platform()).filter(|_| old.version == source.version);
     let is_other = |(pin, file): (_, &File)| file.digest != pin;
-    old.asked == source.version
+    old.asked == source.asked()
         && (source.signature.is_some() || !pin.zip(old.files.get(&target)).is_some_and(is_other))
 }

@@ -1,5 +1,6 @@
 //! `lock`, which alone writes a lock file, and `--locked`, which reads one.
 
+mod exported;
 mod locked;
 mod make;
 mod preset;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
 
+pub use exported::open_to_export;
 pub use locked::{Locked, with_lock};
 pub(super) use make::{Bump, Draft, teams};
 pub(super) use preset::{Preset, layers as preset_layers};

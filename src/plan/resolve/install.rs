@@ -89,7 +89,7 @@ impl Resolver<'_> {
     }
 
     fn release_without_a_build(&self, id: ToolId, source: &Source) -> Option<Obstacle> {
-        let reason = self.facts.without_a_build.get(&(id, source.github_repository()?.clone()))?.clone();
+        let reason = self.facts.without_a_build.get(&(id, source.download_place()?.to_owned()))?.clone();
         Some(Obstacle { reason, kind: ObstacleKind::Lacking })
     }
 
@@ -211,6 +211,7 @@ impl Resolver<'_> {
         let begun = |thing| Effect::begun(lasting_id(self.catalog, id), key, thing);
         let mut effects: Vec<Effect> = things.into_iter().map(begun).collect();
         effects[0].pin = self.catalog.tools[id].pin.as_ref().map(ToString::to_string);
+        effects[0].replaced = self.facts.other_versions.get(&id).cloned();
         if let Method::Snippet(text) = &source.method {
             let keys = self.facts.keys().into_iter().skip_while(|other| *other != key);
             if let Some((_, Work::Snippet { text, .. })) = self.uninstall_under(id, keys.collect()) {

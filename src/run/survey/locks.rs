@@ -11,10 +11,10 @@ use crate::sources::store;
 impl Survey {
     /// Only a manager knows the version of a package for sure.
     pub(super) fn ask_installed_of_locked(&mut self, tools: &[ToolId]) {
-        let takes_versions = |it: &Source| it.managed().is_some_and(|(by, _)| by.traits().takes_versions);
+        let is_lockable = |it: &Source| it.managed().is_some_and(|(by, _)| by.traits().is_lockable());
         let is_asked_about = |id: &ToolId| {
             let tool = &self.setup.catalog.tools[*id];
-            tool.is_locked && tool.install.sources().any(takes_versions)
+            tool.is_locked && tool.install.sources().any(is_lockable)
         };
         self.ask_installed(&tools.iter().copied().filter(is_asked_about).collect::<Vec<_>>());
     }
@@ -41,14 +41,14 @@ impl Survey {
         }
         for (manager, packages) in sources().filter_map(Source::managed) {
             if self.facts.has_all(manager, &packages.names, None) {
-                return packages.names.iter().filter(|_| manager.traits().takes_versions).try_for_each(
+                return packages.names.iter().filter(|_| manager.traits().is_lockable()).try_for_each(
                     |spec| compare(self.facts.installed_version(manager, spec), split_version(spec).1),
                 );
             }
         }
         let Some(first) = sources().next() else { return Ok(()) };
         match first.managed() {
-            Some((manager, packages)) if manager.traits().takes_versions => {
+            Some((manager, packages)) if manager.traits().is_lockable() => {
                 compare(version, split_version(&packages.names[0]).1)
             }
             _ => compare(version, exact(first).and_then(|it| it.version).as_deref()),

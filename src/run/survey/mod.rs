@@ -1,12 +1,14 @@
 //! Gathers [`Facts`], asking each question only when a decision hangs on it.
 
 mod locks;
+mod outdated;
 mod packages;
 mod refreshes;
 mod version_managers;
 
 use std::collections::{HashMap, HashSet};
 
+pub use outdated::{Comparison, Outdated};
 pub(super) use refreshes::Refreshes;
 
 use super::Setup;
@@ -166,11 +168,16 @@ impl Survey {
             } else {
                 self.facts.stored.remove(&tool);
             }
-            let version = verdict.unwrap_or_else(|| self.presence_by_source(tool)).and_then(|version| {
-                let version = version.or_else(|| store::version(&self.setup.host, name));
+            let found = verdict.unwrap_or_else(|| self.presence_by_source(tool));
+            let version = found.map(|it| it.or_else(|| store::version(&self.setup.host, name)));
+            let seen = version.as_ref().ok().cloned().flatten();
+            let version = version.and_then(|version| {
                 self.check_lock(tool, version.as_deref())?;
                 self.check_pin(tool, version.as_deref(), after_work).map(|()| version)
             });
+            if let (Err(_), Some(seen)) = (&version, seen) {
+                self.facts.other_versions.entry(tool).or_insert(seen);
+            }
             let presence = match version {
                 Ok(version) => Presence { present: true, version, reason: None },
                 Err(failure) => {

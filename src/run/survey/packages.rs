@@ -12,7 +12,7 @@ use crate::run::Event;
 use crate::run::report::Failure;
 use crate::sources::{self, Context, PackageManager};
 
-const QUERY_LIMIT: Duration = Duration::from_secs(300);
+pub(super) const QUERY_LIMIT: Duration = Duration::from_secs(300);
 
 fn by_manager(packages: impl Iterator<Item = (Manager, String)>) -> Vec<(Manager, Vec<String>)> {
     let mut names: BTreeMap<Manager, BTreeSet<String>> = BTreeMap::new();

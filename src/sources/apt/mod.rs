@@ -93,6 +93,19 @@ impl PackageManager for Apt {
         Ok(search::best_first(word, listing.lines().filter_map(|line| line.split_once(" - "))))
     }
 
+    /// Without lists, apt offers each installed package as it is.
+    fn newer(
+        &self,
+        cx: &Context<'_>,
+        installed: &HashMap<String, String>,
+    ) -> Result<HashMap<String, super::Newer>> {
+        anyhow::ensure!(
+            lists::Lists::System.exist(),
+            "it has no package lists; `sudo apt-get update` fetches them"
+        );
+        super::common::newer_by_offers(self, cx, installed)
+    }
+
     fn lists_are_fresh(&self, _: &Host) -> bool {
         lists::are_fresh()
     }

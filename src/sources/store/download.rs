@@ -74,6 +74,12 @@ pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<S
         }
         expected = asset.expected()?;
     }
+    if expected.is_none() && source.signature.is_none() && source.within.is_some() {
+        let (name, version) = (printable(asset.name()), asset.version.as_deref().unwrap_or_default());
+        request.note(format!(
+            "{name} is unverified: neither the registry nor its publisher has a checksum for {version}"
+        ));
+    }
     fetch(&asset, expected, wanted)
 }
 
@@ -255,9 +261,8 @@ impl<'a> Asset<'a> {
             if let Some(chosen) = &self.chosen {
                 return Ok(self.published(chosen)?.map(|checksum| Expected { checksum, pinned: false }));
             }
-            let (Some(_), Some((repository, tag))) =
-                (self.source.pin(self.platform), github_release(&self.url))
-            else {
+            let wants_a_digest = self.source.pin(self.platform).is_some() || self.source.within.is_some();
+            let Some((repository, tag)) = github_release(&self.url).filter(|_| wants_a_digest) else {
                 return Ok(None);
             };
             let digest = versions::github_digest(cx, repository, tag, name);

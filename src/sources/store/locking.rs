@@ -44,7 +44,7 @@ pub fn lock(
     if let Some((given, found)) = given.zip(version.as_ref()).filter(|(given, found)| given != *found) {
         bail!("it is locked at {given}, and GitHub now gives {found} for that");
     }
-    let mut locked = LockedDownload { asked: first.version.clone(), version, ..LockedDownload::default() };
+    let mut locked = LockedDownload { asked: first.asked(), version, ..LockedDownload::default() };
     let mut digests = HashMap::new();
     for (target, source) in sources {
         let platform = target.platform();

@@ -7,6 +7,8 @@ mod github;
 mod installer;
 mod layout;
 mod locking;
+mod newer;
+mod pinned;
 mod signature;
 mod tool_store;
 mod versions;
@@ -20,6 +22,7 @@ use crate::catalog::Stored;
 use crate::host::Host;
 pub use github::NoBuild;
 pub use locking::{Which, lock};
+pub use newer::newer;
 use tool_store::{Manifest, StoredVersion, ToolStore};
 
 /// What [`install`] did.
@@ -120,7 +123,9 @@ pub fn install(cx: &Context<'_>, tool: &str, source: &Stored, latest: bool) -> R
         store.accept_current()?;
     }
     let staged = match source {
-        Stored::Download(source) => download::stage(&request, source),
+        Stored::Download(source) => {
+            download::stage(&request, source).map_err(|error| pinned::as_lacking(source, error))
+        }
         Stored::Build(source) => build::stage(&request, source),
     };
     let newness = request.newness.take();

@@ -21,6 +21,9 @@ pub(super) struct Wanted {
 }
 
 pub(super) fn wanted(request: &Request<'_>, release: &Release) -> Result<Wanted> {
+    if let Some(pin) = &release.within {
+        return super::pinned::wanted(request, release, pin);
+    }
     let channel = channel(request, release)?;
     let name = channel.as_deref().unwrap_or(Release::DEFAULT_CHANNEL);
     let in_channel =
@@ -82,7 +85,12 @@ fn channel(request: &Request<'_>, release: &Release) -> Result<Option<String>> {
     Ok(name.filter(|name| *name != Release::DEFAULT_CHANNEL).map(str::to_owned))
 }
 
-fn newest(cx: &Context<'_>, release: &Release, latest: Latest<'_>, channel: &str) -> Result<String> {
+pub(super) fn newest(
+    cx: &Context<'_>,
+    release: &Release,
+    latest: Latest<'_>,
+    channel: &str,
+) -> Result<String> {
     let ask = |url: String| announced(cx, &url, channel);
     let tag = match latest {
         Latest::GitHub(path) => {
@@ -94,8 +102,11 @@ fn newest(cx: &Context<'_>, release: &Release, latest: Latest<'_>, channel: &str
         Latest::Codeberg(path) => ask(format!("https://codeberg.org/api/v1/repos/{path}/releases/latest")),
         Latest::Url(url) => ask(url.to_owned()),
     };
-    let tag = tag.context("cannot find the latest version")?;
-    let version = release.version_in(&tag);
+    in_tag(release, &tag.context("cannot find the latest version")?)
+}
+
+pub(super) fn in_tag(release: &Release, tag: &str) -> Result<String> {
+    let version = release.version_in(tag);
     check_version(version).map_err(|cause| anyhow!("the server's latest version is refused: {cause}"))?;
     Ok(version.to_owned())
 }

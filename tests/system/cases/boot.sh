@@ -89,3 +89,56 @@ test_wget_serves_in_place_of_curl() {
   expect 0 inside sh -c "wget -qO- $RELEASE/install.sh | sh -s -- version"
   assert_equal "$OUT" "botstrap $(<"$SERVED/release/VERSION")"
 }
+
+test_a_copy_with_a_key_takes_only_a_release_that_real_minisign_signed() {
+  local key published=$SERVED/release
+  serve
+  chmod 777 "$SERVED"
+  machine --user dev --with "$PREREQUISITES" --mount "$PROJECT:/project" --share "$SERVED:/served"
+  expect 0 inside botstrap add --yes apt:minisign
+  inside sh -ec 'for name in ours theirs; do minisign -G -W -s $name.key -p $name.pub; done'
+  key=$(inside tail -n 1 ours.pub)
+  # publish_as VERSION [OPTION...]
+  publish_as() {
+    printf '#!/bin/sh\necho botstrap %s\n' "$1" | put next 755
+    expect 0 inside /project/scripts/release --out /served/release --binary next "${@:2}"
+  }
+  restore() { inside install -D /usr/local/bin/botstrap copy/botstrap; }
+  update() { inside "BOTSTRAP_RELEASE_URL=$MIRROR/release" "BOTSTRAP_RELEASE_KEY=$key" copy/botstrap self-update "$@"; }
+  refuses() {
+    expect 1 update --allow-downgrade
+    assert_contains "$ERR" "$1"
+    inside cmp /usr/local/bin/botstrap copy/botstrap
+  }
+  restore
+
+  publish_as 99.0.0
+  refuses 'only a signed release'
+  expect 2 inside /project/scripts/sign-release /served/release theirs.key "$key"
+  publish_as 99.0.0 --key theirs.key
+  refuses 'another key'
+
+  publish_as 0.0.1 --key ours.key
+  expect 0 update
+  assert_contains "$OUT$ERR" --allow-downgrade
+  echo 99.0.0 >"$published/VERSION"
+  refuses 'not the one under its signature'
+  (cd "$published" && sha256sum VERSION botstrap-linux-* >SHA256SUMS)
+  refuses 'does not match its signature'
+  expect 1 inside minisign -V -P "$key" -m /served/release/SHA256SUMS
+
+  publish_as 99.0.0 --key ours.key --public-key ours.pub
+  echo '# changed' | tee -a "$published"/botstrap-linux-* >/dev/null
+  refuses 'wrong checksum'
+
+  publish_as 99.0.0 --key ours.key
+  expect 0 inside minisign -V -P "$key" -m /served/release/SHA256SUMS
+  assert_contains "$OUT" 'Trusted comment: botstrap 99.0.0'
+  expect 0 update
+  assert_equal "$(inside copy/botstrap version)" 'botstrap 99.0.0'
+
+  # A copy from before there was a key.
+  restore
+  key='' expect 0 update
+  assert_equal "$(inside copy/botstrap version)" 'botstrap 99.0.0'
+}

@@ -132,3 +132,30 @@ test_cloud_init_accepts_its_export_whose_commands_set_up_the_first_user() {
   expect 0 inside sh -c "$(jq -r '.runcmd[0] | @sh' user-data.json)"
   assert_set_up inside --user dev
 }
+
+test_actionlint_accepts_the_workflows() {
+  local format lint=${BOTSTRAP_TEST_POWERSHELL:-}/bin/actionlint
+  [[ -x $lint ]] || skip 'needs actionlint: run .ci/run, or set BOTSTRAP_TEST_POWERSHELL'
+  for format in github-actions copilot; do
+    env -i "HOME=$WORK" BOTSTRAP_MIRROR=http://127.0.0.1:9 BOTSTRAP_RELEASE_URL=https://releases.example/v1 \
+      "BOTSTRAP_GIT_NAME=$GIT_NAME \${{ secrets.KEY }} \${{ (" "$BOTSTRAP_BIN" export "$format" --git-identity >"$format.yml"
+  done
+  expect 0 "$lint" github-actions.yml copilot.yml "$PROJECT/.github/workflows/release.yml"
+}
+
+test_the_setup_script_leaves_the_tools_on_path_for_root_and_for_a_user() {
+  local user
+  release
+  team_registry "$FILES/team"
+  printf 'BOTSTRAP_CORE_TOOLS=none\nBOTSTRAP_ACME=greet\nBOTSTRAP_REGISTRIES=acme=./team\n' >"$FILES/team.env"
+  machine --with "$PREREQUISITES"
+  inside "BOTSTRAP_RELEASE_URL=$RELEASE" "BOTSTRAP_GIT_NAME=$GIT_NAME" \
+    botstrap export setup-script --preset /files/team.env --git-identity >"$FILES/setup.sh"
+  for user in root dev; do
+    machine --no-binary --user "$user" --with "$PREREQUISITES"
+    expect 0 inside sh /files/setup.sh
+    assert_set_up inside
+    # A shell that reads no start-up file.
+    expect 0 inside sh -c 'greet && botstrap doctor'
+  done
+}

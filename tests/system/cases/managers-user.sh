@@ -81,7 +81,12 @@ test_mise() {
   assert_tools skipped unheard-of
   assert_equal "$(inside .local/share/mise/shims/demo)" 1.0.0
 
+  assert_outdated demo ''
+  rm "$FILES/versions"
+  expect 0 botstrap outdated
+  assert_json '.unknown[].name' demo
   echo 0.9.0 1.0.0 1.1.0 >"$FILES/versions"
+  assert_outdated demo '1.0.0 1.1.0'
   sleep 1
   expect 0 botstrap update --tools
   assert_tools updated demo
@@ -97,6 +102,9 @@ test_mise() {
   expect 0 botstrap add --yes mise:demo
   assert_json '.tools[] | select(.name == "mise:demo") | .status' installed
   expect 0 botstrap add --yes mise:demo@1.0
+  assert_equal "$(inside .local/share/mise/shims/demo)" 1.0.0
+  expect 0 botstrap add --yes mise:demo@0.9
+  expect 0 botstrap undo --yes
   assert_equal "$(inside .local/share/mise/shims/demo)" 1.0.0
   expect 0 botstrap remove --yes mise:demo
   assert_equal "$(inside mise ls --global)" ''

@@ -41,16 +41,21 @@ add_update_remove_and_undo() {
   assert_equal "$(in_a_new_shell demo)" 1.0.0
   expect 0 botstrap update --tools "$tool"
   assert_tools present "$tool"
+  assert_outdated "$tool" ''
   offer 1.1.0
+  assert_outdated "$tool" '1.0.0 1.1.0'
   expect 0 botstrap update --tools "$tool"
   assert_tools updated "$tool"
   assert_equal "$(in_a_new_shell demo)" 1.1.0
 
   expect 0 botstrap add --yes "$tool@1.0"
   assert_equal "$(in_a_new_shell demo)" 1.0.0
+  expect 0 botstrap undo --yes
+  assert_equal "$(in_a_new_shell demo)" 1.1.0
   expect 1 botstrap add --yes "$tool@3"
   assert_contains "$OUT" "has no package ${tool#*:}@3"
   expect 0 botstrap add --yes "$tool@latest"
+  assert_outdated "$tool" '1.1.0 2.0.0'
   expect 0 botstrap update --tools "$tool"
   assert_equal "$(in_a_new_shell demo)" 2.0.0
   expect 0 botstrap remove --yes "$tool"
@@ -239,12 +244,17 @@ test_flatpak() {
   expect 0 in_a_new_shell "command -v $id"
   expect 0 botstrap update --tools "$tool"
   assert_tools present "$tool"
+  assert_outdated "$tool" ''
   offer second
+  expect 0 botstrap outdated "$tool"
+  assert_json '.tools[].name' "$tool"
   expect 0 botstrap update --tools "$tool"
   assert_tools updated "$tool"
   assert_equal "$(installed)" second
   inside mv repo gone
   expect 1 botstrap update --tools "$tool"
+  expect 0 botstrap outdated "$tool"
+  assert_json '.unknown[].name' "$tool"
   inside mv gone repo
   inside flatpak mask --user "$id"
   expect 0 botstrap update --tools "$tool"
@@ -284,4 +294,20 @@ test_apt_takes_a_name_as_text() {
   assert_json 'first(.tools[] | select(.name | startswith("apt:"))) | .name' 'apt:libstdc++6'
   expect 0 botstrap add --yes "apt:sl:$(inside dpkg --print-architecture)"
   expect 0 inside test -x /usr/games/sl
+}
+
+test_apt_gives_its_own_version_and_says_what_is_outdated() {
+  local version
+  machine --user dev --with "$PREREQUISITES"
+  expect 1 botstrap add --yes apt:sl@99
+  assert_contains "$OUT" ', not 99'
+  expect 0 botstrap add --yes apt:sl@5
+  assert_tools installed apt:sl
+  assert_outdated apt:sl ''
+  version=$(inside dpkg-query --show --showformat "\${Version}" sl)
+  as_root sed -i '/^Package: sl$/,/^$/s/^Version: .*/Version: 5.0-1/' /var/lib/dpkg/status
+  assert_outdated apt:sl "5.0-1 $version"
+  as_root sh -c 'rm -r /var/lib/apt/lists/*'
+  expect 0 botstrap outdated apt:sl
+  assert_json '.unknown[].name' apt:sl
 }

@@ -17,6 +17,12 @@ botstrap() {
   inside BOTSTRAP_ROOT=/files botstrap "$@" --json
 }
 
+# assert_outdated TOOL 'VERSION LATEST': or '' if it is up to date. It must be known either way.
+assert_outdated() {
+  expect 0 botstrap outdated "$1"
+  assert_json '(.tools[] | "\(.version) \(.latest)"), .unknown[]' "$2"
+}
+
 # from_npm PACKAGE@VERSION: prints the folder where it lies unpacked, fetched once by the host's npm.
 from_npm() {
   local folder=${BOTSTRAP_BOX_CACHE:-/var/cache/botstrap-boxes}/npm/${1//\//-}
@@ -52,6 +58,7 @@ install_upgrade_and_remove() {
   assert_tools present alpha beta
   expect 0 botstrap update --tools
   assert_tools present alpha beta
+  assert_outdated alpha ''
 
   offer alpha 1.10
   expect 0 botstrap update --tools

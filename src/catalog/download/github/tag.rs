@@ -16,10 +16,9 @@ fn follows_a_number(before: &str) -> bool {
     before.strip_suffix('.').is_some_and(|it| it.ends_with(|c: char| c.is_ascii_digit()))
 }
 
-/// Whether `version` is `asked`, or under it: `1.2.3` is within `1.2`, and `1.20` is not.
+/// Whether `version` is under `asked`, which may be spelt as a tag.
 pub fn is_within(version: &str, asked: &str) -> bool {
-    let asked = version_in_tag(asked, None).unwrap_or(asked);
-    version.strip_prefix(asked).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '-', '+']))
+    crate::base::version::is_under(version, version_in_tag(asked, None).unwrap_or(asked))
 }
 
 /// Whether `asked` most likely names one release. `1.2` may have both a tag and newer releases under it.

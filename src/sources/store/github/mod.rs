@@ -25,10 +25,10 @@ use crate::catalog::lock::Exact;
 const MOST_FILES_SHOWN: usize = 12;
 const MOST_CHECKSUM_FILES: usize = 4;
 
-/// A release has files, but none for this machine.
+/// A download has no file for this machine, or for the version that the user asked for.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct NoBuild(String);
+pub struct NoBuild(pub(super) String);
 
 /// The file for one platform.
 pub(super) struct Chosen {

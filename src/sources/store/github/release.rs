@@ -57,6 +57,9 @@ pub fn find(cx: &Context<'_>, source: &Download, repository: &str) -> Result<Rel
         }
         found => found?,
     };
+    if let (None, Some(pin)) = (&found, &source.within) {
+        return Err(super::NoBuild(format!("GitHub has no release {pin} of {repository}")).into());
+    }
     found.with_context(|| match search.asked {
         Some(asked) => format!("GitHub has no release {asked} of {repository}"),
         None => format!(
