@@ -9,6 +9,7 @@ mod history;
 mod lock;
 mod menu;
 mod outdated;
+mod package_lines;
 mod plan;
 mod progress;
 mod project;

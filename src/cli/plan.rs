@@ -1,5 +1,6 @@
 //! A plan, for people and for programs.
 
+use indicatif::HumanBytes;
 use serde_json::{Value, json};
 
 use super::console::Tone;
@@ -86,7 +87,7 @@ impl ShowPlan for Preview {
 }
 
 /// The whole plan in two lines.
-fn lead(app: &App, Preview { plan, facts, files, .. }: &Preview) -> String {
+fn lead(app: &App, Preview { plan, facts, files, package_bytes, .. }: &Preview) -> String {
     let number = |actions: &[Action]| plan.steps.iter().filter(|step| actions.contains(&step.action)).count();
     let parts = [
         (number(&[Action::Install]), "to install"),
@@ -101,7 +102,9 @@ fn lead(app: &App, Preview { plan, facts, files, .. }: &Preview) -> String {
     let tools =
         parts.iter().filter(|(number, _)| *number > 0).map(|(number, what)| format!("{number} {what}"));
     let files = (!files.is_empty()).then(|| count(files.len(), "file"));
-    let totals: Vec<String> = tools.chain(files).collect();
+    let size = package_bytes.filter(|&bytes| bytes > 0);
+    let size = size.map(|bytes| format!("{} of packages to download", HumanBytes(bytes)));
+    let totals: Vec<String> = tools.chain(files).chain(size).collect();
     let totals = if totals.is_empty() { "Nothing to do".to_owned() } else { totals.join(", ") };
     let title = format!("Plan for {} ({})", Key::of(&facts.platform).name(), facts.platform.arch.name());
     format!("{}\n{totals}.", app.paint(Tone::Strong, &title))

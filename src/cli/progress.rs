@@ -9,12 +9,14 @@ use crossterm::terminal::{Clear, ClearType};
 use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::console::{Tone, public};
+use super::package_lines::PackageLines;
 use super::{App, summary};
 use crate::base::{Tail, scrub_urls};
 use crate::catalog::{Catalog, ToolId};
 use crate::host::{Activity, TerminalOwner, locked};
 use crate::ops::{User, some_names};
 use crate::run::{Event, Observer, Outcome, Phase, Status};
+use crate::ui::Completion;
 
 const FOLDED_LINES: usize = 100;
 const TICK: Duration = Duration::from_millis(120);
@@ -25,6 +27,8 @@ pub(super) struct Progress {
     /// Hidden unless `has_bar`.
     bar: ProgressBar,
     has_bar: bool,
+    completion: Mutex<Completion>,
+    package_lines: Mutex<PackageLines>,
     /// On GitHub Actions: each tool's output, held until it can be printed as one folded group.
     folded: Option<Mutex<HashMap<ToolId, Tail>>>,
 }
@@ -33,11 +37,12 @@ impl Progress {
     pub fn start(app: &App, catalog: &Arc<Catalog>) -> Arc<Self> {
         let (terminal, options) = (&app.host.terminal, &app.options);
         let has_bar = terminal.stderr && !terminal.dumb && !options.quiet && !options.verbose;
-        let style = ProgressStyle::with_template("{spinner} [{bar:20}] {pos}/{len} {wide_msg}");
+        let style = ProgressStyle::with_template("{spinner} [{bar:20}] {prefix} {wide_msg}");
         let style = style.expect("a valid template").progress_chars("=> ").tick_chars("-\\|/ ");
-        let bar = ProgressBar::with_draw_target(Some(1), ProgressDrawTarget::hidden()).with_style(style);
+        let bar = ProgressBar::with_draw_target(Some(100), ProgressDrawTarget::hidden()).with_style(style);
         let folded = (app.host.env.get("GITHUB_ACTIONS") == Some("true")).then(Mutex::default);
-        let progress = Arc::new(Self { app: app.clone(), catalog: catalog.clone(), bar, has_bar, folded });
+        let (app, catalog, (completion, package_lines)) = (app.clone(), catalog.clone(), Default::default());
+        let progress = Arc::new(Self { app, catalog, bar, has_bar, completion, package_lines, folded });
         progress.claim();
         terminal.set_owner(Some(progress.clone()));
         progress
@@ -49,6 +54,23 @@ impl Progress {
 
     fn show(&self, message: &str) {
         self.bar.set_message(public(message));
+    }
+
+    fn say_step(&self, line: &str) {
+        self.say(&self.app.paint(Tone::Faint, &format!("> {line}")));
+    }
+
+    fn move_bar(&self, event: Event<'_>) {
+        let mut completion = locked(&self.completion);
+        completion.apply(event);
+        self.bar.set_position(completion.percent());
+        self.bar.set_prefix(completion.count());
+    }
+
+    fn end_transaction(&self, tool: ToolId) {
+        if let Some(line) = locked(&self.package_lines).end(tool) {
+            self.say_step(&line);
+        }
     }
 
     fn names(&self, tools: &[ToolId]) -> String {
@@ -76,7 +98,7 @@ impl Progress {
 
     fn finished(&self, outcome: &Outcome) {
         let line = summary::brief_line(&self.app, outcome);
-        self.bar.inc(1);
+        self.end_transaction(outcome.tool);
         let Some(folded) = &self.folded else { return self.say(&line) };
         match locked(folded).remove(&outcome.tool) {
             Some(output) => {
@@ -103,17 +125,23 @@ impl Observer for Progress {
     }
 
     fn event(&self, event: Event<'_>) {
+        if self.has_bar && !matches!(event, Event::Phase(_) | Event::Activity { .. }) {
+            self.move_bar(event);
+        }
         match event {
             Event::Phase(Phase::Survey) => self.show("looking at what is installed"),
             Event::Phase(Phase::Act) => {}
+            Event::Package { progress, .. } if self.has_bar => {
+                self.show(&format!("{} {}", progress.phase.verb(), progress.package));
+            }
             Event::Package { tools, progress, .. } => {
-                let (verb, percent) = (progress.phase.verb(), progress.fraction * 100.0);
-                self.show(&format!("{}: {verb} {}, {percent:.0}%", self.names(tools), progress.package));
+                if let Some(line) = locked(&self.package_lines).advance(tools, progress) {
+                    self.say_step(&line);
+                }
             }
             Event::Phase(Phase::Configure) => self.show("configuring"),
             Event::Phase(Phase::Verify) => self.show("verifying"),
             Event::Planned(plan) => {
-                self.bar.set_length(plan.steps.len() as u64);
                 self.bar.suspend(|| plan.warnings.iter().for_each(|warning| self.app.warn(warning)));
             }
             Event::Doing { tools, what } => {
@@ -121,7 +149,8 @@ impl Observer for Progress {
                 if self.has_bar {
                     self.show(&line);
                 } else {
-                    self.say(&self.app.paint(Tone::Faint, &format!("> {line}")));
+                    tools.iter().for_each(|&tool| self.end_transaction(tool));
+                    self.say_step(&line);
                 }
             }
             Event::Activity { tools, activity } => self.activity(tools, activity),

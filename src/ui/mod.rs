@@ -4,6 +4,7 @@
 mod choices;
 mod chooser;
 mod chrome;
+mod completion;
 mod details;
 mod draw;
 mod field;
@@ -24,11 +25,13 @@ pub mod terminal;
 #[cfg(test)]
 mod tests;
 mod tools;
+mod transaction;
 mod watch;
 
 use self::choices::{Choices, Identity, Item, Tick};
 use self::chooser::{Chooser, Chosen};
 use self::chrome::Chrome;
+pub use self::completion::Completion;
 use self::field::Field;
 use self::input::{Hint, Key};
 use self::list::{List, Row};

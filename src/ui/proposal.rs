@@ -1,5 +1,6 @@
 //! What a run would do, laid out as text.
 
+use indicatif::HumanBytes;
 use ratatui::style::Style;
 
 use super::Choices;
@@ -34,6 +35,11 @@ pub(super) fn totals(Preview { plan, files, .. }: &Preview) -> Spans {
         draw::tally(number(&[Action::Refuse, Action::Block]), "will fail", BAD),
         span(if files.is_empty() { String::new() } else { count(files.len(), "file") }, ACCENT),
     ])
+}
+
+pub(super) fn download_size(preview: &Preview) -> Spans {
+    let words = |bytes| vec![span(HumanBytes(bytes).to_string(), STRONG), span(" of packages to download", FAINT)];
+    preview.package_bytes.filter(|&bytes| bytes > 0).map(words).unwrap_or_default()
 }
 
 fn is_a_guess(step: &Step) -> bool {

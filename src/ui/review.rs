@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 
 use super::draw::{self, span};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, PLAIN, STRONG};
-use super::proposal::{Page, totals};
+use super::proposal::{Page, download_size, totals};
 use super::{Choices, Field, Hint, Key, Pager, Reaction, Request};
 use crate::run::Preview;
 
@@ -14,7 +14,7 @@ const PRESET: &str = "botstrap.env";
 #[derive(Default)]
 pub(super) struct Review {
     /// `None` while it is being worked out. The files' paths are as people read them.
-    pub proposal: Option<Result<Preview, String>>,
+    proposal: Option<Result<Preview, String>>,
     /// Enter confirms only what has been on the screen, so one pressed ahead of time does nothing.
     seen: bool,
     page: Page,
@@ -25,6 +25,11 @@ pub(super) struct Review {
 }
 
 impl Review {
+    /// It comes again when the package lists arrive, and then takes the place of the first.
+    pub fn show(&mut self, proposal: Result<Preview, String>) {
+        (self.proposal, self.page, self.seen) = (Some(proposal), Page::default(), false);
+    }
+
     pub fn is_typing(&self) -> bool {
         self.preset.is_some()
     }
@@ -98,7 +103,8 @@ impl Review {
 
     pub fn draw(&mut self, frame: &mut Buffer, area: Rect, choices: &Choices) {
         let (upper, lower) = draw::split_top(area, 3);
-        let top = draw::panel(frame, upper, BORDER, vec![], vec![]);
+        let size = self.proposal.iter().flatten().flat_map(download_size).collect();
+        let top = draw::panel(frame, upper, BORDER, vec![], size);
         let aside = vec![span("nothing has changed yet", FAINT)];
         let inside = draw::panel(frame, lower, ACCENT, vec![span("What will happen", STRONG)], aside);
         let columns = usize::from(inside.width);

@@ -11,7 +11,8 @@ use ratatui::layout::Rect;
 use super::draw::{self, Spans, gap, span};
 use super::look::{ACCENT, BAD, BORDER, CAUTION, FAINT, PLAIN, STRONG, TITLE};
 use super::task::{Task, badge};
-use super::{Chrome, Hint, Key, List, Pager, Row};
+use super::transaction::Transaction;
+use super::{Chrome, Completion, Hint, Key, List, Pager, Row};
 use crate::base::{count, scrub_urls};
 use crate::catalog::{Catalog, ToolId};
 use crate::ops::some_names;
@@ -50,6 +51,8 @@ pub struct Watch {
     list: List<ToolId>,
     /// By tool.
     tasks: Vec<Task>,
+    completion: Completion,
+    transaction: Transaction,
     /// The cursor goes where the work is, until the user moves it.
     is_browsing: bool,
     /// The failure that the run is waiting on, and whether it has been on the screen.
@@ -70,6 +73,15 @@ impl Watch {
 
     /// `now` counts from the start of the run.
     pub fn apply(&mut self, event: Event<'_>, now: Duration) {
+        self.completion.apply(event);
+        let moved_on = match event {
+            Event::Doing { tools, .. } => tools,
+            Event::Finished(outcome) => std::slice::from_ref(&outcome.tool),
+            _ => &[],
+        };
+        if moved_on.iter().any(|tool| self.transaction.tools.contains(tool)) {
+            self.transaction = Transaction::default();
+        }
         let tasks = &mut self.tasks;
         match event {
             Event::Phase(phase) => self.phase = Some(phase),
@@ -78,8 +90,10 @@ impl Watch {
             }
             Event::Doing { tools, what } => tools.iter().for_each(|&id| tasks[id].begin(what, now)),
             Event::Activity { tools, activity } => tools.iter().for_each(|&id| tasks[id].record(activity)),
-            Event::Package { tool, progress, .. } => {
-                tool.iter().for_each(|&id| tasks[id].begin(progress.phase.verb(), now));
+            Event::Package { tools, tool, progress } => {
+                for (id, what) in self.transaction.advance(tools, tool, progress, now) {
+                    tasks[id].begin(&what, now);
+                }
             }
             Event::Finished(outcome) => {
                 self.answers.remove(&outcome.tool);
@@ -116,6 +130,7 @@ impl Watch {
             self.answers.insert(tool, recovery);
             if recovery == Recovery::Retry {
                 self.tasks[tool].wait_again();
+                self.completion.reopen(tool);
             }
         }
         self.accepted.extend(cause.filter(|_| recovery == Recovery::GoOn).map(|cause| cause.name));
@@ -242,7 +257,6 @@ impl Watch {
 
     fn draw_progress(&self, frame: &mut Buffer, area: Rect) {
         let ended = || self.list.entries().filter_map(|tool| Some(self.tasks[tool].outcome.as_ref()?.status));
-        let (done, total) = (ended().count(), self.list.rows.len());
         let title = match self.phase {
             _ if self.stopping => span("Stopping…", CAUTION.patch(STRONG)),
             _ if self.question.is_some() => span("Waiting for you", CAUTION.patch(STRONG)),
@@ -254,10 +268,16 @@ impl Watch {
         let tallies = Status::EVERY.map(|status| {
             draw::tally(ended().filter(|&other| other == status).count(), status.name(), badge(status).1)
         });
-        let inside = draw::panel(frame, area, BORDER, vec![title], draw::dotted(tallies));
-        let count = span(format!("  {done}/{total}"), STRONG);
+        let doings = self.transaction.doings().map(|doing| span(doing, ACCENT));
+        let (title, tallies) = (draw::dotted([title].into_iter().chain(doings)), draw::dotted(tallies));
+        // Cut short, so that a long name does not push the tallies out.
+        let room = usize::from(area.width).saturating_sub(draw::width(&tallies) + 7);
+        let title = draw::clip(title, room.max(usize::from(area.width) / 2));
+        let inside = draw::panel(frame, area, BORDER, title, tallies);
+        let percent = self.completion.percent();
+        let count = span(format!(" {percent:3}%  {}", self.completion.count()), STRONG);
         let columns = usize::from(inside.width).saturating_sub(count.width());
-        let bar = draw::bar(done as u64, total as u64, columns, ACCENT);
+        let bar = draw::bar(percent, 100, columns, ACCENT);
         draw::put(frame, inside, [bar, vec![count]].concat());
     }
 

@@ -89,7 +89,8 @@ pub(super) fn run(
             if let (Some(prefetch), Ok(preview)) = (&prefetch, &found) {
                 prefetch.follow(&preview.catalog, &session.selection, &preview.facts);
             }
-            (picker.review.proposal, changed) = (Some(found), true);
+            picker.review.show(found);
+            changed = true;
         }
         facts = findings.try_iter().last().or(facts);
         let mut wants_others = has_new_lists || selection != *picker.choices.selection();

@@ -28,7 +28,7 @@ fn a_review_that_failed_or_is_out_of_date_cannot_be_confirmed() {
     propose(&mut picker);
     screen(&mut picker);
     assert_eq!(press(&mut picker, "\x1b\r\r"), Some(Request::Propose));
-    picker.review.proposal = Some(Err("a template is broken".into()));
+    picker.review.show(Err("a template is broken".into()));
     assert!(screen(&mut picker).contains("a template is broken"));
     assert_eq!(press(&mut picker, "\r"), None);
 }

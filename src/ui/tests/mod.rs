@@ -146,7 +146,7 @@ fn propose(picker: &mut Picker) {
     let files = vec![FileChange { path: "~/.conchrc".into(), summary: "edit".into(), diff }];
     let (catalog, facts) = (picker.choices.catalog.clone(), picker.choices.facts().clone());
     let preview = Preview {
-        package_bytes: None,
+        package_bytes: (!facts.offers.is_empty()).then_some(3 << 20),
         catalog,
         key: catalog::Key::of(&debian()),
         plan: plan(&picker.choices),
@@ -154,7 +154,7 @@ fn propose(picker: &mut Picker) {
         files,
         problems: Vec::new(),
     };
-    picker.review.proposal = Some(Ok(preview));
+    picker.review.show(Ok(preview));
 }
 
 /// A run with one tool present, one downloading, one failed, one printing, and the rest waiting.

@@ -4,6 +4,7 @@ use insta::assert_snapshot;
 
 use super::*;
 use crate::base::Manager;
+use crate::host::{PackagePhase, PackageProgress};
 use crate::ops::starting_points::StartingPoint;
 use crate::plan::Offer;
 use crate::run::Recovery;
@@ -74,6 +75,8 @@ fn run_failure_and_log() {
 #[test]
 fn review_with_package_lists() {
     let mut picker = after("\t \r\r");
+    propose(&mut picker);
+    assert!(screen(&mut picker).contains("? finder"));
     let offers = ["finder", "pager"].map(|name| ((Manager::Apt, name.into()), Offer::Version("1.0".into())));
     picker.choices.learn(Facts { offers: offers.into_iter().collect(), ..picker.choices.facts().clone() });
     propose(&mut picker);
@@ -118,6 +121,40 @@ fn failures_with_one_cause() {
     watch.key(Key::Char('r'));
     assert_eq!(watch.ask_about(tools[1]), Some(Recovery::Retry));
     assert_eq!(watch.ask_about(catalog().find("kanji").unwrap()), None);
+}
+
+#[test]
+fn transaction() {
+    let (mut watch, catalog) = (running(), catalog());
+    let tools = &["finder", "pager"].map(|name| catalog.find(name).unwrap());
+    watch.apply(Event::Doing { tools, what: "installing with apt" }, NOW);
+    let mut after = |package, phase, fraction, seconds| {
+        let progress = PackageProgress { package, phase, fraction };
+        let now = NOW + Duration::from_secs(seconds);
+        watch.apply(Event::Package { tools, tool: catalog.find(package), progress }, now);
+        text(&frame((80, 24), |frame| watch.draw(frame, now)))
+    };
+    assert!(after("finder", PackagePhase::Fetching, 0.0, 0).contains(" 33%  2/6"));
+    after("pager", PackagePhase::Fetching, 0.2, 0);
+    after("finder", PackagePhase::Unpacking, 0.4, 0);
+    assert_snapshot!(after("libfind1", PackagePhase::Unpacking, 0.5, 0));
+    let later = after("libfind1", PackagePhase::SettingUp, 0.9, 5);
+    assert!(later.contains("fetched pager") && !later.contains("fetching"), "{later}");
+}
+
+#[test]
+fn review_that_is_not_ready_or_cannot_be_planned() {
+    let mut picker = after("\r\r");
+    assert_snapshot!("review_not_ready", screen(&mut picker));
+    picker.review.show(Err("cannot read ~/.conchrc: permission denied".into()));
+    assert_snapshot!("review_of_an_error", screen(&mut picker));
+}
+
+#[test]
+fn run_that_is_stopping() {
+    let mut watch = running();
+    watch.stopping = true;
+    assert_snapshot!(text(&frame((80, 24), |frame| watch.draw(frame, NOW))));
 }
 
 #[test]
