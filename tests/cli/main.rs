@@ -29,6 +29,7 @@ mod lived_in;
 mod lock;
 #[cfg(all(target_os = "linux", debug_assertions))]
 mod macos;
+mod manual;
 #[cfg(target_os = "linux")]
 mod model;
 mod own_dotfiles;
