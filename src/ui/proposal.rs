@@ -38,7 +38,8 @@ pub(super) fn totals(Preview { plan, files, .. }: &Preview) -> Spans {
 }
 
 pub(super) fn download_size(preview: &Preview) -> Spans {
-    let words = |bytes| vec![span(HumanBytes(bytes).to_string(), STRONG), span(" of packages to download", FAINT)];
+    let words =
+        |bytes| vec![span(HumanBytes(bytes).to_string(), STRONG), span(" of packages to download", FAINT)];
     preview.package_bytes.filter(|&bytes| bytes > 0).map(words).unwrap_or_default()
 }
 

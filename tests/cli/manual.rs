@@ -8,7 +8,9 @@ use regex_lite::Regex;
 fn pages() -> Vec<PathBuf> {
     let project = Path::new(env!("CARGO_MANIFEST_DIR"));
     let docs = fs::read_dir(project.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().is_some_and(|it| it == "md")).chain([project.join("README.md")]).collect()
+    docs.filter(|path| path.extension().is_some_and(|it| it == "md"))
+        .chain([project.join("README.md")])
+        .collect()
 }
 
 /// The page without its blocks of code.

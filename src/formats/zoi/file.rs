@@ -319,7 +319,9 @@ impl File {
         }
         for change in self.extension.iter().flat_map(|extension| &extension.changes) {
             let why = match change.value.kind {
-                ChangeKind::RepoAdd => "`repo-add` is not acted on: every folder of a registry is always active",
+                ChangeKind::RepoAdd => {
+                    "`repo-add` is not acted on: every folder of a registry is always active"
+                }
                 ChangeKind::Project => "`project` is not acted on: no `zoi.yaml` is written",
                 ChangeKind::RepoGit | ChangeKind::RegistryRepo => continue,
             };

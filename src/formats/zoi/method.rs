@@ -166,7 +166,11 @@ impl<'a> Context<'a> {
         };
         let is_listed = method.binary_types.iter().any(|name| name.eq_ignore_ascii_case(own));
         let is_complete = url.to_lowercase().ends_with(own) || url.contains('?');
-        if method.kind == MethodKind::Binary && is_listed && !is_complete { format!("{url}.{own}") } else { url }
+        if method.kind == MethodKind::Binary && is_listed && !is_complete {
+            format!("{url}.{own}")
+        } else {
+            url
+        }
     }
 
     fn installer(&self, method: &Method) -> Result<Option<Installer>, String> {

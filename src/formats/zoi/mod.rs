@@ -49,7 +49,8 @@ pub fn extension(file: &str, root: &Node, warnings: &mut Vec<Problem>) -> Option
     }
     Some(File::read(file, root, warnings).map(|written| {
         let changes = written.extension.iter().flat_map(|extension| &extension.changes).map(|it| &it.value);
-        let added = changes.filter(|change| matches!(change.kind, ChangeKind::RepoGit | ChangeKind::RegistryRepo));
+        let added =
+            changes.filter(|change| matches!(change.kind, ChangeKind::RepoGit | ChangeKind::RegistryRepo));
         Extension {
             name: tool_name(&written.name.value),
             registries: added.map(|it| it.add.clone()).collect(),
