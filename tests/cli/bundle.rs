@@ -63,7 +63,7 @@ fn a_bundle_has_the_locked_versions_and_refuses_any_changed_file() {
     for name in lines.iter().map(|line| &line[66..]).chain(["SHA256SUMS"]) {
         let whole = fs::read(folder.join(name)).unwrap();
         let mut changed = whole.clone();
-        changed[9] ^= 1;
+        changed[2] ^= 1;
         fs::write(folder.join(name), changed).unwrap();
         install().exits(2).says(name);
         fs::write(folder.join(name), whole).unwrap();

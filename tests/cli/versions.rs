@@ -97,8 +97,8 @@ fn a_download_without_the_version_gives_way() {
         r#"[ "$1" = install ] || exit 0
         mkdir -p ~/.local/bin; printf '#!/bin/sh\necho 0.5.0\n' >~/.local/bin/demo; chmod +x ~/.local/bin/demo"#,
     );
-    machine.run(&["add", "demo@9"]).exits(1);
     assert_eq!(machine.run(&["add", "demo@0.5.0", "--json"]).exits(0).tool("demo")["key"], "all");
+    machine.run(&["add", "demo@9"]).exits(1);
     let (machine, _server) = site("");
     machine.run(&["add", "demo@9"]).exits(1).says("GitHub has no release 9");
     machine.run(&["add", "demo@9.0.0"]).exits(1).says("the download has no version 9.0.0");

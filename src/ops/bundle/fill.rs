@@ -50,7 +50,7 @@ fn write(chosen: &Chosen, top: &Path) -> Result<()> {
         files::write_atomic(&top.join(name), text.as_bytes(), None)
             .with_context(|| format!("cannot write {name}"))
     };
-    files::copy(release::running_program()?, top.join(folder::PROGRAM)).context("cannot copy botstrap")?;
+    files::copy(release::running_program()?, top.join(folder::program())).context("cannot copy botstrap")?;
 
     let mut registries = Vec::new();
     for (registry, from) in teams.folders()? {

@@ -15,7 +15,6 @@ pub const FORMAT: u64 = 1;
 pub const MANIFEST: &str = "bundle.json";
 /// Lists every other file, as `sha256sum` does.
 pub const CHECKSUMS: &str = "SHA256SUMS";
-pub const PROGRAM: &str = if cfg!(windows) { "botstrap.exe" } else { "botstrap" };
 pub const PRESET: &str = "preset.env";
 pub const LOCK: &str = "preset.lock";
 pub const REGISTRIES: &str = "registries";
@@ -35,6 +34,10 @@ pub struct Manifest {
     /// The distribution and release that its packages are for, if it has any.
     pub release: Option<String>,
     pub left_out: BTreeMap<String, String>,
+}
+
+pub fn program() -> String {
+    format!("botstrap{}", std::env::consts::EXE_SUFFIX)
 }
 
 pub fn release_of(platform: &Platform) -> String {

@@ -116,8 +116,8 @@ impl Copies {
 
     /// How to keep botstrap, for a machine that has only the bundle's.
     pub fn advice(&self, host: &Host) -> Option<String> {
-        let (program, bin) = (self.top.join(folder::PROGRAM), &host.dirs.bin);
-        let is_kept = host.which("botstrap").is_some() || bin.join(folder::PROGRAM).exists();
+        let (program, bin) = (self.top.join(folder::program()), &host.dirs.bin);
+        let is_kept = host.which("botstrap").is_some() || bin.join(folder::program()).exists();
         let (program, bin) = (host.dirs.pretty(&program), host.dirs.pretty(bin));
         (!is_kept).then(|| format!("To keep botstrap for `doctor` and `undo`, copy {program} to {bin}."))
     }

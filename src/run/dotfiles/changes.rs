@@ -67,7 +67,9 @@ impl<'a> Changes<'a> {
         if repository.kind == Kind::Script {
             scripts += commit;
         }
-        let mut version = format!("{commit}{scripts}");
+        // Links follow a new commit by themselves.
+        let is_linked = matches!(repository.kind, Kind::Stow | Kind::Plain);
+        let mut version = format!("{}{scripts}", if is_linked { "" } else { commit });
         for target in repository.targets.iter().filter(|_| repository.kind != Kind::Script) {
             version += &target.source;
             if repository.kind == Kind::Chezmoi || setup.host.is_windows() {

@@ -56,6 +56,8 @@ proptest! {
             picker.tools_to_probe(4);
         }
         let (catalog, selection) = (&picker.choices.catalog, picker.choices.selection());
+        // The page refuses such an address when it is left.
+        prop_assume!(selection.dotfiles().is_ok());
         let preset = crate::selection::Layer::preset("preset", &selection.to_preset()).unwrap();
         let read_back = Selection::defaults(catalog).with_layers(catalog, &[preset], &mut Vec::new()).unwrap();
         prop_assert_eq!(read_back.tools(catalog), selection.tools(catalog));
