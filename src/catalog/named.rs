@@ -90,12 +90,29 @@ impl NamedPackage {
         } else if name.ends_with('-') {
             // apt takes that as an order to remove it.
             "it ends in a hyphen"
+        } else if let Some(shape) = self.missed_shape() {
+            shape
         } else if self.version.is_some() && self.manager.is_some_and(|it| !knows_versions(it)) {
             "this source cannot be asked for a version"
         } else {
             return self.version.as_deref().map_or(Ok(()), check_version);
         };
         Err(why.to_owned())
+    }
+
+    /// How its source's names look, if this one does not.
+    fn missed_shape(&self) -> Option<&'static str> {
+        let (name, parts) = (self.package.as_str(), self.package.split('.').count());
+        let before_brackets =
+            name.strip_suffix(']').and_then(|it| it.split_once('[')).map_or(name, |it| it.0);
+        match self.manager? {
+            Manager::Flatpak if parts < 3 => Some("an app's id looks like org.gimp.GIMP"),
+            Manager::Vscode if parts < 2 => Some("an extension's id looks like golang.go"),
+            Manager::Mas if name.parse::<u64>().is_err() => Some("an app's id is a number"),
+            Manager::Uv if before_brackets.contains(['[', ']']) => Some("extras look like black[d]"),
+            Manager::Brew | Manager::Cask | Manager::Mise => None,
+            _ => name.trim_start_matches('@').contains('@').then_some("it has more than one version"),
+        }
     }
 
     /// An id in reverse domain order may end like a file, as `org.example.flatpak` does.
@@ -187,6 +204,9 @@ mod tests {
     #[test]
     fn a_name_is_no_pattern_group_or_manifest() {
         for text in ["dnf:ht[o]p", "dnf:@core", "zypper:+htop", "scoop:app.json", "brew:a*"] {
+            assert!(NamedPackage::parse(text).is_err(), "{text}");
+        }
+        for text in ["flatpak:gimp", "vscode:go", "mas:xcode", "uv:black[", "cargo:a@1@2"] {
             assert!(NamedPackage::parse(text).is_err(), "{text}");
         }
         for text in ["apt:g++", "uv:black[d]@25", "npm:@scope/name", "npm:a.json", "brew:python@3.13"] {

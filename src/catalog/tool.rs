@@ -116,6 +116,9 @@ pub struct Tool {
     /// A lock has narrowed its sources, so that another version does not count as present.
     #[serde(skip)]
     pub is_locked: bool,
+    /// Its newest version is whatever its package file describes, so an update installs that.
+    #[serde(skip)]
+    pub follows_its_file: bool,
     /// Any other registry's tool of this name takes its place, in that registry's own group.
     #[serde(skip)]
     pub gives_way: bool,

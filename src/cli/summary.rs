@@ -151,8 +151,12 @@ pub(super) fn print_under(app: &App, report: &Report, verdict: &str) {
     let by_tool =
         report.outcomes.iter().flat_map(|it| it.notes.iter().map(|note| format!("{}: {note}", it.name)));
     let mut next: Vec<String> = by_tool.chain(report.notes.iter().cloned()).collect();
-    if !report.ok() {
+    if report.interrupted {
         next.push("Run the same command again to go on; finished work is not repeated.".to_owned());
+    } else if !report.ok() {
+        next.push(
+            "Once the cause is mended, run the same command again; finished work is not repeated.".to_owned(),
+        );
     }
     if !next.is_empty() {
         app.inform(&app.paint(Tone::Strong, "\nNext:"));

@@ -19,7 +19,7 @@ pub(super) fn playbook(bundle: &Bundle) -> String {
     };
     let root =
         bundle.root.as_ref().map(|root| format!("\n      - \"--root={{{{ botstrap_config }}}}/{root}\""));
-    let locked = if bundle.lock.is_some() { "\n      - --locked" } else { "" };
+    let switches: String = bundle.switches().map(|switch| format!("\n      - {switch}")).collect();
     fill(
         include_str!("templates/playbook.yaml.in"),
         &[
@@ -28,7 +28,7 @@ pub(super) fn playbook(bundle: &Bundle) -> String {
             ("folders", &folders),
             ("files", &bundle.carried().map(file).collect::<String>()),
             ("preset", PRESET),
-            ("options", &(root.unwrap_or_default() + locked)),
+            ("options", &(root.unwrap_or_default() + &switches)),
         ],
     )
 }

@@ -52,7 +52,7 @@ impl Bundle {
     /// The part of `contents` that can travel, after a note on the rest.
     fn portable(&mut self, what: &str, mut contents: Contents) -> Option<Contents> {
         let (mut binary, mut stripped) = (Vec::new(), Vec::new());
-        let hidden: Vec<_> = contents.0.extract_if(.., |path, _| is_private(path)).map(|it| it.0).collect();
+        let hidden = contents.take_private();
         contents.0.retain(|path, file| {
             let Some(public) = as_text(&file.bytes).map(scrub_urls) else {
                 binary.push(path.clone());
@@ -87,12 +87,6 @@ impl Bundle {
     fn put(&mut self, prefix: &str, contents: Contents) {
         self.files.0.extend(contents.0.into_iter().map(|(path, file)| (format!("{prefix}{path}"), file)));
     }
-}
-
-/// Hidden files stay here. Only those in `configs/` are dotfiles to install, and `.env` is none.
-fn is_private(path: &str) -> bool {
-    let is_hidden = path.split('/').any(|part| part.starts_with('.'));
-    path.ends_with("/.env") || (is_hidden && !path.starts_with("configs/"))
 }
 
 fn as_text(bytes: &[u8]) -> Option<&str> {

@@ -58,6 +58,7 @@ pub struct Bundle {
     pub format: Format,
     pub preset: String,
     pub lock: Option<Lock>,
+    pub has_dotfiles: bool,
     /// Text files by their path below botstrap's config folder, besides the preset.
     pub files: Contents,
     /// The folder among them that stands in for the compiled-in registry.
@@ -73,6 +74,13 @@ pub struct Bundle {
     pub user: Option<String>,
     /// What the export could not carry.
     pub notes: Vec<String>,
+}
+
+impl Bundle {
+    /// The switches of its `install`. Nobody is there to accept the scripts of dotfiles.
+    fn switches(&self) -> impl Iterator<Item = &'static str> {
+        self.lock.as_ref().map(|_| "--locked").into_iter().chain(self.has_dotfiles.then_some("--yes"))
+    }
 }
 
 /// One file to write on the other machine.

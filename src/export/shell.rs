@@ -12,7 +12,10 @@ pub(super) fn write_files(bundle: &Bundle) -> Vec<String> {
     let mut commands = Vec::new();
     for Carried { path, text, mode } in bundle.carried() {
         let folder = path.rsplit_once('/').map_or(".", |(folder, _)| folder);
-        let (folder, file) = (in_config(folder), in_config(path));
+        let (folder, place) = (in_config(folder), in_config(path));
+        // Outside `export/`, the other machine may have a file or a link of its own there.
+        let is_shared = !path.starts_with("export/");
+        let file = if is_shared { format!("{place}.new") } else { place.clone() };
         commands.push(format!("mkdir -p {folder}"));
         let (mut rest, mut redirect) = (&*text, ">");
         while !rest.is_empty() || redirect == ">" {
@@ -23,14 +26,20 @@ pub(super) fn write_files(bundle: &Bundle) -> Vec<String> {
             (rest, redirect) = (after, ">>");
         }
         commands.push(format!("chmod {mode} {file}"));
+        if is_shared {
+            commands.push(format!(
+                "if [ -e {place} ] && ! cmp -s {file} {place}; then mv -v {place} {place}.\"$(date +%s)\".old >&2; fi"
+            ));
+            commands.push(format!("mv -f {file} {place}"));
+        }
     }
     commands
 }
 
 pub(super) fn install_arguments(bundle: &Bundle) -> String {
     let root = bundle.root.as_ref().map(|root| format!(" --root {}", in_config(root))).unwrap_or_default();
-    let locked = if bundle.lock.is_some() { " --locked" } else { "" };
-    format!("install --preset {}{locked}{root}", in_config(PRESET))
+    let switches: String = bundle.switches().map(|switch| format!(" {switch}")).collect();
+    format!("install --preset {}{switches}{root}", in_config(PRESET))
 }
 
 /// Every command from a machine with nothing on it to the finished selection, for `sh -e`.

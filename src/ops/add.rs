@@ -85,7 +85,7 @@ fn tell_what_carries_over(Session { cx, imported, .. }: &Session) -> Result<()> 
         return Err(bad_input("no entry of the list is a tool that can be added"));
     }
     cx.user.say(&format!(
-        "Of {all} entries, {known} are tools of the catalogue, and {packages} are packages of one source."
+        "Entries: {all}. Tools of the catalogue: {known}. Packages of one source: {packages}."
     ));
     Ok(())
 }

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::Session;
+use super::{Context, Session};
 use crate::base::yaml::Node;
 use crate::base::{Problem, Url, bad_input};
 use crate::catalog::Tool;
+use crate::catalog::service::COMPOSE_DATA;
 use crate::formats::compose::{Inputs, Project};
 use crate::formats::{Loader, Package};
 use crate::host::{Command, Host, Log, daemon};
@@ -24,8 +25,15 @@ pub struct Read {
     pub warnings: Vec<Problem>,
 }
 
-/// `projects` are those that are known already, each with its file.
-pub fn read(session: &Session, origin: &Url, root: &Node, projects: &[(&str, Inputs)]) -> Result<Read> {
+/// `projects` are those that are known already, each with its file. The variables of `fallback` stand
+/// in for those that the environment lacks.
+pub fn read(
+    session: &Session,
+    origin: &Url,
+    root: &Node,
+    projects: &[(&str, Inputs)],
+    fallback: Inputs,
+) -> Result<Read> {
     let (Session { cx, catalog, .. }, path) = (session, Path::new(origin.expose()));
     let Some((folder, name)) = path.parent().zip(path.file_name()).filter(|_| path.is_file()) else {
         return Err(bad_input(format!(
@@ -33,7 +41,8 @@ pub fn read(session: &Session, origin: &Url, root: &Node, projects: &[(&str, Inp
         )));
     };
     let file = dunce::canonicalize(folder)?.join(name);
-    let (mut inputs, mut warnings) = (Inputs::live(cx.host.env.variables()), Vec::new());
+    let (mut inputs, mut warnings) =
+        (Inputs::live(fallback.into_variables().chain(cx.host.env.variables())), Vec::new());
     let project = Project::read(&file, root, &inputs, &mut warnings)?;
     let earlier = projects.iter().rfind(|(_, known)| known.id == project.id);
     if let Some((other, known)) = earlier.filter(|(other, _)| Path::new(other) != file) {
@@ -78,16 +87,38 @@ pub fn read_kept(loader: &Loader, origin: &Url, root: &Node, inputs: &Inputs) ->
     Ok(project.package(inputs, &loader.packages().collect::<Vec<_>>(), loader.platform().os)?.0)
 }
 
+/// Stops each Compose service that its file no longer has, or that now has other data.
+pub fn stop_outdated_services(cx: &Context, report: &mut Report) -> Result<()> {
+    let mut running = service::data_in_use(&cx.host);
+    running.retain(|(_, data)| data.starts_with(COMPOSE_DATA));
+    if running.is_empty() {
+        return Ok(());
+    }
+    let Session { catalog, .. } = Session::open_with(cx, Vec::new(), Vec::new(), &[])?;
+    for (name, data) in running {
+        match catalog.find(&name).and_then(|id| catalog.tools[id].service.as_ref()?.data_name.as_ref()) {
+            Some(wanted) if *wanted == data => continue,
+            Some(_) => drop(service::stop(&cx.host, &name)?),
+            None => service::retire(&cx.host, &name)?,
+        }
+        report.notes.push(format!(
+            "{name} was stopped, since its Compose file has changed. Its data stays, as {data}."
+        ));
+    }
+    Ok(())
+}
+
 /// After a run that took in Compose files: stops the services that these no longer have, and says
 /// what the user should know about the others.
-pub fn settle_services(session: &Session, report: &mut Report) {
+pub fn settle_services(session: &Session, report: &mut Report) -> Result<()> {
     let Session { cx, catalog, new_packages, .. } = session;
     for project in new_packages.iter().filter_map(|file| file.project()) {
+        stop_outdated_services(cx, report)?;
         let is_its = |name: &str| name.strip_prefix(project).is_some_and(|rest| rest.starts_with('.'));
+        // One that is not running may still be set to start at login.
         for name in service::ever_started(&cx.host) {
             if is_its(&name) && catalog.find(&name).is_none() {
-                let retired = service::retire(&cx.host, &name);
-                report.problems.extend(retired.err().map(|error| format!("{error:#}")));
+                service::retire(&cx.host, &name)?;
             }
         }
         let own = service::all(catalog).filter(|&id| is_its(&catalog.tools[id].name));
@@ -99,10 +130,20 @@ pub fn settle_services(session: &Session, report: &mut Report) {
             outcome.notes.retain(|note| tool.service.is_none() || tool.note.as_ref() != Some(note));
         }
         report.notes.extend(own.iter().filter_map(Instance::difference_from_image));
+        let starts_afresh = |it: &&Instance<'_>| {
+            it.run_dir.exists() && !service::kept_data(&cx.host).contains(&it.data_name())
+        };
+        report.notes.extend(own.iter().filter(starts_afresh).map(|it| {
+            format!(
+                "{} will start with empty data. `botstrap service list` shows any data from before.",
+                it.name
+            )
+        }));
         if own.iter().any(|instance| instance.run_dir.is_supervised()) {
             report
                 .notes
                 .push(format!("If the file has changed, `botstrap service restart {project}` applies that."));
         }
     }
+    Ok(())
 }

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use super::{Context, Session};
 use crate::base::{Os, Url, bad_input};
 use crate::catalog::Catalog;
-use crate::catalog::variables::REGISTRIES;
+use crate::catalog::variables::{DOTFILES, REGISTRIES};
 use crate::export::{self, Bundle, Format};
 use crate::host::{Dirs, Env, files};
 use crate::release;
@@ -21,15 +21,16 @@ pub fn gather(cx: &Context, bundle: &mut Bundle, git_identity: bool) -> Result<(
         Format::Preset => (Session::open(cx)?, None),
         _ => super::lock::open_to_export(cx)?,
     };
+    let names_dotfiles = session.is_given(DOTFILES);
     let (Session { catalog, mut selection, teams, .. }, dirs) = (session, &cx.host.dirs);
     bundle.lock = lock;
     let projects = super::packages::kept_projects(dirs)?;
-    for name in &projects {
-        selection.remove(&catalog, name);
+    for name in projects.iter().filter(|name| selection.remove(&catalog, name)) {
         bundle.notes.push(format!(
             "left out the Compose project {name}, which may hold passwords; add its file there"
         ));
     }
+    carry_dotfiles(bundle, &mut selection, names_dotfiles);
     let (selection, dropped) = export::portable(&catalog, &selection, git_identity);
     if !dropped.is_empty() {
         bundle.notes.push(format!("left out, since the registry no longer has them: {}", dropped.join(", ")));
@@ -63,6 +64,24 @@ pub fn gather(cx: &Context, bundle: &mut Bundle, git_identity: bool) -> Result<(
     Ok(())
 }
 
+/// An export is often for a team, so the dotfiles that are merely saved here stay here.
+fn carry_dotfiles(bundle: &mut Bundle, selection: &mut Selection, is_named: bool) {
+    let Ok(Some(address)) = selection.dotfiles() else { return };
+    let why = match (address.is_path, is_named) {
+        (true, _) => "they are a folder of this machine's".to_owned(),
+        (_, false) => {
+            format!("they are personal; set {DOTFILES} in the preset or the environment to take them")
+        }
+        (false, true) if bundle.format == Format::Preset => return,
+        (false, true) => {
+            bundle.has_dotfiles = true;
+            return bundle.notes.push(format!("the scripts of the dotfiles at {address} will run unasked"));
+        }
+    };
+    selection.unset(DOTFILES);
+    bundle.notes.push(format!("left out your dotfiles, since {why}"));
+}
+
 /// Writes `selection` with the team registries named, so that it replays on a machine that lacks them.
 pub fn save_preset(session: &Session, selection: Selection, path: &Path) -> Result<()> {
     let entries: Vec<_> = session.teams.folders()?.iter().map(|(registry, _)| registry.entry()).collect();
@@ -90,7 +109,7 @@ fn container_path(catalog: &Catalog) -> Result<Vec<String>> {
     Ok(folders.map(linux_path).collect::<IndexSet<_>>().into_iter().collect())
 }
 
-fn read_folders(parent: &Path, names: &[&str]) -> Result<Contents> {
+pub(super) fn read_folders(parent: &Path, names: &[&str]) -> Result<Contents> {
     let mut all = Contents::default();
     for name in names {
         let folder = parent.join(name);

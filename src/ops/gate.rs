@@ -94,7 +94,7 @@ impl Context {
         } else if self.can_ask() {
             Approval::Asked {
                 ask: Arc::new(move |question| user.confirm(question)),
-                previewed: Arc::default(),
+                accepted: Arc::default(),
             }
         } else {
             Approval::Withheld

@@ -66,6 +66,13 @@ pub fn this_machine(cx: &Context) -> Result<Import> {
         cx.user.warn(&format!("what you installed yourself through {} is not captured", unasked.join(", ")));
     }
     let (mut selection, _) = crate::export::portable(&session.catalog, &session.saved_selection()?, true);
+    let selected = selection.tools(&session.catalog).into_iter().map(|id| &session.catalog.tools[id]);
+    let own = selected.filter(|tool| tool.named.is_none() && tool.origin.label.is_some());
+    for file in own.map(|tool| &tool.origin.file).collect::<std::collections::BTreeSet<_>>() {
+        cx.user.warn(&format!(
+            "the other machine needs its own copy of {file}, which defines some of these tools"
+        ));
+    }
     for (variable, value) in GIT_IDENTITY.into_iter().zip(git::identity(host)) {
         if !value.is_empty() {
             selection.set(variable, value);

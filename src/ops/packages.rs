@@ -123,13 +123,19 @@ impl PackageFile {
         self.inputs.as_deref().map(serde_json::from_str).transpose().map_err(damaged)
     }
 
-    /// Reads a Compose file with today's variables. `others` are the files that are being added with it.
+    /// Reads a Compose file with today's variables, over any that it has recorded. `others` are the files that are being added with it.
     fn into_project(self, session: &Session, others: &[Self]) -> Result<(Self, Vec<Problem>)> {
         let (kept, mut projects) = (kept(&session.cx.host.dirs)?, Vec::new());
         for file in kept.iter().chain(others) {
             projects.extend(file.recorded_inputs()?.map(|inputs| (file.origin.expose(), inputs)));
         }
-        let read = compose::read(session, &self.origin, &self.parse()?, &projects)?;
+        let read = compose::read(
+            session,
+            &self.origin,
+            &self.parse()?,
+            &projects,
+            self.recorded_inputs()?.unwrap_or_default(),
+        )?;
         let (name, origin) = (read.inputs.name.clone(), Url::new(read.file.to_string_lossy()));
         let (inputs, package) = (Some(serde_json::to_string(&read.inputs)?), Some(read.package));
         Ok((Self { name, origin, inputs, package, ..self }, read.warnings))
@@ -214,7 +220,10 @@ pub(super) fn changed_at_their_origin(cx: &Context, names: &[String]) -> Result<
             continue;
         }
         if old.inputs.is_some() {
-            let read = |new: PackageFile| new.into_project(&Session::open(cx)?, &[]);
+            // The shell that updates need not have the password that the file was added with.
+            let read = |new: PackageFile| {
+                PackageFile { inputs: old.inputs.clone(), ..new }.into_project(&Session::open(cx)?, &[])
+            };
             match PackageFile::fetch(cx, &old.origin).and_then(read) {
                 // Under another name it is another project, which only `add` brings in.
                 Ok((new, _)) if !folder_of(dirs, &new.name).ends_with(&old.name) => {}

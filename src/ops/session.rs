@@ -71,7 +71,10 @@ impl Session {
             Ok((Selection::defaults(&catalog).with_layers(&catalog, &layers, &mut warnings)?, catalog))
         });
         cx.warn_of(&warnings);
-        let (selection, mut catalog) = both?;
+        let (mut selection, mut catalog) = both?;
+        if let Some(locked) = &cx.locked {
+            locked.drop_other_versions(&catalog, &mut selection);
+        }
         let selected: Vec<&str> =
             catalog.groups.iter().flat_map(|it| selection.names(&it.variable)).collect();
         catalog.pin(selected.into_iter().chain(typed.iter().map(String::as_str)));
@@ -123,6 +126,9 @@ impl Session {
         let layers = [saved_layers(&self.cx)?, self.given.clone()].concat();
         self.selection =
             Selection::defaults(&self.catalog).with_layers(&self.catalog, &layers, &mut Vec::new())?;
+        if let Some(locked) = &self.cx.locked {
+            locked.drop_other_versions(&self.catalog, &mut self.selection);
+        }
         Ok(())
     }
 
@@ -163,7 +169,6 @@ impl Session {
         let Context { host, command_line, jobs, replace_files, .. } = &self.cx;
         host.interrupt.listen()?;
         let ledger = Arc::new(Ledger::open(&host.dirs, command_line)?);
-        let is_given = |name: &&str| self.given.iter().any(|layer| layer.get(name).is_some());
         let setup = Setup {
             host: host.clone(),
             catalog: self.catalog.clone(),
@@ -179,12 +184,17 @@ impl Session {
             observer: Arc::new(Silent),
             jobs: *jobs,
             replace_files: *replace_files,
-            given: variables::SETTINGS.into_iter().filter(is_given).collect(),
+            given: variables::SETTINGS.into_iter().filter(|name| self.is_given(name)).collect(),
             removed: Vec::new(),
             logs: None,
         };
         setup.export_environment();
         Ok(setup)
+    }
+
+    /// Whether the preset or the environment sets it.
+    pub(super) fn is_given(&self, variable: &str) -> bool {
+        self.given.iter().any(|layer| layer.get(variable).is_some())
     }
 
     fn is_accepted(&self, tool: ToolId) -> bool {
@@ -224,6 +234,7 @@ impl Session {
         let mut job = Job::install(&self.catalog, &self.selection);
         // What was saved earlier stays saved, and is no part of a lock.
         job.wanted.retain(|&id| self.cx.locked.is_none() || self.catalog.tools[id].is_locked);
+        job.dotfiles &= self.cx.locked.as_ref().is_none_or(|locked| locked.copies.is_none());
         job
     }
 
@@ -261,7 +272,7 @@ impl Session {
         if matches!(job.intent, Intent::Install | Intent::Update) {
             super::service::migrations::migrate(self, &mut report);
         }
-        super::compose::settle_services(self, &mut report);
+        super::compose::settle_services(self, &mut report)?;
         Ok(report)
     }
 

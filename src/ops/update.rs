@@ -50,5 +50,11 @@ fn tools_meant(session: &Session, names: &[String]) -> Result<Vec<ToolId>> {
         Some(&id) => Ok(id),
         None => catalog.find_typed(name),
     };
-    names.iter().map(find).collect()
+    let mut named = names.iter().map(find).collect::<Result<Vec<ToolId>>>()?;
+    // A Compose project stands for its services.
+    let follows_its_file = |id: &ToolId| catalog.tools[*id].follows_its_file;
+    let projects = named.iter().filter(|id| follows_its_file(id) && catalog.tools[**id].service.is_none());
+    let parts = projects.flat_map(|&id| session.selection.requirements(catalog, id));
+    named.extend(Vec::from_iter(parts.filter(follows_its_file)));
+    Ok(named)
 }

@@ -10,7 +10,7 @@ mod sudo;
 mod suggestions;
 mod waves;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 pub use describe::describe;
@@ -61,7 +61,15 @@ impl Resolver<'_> {
             }
         });
         if !matches!(self.intent, Intent::Install | Intent::Check) {
-            order.retain(|id| wanted.binary_search(id).is_ok());
+            // An update may install, and then brings what that requires.
+            let mut kept: HashSet<ToolId> = wanted.iter().copied().collect();
+            for &id in order.iter().rev().filter(|_| !removing) {
+                let step = self.step(id, &HashMap::new());
+                if kept.contains(&id) && step.action == Action::Install {
+                    kept.extend(step.requires);
+                }
+            }
+            order.retain(|id| kept.contains(id));
         }
         if removing {
             order.reverse();

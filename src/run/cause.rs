@@ -74,6 +74,7 @@ static CAUSES: [Cause; 6] = [
             "could not resolve '",
             "couldn't resolve host",
             "could not connect to ",
+            "unable to connect to ",
             "failed to connect to ",
             "network is unreachable",
             "getaddrinfo enotfound",

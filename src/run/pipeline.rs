@@ -139,7 +139,7 @@ impl Pipeline<'_> {
                 let group = catalog.group_of(id).filter(|group| group.select == Select::Single);
                 let replaced = group.map(|group| earlier.chosen(catalog, group)).unwrap_or_default();
                 replaced.into_iter().for_each(|other| selection.add(catalog, other));
-                outcome.notes.push(format!("{} was not added to the selection", tool.saved_name()));
+                outcome.notes.push("it was not added to the selection".to_owned());
             } else if let Some(pin) = &tool.pin {
                 selection.rewrite(catalog, id, written.unwrap_or(&tool.name));
                 outcome.notes.push(format!("the version {pin} was not saved"));

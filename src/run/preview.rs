@@ -46,7 +46,8 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
             "nothing has been accepted of {names} yet, so no verify was run, and it may be here already"
         ));
     }
-    let mut files = Vec::new();
+    // Configuring is planned as if the tools were here, which is no fact to hand on.
+    let (mut files, presence) = (Vec::new(), survey.facts.presence.clone());
     if job.configure {
         let (mut selection, mut coming) = (Selection::clone(&setup.selection), Vec::new());
         for step in &plan.steps {
@@ -77,7 +78,7 @@ pub fn preview(setup: &Setup, job: &Job) -> Result<Preview> {
         key: Key::of(&setup.host.platform),
         package_bytes: survey.package_bytes(&plan.steps),
         plan,
-        facts: survey.facts,
+        facts: Facts { presence, ..survey.facts },
         files: [dotfiles.files, files].concat(),
         problems: dotfiles.problems,
     })

@@ -36,6 +36,9 @@ pub fn certificate_path(host: &Host) -> PathBuf {
 /// A new certificate for `names` and the key in `key_file`. That key and the authority are made if need be.
 pub fn issue(host: &Host, names: Vec<String>, key_file: &Path) -> Result<Issued> {
     let path = certificate_path(host);
+    if !path.with_extension("key").exists() {
+        files::remove_file(&path).cannot("remove", &path)?;
+    }
     let own_key = key_at(&path.with_extension("key"))?;
     let own = authority_params(&own_key)?;
     let own_pem = made_once(&path, || Ok(own.self_signed(&own_key)?.pem()))?;

@@ -13,7 +13,7 @@ use walkdir::WalkDir;
 use super::data::{self, Cannot, FILES, STATE_FILE, State, remove_tree};
 use super::instance::{Instance, Runner};
 use crate::base::{bad_input, walk};
-use crate::catalog::service::Procedure;
+use crate::catalog::service::{COMPOSE_DATA, Procedure};
 use crate::host::{Log, files};
 
 const LABEL_FILE: &str = "backup.json";
@@ -232,12 +232,14 @@ impl<'a> Instance<'a> {
         };
         let mut archive = tar::Archive::new(GzDecoder::new(file));
         archive.set_preserve_ownerships(self.host.is_root());
+        // Of a backup from elsewhere, no set-user-id bit is taken.
+        archive.set_preserve_permissions(from.starts_with(self.backups_folder()));
         archive.unpack(&to).context("it is damaged, or not a backup")?;
         // The checksum comes after the last entry.
         std::io::copy(&mut archive.into_inner(), &mut std::io::sink()).context("it is damaged")?;
         let label: Label =
             data::read(&to.join(LABEL_FILE))?.context("it is not a backup made by botstrap")?;
-        if label.service != self.data_name() {
+        if without_project(&label.service) != without_project(&self.data_name()) {
             bail!("it is a backup of {}", label.service);
         }
         let state: State = data::read(&to.join(STATE_FILE))?.context("it is incomplete")?;
@@ -250,6 +252,12 @@ impl<'a> Instance<'a> {
         }
         remove_tree(&to.join(LABEL_FILE))
     }
+}
+
+/// A Compose project's data is named for its folder, which is another after a move.
+fn without_project(data_name: &str) -> (bool, &str) {
+    let rest = data_name.strip_prefix(COMPOSE_DATA).and_then(|rest| rest.split_once('.'));
+    rest.map_or((false, data_name), |(_, rest)| (true, rest))
 }
 
 fn is_readable(path: &Path) -> bool {

@@ -7,9 +7,12 @@ use anyhow::{Context, Result, bail};
 use super::instance::Instance;
 use super::launch::Launch;
 use crate::base::{MAX_INPUT_BYTES, digest};
+use crate::catalog::service::reference::literal;
 use crate::catalog::service::{Container, ENGINES, Mount, Named, Procedure};
 use crate::host::daemon::{self, Account};
 use crate::host::{Command, files, http};
+
+const PROCEDURE_LABEL: &str = "botstrap.procedure-of";
 
 impl Instance<'_> {
     fn engine(&self) -> Result<&'static str> {
@@ -103,7 +106,11 @@ impl Instance<'_> {
     pub(super) fn container_launches(&self, container: &Container) -> Result<(Launch, Launch)> {
         let (name, image) = (self.container_name(), self.image(&container.image)?);
         let environment = self.fill_all(&container.environment)?;
-        let mut words = self.run_words(&container.mounts, &environment)?;
+        let mounts = match self.service.part_of {
+            Some(_) => self.with_volumes_of(image, container.mounts.clone())?,
+            None => container.mounts.clone(),
+        };
+        let mut words = self.run_words(&mounts, &environment)?;
         words.push(format!("--name={name}"));
         let network = &self.service.network;
         words.extend(self.join_network()?);
@@ -123,9 +130,46 @@ impl Instance<'_> {
         Ok((Launch { words, environment, dir: None }, stop))
     }
 
+    /// Compose keeps the volumes that an image declares, and fills a new volume with what the image has there.
+    fn with_volumes_of(&self, image: &str, mut mounts: Vec<Mount>) -> Result<Vec<Mount>> {
+        let declared =
+            self.ask_engine(&["image", "inspect", "--format", "{{json .Config.Volumes}}", "--", image])?;
+        let declared: Option<Named<serde_json::Value>> = serde_json::from_str(&declared).unwrap_or_default();
+        for to in declared.unwrap_or_default().into_keys() {
+            if mounts.iter().all(|mount| Path::new(&mount.to) != Path::new(&to)) {
+                let from = literal(&self.data.files().join(Mount::folder_for(&to)).to_string_lossy());
+                mounts.push(Mount { from, to, ..Mount::default() });
+            }
+        }
+        let name = self.container_name();
+        for mount in mounts.iter().filter(|_| self.service.command.is_none()) {
+            let folder = PathBuf::from(self.fill(&mount.from)?);
+            if folder.starts_with(self.data.files())
+                && std::fs::read_dir(&folder).map_or(!folder.exists(), |mut it| it.next().is_none())
+            {
+                files::create_dir_all(&folder)?;
+                self.ask_engine(&["create", "--name", &name, "--entrypoint=never-run", "--", image])?;
+                // The image may have nothing there.
+                let _ =
+                    self.ask_engine(&["cp", &format!("{name}:{}/.", mount.to), &folder.to_string_lossy()]);
+                self.remove_container();
+                // The image may run as any user. The folders above this one are private.
+                files::set_mode(&folder, 0o777)?;
+            }
+        }
+        Ok(mounts)
+    }
+
+    /// Ends the procedures that outlived a botstrap which was killed.
+    pub(super) fn remove_procedures(&self) {
+        let filter = format!("label={PROCEDURE_LABEL}={}", self.container_name());
+        let left = self.ask_engine(&["ps", "--all", "--quiet", "--filter", &filter]).unwrap_or_default();
+        left.lines().for_each(|id| drop(self.ask_engine(&["rm", "--force", id])));
+    }
+
     /// Clears away a container that a crash of the machine left.
     pub(super) fn remove_container(&self) {
-        let _ = self.ask_engine(&["rm", "--force", &self.container_name()]);
+        let _ = self.ask_engine(&["rm", "--force", "--volumes", &self.container_name()]);
     }
 
     /// Copies the stopped service's files into `folder`. The engine can read what a container has
@@ -164,6 +208,7 @@ impl Instance<'_> {
             } else {
                 self.join_network()?
             });
+            words.push(format!("--label={PROCEDURE_LABEL}={}", self.container_name()));
             words.extend(inner.next().map(|entrypoint| format!("--entrypoint={entrypoint}")));
             words.extend(["--interactive", "--", image].map(str::to_owned));
         }

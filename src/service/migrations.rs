@@ -193,6 +193,10 @@ impl Instance<'_> {
     /// False if the procedure says that the service must be configured anew.
     fn run_migration(&self, Due { procedure, input, .. }: &Due) -> Result<bool> {
         self.make_folders()?;
+        // The backup does not hold other services' volumes.
+        let mut procedure = procedure.clone();
+        procedure.mounts.iter_mut().for_each(|mount| mount.read_only |= mount.service.is_some());
+        let procedure = &procedure;
         let command = self.launch(procedure)?.command().input(encode(&json!(input), procedure)?);
         Ok(answer_of(procedure, &self.output_of(command)?)["configured"] != false)
     }
@@ -203,6 +207,9 @@ impl Instance<'_> {
             return Ok(false);
         };
         let backup = self.backups_folder().join(name);
+        if self.service.container.is_some() {
+            self.remove_procedures();
+        }
         self.restore_files(&backup).context("cannot put back the data from before the migration")?;
         Ok(true)
     }

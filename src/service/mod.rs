@@ -33,7 +33,7 @@ pub use control::{Status, stop};
 pub use data::{delete_data, kept_data};
 pub use dependencies::start_order;
 pub use instance::Instance;
-pub use run_dir::{Phase, ever_started, last_lines};
+pub use run_dir::{Phase, data_in_use, ever_started, last_lines};
 pub use supervisor::supervise;
 pub use units::disable;
 

@@ -44,6 +44,8 @@ pub struct RunState {
     pub reason: Option<String>,
     pub restarts: u32,
     pub ports: BTreeMap<String, u16>,
+    /// The name of the data that it runs on.
+    pub data: Option<String>,
     pub supervisor: Option<Identity>,
     pub tree: Tree,
     /// The process that serves its onion addresses.
@@ -172,6 +174,12 @@ impl RunDir {
 
 pub fn ever_started(host: &Host) -> Vec<String> {
     data::names_in(&RunDir::of(host, "").folder)
+}
+
+/// The name of each running service, and of the data that it runs on.
+pub fn data_in_use(host: &Host) -> Vec<(String, String)> {
+    let running = ever_started(host).into_iter().filter(|name| RunDir::of(host, name).is_supervised());
+    running.filter_map(|name| Some((name.clone(), RunDir::of(host, &name).read_state().data?))).collect()
 }
 
 /// The last `count` lines of `text`.

@@ -50,6 +50,7 @@ pub fn supervise(mut instance: Instance<'_>) -> Result<bool> {
     let state = RunState {
         supervisor: Identity::of(std::process::id()),
         ports: instance.ports(),
+        data: Some(instance.data_name()),
         stop_signal: instance.service.stop_signal.clone().unwrap_or("TERM".to_owned()),
         stop_seconds: instance.stop_seconds(),
         ..RunState::default()

@@ -25,16 +25,22 @@ impl PackageManager for Uv {
         let tools = tools(cx)?;
         Ok(versions_of(names, |spec| {
             let tool = Installed::read(&tools, spec)?;
-            tool.commands().any(|command| tool.owns(command)).then(|| tool.version())?
+            let works =
+                tool.commands().any(|command| tool.owns(command)) && tool.lacking_extra(spec).is_none();
+            works.then(|| tool.version())?
         }))
     }
 
     fn held(&self, cx: &Context<'_>, names: &[String]) -> Result<HashMap<String, String>> {
         let tools = tools(cx)?;
         Ok(versions_of(names, |spec| {
-            let is_from_elsewhere =
-                !Installed::read(&tools, spec)?.receipt.requirements.first()?.is_from_an_index();
-            is_from_elsewhere.then(|| OWN_BUILD.to_owned())
+            let tool = Installed::read(&tools, spec)?;
+            if !tool.receipt.requirements.first()?.is_from_an_index() {
+                return Some(OWN_BUILD.to_owned());
+            }
+            // Installing it again would make the whole tool botstrap's to remove.
+            let extra = tool.lacking_extra(spec)?;
+            Some(format!("it is installed without the extra {extra}, so remove it first"))
         }))
     }
 
@@ -69,7 +75,7 @@ impl PackageManager for Uv {
                 // Its environment is there without its commands.
                 Some(tool) => {
                     tool.check_commands(cx.host)?;
-                    install(cx, spec, &tool.settings(), Some("--reinstall"))?;
+                    tool.install_again(cx, spec, "--reinstall")?;
                 }
                 None => install(cx, spec, &[], None)?,
             }
@@ -89,7 +95,7 @@ impl PackageManager for Uv {
             if recorded.and_then(version_in) == wanted || (is_users_limit && wanted.is_none()) {
                 cx.run(uv(cx.host, "upgrade").args(["--", &package(spec)]))?;
             } else {
-                install(cx, spec, &tool.settings(), Some("--upgrade"))?;
+                tool.install_again(cx, spec, "--upgrade")?;
             }
         }
         Ok(())
@@ -228,6 +234,34 @@ impl Installed {
             Some(command) => anyhow::bail!("{command} came from another installer, and uv would replace it"),
             None => Ok(()),
         }
+    }
+
+    fn extras(&self) -> &[String] {
+        self.receipt.requirements.first().map_or(&[], |it| &it.extras)
+    }
+
+    fn lacking_extra<'s>(&self, spec: &'s str) -> Option<&'s str> {
+        let extra = spec.split(['[', ']']).nth(1)?;
+        self.extras().iter().all(|it| package(it) != package(extra)).then_some(extra)
+    }
+
+    /// At the version of `spec`, and with all else that it was installed with.
+    fn install_again(&self, cx: &Context<'_>, spec: &str, option: &str) -> Result<()> {
+        let limit = self.receipt.requirements.first().and_then(|it| it.specifier.as_deref());
+        if let Some(limit) = limit.filter(|it| version_in(it).is_none()) {
+            cx.log.notice(&format!(
+                "your limit `{limit}` on {} is dropped, and `undo` does not restore it",
+                self.name
+            ));
+        }
+        let version = wanted_version(spec).map(|it| format!("@{it}")).unwrap_or_default();
+        let with_extras = format!("{}[{}]{version}", self.name, self.extras().join(","));
+        install(
+            cx,
+            if self.extras().is_empty() { spec } else { &with_extras },
+            &self.settings(),
+            Some(option),
+        )
     }
 
     /// The options that keep the Python and the further packages that it was installed with.

@@ -32,6 +32,16 @@ pub struct Change {
 }
 
 impl Contents {
+    /// Takes out what must not travel to another machine, and returns its paths. Of the hidden files,
+    /// only those in `configs/` are dotfiles to install, and `.env` is none.
+    pub fn take_private(&mut self) -> Vec<String> {
+        let is_private = |path: &str| {
+            let is_hidden = path.split('/').any(|part| part.starts_with('.'));
+            path.ends_with("/.env") || (is_hidden && !path.starts_with("configs/"))
+        };
+        self.0.extract_if(.., |path, _| is_private(path)).map(|(path, _)| path).collect()
+    }
+
     /// The files of a registry, without its hidden top-level entries such as `.github` and `.env`.
     pub fn read(folder: &Path) -> Result<Self> {
         Self::read_where(folder, |name, path| {

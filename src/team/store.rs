@@ -79,7 +79,7 @@ impl Store {
             if wanted.pin.is_none() && !is_same_source {
                 return Err(bad_input(format!(
                     "this machine has the registry `{name}` from another source, {}\n\
-                     help: pin the new one, or run `botstrap registry remove {name}`",
+                     help: to take the new one, run `botstrap registry remove {name}` and then this command again",
                     known.source,
                     name = known.name,
                 )));

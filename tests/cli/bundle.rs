@@ -115,3 +115,16 @@ fn a_failure_leaves_no_folder_and_a_folder_in_use_is_refused() {
     bundle(&maker, &out, &[]).exits(1).says("plain: ").says("wrong checksum");
     assert!(!Path::new(&out).exists());
 }
+
+#[test]
+fn a_bundle_leaves_out_env_files_and_installs_without_the_saved_dotfiles() {
+    let server = Server::start();
+    let (maker, out) = maker(&server);
+    maker.write("acme/configs/.env", "TOKEN=s3cret");
+    bundle(&maker, &out, &[]).exits(0).says("left out: configs/.env");
+    assert!(!Path::new(&out).join("registries/acme/configs/.env").exists());
+    let target = offline();
+    target.write(".config/botstrap/optional-selections.env", "BOTSTRAP_DOTFILES=me/dotfiles\n");
+    target.run(&["install", "--bundle", &out]).exits(0);
+    assert_eq!(target.read(".notes"), "ours\n");
+}

@@ -138,7 +138,8 @@ fn a_preset_on_the_web_is_exported_without_a_lock_only_if_its_server_says_that_i
     let (mut machine, server) = (Machine::with_core(&[tool("base", &[])]), Server::start());
     machine.set("BOTSTRAP_MIRROR", server.mirror());
     server.file("https://example.test/team.env", "BOTSTRAP_CORE_TOOLS=base\n");
-    for (answer, status, said) in [(404, 0, "preset.env"), (403, 0, "has none"), (401, 1, "cannot tell")] {
+    for (answer, status, said) in [(404, 0, "preset.env"), (403, 0, "none is used"), (401, 1, "cannot tell")]
+    {
         server.route("https://example.test/team.lock", [Reply::status(answer)]);
         let ran = machine.run(&["export", "script", "--preset", "https://example.test/team.env"]);
         assert!(!ran.exits(status).says(said).stdout.contains("--locked"));
@@ -246,4 +247,27 @@ fn carried_files_lose_the_secrets_of_their_urls_and_hidden_files_stay_behind() {
 fn a_usage_error_repeats_no_secret() {
     let ran = Machine::new().run(&["export", "https://ci:s3cret@example.test/a?key=s3cret"]).exits(2);
     assert!(ran.stderr.contains("https://example.test/a") && !ran.stderr.contains("s3cret"), "{ran:?}");
+}
+
+#[test]
+fn dotfiles_travel_only_when_they_are_named_and_are_no_folder() {
+    let mut machine = Machine::new();
+    machine.write(".config/botstrap/optional-selections.env", "BOTSTRAP_DOTFILES=me/dotfiles\n");
+    let saved = machine.run(&["export", "preset"]).exits(0).says("they are personal");
+    assert!(!saved.stdout.contains("me/dotfiles"));
+    machine.set("BOTSTRAP_DOTFILES", "~/mine");
+    assert!(!export(&machine, &["script"]).contains("mine"));
+    machine.set("BOTSTRAP_DOTFILES", "team/dotfiles");
+    let script = export(&machine, &["script"]);
+    assert!(script.contains("team/dotfiles") && script.contains(" --yes"), "{script}");
+}
+
+#[test]
+fn a_script_keeps_the_other_machines_own_file() {
+    let (script, other) = (export(&author(), &["script"]), Machine::built_in());
+    other.write(".config/botstrap/registry/mine.yaml", "# theirs");
+    other.stand_in("curl", "echo true");
+    Ran::from(other.program("sh").args(["-c", &script]).output().unwrap()).exits(0);
+    assert!(other.read(".config/botstrap/registry/mine.yaml").contains("name: mine"));
+    assert!(other.snapshot().values().any(|bytes| bytes == b"# theirs"));
 }

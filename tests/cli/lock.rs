@@ -141,7 +141,7 @@ fn a_lock_that_is_absent_unreadable_or_outdated_changes_nothing() {
     let good = machine.read("team.lock");
     for (preset, lock, why) in [
         ("BOTSTRAP_PACKAGES=github:acme/hub@2", good.clone(), "it lacks github:acme/hub@2"),
-        ("BOTSTRAP_PACKAGES=none", good.clone(), "it has github:acme/hub"),
+        ("BOTSTRAP_PACKAGES=none", good.clone(), "only the lock has github:acme/hub"),
         (PRESET, good.replace("example.test/{version}", "other.test/"), "plain has a new source"),
         (PRESET, good.replace("\"lock_version\": 1", "\"lock_version\": 2"), "format 2"),
         (PRESET, good.replace("\"1.0.0\"", "\"../x\""), "is not a version"),
@@ -200,4 +200,26 @@ fn a_registry_stays_at_its_commit() {
     fs::remove_file(machine.home.join("deploy.installed")).unwrap();
     install(&machine).exits(0);
     assert_eq!(machine.read("deploy.installed"), "new\n");
+}
+
+#[test]
+fn the_lock_wins_over_a_version_that_was_saved() {
+    let (machine, server) = site();
+    machine.write("team.env", "BOTSTRAP_PACKAGES=plain,github:acme/hub\n");
+    lock(&machine, &[]).exits(0);
+    publish(&server, "2.0.0");
+    machine.run(&["add", "plain@2.0.0"]).exits(0);
+    install(&machine).exits(0);
+    assert_eq!(versions(&machine), ["1.0.0", "1.0.0"]);
+    machine.run(&["doctor"]).exits(0);
+}
+
+#[test]
+fn each_preset_has_its_own_lock_which_names_what_it_cannot_hold() {
+    let (machine, _server) = site();
+    machine.write("tools.ci", "BOTSTRAP_DOTFILES=me/dotfiles\n");
+    machine.run(&["lock", "--preset", "tools.ci"]).exits(0).says("BOTSTRAP_DOTFILES is not locked");
+    assert!(machine.has("tools.ci.lock"));
+    machine.write("team.env", "BOTSTRAP_REGISTRIES=acme=.\n");
+    lock(&machine, &[]).exits(2).says("the lock would be a part of the registry acme");
 }

@@ -55,7 +55,7 @@ fn a_script_runs_only_under_yes_and_undo_reverts_what_it_did_to_dotfiles() {
     home(&machine).assert_is(&before, "after the plan");
 
     fs::write(&preset, "BOTSTRAP_CORE_TOOLS=none\n").unwrap();
-    machine.run(&["install", "--preset", preset.to_str().unwrap()]).exits(0).says("not accepted: install.sh");
+    machine.run(&["install", "--preset", preset.to_str().unwrap()]).exits(1).says("not accepted: install.sh");
     machine.run(&["doctor"]).exits(1).says("are not applied");
     assert_eq!((runs(&machine), machine.read(".vimrc").as_str()), (0, "# mine\n"));
     machine.run(&["undo"]).exits(0);
@@ -108,7 +108,7 @@ fn a_failing_script_fails_the_run_and_is_tried_again() {
     commit(&mut machine, &[("setup", "echo half >~/.half; echo no such thing; exit 3\n")]);
     let before = home(&machine);
     machine.run(&["install", "--yes"]).exits(1).says("setup failed: exit status 3").says("no such thing");
-    machine.run(&["doctor"]).exits(1).says("have not run to their end");
+    machine.run(&["doctor"]).exits(1).says("were not applied to the end");
     machine.run(&["install", "--yes"]).exits(1);
     machine.run(&["undo"]).exits(0);
     home(&machine).assert_is(&before, "after undo");
@@ -225,4 +225,31 @@ fn a_folder_in_the_home_is_used_where_it_is_and_a_bad_address_changes_nothing() 
     assert_eq!(fs::read_link(machine.home.join(".a")).unwrap(), machine.home.join("code/dots/.a"));
     machine.run(&["undo"]).exits(0);
     assert!(machine.has("code/dots/.a") && !machine.has(".a"));
+}
+
+#[test]
+fn another_branch_than_the_clones_is_no_success() {
+    let mut machine = Machine::new();
+    let origin = commit(&mut machine, &[(".a", "1\n")]);
+    machine.run(&["install", "--yes"]).exits(0);
+    machine.set("BOTSTRAP_DOTFILES", format!("{}#work", origin.display()));
+    for command in [&["install", "--yes"][..], &["doctor"]] {
+        machine.run(command).exits(1).says("is on the branch main, not on work");
+    }
+}
+
+#[test]
+fn what_cannot_be_linked_is_named_and_a_private_file_is_not_shown() {
+    let mut machine = Machine::new();
+    let files = ["mac/.inputrc", "linux/.inputrc", "net/.netrc", "ssh/.ssh/config", "bin/bin/hello"];
+    commit(&mut machine, &files.map(|file| (file, "1\n")));
+    let netrc = machine.write(".netrc", "password s3cret\n");
+    assert!(machine.program("chmod").args(["600", &netrc]).status().unwrap().success());
+    let plan = machine.run(&["plan"]).exits(0).says("several packages have it").says("not stowed: bin.");
+    assert!(!plan.stdout.contains("s3cret"));
+
+    commit(&mut machine, &[(".stowrc", "--target=~/.config\n")]);
+    machine.run(&["plan"]).exits(1).says("has the target ~/.config");
+    machine.set("BOTSTRAP_DOTFILES", "~");
+    machine.run(&["plan"]).exits(1).says("not the home itself");
 }

@@ -57,7 +57,7 @@ fn failures_with_one_cause_are_told_once_and_json_keeps_each_reason() {
     let ran = ran.says("3 tools failed: the network could not be reached\n  tools:   one, two, three\n");
     let ran =
         ran.says("odd failed:").says("other failed:").says("seen:    Could not resolve host: example.org\n");
-    for once in ["cannot reach 127.0.0.1", "remedy:", "Run the same command again"] {
+    for once in ["cannot reach 127.0.0.1", "remedy:", "run the same command again"] {
         assert_eq!(ran.stderr.matches(once).count(), 1, "{once} in:\n{}", ran.stderr);
     }
     assert!(ran.tool("two")["reason"].as_str().unwrap().contains("https://example.org/two"));

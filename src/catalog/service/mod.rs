@@ -24,6 +24,8 @@ use crate::base::yaml::List;
 
 /// The programs that run containers.
 pub const ENGINES: [&str; 2] = ["docker", "podman"];
+/// Starts the name of each Compose service's data.
+pub const COMPOSE_DATA: &str = "compose.";
 
 /// Names with their values, in the order written.
 pub type Named<T> = IndexMap<String, T>;

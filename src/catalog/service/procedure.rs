@@ -64,6 +64,13 @@ pub struct Mount {
     pub service: Option<String>,
 }
 
+impl Mount {
+    /// The name of the folder for a volume that has only its place in the container.
+    pub fn folder_for(place: &str) -> String {
+        format!("anonymous{}", place.trim_end_matches('/').replace(|c: char| !c.is_ascii_alphanumeric(), "-"))
+    }
+}
+
 #[derive(Deserialize, JsonSchema)]
 #[schemars(untagged, rename = "WrittenProcedure")]
 enum Written {

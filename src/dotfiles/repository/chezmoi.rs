@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use indexmap::IndexSet;
+
 use super::{Kind, Repository, Target, name_of, text, top_of};
 
 /// In the order in which a name may have them.
@@ -33,12 +35,14 @@ pub(super) fn read(root: &Path, files: &[String]) -> Repository {
         "" | "." => String::new(),
         folder => format!("{folder}/"),
     };
-    let ignored = ignored(&text(root, &format!("{below}.chezmoiignore")));
+    let listed = |name: &str| patterns_in(&text(root, &format!("{below}{name}")));
+    let ignored = listed(".chezmoiignore");
+    let mut removals: IndexSet<String> = listed(".chezmoiremove").iter().map(ToString::to_string).collect();
     let (mut targets, mut scripts) = (Vec::new(), Vec::new());
     for file in files {
         let inside = file.strip_prefix(&below).unwrap_or(file);
         let name = name_of(inside);
-        let attributes = &name[..name.len() - without_attributes(name).len()];
+        let attributes = attributes_of(name);
         let is_special = inside.split('/').any(|part| part.starts_with(".chezmoi"));
         let is_hidden = inside.split('/').any(|part| part.starts_with('.'));
         // An external is downloaded, and may pass through a command.
@@ -50,20 +54,34 @@ pub(super) fn read(root: &Path, files: &[String]) -> Repository {
         if may_run {
             scripts.push(file.clone());
         }
-        if is_hidden
-            || name.starts_with("run_")
-            || attributes.contains("remove_")
-            || !file.starts_with(&below)
-        {
+        if is_hidden || name.starts_with("run_") || !file.starts_with(&below) {
             continue;
         }
-        let in_home = inside.split('/').map(target_name).collect::<Vec<_>>().join("/");
-        if !Path::new(&in_home).ancestors().any(|path| ignored.iter().any(|it| it.matches_path(path))) {
+        let parts: Vec<String> = inside.split('/').map(target_name).collect();
+        let in_home = parts.join("/");
+        if Path::new(&in_home).ancestors().any(|path| ignored.iter().any(|it| it.matches_path(path))) {
+            continue;
+        }
+        for (depth, _) in
+            inside.split('/').enumerate().filter(|(_, part)| attributes_of(part).contains("exact_"))
+        {
+            removals.insert(glob::Pattern::escape(&parts[..=depth].join("/")) + "/*");
+        }
+        if attributes.contains("remove_") {
+            removals.insert(glob::Pattern::escape(&in_home));
+        } else {
             let is_made = ["create_", "symlink_", "encrypted_"].iter().any(|it| attributes.contains(it));
             targets.push(Target { in_home, source: file.clone(), is_verbatim: !(may_run || is_made) });
         }
     }
-    Repository { root: root.to_owned(), kind: Kind::Chezmoi, targets, scripts, stow_arguments: Vec::new() }
+    Repository {
+        removals: Vec::from_iter(removals),
+        ..Repository::new(root, Kind::Chezmoi, targets, scripts)
+    }
+}
+
+fn attributes_of(name: &str) -> &str {
+    &name[..name.len() - without_attributes(name).len()]
 }
 
 fn without_attributes(name: &str) -> &str {
@@ -82,8 +100,8 @@ fn target_name(source: &str) -> String {
     }
 }
 
-/// The patterns of `.chezmoiignore` that no condition of a template surrounds.
-fn ignored(text: &str) -> Vec<glob::Pattern> {
+/// The patterns of a list such as `.chezmoiignore` that no condition of a template surrounds.
+fn patterns_in(text: &str) -> Vec<glob::Pattern> {
     let (mut patterns, mut depth) = (Vec::new(), 0_usize);
     for line in text.lines().map(|line| line.split('#').next().unwrap_or(line).trim()) {
         for action in line.split("{{").skip(1) {

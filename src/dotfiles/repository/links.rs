@@ -42,13 +42,7 @@ pub(super) fn read(root: &Path, files: &[String]) -> Repository {
     let is_a_dotfile =
         |name: &str| name.starts_with('.') && !HOUSEKEEPING.contains(&name) && !STOW_FILES.contains(&name);
     let is_for_stow = |name: &str| is_a_dotfile(name) || name.starts_with("dot-");
-    let plain = |targets| Repository {
-        root: root.to_owned(),
-        kind: Kind::Plain,
-        targets,
-        scripts: Vec::new(),
-        stow_arguments: Vec::new(),
-    };
+    let plain = |targets| Repository::new(root, Kind::Plain, targets, Vec::new());
     let in_folders = files.iter().filter_map(|file| file.split_once('/'));
     let packages = in_folders.filter(|(top, rest)| {
         !top.starts_with(['.', '-'])
@@ -90,9 +84,19 @@ pub(super) fn read(root: &Path, files: &[String]) -> Repository {
             }
         }
     }
+    let folders = files.iter().filter_map(|file| Some(file.split_once('/')?.0));
+    let is_unapplied = |top: &&str| !is_a_home && !top.starts_with('.') && !packages.contains(top);
+    let unapplied =
+        folders.filter(is_unapplied).map(str::to_owned).collect::<IndexSet<_>>().into_iter().collect();
     let options = has_spelt_dots.then_some("--dotfiles").into_iter().chain([r"--ignore=^\.stow(rc)?"]);
     let stow_arguments = options.chain(packages).map(str::to_owned).collect();
-    Repository { kind: Kind::Stow, stow_arguments, ..plain(targets) }
+    Repository { kind: Kind::Stow, stow_arguments, unapplied, obstacle: other_target(root), ..plain(targets) }
+}
+
+fn other_target(root: &Path) -> Option<String> {
+    let below_the_home = Regex::new(r#"(?:--target|-t)[= ]*["']?((?:~|\$\{?HOME\}?)/[^\s"']+)"#).ok()?;
+    let target = below_the_home.captures(&text(root, ".stowrc"))?[1].to_owned();
+    Some(format!("its .stowrc has the target {target}, and botstrap stows only into the home itself"))
 }
 
 /// Whether stow leaves out a path of the package at `prefix`, by its list or by `--ignore` in `.stowrc`.

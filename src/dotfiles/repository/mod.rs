@@ -55,6 +55,12 @@ pub struct Repository {
     pub scripts: Vec<String>,
     /// What stow is told besides its folders: its options and the packages.
     pub stow_arguments: Vec<String>,
+    /// Patterns of the paths in the home that it deletes, unless they hold a target.
+    pub removals: Vec<String>,
+    /// The folders at its top that are taken for no package of stow's.
+    pub unapplied: Vec<String>,
+    /// Why it cannot be applied.
+    pub obstacle: Option<String>,
 }
 
 pub struct Target {
@@ -71,6 +77,11 @@ impl Target {
 }
 
 impl Repository {
+    fn new(root: &Path, kind: Kind, targets: Vec<Target>, scripts: Vec<String>) -> Self {
+        let (stow_arguments, removals, unapplied, obstacle) = Default::default();
+        Self { root: root.to_owned(), kind, targets, scripts, stow_arguments, removals, unapplied, obstacle }
+    }
+
     pub fn read(root: &Path, on_windows: bool) -> Self {
         let files = files_in(root);
         let has = |name: &&&str| files.iter().any(|file| file == **name);
@@ -85,7 +96,7 @@ impl Repository {
         } else if files.iter().any(is_yadms) && !on_windows {
             Self::of_yadm(root, &files)
         } else if let Some(script) = script.filter(|_| !links::names_stow(&files)) {
-            Self { kind: Kind::Script, scripts: vec![(*script).to_owned()], ..links::read(root, &files) }
+            Self::new(root, Kind::Script, links::read(root, &files).targets, vec![(*script).to_owned()])
         } else {
             let linked = links::read(root, &files);
             Self { kind: if on_windows { Kind::Plain } else { linked.kind }, ..linked }
@@ -114,7 +125,7 @@ impl Repository {
                 || is_a_template(file)
         };
         let scripts = files.iter().filter(may_run).cloned().collect();
-        Self { root: root.to_owned(), kind: Kind::Yadm, targets, scripts, stow_arguments: Vec::new() }
+        Self::new(root, Kind::Yadm, targets, scripts)
     }
 
     /// Empty if the file cannot be read.

@@ -17,7 +17,7 @@ pub fn translate(it: &mut Translation<'_>, (tool, block): (&Tool, &Service), ima
     let definition = it.definition;
     it.service = Service { images: List::default(), ..block.clone() };
     it.require(block.data_name.as_ref().unwrap_or(&tool.name));
-    it.keep_data_as(&tool.name, &definition.name);
+    it.keep_data_as(&tool.name, None);
     it.remarks.push(format!(
         "the block {} runs in place of {}, in the version that it installs",
         tool.name, image.written

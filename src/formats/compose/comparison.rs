@@ -16,6 +16,7 @@ type Facts = BTreeSet<String>;
 
 #[test]
 #[ignore = "needs docker-compose, and the whole paths of Compose files in FILES, one a line"]
+#[expect(clippy::disallowed_methods, reason = "a test starts the other program itself")]
 fn files_are_read_as_docker_compose_reads_them() {
     let (files, mut differing) = (std::env::var("FILES").unwrap(), 0);
     for file in files.lines().map(Path::new) {

@@ -12,7 +12,7 @@ use crate::formats::tools::everywhere;
 
 pub fn translate(it: &mut Translation<'_>, image: &Image<'_>) {
     let definition = it.definition;
-    it.keep_data_as("container", &definition.name);
+    it.keep_data_as("container", None);
     for port in definition.ports.iter().filter(|port| port.is_tcp) {
         let first =
             definition.ports.iter().find(|port| port.is_tcp).is_some_and(|it| it.inside == port.inside);
@@ -72,6 +72,11 @@ fn mounts(it: &mut Translation<'_>) -> Vec<Mount> {
                 }
                 // A path with a dot would be taken for a file.
                 let name = format!("volume-{}", plain_name(name).replace('.', "-dot-"));
+                it.service.paths.insert(name.clone(), name.clone());
+                format!("${{paths.{name}}}")
+            }
+            Source::Anonymous => {
+                let name = Mount::folder_for(&mount.target);
                 it.service.paths.insert(name.clone(), name.clone());
                 format!("${{paths.{name}}}")
             }

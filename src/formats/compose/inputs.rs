@@ -30,6 +30,10 @@ impl Inputs {
         Self { live: Some(environment.into_iter().collect()), ..Self::default() }
     }
 
+    pub fn into_variables(self) -> impl Iterator<Item = (String, String)> {
+        self.variables.into_inner().into_iter()
+    }
+
     pub(super) fn variable(&self, name: &str) -> Option<String> {
         if let Some(value) = self.live.as_ref().and_then(|all| all.get(name)) {
             self.variables.borrow_mut().insert(name.to_owned(), value.clone());

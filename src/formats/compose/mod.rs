@@ -87,6 +87,7 @@ impl Project {
             )),
             not_installable: (os == Os::Windows)
                 .then(|| "services run on Linux and macOS; use WSL".to_owned()),
+            follows_its_file: true,
             ..Tool::default()
         };
         let mut tools: Vec<Tool> = [project].into_iter().chain(services.into_iter().map(|it| it.1)).collect();

@@ -136,7 +136,7 @@ pub fn translate(
     it.service.unprivileged = true;
     it.service.stop_timeout = Some(60);
     it.service.sandbox = Some(Sandbox { write: server.writes.clone(), ..Sandbox::default() });
-    let environment = it.environment();
+    let mut environment = it.environment();
     let container = Container {
         image: List(vec![image.written.to_owned(), image.qualified(), server.fallback_image.clone()]),
         environment: environment
@@ -150,6 +150,8 @@ pub fn translate(
         as_user: true,
         ..Container::default()
     };
+    // The servers' scripts take their own settings from variables with this prefix.
+    environment.retain(|name, _| !name.starts_with("SERVICE_"));
     let mut native =
         Native { it, server, image, inner_port: server.port, environment, container, used: HashSet::new() };
     server.kind.translate(&mut native, arguments)?;
@@ -263,7 +265,7 @@ impl Native<'_, '_> {
             }
             self.used.insert(mount.target.clone());
         }
-        self.it.keep_data_as(self.server.kind.name(), label.unwrap_or(&definition.name));
+        self.it.keep_data_as(self.server.kind.name(), label);
     }
 
     /// Sets the server up unless its data has `marker`, with the image's init scripts.

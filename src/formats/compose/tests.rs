@@ -123,6 +123,13 @@ fn the_name_of_the_data_stays() {
     let (service, warnings) =
         translated("image: docker.io/library/postgres, volumes: ['./pg:/var/lib/postgresql']");
     let folder = &crate::base::digest(b"/shop")[..8];
-    assert_eq!(service.data_name.unwrap(), format!("compose.shop-{folder}.postgres.s"));
+    assert_eq!(service.data_name.unwrap(), format!("compose.shop-{folder}.postgres.service.s"));
     assert!(warnings.contains("is neither read nor changed"), "{warnings}");
+}
+
+#[test]
+fn a_variable_of_the_file_never_reaches_the_servers_script_as_its_own() {
+    let (service, _) = translated("image: redis, environment: {SERVICE_OPTIONS: '$$(id)'}");
+    let outside_a_container = crate::catalog::service::Service { container: None, ..service };
+    assert!(!format!("{outside_a_container:?}").contains("(id)"));
 }

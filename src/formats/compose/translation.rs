@@ -10,7 +10,9 @@ use super::{Inputs, Project};
 use crate::base::yaml::List;
 use crate::base::{Problem, digest};
 use crate::catalog::service::reference::literal;
-use crate::catalog::service::{Check, Named, Port, Probe, Procedure, Service, names_a_credential};
+use crate::catalog::service::{
+    COMPOSE_DATA, Check, Named, Port, Probe, Procedure, Service, names_a_credential,
+};
 use crate::catalog::{Method, Origin, Tool};
 use crate::formats::tools::{everywhere, hidden};
 
@@ -78,12 +80,24 @@ impl<'a> Translation<'a> {
         };
         service.passwords.retain(|name, value| !name.starts_with("environment.") || !is_public(value));
         let origin = Origin { line: definition.line, ..Origin::default() };
-        Tool { service: Some(Box::new(service)), origin, ..self.tool }
+        Tool { service: Some(Box::new(service)), origin, follows_its_file: true, ..self.tool }
     }
 
     /// Data is tied to the project's folder and to the kind of server, so that it never mixes.
-    pub fn keep_data_as(&mut self, kind: &str, label: &str) {
-        let mut name = plain_name(&format!("compose.{}.{kind}.{label}", self.project.id));
+    /// Within the project it goes with `volume`, or else with the service's name.
+    pub fn keep_data_as(&mut self, kind: &str, volume: Option<&String>) {
+        let own = &self.definition.name;
+        let others = self.project.services.iter().filter(|other| other.name != *own);
+        let mut their_mounts =
+            others.filter(|it| it.image == self.definition.image).flat_map(|it| &it.mounts);
+        let label = match volume {
+            Some(name) if their_mounts.any(|it| it.source == Source::Volume(name.clone())) => {
+                format!("volume.{name}.{own}")
+            }
+            Some(name) => format!("volume.{name}"),
+            None => format!("service.{own}"),
+        };
+        let mut name = plain_name(&format!("{COMPOSE_DATA}{}.{kind}.{label}", self.project.id));
         while !self.taken.insert(name.clone()) {
             name = plain_name(&format!("{name}.{}", self.definition.name));
         }

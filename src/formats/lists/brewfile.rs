@@ -15,7 +15,7 @@ const KINDS: [(&str, Manager); 9] = [
     ("flatpak", Manager::Flatpak),
 ];
 const OPEN_A_BLOCK: [&str; 9] = ["if", "unless", "case", "def", "begin", "while", "until", "for", "class"];
-const SECRET_WORDS: [&str; 6] = ["token", "secret", "password", "key", "auth", "credential"];
+const SECRET_WORDS: [&str; 8] = ["token", "secret", "password", "key", "auth", "credential", "] = ", "]="];
 const RUBY: &str = "this is Ruby, which botstrap does not run";
 
 /// Whether a part of the file counts here, or else why it does not.
@@ -59,8 +59,11 @@ pub(super) fn read(text: &str, os: Os) -> Vec<Entry> {
                 block.counts = block.otherwise.clone()
             }
             _ if (word == "end" || statement == "}") && blocks.pop().is_some() => {}
+            "return" if rest.is_empty() && blocks.iter().all(|block| block.counts.is_ok()) => {
+                after_returns = Err(format!("it comes after the `return` of line {line}"))
+            }
             "return"
-                if blocks.is_empty()
+                if blocks.iter().all(|block| block.counts.is_ok())
                     && let (word @ ("if" | "unless"), condition) = first_word(rest) =>
             {
                 after_returns = branch(after_returns, condition, word == "if").otherwise
@@ -154,7 +157,12 @@ fn verdict(holds: Option<bool>, wanted: bool, condition: &str) -> Counts {
 fn statements(text: &str) -> Vec<(u32, String)> {
     let mut statements: Vec<(u32, String)> = Vec::new();
     let (mut depth, mut goes_on, mut is_comment) = (0, false, false);
+    let mut here_document: Option<String> = None;
     for (number, line) in (1..).zip(text.lines().take_while(|line| *line != "__END__")) {
+        if let Some(end) = &here_document {
+            here_document = (line.trim() != end).then(|| end.clone());
+            continue;
+        }
         is_comment |= line.starts_with("=begin");
         let masked = without_strings(line);
         let length = if is_comment { 0 } else { masked.find('#').unwrap_or(line.len()) };
@@ -163,6 +171,12 @@ fn statements(text: &str) -> Vec<(u32, String)> {
         if code.is_empty() {
             continue;
         }
+        here_document = masked[..length].find("<<").and_then(|at| {
+            let (end, _) = first_word(line[at + 2..].trim_start_matches(['~', '-', '\'', '"']));
+            text.lines()
+                .any(|line| !end.is_empty() && line.trim() == end && end != "end")
+                .then(|| end.to_owned())
+        });
         // A stray comma or bracket must not swallow the entries below it.
         if is_one(code) {
             (depth, goes_on) = (0, false);
@@ -220,7 +234,7 @@ fn string(arguments: &str) -> Option<(&str, &str)> {
     Some((&arguments[1..end], &arguments[end + 1..]))
 }
 
-/// A preset is shared, so code that speaks of a secret is shown only up to its first quote.
+/// A preset is shared, so code that speaks of a secret, or sets a variable of the environment, is shown only up to its first quote.
 fn shown(code: &str) -> String {
     let (code, lowercase) = (code.trim(), code.to_lowercase());
     match code.find(['"', '\'']).filter(|_| SECRET_WORDS.iter().any(|word| lowercase.contains(word))) {

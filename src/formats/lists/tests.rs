@@ -69,6 +69,13 @@ brew "zsh"
 }
 
 #[test]
+fn a_return_ends_a_brewfile_and_a_here_document_holds_no_entries() {
+    let text = "puts <<~TEXT\nbrew 'wget'\nTEXT\nbrew 'fd'\nif OS.linux?\nreturn\nend\nbrew 'jq'\nENV['PAT'] = 's3cret'";
+    assert_eq!(imported(LINUX, "Brewfile", text), "1:- 4:fd 8:- 9:-");
+    assert!(!format!("{:?}", LINUX.read("Brewfile", text)).contains("s3cret"));
+}
+
+#[test]
 fn mises_files_keep_their_versions() {
     let config = "[env]\nTOKEN = 'secret'\n[tools]\nnode = '22'\npython = ['3.12', '3.11']\n'npm:left-pad' = 'latest'\n\
                   unheard = { version = '1.2', postinstall = 'x' }\nruby = { version = '3', os = ['macos'] }\n";

@@ -76,6 +76,7 @@ impl Reader<'_> {
             not_installable: self.hardware_obstacle(),
             service: Some(Box::new(service)),
             origin: Origin { line: id.line, ..Origin::default() },
+            follows_its_file: true,
             ..installer
         };
         let absent = required.iter().map(|name| absent_dependency(name, "add its manifest first"));

@@ -8,6 +8,7 @@ use anyhow::{Context as _, Result, bail, ensure};
 use super::{Packing, folder};
 use crate::base::{RootAccess, bad_input};
 use crate::catalog::lock::{Lock, Target, download_name};
+use crate::catalog::variables::DOTFILES;
 use crate::catalog::{Download, Key, Manager, Stored};
 use crate::host::{Command, Log};
 use crate::ops::lock::{self, Bump, Draft, Preset};
@@ -16,9 +17,6 @@ use crate::plan::{self, Action, Facts, Intent, Resolver, Step, Work};
 use crate::run;
 use crate::sources::{self, AptPacker};
 use crate::team::Store;
-
-/// Cloning it needs the network, so a bundle's preset goes without.
-pub(super) const DOTFILES: &str = "BOTSTRAP_DOTFILES";
 
 pub struct Chosen {
     pub(super) cx: Context,
@@ -161,7 +159,8 @@ impl Chosen {
             let runs_commands = step.runs_alone() || tool.post_install_on(self.cx.platform().os).is_some();
             runs_commands.then(|| format!("{} runs commands of its own, which may want a network", tool.name))
         });
-        let dotfiles = selection.get(DOTFILES).map(|_| format!("{DOTFILES} is left out: it needs a network"));
+        let dotfiles = selection.dotfiles().ok().flatten();
+        let dotfiles = dotfiles.map(|_| format!("{DOTFILES} is left out: a bundle carries no dotfiles"));
         left_out.chain(with_commands).chain(dotfiles).collect()
     }
 }

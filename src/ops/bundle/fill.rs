@@ -5,13 +5,14 @@ use std::path::Path;
 use anyhow::{Context as _, Result};
 use indexmap::IndexMap;
 
-use super::choose::{Chosen, DOTFILES};
+use super::choose::Chosen;
 use super::{Packed, folder};
 use crate::base::{count, entries, walk};
 use crate::catalog::variables;
 use crate::host::http::{self, Expected};
 use crate::host::{Command, Log, files, tasks};
-use crate::team::Contents;
+use crate::ops::export::read_folders;
+use crate::team::{Contents, Pin};
 use crate::{release, sources};
 
 pub(super) fn fill(chosen: Chosen) -> Result<Packed> {
@@ -52,21 +53,26 @@ fn write(chosen: &Chosen, top: &Path) -> Result<()> {
     };
     files::copy(release::running_program()?, top.join(folder::program())).context("cannot copy botstrap")?;
 
-    let mut registries = Vec::new();
+    let carry = |mut contents: Contents, place: &str| {
+        let hidden = contents.take_private().join(", ");
+        if !hidden.is_empty() {
+            cx.user.warn(&format!("of {place}, these are hidden and are left out: {hidden}"));
+        }
+        contents.write(&top.join(place)).map(|()| Pin::Hash(contents.digest()).to_string())
+    };
+    let (mut lock, mut registries) = (lock.clone(), Vec::new());
     for (registry, from) in teams.folders()? {
-        if let Some(locked) = lock.registries.get(&registry.name) {
+        if let Some(locked) = lock.registries.get_mut(&registry.name) {
             let place = format!("{}/{}", folder::REGISTRIES, registry.name);
-            Contents::read(&from)?.write(&top.join(&place))?;
+            locked.contents = carry(Contents::read(&from)?, &place)?;
             registries.push(format!("{}=./{place}#{}", registry.name, locked.contents));
         }
     }
     if let Some(root) = preset.catalog.assets.root() {
-        for name in ["registry", "configs"] {
-            Contents::read_all(&root.join(name))?.write(&top.join(folder::ROOT).join(name))?;
-        }
+        carry(read_folders(root, &["registry", "configs"])?, folder::ROOT)?;
     }
     let mut selection = preset.selection.clone();
-    selection.unset(DOTFILES);
+    selection.unset(variables::DOTFILES);
     if !registries.is_empty() {
         selection.set(variables::REGISTRIES, registries.join(","));
     }

@@ -1,19 +1,18 @@
 //! The lock that an export takes along.
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 
 use super::preset::{self, Preset};
-use super::{place_of_lock, with_lock};
+use super::{is_locked, with_lock};
 use crate::base::Os;
 use crate::catalog::Key;
 use crate::catalog::lock::{Lock, Target};
 use crate::catalog::variables::GIT_IDENTITY;
-use crate::host::{Log, http};
 use crate::ops::{Context, Session, inputs};
 
 /// The session of `cx`. If its preset has a lock, that must fit, and the selection is the preset's alone.
 pub fn open_to_export(cx: &Context) -> Result<(Session, Option<Lock>)> {
-    if cx.preset.is_none() || !has_a_lock(cx)? {
+    if cx.preset.is_none() || !is_locked(cx)? {
         return Ok((Session::open(cx)?, None));
     }
     let cx = on_a_locked_platform(cx)?;
@@ -26,21 +25,6 @@ pub fn open_to_export(cx: &Context) -> Result<(Session, Option<Lock>)> {
     }
     session.selection = selection;
     Ok((session, cx.locked.as_ref().map(|locked| locked.lock.clone())))
-}
-
-fn has_a_lock(cx: &Context) -> Result<bool> {
-    let place = place_of_lock(cx)?;
-    let Some(url) = place.to_str().filter(|text| http::is_web(text)) else { return Ok(place.exists()) };
-    match http::etag(&cx.host, url, &Log::default()).map_err(|error| (http::status_of(&error), error)) {
-        Ok(_) => Ok(true),
-        Err((Some(404), _)) => Ok(false),
-        // Object stores answer so for a file that they lack.
-        Err((Some(403), _)) => {
-            cx.user.warn("the preset's server refuses to give a lock, so the export has none");
-            Ok(false)
-        }
-        Err((_, error)) => Err(error).context("cannot tell whether the preset has a lock"),
-    }
 }
 
 /// The lock need not be for the machine that exports. Most exports run on Linux.

@@ -7,12 +7,12 @@ use anyhow::Result;
 use super::preset::{self, Preset};
 use super::{place_of_lock, read_if_there};
 use crate::base::{MAX_INPUT_BYTES, Url, bad_input, decode, sh_quote};
-use crate::catalog::Catalog;
 use crate::catalog::lock::{Lock, Lockable, Target, download_name, package_name};
+use crate::catalog::{self, Catalog};
 use crate::host::{Log, http};
 use crate::ops::bundle::Copies;
 use crate::ops::{Context, inputs, some_names};
-use crate::selection::Layer;
+use crate::selection::{Layer, Selection};
 use crate::team::{Pin, Store, Wanted};
 
 const MOST_NAMES: usize = 8;
@@ -82,6 +82,15 @@ impl Locked {
         Ok(())
     }
 
+    /// A version that was saved earlier would win over the lock's.
+    pub fn drop_other_versions(&self, catalog: &Catalog, selection: &mut Selection) {
+        for id in self.lock.tools.keys().filter_map(|name| catalog.find(name)) {
+            let name = &catalog.tools[id].name;
+            let in_preset = self.lock.selected.iter().find(|it| catalog::Pin::split(it).0 == *name);
+            selection.rewrite(catalog, id, in_preset.unwrap_or(name));
+        }
+    }
+
     pub fn apply(&self, catalog: &mut Catalog) {
         self.lock.apply(catalog, self.target);
         self.copies.iter().for_each(|copies| copies.apply(catalog));
@@ -93,7 +102,7 @@ impl Locked {
         let read = |layers: &[Layer]| Preset::read(cx, layers, teams, &self.target.platform());
         let preset = read(&layers)?;
         let (now, then) = (preset.selected(), &self.lock.selected);
-        let differences = [("it lacks", now.difference(then)), ("it has", then.difference(&now))]
+        let differences = [("it lacks", now.difference(then)), ("only the lock has", then.difference(&now))]
             .map(|(what, names)| (what, some_names(names.map(String::as_str), MOST_NAMES)));
         let differences = differences.iter().filter(|(_, names)| !names.is_empty());
         let differences: Vec<String> = differences.map(|(what, names)| format!("{what} {names}")).collect();

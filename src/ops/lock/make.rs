@@ -6,12 +6,14 @@ use anyhow::{Result, bail};
 
 use super::preset::{self, Preset};
 use super::versions;
+use crate::base::bad_input;
 use crate::catalog::download::Installer;
 use crate::catalog::lock::{File, Lock, Lockable, LockedDownload, Target, download_name, package_name};
+use crate::catalog::variables::PACKAGES;
 use crate::catalog::{Download, Manager, Tool};
 use crate::host::{Activity, Command, Log, tasks};
-use crate::ops::{Context, inputs, some_names};
-use crate::selection::Layer;
+use crate::ops::{Context, inputs, packages, some_names};
+use crate::selection::{Layer, split_names};
 use crate::sources::{self, store};
 use crate::team::{Fetched, Pin, Store};
 
@@ -57,6 +59,13 @@ pub struct Draft {
 
 impl Draft {
     pub fn of(cx: &Context, layers: &[Layer], teams: &Store, platforms: BTreeSet<Target>) -> Result<Self> {
+        let mut selected = layers.iter().filter_map(|layer| layer.get(PACKAGES)).flat_map(split_names);
+        let projects = packages::kept_projects(&cx.host.dirs)?;
+        if let Some(name) = selected.find(|name| projects.iter().any(|it| it == name)) {
+            return Err(bad_input(format!(
+                "{name} is a Compose project of this machine's\nhelp: take it out of the preset, and add its file there"
+            )));
+        }
         let lock = Lock { platforms: platforms.clone(), ..Lock::default() };
         let mut draft = Self { lock, downloads: BTreeMap::new(), packages: BTreeSet::new() };
         let (named, mut warnings) = (inputs::wanted_teams(cx, layers)?, BTreeSet::new());

@@ -19,7 +19,9 @@ pub(super) use preset::{Preset, layers as preset_layers};
 use super::{Context, Task, inputs};
 use crate::base::{bad_input, did_you_mean, read_text};
 use crate::catalog::lock::{Lock, Target};
+use crate::catalog::variables::DOTFILES;
 use crate::host::{Log, files, http};
+use crate::selection::{Address, Layer};
 
 pub struct Request {
     /// The tools and registries to take the newest of.
@@ -42,6 +44,11 @@ pub fn request(cx: &Context, request: &Request) -> Result<Task<'static, Locking,
         return Err(bad_input("a lock is written beside its preset, so the preset must be a file here"));
     }
     let layers = preset::layers(inputs::given_layers(cx)?);
+    refuse_a_registry_around(cx, &layers, &path)?;
+    let dotfiles = layers.iter().filter_map(|layer| layer.get(DOTFILES));
+    if dotfiles.into_iter().any(|written| !matches!(Address::parse(written), Ok(None))) {
+        cx.user.warn(&format!("{DOTFILES} is not locked: an install takes the repository's newest commit"));
+    }
     let before = read_if_there(&path)?;
     let mut platforms = BTreeSet::new();
     for name in &request.platforms {
@@ -71,12 +78,31 @@ pub fn request(cx: &Context, request: &Request) -> Result<Task<'static, Locking,
     .without_lock())
 }
 
+/// A folder is pinned to its contents, which writing the lock would change.
+fn refuse_a_registry_around(cx: &Context, layers: &[Layer], lock: &Path) -> Result<()> {
+    let beside = dunce::canonicalize(std::path::absolute(lock)?.with_file_name(""))?;
+    for wanted in inputs::wanted_teams(cx, layers)?.iter().filter(|it| !it.is_git) {
+        if dunce::canonicalize(wanted.source.expose()).is_ok_and(|folder| beside.starts_with(folder)) {
+            return Err(bad_input(format!(
+                "the lock would be a part of the registry {}\nhelp: move the registry to a folder beside the preset",
+                wanted.name
+            )));
+        }
+    }
+    Ok(())
+}
+
 /// Whether the preset has a lock beside it.
 pub(super) fn is_locked(cx: &Context) -> Result<bool> {
     let place = place_of_lock(cx)?;
     let Some(url) = place.to_str().filter(|text| http::is_web(text)) else { return Ok(place.exists()) };
     match http::etag(&cx.host, url, &Log::default()) {
         Err(error) if http::status_of(&error) == Some(404) => Ok(false),
+        // Object stores answer so for a file that they lack.
+        Err(error) if http::status_of(&error) == Some(403) => {
+            cx.user.warn("the preset's server refuses to give a lock, so none is used");
+            Ok(false)
+        }
         answer => answer.map(|_| true).context("cannot tell whether the preset has a lock"),
     }
 }
@@ -85,7 +111,11 @@ pub(super) fn is_locked(cx: &Context) -> Result<bool> {
 fn place_of_lock(cx: &Context) -> Result<PathBuf> {
     let preset = cx.preset.as_ref();
     let preset = preset.ok_or_else(|| bad_input("no preset is named\nhelp: pass --preset FILE"))?;
-    let beside = |path: &Path| path.with_extension("lock");
+    // `tools.ci` and `tools.dev` must not share a lock.
+    let beside = |path: &Path| match path.extension() {
+        Some(ending) if ending != "env" && ending != "lock" => path.with_added_extension("lock"),
+        _ => path.with_extension("lock"),
+    };
     let place = match preset.to_str().filter(|text| http::is_web(text)) {
         Some(url) => {
             let (path, query) = url.split_at(url.find(['?', '#']).unwrap_or(url.len()));

@@ -111,6 +111,10 @@ impl Services<'_> {
         if delete_data {
             to_delete.extend(wanted.iter().map(Instance::data_name).chain(dropped.clone()));
         }
+        // Of a project, some services may never have started.
+        if wanted.len() > names.len() && to_delete.iter().any(|name| kept.contains(name)) {
+            to_delete.retain(|name| kept.contains(name));
+        }
         if let Some(name) = to_delete.iter().find(|name| !kept.contains(name)) {
             let hint = did_you_mean(name, kept.iter().map(String::as_str).filter(|it| it.contains(name)));
             return Err(bad_input(format!("there is no data of `{name}`{hint}")));
@@ -143,6 +147,11 @@ impl Services<'_> {
         }
         if ok {
             for name in to_delete {
+                if let Some((user, _)) = service::data_in_use(host).iter().find(|(_, data)| data == name) {
+                    bail!(
+                        "{user} is running on the data of {name}\nhelp: run `botstrap service stop {user}`"
+                    );
+                }
                 service::delete_data(host, name)?;
                 ensure!(!service::kept_data(host).contains(name), "the data of {name} is still there");
                 user.say(&format!("deleted the data of {name}"));

@@ -13,7 +13,7 @@ fn has_migrations(catalog: &Catalog, id: ToolId) -> bool {
     catalog.tools[id].service.as_ref().is_some_and(|service| service.migrations.is_some())
 }
 
-/// Data without a version is of the one in the package file that is about to be replaced.
+/// Data without a version is of the one in the package file that may be about to be replaced or removed.
 pub fn note_data_versions(session: &Session) -> Result<()> {
     let cx = &session.cx;
     let lacking = |catalog: &Catalog| -> Vec<ToolId> {
@@ -21,7 +21,7 @@ pub fn note_data_versions(session: &Session) -> Result<()> {
             |&id: &ToolId| Instance::open(&cx.host, catalog, id).is_ok_and(|it| it.lacks_a_data_version());
         (0..catalog.tools.len()).filter(|&id| has_migrations(catalog, id)).filter(lacks).collect()
     };
-    if session.new_packages.is_empty() || lacking(&session.catalog).is_empty() {
+    if lacking(&session.catalog).is_empty() {
         return Ok(());
     }
     let before =
@@ -47,7 +47,9 @@ pub fn migrate(session: &Session, report: &mut Report) {
 
 fn migrate_one(Session { cx, catalog, .. }: &Session, id: ToolId, notes: &mut Vec<String>) -> Result<()> {
     let mut instance = Instance::open(&cx.host, catalog, id)?;
-    if let Some(migrated) = instance.migrate()? {
+    if instance.lacks_a_data_version() {
+        notes.push("its data does not say which version it is of, so no migration will run; `botstrap service backup` keeps a copy".to_owned());
+    } else if let Some(migrated) = instance.migrate()? {
         notes.push(migrated.remark);
         if migrated.was_running {
             instance.start(&supervisor_options(cx)?)?;

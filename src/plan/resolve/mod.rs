@@ -40,7 +40,16 @@ impl Resolver<'_> {
                 format!("{manager} manages it here, and its version does not pass the verify"),
             ),
             Intent::Install | Intent::Check => self.install(blank, earlier),
-            Intent::Update if present => self.update(blank),
+            Intent::Update if !present && self.is_brought_by_a_file(id) => {
+                let mut step = self.install(blank, earlier);
+                // What is here already is upgraded only if that was asked for.
+                step.requires.retain(|&required| !self.facts.is_present(required));
+                step
+            }
+            Intent::Update if present => match self.update(blank.clone()) {
+                step if step.action == Action::Skip && self.tool(&step).follows_its_file => self.keep(blank),
+                step => step,
+            },
             Intent::Update => match &self.catalog.tools[id].pin {
                 Some(pin) => blank.ended(Action::Skip, format!("not installed at {pin}")),
                 None => blank.ended(Action::Skip, "not installed"),
@@ -59,6 +68,13 @@ impl Resolver<'_> {
             step.reason = self.facts.presence.get(&id).and_then(|presence| presence.reason.clone());
         }
         step
+    }
+
+    /// Whether a tool that follows its package file is `id`, or requires it.
+    fn is_brought_by_a_file(&self, id: ToolId) -> bool {
+        let name = &self.catalog.tools[id].name;
+        let mut followers = self.catalog.tools.iter().filter(|tool| tool.follows_its_file);
+        followers.any(|tool| tool.name == *name || tool.requires.contains(name))
     }
 
     /// The sources in `map` that apply here, best first, with their managers filled in.

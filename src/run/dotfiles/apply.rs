@@ -7,8 +7,8 @@ use anyhow::Result;
 use super::changes::{Changes, Standing, is_missing};
 use super::{Dotfiles, programs};
 use crate::base::count;
-use crate::dotfiles::repository::{Kind, YADM_BOOTSTRAP};
-use crate::run::{Event, Report, Setup};
+use crate::dotfiles::repository::Kind;
+use crate::run::{Report, Setup};
 use crate::state::{AppliedDotfiles, Record};
 
 pub fn apply(setup: &Setup, dotfiles: &Dotfiles, report: &mut Report) -> Result<()> {
@@ -27,8 +27,7 @@ pub fn apply(setup: &Setup, dotfiles: &Dotfiles, report: &mut Report) -> Result<
     let is_new = changes.needs_consent();
     let may_run = !is_new || setup.approval.allows_scripts(&changes);
     setup.host.interrupt.check()?;
-    // yadm's files need no bootstrap.
-    let goes_on = may_run || (kind == Kind::Yadm && scripts.iter().all(|it| it.starts_with(YADM_BOOTSTRAP)));
+    let goes_on = may_run || changes.scripts_are_optional();
     if !may_run {
         let held = if goes_on {
             "The bootstrap of your dotfiles was not run"
@@ -40,8 +39,8 @@ pub fn apply(setup: &Setup, dotfiles: &Dotfiles, report: &mut Report) -> Result<
             if scripts.len() == 1 { "this was" } else { "these were" },
             scripts.join(", ")
         );
-        setup.observer.event(Event::Warning(&note));
-        report.notes.push(note);
+        // Declining is no failure, but nobody was there to decline.
+        if setup.approval.can_ask() { &mut report.notes } else { &mut report.problems }.push(note);
     }
     if !goes_on {
         return Ok(());
@@ -95,6 +94,7 @@ pub fn apply(setup: &Setup, dotfiles: &Dotfiles, report: &mut Report) -> Result<
     }
     result?;
     if is_news {
+        report.notes.extend(changes.unapplied());
         let folder = dirs.pretty(&dotfiles.folder);
         let rest = match kind {
             Kind::Script => {

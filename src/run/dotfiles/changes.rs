@@ -1,5 +1,6 @@
 //! Compares what the repository has with the home. The plan shows this, and a run acts on it.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -7,7 +8,7 @@ use anyhow::Result;
 use super::Dotfiles;
 use crate::base::{digest, sh_quote};
 use crate::dotfiles::rc;
-use crate::dotfiles::repository::{Kind, Target};
+use crate::dotfiles::repository::{Kind, Target, YADM_BOOTSTRAP};
 use crate::host::files;
 use crate::run::Setup;
 use crate::state::{AppliedDotfiles, Entry, FileChange};
@@ -24,6 +25,8 @@ pub(super) struct Changes<'a> {
     pub files: Vec<Change<'a>>,
     /// Links to files that the repository no longer has.
     pub stale: Vec<PathBuf>,
+    /// What is in the home, and the repository asks to have deleted.
+    unwanted: Vec<PathBuf>,
     /// Stands for the commit and the files, and for the text of the scripts.
     pub version: String,
     pub scripts_digest: String,
@@ -57,6 +60,9 @@ pub(super) fn is_missing(path: &Path) -> bool {
 impl<'a> Changes<'a> {
     pub fn of(setup: &'a Setup, dotfiles: &'a Dotfiles) -> Result<Self> {
         let (dirs, repository, history) = (&setup.host.dirs, &dotfiles.repository, setup.ledger.history());
+        if let Some(obstacle) = &repository.obstacle {
+            anyhow::bail!("{obstacle}");
+        }
         let is_this_clone = |it: &&AppliedDotfiles| dirs.expand(&it.folder) == dotfiles.folder;
         let earlier = history.applied_dotfiles().filter(is_this_clone).cloned();
         let scripts =
@@ -77,10 +83,15 @@ impl<'a> Changes<'a> {
             }
         }
         let (version, scripts_digest) = (digest(version.as_bytes()), digest(scripts.as_bytes()));
-        let mut changes =
-            Self { setup, dotfiles, earlier, files: Vec::new(), stale: Vec::new(), version, scripts_digest };
+        let (files, stale, unwanted) = Default::default();
+        let mut changes = Self { setup, dotfiles, earlier, files, stale, unwanted, version, scripts_digest };
         changes.files =
             repository.targets.iter().map(|target| changes.compare(target)).collect::<Result<_>>()?;
+        changes.leave_contested();
+        let home = glob::Pattern::escape(&dirs.home.to_string_lossy());
+        let matches = repository.removals.iter().flat_map(|it| glob::glob(&format!("{home}/{it}"))).flatten();
+        let holds_a_target = |path: &PathBuf| changes.files.iter().any(|file| file.path.starts_with(path));
+        changes.unwanted = matches.flatten().filter(|path| !holds_a_target(path)).collect();
         if changes.is_linked() {
             let linked = changes.earlier.iter().flat_map(|it| &it.files).map(|file| dirs.expand(file));
             let is_wanted = |path: &PathBuf| changes.files.iter().any(|file| file.path == *path);
@@ -88,6 +99,18 @@ impl<'a> Changes<'a> {
             changes.stale = linked.filter(is_stale).collect();
         }
         Ok(changes)
+    }
+
+    /// Two packages may have the same file, such as one for each system. Only the user knows which is meant.
+    fn leave_contested(&mut self) {
+        let mut claims: HashMap<PathBuf, usize> = HashMap::new();
+        self.files.iter().for_each(|file| *claims.entry(file.path.clone()).or_default() += 1);
+        for file in
+            self.files.iter_mut().filter(|it| claims[&it.path] > 1 && it.standing != Standing::InPlace)
+        {
+            file.standing =
+                Standing::Left("several packages have it, so link the one that you want yourself");
+        }
     }
 
     pub fn kind(&self) -> Kind {
@@ -130,8 +153,12 @@ impl<'a> Changes<'a> {
         };
         let is_ours = path.starts_with(&dirs.config) && !path.starts_with(dirs.config.join("registry"));
         let is_below_a_file = path.ancestors().skip(1).find(|it| it.exists()).is_some_and(|it| !it.is_dir());
+        let parent = path.ancestors().skip(1).find_map(real);
+        let is_in_the_clone =
+            parent.zip(real(&dotfiles.folder)).is_some_and(|(it, clone)| it.starts_with(clone));
         let standing = match &entry {
             _ if leads_to_it || loads_it => Standing::InPlace,
+            _ if is_in_the_clone => Standing::Left("a link of yours leads from there into the repository"),
             _ if is_ours && self.is_linked() => Standing::Left("botstrap writes this file itself"),
             _ if is_below_a_file => Standing::Left("it would be below a file"),
             Entry::Nothing => Standing::Absent,
@@ -180,10 +207,17 @@ impl<'a> Changes<'a> {
             && self.earlier.as_ref().is_none_or(|it| it.accepted.as_ref() != Some(&self.scripts_digest))
     }
 
-    /// The user's files that the repository would take over. What a script replaces is not known.
+    /// Whether the files can be applied without the scripts, as yadm's can without its bootstrap.
+    pub fn scripts_are_optional(&self) -> bool {
+        self.kind() == Kind::Yadm
+            && self.dotfiles.repository.scripts.iter().all(|it| it.starts_with(YADM_BOOTSTRAP))
+    }
+
+    /// The user's files that the repository would take over or delete. What a script replaces is not known.
     pub fn replaced(&self) -> impl Iterator<Item = &PathBuf> {
         let is_taken = |file: &&Change<'_>| file.standing == Standing::Differs && !file.was_applied;
-        self.files.iter().filter(|_| self.kind() != Kind::Script).filter(is_taken).map(|file| &file.path)
+        let taken = self.files.iter().filter(|_| self.kind() != Kind::Script).filter(is_taken);
+        taken.map(|file| &file.path).chain(&self.unwanted)
     }
 
     /// The paths that the repository will manage.
@@ -246,13 +280,21 @@ impl<'a> Changes<'a> {
                 Standing::Left(why) => FileChange::new(path, &format!("left as it is: {why}"), None, None),
                 Standing::Differs => {
                     let old = Some(files::follow_links(path)).filter(|it| it.is_file() && target.is_verbatim);
-                    let old = old.and_then(|path| std::fs::read(path).ok());
+                    // A file that is kept from other users may hold a password.
+                    let is_private = |path: &Path| {
+                        files::mode_of(path).is_some_and(|mode| mode & 0o077 == 0)
+                            || target.source.contains("private_")
+                    };
+                    let old = old.filter(|it| !is_private(it)).and_then(|path| std::fs::read(path).ok());
                     let new = old.as_ref().map(|_| repository.contents(&target.source));
                     FileChange::new(path, &format!("back up, then {how}"), old.as_deref(), new.as_deref())
                 }
             });
         }
         shown.extend(self.stale.iter().map(|path| FileChange::new(path, "remove the link", None, None)));
+        shown.extend(
+            self.unwanted.iter().map(|path| FileChange::new(path, "back up, then delete", None, None)),
+        );
         if self.needs_consent() {
             shown.extend(self.scripts());
         }
@@ -277,6 +319,14 @@ impl<'a> Changes<'a> {
             remark += " You are asked before their scripts run, unless you pass --yes. What those do cannot be \
                        shown ahead, and `undo` reverts only their changes to dotfiles.";
         }
-        vec![remark]
+        [remark].into_iter().chain(self.unapplied()).collect()
+    }
+
+    pub fn unapplied(&self) -> Option<String> {
+        let folders = self.dotfiles.repository.unapplied.join(", ");
+        let remark = format!(
+            "Of your dotfiles, these folders have no hidden name at their top, and are not stowed: {folders}."
+        );
+        (!folders.is_empty()).then_some(remark)
     }
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::changes::Changes;
 use crate::base::{Url, read_if_present};
 use crate::catalog::ToolId;
 use crate::catalog::variables::DOTFILES;
@@ -46,7 +47,10 @@ pub(super) fn address(setup: &Setup) -> Result<Option<Address>> {
     let Some(mut address) = parsed else { return Ok(None) };
     if address.is_path {
         let path = dirs.home.join(dirs.expand(address.place.expose()));
-        address.place = Url::new(dunce::canonicalize(&path).unwrap_or(path).to_string_lossy());
+        let path = dunce::canonicalize(&path).unwrap_or(path);
+        let holds_the_home = dunce::canonicalize(&dirs.home).is_ok_and(|home| home.starts_with(&path));
+        ensure!(!holds_the_home, "{DOTFILES} must name a folder of dotfiles, not the home itself");
+        address.place = Url::new(path.to_string_lossy());
     } else if let Some(kept) = read_if_present(&dirs.state.join(DOTFILES_ADDRESS))? {
         let kept = Url::new(String::from_utf8_lossy(&kept).trim());
         if kept.to_string() == address.place.expose() {
@@ -65,6 +69,7 @@ impl Dotfiles {
         let Some(folder) = find(setup, &address) else {
             return Self::fetch(host, address, temporary()?, false);
         };
+        check_branch(host, &address, &folder)?;
         let here = Self::read(host, address.clone(), folder)?;
         let Some(checkout) = Checkout::at(host, &here.folder).filter(|_| newest) else { return Ok(here) };
         let (Some(origin), Some(_)) = (checkout.origin(), checkout.commit("@{upstream}")) else {
@@ -85,7 +90,10 @@ impl Dotfiles {
     pub fn get(setup: &Setup, address: Address, pulls: bool, report: &mut Report) -> Result<Self> {
         let (host, ledger) = (&setup.host, &setup.ledger);
         let dotfiles = if let Some(folder) = find(setup, &address) {
-            if let Some(checkout) = Checkout::at(host, &folder).filter(|_| pulls) {
+            check_branch(host, &address, &folder)?;
+            if let Some(checkout) = Checkout::at(host, &folder).filter(|_| pulls)
+                && (!checkout.is_in_the_home() || may_pull_into_the_home(setup, &address, report)?)
+            {
                 pull(setup, &address, &folder, &checkout, report)?;
             }
             Self::read(host, address, folder)?
@@ -191,6 +199,32 @@ fn find(setup: &Setup, address: &Address) -> Option<PathBuf> {
     };
     let in_place = || (address.is_path && named.is_dir() && is_used_in_place()).then(|| named.to_owned());
     earlier.or_else(|| usual.find(is_a_clone)).or_else(in_place)
+}
+
+/// The clone is the user's to work in, so botstrap does not switch its branch.
+pub(super) fn check_branch(host: &Host, address: &Address, folder: &Path) -> Result<()> {
+    let actual = || Checkout::at(host, folder)?.branch();
+    match address.branch.as_ref().and_then(|wanted| Some((wanted, actual()?))) {
+        Some((wanted, actual)) if *wanted != actual => bail!(
+            "{} is on the branch {actual}, not on {wanted}\nhelp: switch it with git, or change {DOTFILES}",
+            host.dirs.pretty(folder)
+        ),
+        _ => Ok(()),
+    }
+}
+
+/// yadm's files are those of the home, so a pull applies them, and the questions come before it.
+fn may_pull_into_the_home(setup: &Setup, address: &Address, report: &mut Report) -> Result<bool> {
+    let coming = Dotfiles::look_at(setup, address.clone(), true)?;
+    let (changes, approval) = (Changes::of(setup, &coming)?, &setup.approval);
+    let allows_scripts =
+        || !changes.needs_consent() || changes.scripts_are_optional() || approval.allows_scripts(&changes);
+    let may_pull = coming.scratch.is_none() || (approval.allows_replacing(&changes) && allows_scripts());
+    if !may_pull {
+        let note = "Your dotfiles were not pulled, since what is new was not accepted; --yes accepts it.";
+        if approval.can_ask() { &mut report.notes } else { &mut report.problems }.push(note.to_owned());
+    }
+    Ok(may_pull)
 }
 
 /// The clone's own origin, with the token of `address` if that is the same.

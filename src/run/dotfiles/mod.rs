@@ -135,10 +135,13 @@ pub fn check(setup: &Setup) -> Result<(Vec<String>, Vec<String>)> {
             if let Some(Ok(Some(work))) = checkout.map(|checkout| checkout.own_work()) {
                 notes.push(format!("Your dotfiles in {} have {work}.", applied.folder));
             }
-            trouble(host, applied)
+            let branch = clone::check_branch(host, &address, &host.dirs.expand(&applied.folder));
+            trouble(host, applied).or(branch.err().map(|error| error.to_string()))
         }
     };
-    let help = |problem| format!("{problem}\nhelp: run `botstrap doctor --fix`");
+    let help = |problem: String| {
+        if problem.contains("\nhelp: ") { problem } else { problem + "\nhelp: run `botstrap doctor --fix`" }
+    };
     Ok((problem.into_iter().map(help).collect(), notes))
 }
 
@@ -151,7 +154,7 @@ fn trouble(host: &Host, applied: &AppliedDotfiles) -> Option<String> {
     } else if let Some(program) = program.filter(|program| host.which(program).is_none()) {
         return Some(format!("your dotfiles need {program}, which is missing"));
     } else if applied.version.is_none() {
-        return Some(format!("the scripts of your dotfiles in {folder} have not run to their end"));
+        return Some(format!("your dotfiles in {folder} were not applied to the end"));
     }
     let missing =
         applied.files.iter().chain(&applied.loaders).filter(|it| changes::is_missing(&host.dirs.expand(it)));

@@ -11,6 +11,9 @@ use crate::host::{Checkout, Command, Host, Log, files};
 use crate::run::Setup;
 use crate::state::{Entry, Watch};
 
+/// Their programs want them closed to other users.
+const KEY_FOLDERS: [&str; 2] = [".ssh", ".gnupg"];
+
 /// Adds to `changed` even if it fails. Returns the files that the program manages, if it lists them.
 pub(super) fn run(
     setup: &Setup,
@@ -63,6 +66,12 @@ impl<'a> Program<'a> {
         for path in &self.changes.stale {
             ledger.put_entry(path, &Entry::Nothing)?;
         }
+        for folder in KEY_FOLDERS.map(|name| host.dirs.home.join(name)) {
+            if self.with(&[Standing::Absent]).any(|file| file.path.starts_with(&folder)) && !folder.exists() {
+                ledger.announce_folder(&folder)?;
+                files::create_private_dir(&folder)?;
+            }
+        }
         for Change { target, path, loader, .. } in self.with(&[Standing::Absent, Standing::Differs]) {
             let entry = match loader {
                 Some(text) => Entry::File { bytes: text.clone().into_bytes(), mode: Some(0o644) },
@@ -81,7 +90,10 @@ impl<'a> Program<'a> {
         let mut stow = Command::new("stow").dir(&dotfiles.folder).args(["--no-folding", "--dir=."]);
         stow = stow.arg("--target").arg(&host.dirs.home);
         // What is there by now is in place, or stays, and stow must neither refuse nor adopt it.
-        for file in self.changes.files.iter().filter(|file| Entry::at(&file.path) != Entry::Nothing) {
+        let is_settled = |it: &&Change<'_>| {
+            matches!(it.standing, Standing::Left(_)) || Entry::at(&it.path) != Entry::Nothing
+        };
+        for file in self.changes.files.iter().filter(is_settled) {
             let in_package = file.target.source.split('/').rev().take(file.target.in_home.split('/').count());
             let in_package = in_package.collect::<Vec<_>>().into_iter().rev().collect::<Vec<_>>().join("/");
             let [one, other] = [&in_package, &file.target.in_home].map(|path| regex_lite::escape(path));
@@ -108,7 +120,7 @@ impl<'a> Program<'a> {
     fn yadm(&mut self, bootstraps: bool) -> Result<()> {
         let (Setup { host, ledger, .. }, dotfiles) = (self.setup, self.changes.dotfiles);
         let yadm = || Command::new("yadm").dir(&host.dirs.home);
-        self.watch.add([".ssh", ".gnupg"].map(|folder| host.dirs.home.join(folder)));
+        self.watch.add(KEY_FOLDERS.map(|folder| host.dirs.home.join(folder)));
         self.watch.secure(&Vec::from_iter(self.with(&[Standing::Differs]).map(|file| file.path.clone())))?;
         if let Some(scratch) = &dotfiles.scratch {
             // yadm leaves a file that is in its way, as a local change.
@@ -152,26 +164,38 @@ impl<'a> Program<'a> {
             self.run_scripts(chezmoi("init").args(defaults)).context("chezmoi init failed")?;
         }
         // The first letter says what became of a file since chezmoi wrote it, and the second what `apply` does.
-        let (status, mut coming, mut has_local_changes) =
-            (list(chezmoi("status"))?.stdout, Vec::new(), false);
+        let (status, mut coming, mut leaves_some) = (list(chezmoi("status"))?.stdout, Vec::new(), false);
+        let folders = list(chezmoi("managed").arg("--include=dirs"))?.stdout;
         for (marks, name) in status.lines().filter_map(|line| line.split_at_checked(3)) {
             let (path, marks) = (home.join(name), marks.as_bytes());
-            if marks[0] == b'M' && !self.setup.replace_files && !path.is_dir() {
-                has_local_changes = true;
+            let is_deleted = marks[1] == b'D';
+            let inside = WalkDir::new(&path).follow_root_links(false).max_depth(if is_deleted {
+                usize::MAX
+            } else {
+                0
+            });
+            let inside = Vec::from_iter(inside.into_iter().flatten().map(|entry| entry.into_path()));
+            let is_edited = marks[0] == b'M' && !self.setup.replace_files && !path.is_dir();
+            let loses_a_folder =
+                !is_deleted && Entry::at(&path) == Entry::Folder && !folders.lines().any(|it| it == name);
+            let has_no_backup = inside.iter().any(|it| Entry::at(it) == Entry::Other);
+            if is_deleted && has_no_backup {
+                log.notice(&format!(
+                    "{} is not deleted, since it cannot be backed up",
+                    host.dirs.pretty(&path)
+                ));
+            }
+            if is_edited || loses_a_folder || has_no_backup {
+                leaves_some = true;
             } else if marks[1] != b' ' {
-                let inside = WalkDir::new(&path).follow_root_links(false).max_depth(if marks[1] == b'D' {
-                    usize::MAX
-                } else {
-                    0
-                });
-                let inside = inside.into_iter().flatten().map(|entry| entry.into_path());
-                self.watch.secure(&Vec::from_iter(inside.chain((!path.exists()).then(|| path.clone()))))?;
+                self.watch
+                    .secure(&[inside, Vec::from_iter((!path.exists()).then(|| path.clone()))].concat())?;
                 coming.push(path);
             }
         }
         if !coming.is_empty() {
             let mut apply = chezmoi("apply").arg("--force");
-            if has_local_changes {
+            if leaves_some {
                 apply = apply.args(["--recursive=false", "--"]).args(coming);
             }
             self.run_scripts(apply).context("chezmoi failed")?;

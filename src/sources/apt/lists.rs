@@ -146,7 +146,7 @@ pub(super) fn fetch_ahead(cx: &Context<'_>) -> Result<()> {
     ]));
     for target in ["Packages", "Translations"] {
         let setting =
-            format!("Acquire::IndexTargets::deb::{target}::KeepCompressedAs={}", COMPRESSIONS.join(","));
+            format!("Acquire::IndexTargets::deb::{target}::KeepCompressedAs={}", COMPRESSIONS.join(" "));
         command = command.args(options(&[&setting]));
     }
     let fetched = checked_update(cx, cx.run_unchecked(command)?);

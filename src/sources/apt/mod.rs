@@ -84,11 +84,10 @@ impl PackageManager for Apt {
     }
 
     fn search(&self, host: &Host, word: &str) -> Result<Vec<Found>> {
-        let command = Lists::of(host).command("apt-cache").args([
-            "search",
-            "--names-only",
-            &search::pattern(word, '.'),
-        ]);
+        let lists = Lists::of(host);
+        anyhow::ensure!(lists.exist(), "it has no package lists yet; `sudo apt-get update` fetches them");
+        let command =
+            lists.command("apt-cache").args(["search", "--names-only", &search::pattern(word, '.')]);
         let listing = search::ask(host, command)?.checked()?.stdout;
         Ok(search::best_first(word, listing.lines().filter_map(|line| line.split_once(" - "))))
     }

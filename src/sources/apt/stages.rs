@@ -16,6 +16,7 @@ use super::lists::Lists;
 use super::progress::Progress;
 use super::rootless::{self, Deb};
 use super::{INSTALL, hand_over, transaction};
+use crate::base::Url;
 use crate::host::{Log, files};
 use crate::sources::Context;
 use crate::sources::common::query;
@@ -34,7 +35,7 @@ const FIRST_MOMENTS: Duration = Duration::from_millis(400);
 /// Fetches what installing `names` will need.
 pub(super) fn fetch_ahead(cx: &Context<'_>, names: &[String]) -> Result<()> {
     let folder = cx.host.ahead.open()?.join(PACKAGES);
-    let debs = remote_files(cx, &Lists::of(cx.host), names)?;
+    let debs = files_to_fetch(cx, &Lists::of(cx.host), names)?;
     let mut room = cx.host.ahead.room();
     let fits = |deb: &Deb| {
         let more = deb.size.saturating_sub(deb.bytes_in(&folder));
@@ -46,6 +47,13 @@ pub(super) fn fetch_ahead(cx: &Context<'_>, names: &[String]) -> Result<()> {
 pub(super) fn remote_files(cx: &Context<'_>, lists: &Lists, names: &[String]) -> Result<Vec<Deb>> {
     let mut debs = rootless::needed(cx, lists.command("apt-get"), names)?;
     debs.retain(Deb::is_remote);
+    Ok(debs)
+}
+
+/// Anyone can read a process's arguments, so a file behind a password is left to apt.
+fn files_to_fetch(cx: &Context<'_>, lists: &Lists, names: &[String]) -> Result<Vec<Deb>> {
+    let mut debs = remote_files(cx, lists, names)?;
+    debs.retain(|deb| !Url::new(&deb.url).has_secret());
     Ok(debs)
 }
 
@@ -78,7 +86,7 @@ impl Queue {
         if (names.len() < FEWEST_NAMES && !has_files) || !cx.host.may_run_anything_as_root() {
             return None;
         }
-        let debs = remote_files(cx, &Lists::System, names).ok().filter(|debs| !debs.is_empty())?;
+        let debs = files_to_fetch(cx, &Lists::System, names).ok().filter(|debs| !debs.is_empty())?;
         let (folder, partial) = (cx.host.ahead.open().ok()?.join(PACKAGES), partial_folder(cx)?);
         // apt would refuse a changed file too, but then fail the transaction.
         for deb in debs.iter().filter(|deb| deb.bytes_in(&folder) >= deb.size) {

@@ -126,3 +126,17 @@ fn a_wrong_file_changes_nothing_and_shows_no_value() {
         assert!(!ran.stderr.contains("s3cret") && !site.has(".config/botstrap"), "{services}");
     }
 }
+
+#[test]
+fn an_update_keeps_the_variables_and_an_undo_stops_the_service_that_it_takes_away() {
+    let site = Site::without_engine();
+    let one = "one: {image: acme/queue, environment: {QUEUE_PASSWORD: '${WORD:-usual}'}}";
+    let mut add = site.command(&["add", &site.write("shop/compose.yaml", format!("services: {{{one}}}"))]);
+    Ran::from(add.env("WORD", "chosen").output().unwrap()).exits(0);
+    site.write("shop/compose.yaml", format!("services: {{{one}, two: {{image: acme/queue}}}}"));
+    site.run(&["update", "--tools", "shop"]).exits(0);
+    site.service("start shop").exits(0);
+    assert_eq!(site.file("shop.one", "data/starts"), "chosen\n");
+    site.run(&["undo", "--yes"]).exits(0);
+    site.service("stop shop.two").exits(0).says("was not running");
+}

@@ -227,7 +227,7 @@ fn a_dependency_is_configured_only_if_the_correction_passes_the_check() {
         .says("has set mode in the configuration of node")
         .says("node has restarted");
     assert_eq!(site.read("config"), "config:\n  mode: fast\n  password: hunter2\n");
-    assert!(site.read("engine").contains(":/data:ro,z --network=none --entrypoint=sh"));
+    assert!(site.read("engine").contains(":/data:ro,z --network=none "));
     site.service("config node mode=slow")
         .exits(0)
         .says("wallet does not accept this configuration: it is too slow");

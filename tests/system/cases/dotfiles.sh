@@ -113,3 +113,29 @@ test_each_kind_of_repository_applies_updates_and_undoes_byte_for_byte() {
   assert_contains "$OUT" '~/.vimrc was left as it is: you changed it'
   assert_equal "$(inside sh -c 'cat .vimrc .inputrc; tail -n 1 /tmp/chezmoi-ran')" $'edited\nnewer\nmore'
 }
+
+test_nothing_is_lost_to_chezmoi_and_no_hook_of_yadm_arrives_unasked() {
+  [[ -x ${BOTSTRAP_TEST_POWERSHELL:-}/bin/chezmoi ]] || skip 'needs chezmoi: run .ci/run, or set BOTSTRAP_TEST_POWERSHELL'
+  machine --user dev --lists --with "$PREREQUISITES fish hyperfine strace" --env BOTSTRAP_CORE_TOOLS=none \
+    --mount "$BOTSTRAP_TEST_POWERSHELL/bin/chezmoi:/usr/local/bin/chezmoi"
+  local file fresh
+  for file in .vim/after/mine .config/app/extra .oldrc; do echo mine | put "$file"; done
+  inside truncate -s 17M .big .config/app/large
+  fresh=$(home)
+  commit chezmoi symlink_dot_vim elsewhere dot_big small dot_config/exact_app/own own .chezmoiremove .oldrc
+  expect 0 inside BOTSTRAP_DOTFILES=/tmp/origins/chezmoi botstrap plan
+  for file in .config/app/extra .oldrc; do assert_contains "$OUT" "~/$file (back up, then delete)"; done
+  expect 0 inside BOTSTRAP_DOTFILES=/tmp/origins/chezmoi botstrap install --yes
+  assert_equal "$(inside ls .config/app .vim | xargs)" '.config/app: large own .vim: after'
+  expect 0 inside botstrap undo
+  assert_same "$(home)" "$fresh" 'undo did not bring everything back'
+
+  commit yadm .vimrc first '.system##os.Linux' linux
+  expect 0 inside BOTSTRAP_DOTFILES=/tmp/origins/yadm botstrap install --yes
+  commit yadm .config/yadm/hooks/pre_status $'#!/bin/sh\ntrue'
+  expect 1 inside botstrap update dotfiles
+  expect 0 converse 'Run it?' $'n\n' -- botstrap update dotfiles
+  expect 1 inside test -e .config/yadm/hooks
+  expect 0 converse 'Run it?' $'y\n' -- botstrap update dotfiles
+  expect 0 inside test -x .config/yadm/hooks/pre_status
+}

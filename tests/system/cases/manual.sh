@@ -14,7 +14,7 @@ follow() {
       # `.ci/run` builds and tests, and powershell.sh runs install.ps1.
       'cargo '* | 'irm '*) ;;
       *'botstrap install' | 'curl '*)
-        expect 0 converse 'enter next' p minimal $'\r' 'enter next' $'\r' 'Git identity' $'\r\r' 'enter install' $'\r' \
+        expect 0 converse 'enter next' p 'Start from' $'\r\r' 'Git identity' $'\r' 'to install' $'\r' \
           -- bash -ic "${line/RELEASE_URL/${RELEASE-}}"
         ;;
       'botstrap undo') expect 0 converse '[y/N]' $'y\n' -- bash -ic "$line" ;;

@@ -111,14 +111,16 @@ test_uv() {
 
   # An update keeps the limit and the plugin that the user chose.
   wheel plugin 1.0
-  inside uv tool install --with plugin 'demo<2'
+  inside uv tool install --with plugin 'demo[more]<2'
+  expect 0 botstrap add --yes 'uv:demo[other]' --dry-run
+  assert_contains "$OUT" 'installed without the extra other'
   offer 1.2.0
   expect 0 botstrap add --yes uv:demo
   expect 0 botstrap update --tools uv:demo
   assert_contains "$(inside uv tool list --show-with)" 'demo v1.2.0 [with: plugin]'
   expect 0 botstrap add --yes uv:demo@2
   expect 0 botstrap update --tools uv:demo
-  assert_contains "$(inside uv tool list --show-with)" 'demo v2.0.0 [with: plugin]'
+  assert_contains "$(inside uv tool list --show-with --show-extras)" 'demo v2.0.0 [extras: more] [with: plugin]'
   spare_the_users_install uv:demo
 }
 

@@ -80,6 +80,16 @@ TEXT
   expect 1 inside test -e "$AHEAD"
 }
 
+test_fetching_goes_on_while_the_review_is_open() {
+  package one 1.0 etc/filler "$(head -c 400000 /dev/zero | tr '\0' x)"
+  signed_machine_with one
+  echo 'Acquire::http::Dl-Limit "200";' | put /etc/apt/apt.conf.d/slow
+  open_the_review 130
+  eventually has_ahead dev one
+  printf q >"$WORK/keys"
+  wait $!
+}
+
 test_a_list_that_was_changed_in_the_cache_is_not_believed() {
   package one 1.0
   signed_machine_with one

@@ -167,3 +167,23 @@ YAML
   expect 1 inside sh -c 'grep -qx tor /proc/[0-9]*/comm'
   expect 7 inside curl -sS https://localhost:8443/
 }
+
+test_a_compose_container_keeps_the_volumes_of_its_image() {
+  podman_machine
+  inside sh -ec 'mkdir image/store; echo from the image >image/store/rows
+    tar -cC image . | podman import -q --change "ENV PATH=/bin" --change "VOLUME /store" - localhost/counter'
+  put shop/compose.yaml <<'YAML'
+services:
+  rows:
+    image: localhost/counter
+    command: [sh, -c, "trap exit TERM; echo started >>/store/rows; sleep 600 & wait"]
+YAML
+  rows_are() { [[ $(inside sh -c "cat $STARTOS_DATA/compose.*/current/files/anonymous-store/rows" | xargs) == "$1" ]]; }
+  expect 0 inside botstrap add shop/compose.yaml
+  expect 0 inside botstrap service start shop
+  eventually rows_are 'from the image started'
+  expect 0 inside botstrap service restart shop
+  eventually rows_are 'from the image started started'
+  expect 0 inside botstrap service stop shop
+  assert_equal "$(inside podman volume ls --quiet)" ''
+}
