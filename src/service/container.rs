@@ -148,7 +148,10 @@ impl Instance<'_> {
                 && std::fs::read_dir(&folder).map_or(!folder.exists(), |mut it| it.next().is_none())
             {
                 files::create_dir_all(&folder)?;
-                self.ask_engine(&["create", "--name", &name, "--entrypoint=never-run", "--", image])?;
+                // The second engine would show an empty volume there until the first start.
+                let whole = (self.engine()? != ENGINES[0]).then_some("--image-volume=ignore");
+                let create = ["create", "--name", &name, "--entrypoint=never-run"].into_iter().chain(whole);
+                self.ask_engine(&Vec::from_iter(create.chain(["--", image])))?;
                 // The image may have nothing there.
                 let _ =
                     self.ask_engine(&["cp", &format!("{name}:{}/.", mount.to), &folder.to_string_lossy()]);

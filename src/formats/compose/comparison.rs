@@ -107,7 +107,9 @@ fn their_facts(project: &Value) -> Facts {
             ]));
         }
         for mount in items(&it["volumes"]) {
-            facts.push(json!(["volume", mount["source"], mount["target"], mount["read_only"] == true]));
+            // A closing slash names the same folder.
+            let source = mount["source"].as_str().map(|it| Path::new(it).components().as_path().to_owned());
+            facts.push(json!(["volume", source, mount["target"], mount["read_only"] == true]));
         }
         for section in ["secrets", "configs"] {
             facts.extend(items(&it[section]).iter().map(|it| json!([section, it["source"], it["target"]])));

@@ -41,7 +41,8 @@ YAML
   expect 1 inside kit/botstrap install --bundle kit --json
   assert_tools installed git ripgrep hello
   assert_tools failed apt:tree
-  assert_contains "$OUT$ERR" 'Hash Sum mismatch'
+  assert_contains "$ERR" "Failed to fetch copy:"
+  expect 1 inside test -e /usr/bin/tree
   expect 2 inside kit/botstrap install --bundle kit
   assert_contains "$ERR" "changed since SHA256SUMS was written: $package"
 

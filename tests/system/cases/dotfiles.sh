@@ -76,7 +76,7 @@ links_are_clean() {
 
 fish_works_beside_links() {
   links_are_clean
-  assert_equal "$(inside fish --no-config -c 'for file in .config/fish/conf.d/zz-*; cat $file; end' | grep -c init.fish)" 1
+  assert_equal "$(inside XDG_DATA_HOME=/tmp/fish-data fish --no-config -c 'for file in .config/fish/conf.d/zz-*; cat $file; end' | grep -c init.fish)" 1
   expect 0 inside test -L .config/fish/config.fish
 }
 

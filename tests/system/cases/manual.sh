@@ -13,9 +13,11 @@ follow() {
     case $line in
       # `.ci/run` builds and tests, and powershell.sh runs install.ps1.
       'cargo '* | 'irm '*) ;;
-      *'botstrap install' | 'curl '*)
+      # By now the machine is set up, so this opens the menu. boot.sh runs it on a bare one.
+      'curl '*) expect 130 converse doctor q -- bash -ic "${line/RELEASE_URL/$RELEASE}" ;;
+      *'botstrap install')
         expect 0 converse 'enter next' p 'Start from' $'\r\r' 'Git identity' $'\r' 'to install' $'\r' \
-          -- bash -ic "${line/RELEASE_URL/${RELEASE-}}"
+          -- bash -ic "$line"
         ;;
       'botstrap undo') expect 0 converse '[y/N]' $'y\n' -- bash -ic "$line" ;;
       *) expect 0 inside bash -ic "$line" ;;
