@@ -1,8 +1,9 @@
 # shellcheck shell=bash
 # A bundle with real apt packages, from a machine with a network to one without.
 
+# Without apt's index of its lists, which debconf builds when a package is installed.
 apt_state() {
-  as_root sh -c 'find /etc/apt /var/lib/apt/lists /var/cache/apt /var/tmp -type f -exec sha256sum {} + | sort'
+  as_root sh -c 'find /etc/apt /var/lib/apt/lists /var/cache/apt/archives /var/tmp -type f -exec sha256sum {} + | sort'
 }
 
 test_a_bundle_sets_up_a_fresh_machine_that_has_no_network() {

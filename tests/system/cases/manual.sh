@@ -14,7 +14,7 @@ follow() {
       # `.ci/run` builds and tests, and powershell.sh runs install.ps1.
       'cargo '* | 'irm '*) ;;
       # By now the machine is set up, so this opens the menu. boot.sh runs it on a bare one.
-      'curl '*) expect 130 converse doctor q -- bash -ic "${line/RELEASE_URL/$RELEASE}" ;;
+      'curl '*) expect 130 converse Doctor q -- bash -ic "${line/RELEASE_URL/$RELEASE}" ;;
       *'botstrap install')
         expect 0 converse 'enter next' p 'Start from' $'\r\r' 'Git identity' $'\r' 'to install' $'\r' \
           -- bash -ic "$line"
