@@ -1,6 +1,7 @@
 //! apt and dpkg.
 
 pub mod bundled;
+mod dependencies;
 mod lists;
 pub mod packer;
 mod progress;

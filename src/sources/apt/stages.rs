@@ -4,20 +4,21 @@
 //! are fetched without root, and handed to apt as unfinished downloads, which it checks against its own
 //! signed lists.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
+use super::dependencies::Dependencies;
 use super::lists::Lists;
 use super::progress::Progress;
 use super::rootless::{self, Deb};
 use super::{INSTALL, hand_over, transaction};
 use crate::base::Url;
-use crate::host::{Log, files};
+use crate::host::{Log, files, locked};
 use crate::sources::Context;
 use crate::sources::common::query;
 
@@ -32,16 +33,29 @@ const SMALLEST_STAGE: f64 = 0.15;
 /// A download's first moments say little about the line.
 const FIRST_MOMENTS: Duration = Duration::from_millis(400);
 
+/// The last change whose files were all fetched ahead. Asking apt for them again takes half a second.
+static FETCHED: Mutex<Option<(BTreeSet<String>, Vec<Deb>)>> = Mutex::new(None);
+
 /// Fetches what installing `names` will need.
 pub(super) fn fetch_ahead(cx: &Context<'_>, names: &[String]) -> Result<()> {
     let folder = cx.host.ahead.open()?.join(PACKAGES);
     let debs = files_to_fetch(cx, &Lists::of(cx.host), names)?;
     let mut room = cx.host.ahead.room();
-    let fits = |deb: &Deb| {
+    let fits = |deb: &&Deb| {
         let more = deb.size.saturating_sub(deb.bytes_in(&folder));
         room.checked_sub(more).map(|left| room = left).is_some()
     };
-    rootless::download(cx, &Vec::from_iter(debs.into_iter().take_while(fits)), &folder, || {})
+    rootless::download(cx, &Vec::from_iter(debs.iter().take_while(fits).cloned()), &folder, || {})?;
+    *locked(&FETCHED) = Some((names.iter().cloned().collect(), debs));
+    Ok(())
+}
+
+/// Gives apt the files for `names`, if all of them were fetched ahead and are unchanged.
+fn hand_over_fetched(cx: &Context<'_>, names: &[String]) -> Option<()> {
+    let (_, debs) = locked(&FETCHED).take_if(|(fetched, _)| *fetched == names.iter().cloned().collect())?;
+    let folder = cx.host.ahead.folder()?.join(PACKAGES);
+    let files = debs.iter().map(|deb| deb.is_intact_in(&folder, cx.host).then(|| folder.join(&deb.file)));
+    hand_over(cx, &files.collect::<Option<Vec<_>>>()?, &partial_folder(cx)?).then_some(())
 }
 
 pub(super) fn remote_files(cx: &Context<'_>, lists: &Lists, names: &[String]) -> Result<Vec<Deb>> {
@@ -59,7 +73,8 @@ fn files_to_fetch(cx: &Context<'_>, lists: &Lists, names: &[String]) -> Result<V
 
 pub(super) fn install(cx: &Context<'_>, names: &[String]) -> Result<()> {
     let progress = Progress::new(cx.log);
-    let done = match Queue::of(cx, names) {
+    let queue = if hand_over_fetched(cx, names).is_some() { None } else { Queue::of(cx, names) };
+    let done = match queue {
         Some(queue) => queue.fetch_and_install_early(cx, &progress)?,
         None => 0.0,
     };
@@ -75,6 +90,7 @@ struct Queue {
     debs: Vec<Deb>,
     /// Each name, after how many files it can be installed.
     names: Vec<(String, usize)>,
+    dependencies: Dependencies,
     /// How many of the leading files are here.
     fetched: AtomicUsize,
 }
@@ -86,7 +102,12 @@ impl Queue {
         if (names.len() < FEWEST_NAMES && !has_files) || !cx.host.may_run_anything_as_root() {
             return None;
         }
-        let debs = files_to_fetch(cx, &Lists::System, names).ok().filter(|debs| !debs.is_empty())?;
+        // The network is idle until both have answered.
+        let (debs, dependencies) = std::thread::scope(|scope| {
+            let dependencies = scope.spawn(|| Dependencies::of(cx, names));
+            (files_to_fetch(cx, &Lists::System, names), dependencies.join())
+        });
+        let (debs, dependencies) = (debs.ok().filter(|debs| !debs.is_empty())?, dependencies.ok()?.ok()?);
         let (folder, partial) = (cx.host.ahead.open().ok()?.join(PACKAGES), partial_folder(cx)?);
         // apt would refuse a changed file too, but then fail the transaction.
         for deb in debs.iter().filter(|deb| deb.bytes_in(&folder) >= deb.size) {
@@ -99,9 +120,8 @@ impl Queue {
         if missing > cx.host.ahead.room() {
             return None;
         }
-        let needs = if missing == 0 { HashMap::new() } else { dependencies(cx, &debs) };
-        let (debs, names) = in_order(debs, names, &needs, &folder);
-        Some(Self { folder, partial, debs, names, fetched: AtomicUsize::new(0) })
+        let (debs, names) = dependencies.in_order(debs, names, &folder);
+        Some(Self { folder, partial, debs, names, dependencies, fetched: AtomicUsize::new(0) })
     }
 
     /// Leaves the rest of the files with apt, and returns the share of the work that the stages did.
@@ -155,13 +175,16 @@ impl Queue {
             tried = ready;
             let names: Vec<String> =
                 self.names[installed..ready].iter().map(|(name, _)| name.clone()).collect();
-            // Alone, they may meet a choice of dependencies otherwise than the whole change does.
-            let is_here = |deb: &Deb| self.debs[..fetched].iter().any(|it| it.file == deb.file);
-            let Some(debs) =
-                remote_files(cx, &Lists::System, &names).ok().filter(|it| it.iter().all(is_here))
-            else {
-                continue;
-            };
+            let mut debs = self.debs[..self.names[ready - 1].1].to_vec();
+            debs.retain(|deb| !handed_over.contains(&deb.file));
+            // Alone, they may settle a choice of dependencies otherwise than the whole change does.
+            if self.dependencies.leave_a_choice(&debs, &self.debs) {
+                let is_here = |deb: &Deb| self.debs[..fetched].iter().any(|it| it.file == deb.file);
+                match remote_files(cx, &Lists::System, &names) {
+                    Ok(needed) if needed.iter().all(is_here) => debs = needed,
+                    _ => continue,
+                }
+            }
             if self.hand_over(cx, debs.iter()) {
                 handed_over.extend(debs.into_iter().map(|deb| deb.file));
                 transaction(cx, INSTALL, &names, progress, done..share)?;
@@ -205,80 +228,4 @@ fn partial_folder(cx: &Context<'_>) -> Option<PathBuf> {
     let ask = query("apt-config").args(["shell", "FOLDER", "Dir::Cache::archives/d"]);
     let answer = Context { log: &Log::default(), ..*cx }.run(ask).ok()?.stdout;
     Some(Path::new(&shlex::split(answer.trim().strip_prefix("FOLDER=")?)?.pop()?).join("partial"))
-}
-
-/// For each package, every name that its dependencies mention, alternatives and providers too.
-fn dependencies(cx: &Context<'_>, debs: &[Deb]) -> HashMap<String, Vec<String>> {
-    let ask = query("apt-cache").args(["depends", "--important"]).args(debs.iter().map(Deb::package));
-    let listing = Context { log: &Log::default(), ..*cx }.run(ask).map(|it| it.stdout).unwrap_or_default();
-    let (mut needs, mut package): (HashMap<String, Vec<String>>, _) = (HashMap::new(), "");
-    for line in listing.lines() {
-        let name = line.rsplit(' ').next().unwrap_or_default().trim_matches(['<', '>']);
-        let name = name.split(':').next().unwrap_or_default();
-        if line.starts_with(' ') {
-            needs.entry(package.to_owned()).or_default().push(name.to_owned());
-        } else {
-            package = name;
-        }
-    }
-    needs
-}
-
-/// Puts first the names that give dpkg the most packages for the fewest bytes still to fetch.
-fn in_order(
-    debs: Vec<Deb>,
-    names: &[String],
-    needs: &HashMap<String, Vec<String>>,
-    folder: &Path,
-) -> (Vec<Deb>, Vec<(String, usize)>) {
-    let places: HashMap<&str, usize> = debs.iter().enumerate().map(|(at, deb)| (deb.package(), at)).collect();
-    let files_of = |name: &str| {
-        let (mut found, mut pending) = (BTreeSet::new(), vec![name]);
-        while let Some(name) = pending.pop() {
-            if places.get(name).is_some_and(|&at| found.insert(at)) {
-                pending.extend(needs.get(name).into_iter().flatten().map(String::as_str));
-            }
-        }
-        found
-    };
-    let missing: Vec<u64> = debs.iter().map(|deb| deb.size.saturating_sub(deb.bytes_in(folder))).collect();
-    let mean = |files: &BTreeSet<usize>| {
-        files.iter().map(|&at| missing[at]).sum::<u64>() / files.len().max(1) as u64
-    };
-    let mut waiting: Vec<(&String, BTreeSet<usize>)> =
-        names.iter().map(|name| (name, files_of(name))).collect();
-    let (mut order, mut ready) = (indexmap::IndexSet::new(), Vec::new());
-    while let Some(next) = (0..waiting.len()).min_by_key(|&at| mean(&waiting[at].1)) {
-        let (name, files) = waiting.remove(next);
-        waiting.iter_mut().for_each(|(_, others)| others.retain(|at| !files.contains(at)));
-        order.extend(files);
-        ready.push((name.clone(), order.len()));
-    }
-    order.extend(0..debs.len());
-    (order.into_iter().map(|at| debs[at].clone()).collect(), ready)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_name_comes_after_its_dependencies_and_large_files_last() {
-        let deb = |(name, size)| Deb {
-            url: String::new(),
-            file: format!("{name}_1_all.deb"),
-            size,
-            sha256: String::new(),
-        };
-        let debs = [("big", 900), ("lib", 10), ("small", 20), ("stray", 1), ("user", 300)].map(deb);
-        let needs =
-            ["small", "user"].map(|name| (name.to_owned(), vec!["lib".to_owned(), "installed".to_owned()]));
-        let names = ["big", "user", "small"].map(str::to_owned);
-        let (debs, ready) = in_order(debs.into(), &names, &needs.into(), Path::new("/nowhere"));
-        assert_eq!(Vec::from_iter(debs.iter().map(Deb::package)), ["lib", "small", "user", "big", "stray"]);
-        assert_eq!(
-            ready,
-            [("small", 2), ("user", 3), ("big", 4)].map(|(name, files)| (name.to_owned(), files))
-        );
-    }
 }
