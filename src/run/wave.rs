@@ -92,9 +92,8 @@ impl Wave<'_> {
                     failures.insert(step.tool, Err(error.into()));
                 }
                 let name = service.data_name.as_ref().unwrap_or(name);
-                outcome
-                    .notes
-                    .push(format!("its data stays; `botstrap service stop {name} --delete-data` deletes it"));
+                let note = format!("its data stays; `botstrap service stop {name} --delete-data` deletes it");
+                outcome.notes.extend(service::kept_data(&self.setup.host).contains(name).then_some(note));
             }
         }
         failures

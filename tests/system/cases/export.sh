@@ -4,6 +4,8 @@
 
 # shellcheck source=tests/system/helpers/release.sh
 source "$SYSTEM/helpers/release.sh"
+# shellcheck source=tests/system/helpers/podman.sh
+source "$SYSTEM/helpers/podman.sh"
 
 CONTROLLER='ansible-core cloud-init openssh-client podman runc'
 GIT_NAME=$'O\'Brien "$(id)" `id` ${HOME} {{ 6*7 }} {% raw %} \\n <<EOF\n# Zoë'
@@ -97,14 +99,7 @@ test_podman_builds_the_dockerfile_and_the_tools_run_in_it() {
   # An overlay cannot hold another, so podman's storage is a folder of the host.
   mkdir storage
   author ripgrep --mount "$base:/base" --share "$WORK/storage:/var/lib/containers"
-  put /etc/containers/containers.conf <<'TOML'
-[containers]
-default_ulimits = ["nofile=4096:4096", "nproc=4096:4096"]
-[engine]
-runtime = "runc"
-cgroup_manager = "cgroupfs"
-events_logger = "file"
-TOML
+  configure_podman
   inside sh -c 'tar -C /base -c . | podman import -q - localhost/base'
   export_as dockerfile --image localhost/base | put image/Dockerfile
   expect 0 inside podman build --pull=never --network host --layers=false \

@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # StartOS packages, with the real podman, curl and tor.
 
+# shellcheck source=tests/system/helpers/podman.sh
+source "$SYSTEM/helpers/podman.sh"
+
 STARTOS_DATA=.local/share/botstrap/services
 AUTHORITY=.local/share/botstrap/authority
 
@@ -9,14 +12,7 @@ podman_machine() {
   machine --offline --with 'podman runc busybox-static aardvark-dns nftables iptables ca-certificates curl tor' \
     --env PODMAN_IGNORE_CGROUPSV1_WARNING=1
   printf '[storage]\ndriver = "vfs"\nrunroot = "/run/vfs"\ngraphroot = "/srv/vfs"\n' | put /etc/containers/storage.conf
-  put /etc/containers/containers.conf <<'TOML'
-[containers]
-default_ulimits = ["nofile=4096:4096", "nproc=4096:4096"]
-[engine]
-runtime = "runc"
-cgroup_manager = "cgroupfs"
-events_logger = "file"
-TOML
+  configure_podman
   echo 'DisableNetwork 1' | put /etc/tor/torrc-defaults
   inside sh -ec 'mkdir -p image/bin; cp /usr/bin/busybox image/bin; chroot image /bin/busybox --install -s /bin
     tar -cC image . | podman import -q --change "ENV PATH=/bin" - base'
