@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
@@ -21,6 +22,22 @@ const COMPRESSIONS: [&str; 5] = ["xz", "gz", "bz2", "zst", "lzma"];
 /// In the folder of what is fetched ahead: the lists once they are complete, and their files as served.
 const AHEAD: &str = "apt";
 const AS_SERVED: &str = "apt-lists-as-served";
+
+/// At this speed, packages arrive sooner than apt can say which they are.
+const FAST_MEGABYTES_A_SECOND: f64 = 10.0;
+
+static CAME_FAST: AtomicBool = AtomicBool::new(false);
+
+/// Whether this run's refresh showed a fast line.
+pub(super) fn came_fast() -> bool {
+    CAME_FAST.load(Ordering::Relaxed)
+}
+
+/// From `Fetched 9820 kB in 1s (15.2 MB/s)`.
+fn is_fast(said: &str) -> bool {
+    let speed = |line: &str| line.strip_suffix(" MB/s)")?.rsplit_once('(')?.1.parse::<f64>().ok();
+    said.lines().filter_map(speed).any(|it| it >= FAST_MEGABYTES_A_SECOND)
+}
 
 /// The newest lists that can be read.
 pub(super) enum Lists {
@@ -107,7 +124,9 @@ pub(super) fn refresh(cx: &Context<'_>) -> Result<()> {
 
 pub(super) fn update(cx: &Context<'_>, settings: &[&str]) -> Result<()> {
     let command = updating(unattended("apt-get")).args(options(settings));
-    checked_update(cx, when_unlocked(cx, &command.capture())?)
+    let output = when_unlocked(cx, &command.capture())?;
+    CAME_FAST.store(is_fast(&output.stdout), Ordering::Relaxed);
+    checked_update(cx, output)
 }
 
 fn updating(apt_get: Command) -> Command {
@@ -171,4 +190,15 @@ pub(super) fn fetch_ahead(cx: &Context<'_>) -> Result<()> {
 
 fn modified(path: &Path) -> Option<SystemTime> {
     fs::metadata(path).and_then(|metadata| metadata.modified()).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_speed_of_many_megabytes_is_fast() {
+        let said = |speed| format!("Get:1 http://mirror main\nFetched 9820 kB in 1s ({speed})\nReading...");
+        assert_eq!(["15.2 MB/s", "4630 kB/s", "2.0 MB/s"].map(|it| is_fast(&said(it))), [true, false, false]);
+    }
 }

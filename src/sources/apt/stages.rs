@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::dependencies::Dependencies;
-use super::lists::Lists;
+use super::lists::{self, Lists};
 use super::progress::Progress;
 use super::rootless::{self, Deb};
 use super::{INSTALL, hand_over, transaction};
@@ -99,7 +99,9 @@ impl Queue {
     /// `None` where one plain transaction is best, or is all that is allowed.
     fn of(cx: &Context<'_>, names: &[String]) -> Option<Self> {
         let has_files = cx.host.ahead.folder().is_some_and(|folder| folder.join(PACKAGES).exists());
-        if (names.len() < FEWEST_NAMES && !has_files) || !cx.host.may_run_anything_as_root() {
+        // Lists that were fetched ahead arrive at once, whatever the line.
+        let is_fast = lists::came_fast() && cx.host.ahead.folder().is_none();
+        if is_fast || (names.len() < FEWEST_NAMES && !has_files) || !cx.host.may_run_anything_as_root() {
             return None;
         }
         // The network is idle until both have answered.
