@@ -104,6 +104,7 @@ test_a_copy_with_a_key_takes_only_a_release_that_real_minisign_signed() {
     expect 0 inside /project/scripts/release --out /served/release --binary next "${@:2}"
   }
   restore() { inside install -D /usr/local/bin/botstrap copy/botstrap; }
+  # shellcheck disable=SC2317 # called through expect
   update() { inside "BOTSTRAP_RELEASE_URL=$MIRROR/release" "BOTSTRAP_RELEASE_KEY=$key" copy/botstrap self-update "$@"; }
   refuses() {
     expect 1 update --allow-downgrade

@@ -7,6 +7,7 @@ source "$SYSTEM/helpers/release.sh"
 # follow PAGE: runs each line of its `sh` blocks in a new interactive shell. All must succeed.
 follow() {
   local line lines
+  # shellcheck disable=SC2016 # the backticks are Markdown's
   mapfile -t lines < <(sed -n '/^```sh$/,/^```$/{/^```/d;s/ *#.*//;p}' "$PROJECT/$1")
   ((${#lines[@]} > 5)) || fail "$1 has no commands"
   for line in "${lines[@]}"; do

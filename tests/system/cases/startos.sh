@@ -174,6 +174,7 @@ services:
     image: localhost/counter
     command: [sh, -c, "trap exit TERM; echo started >>/store/rows; sleep 600 & wait"]
 YAML
+  # shellcheck disable=SC2317 # called through eventually
   rows_are() { [[ $(inside sh -c "cat $STARTOS_DATA/compose.*/current/files/anonymous-store/rows" | xargs) == "$1" ]]; }
   expect 0 inside botstrap add shop/compose.yaml
   expect 0 inside botstrap service start shop
