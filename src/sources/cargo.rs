@@ -13,6 +13,9 @@ use crate::host::{Command, Host, files};
 
 const SETTINGS: [&str; 2] = ["config", "config.toml"];
 
+const PROJECT: &str = "[workspace]\n[package]\nname = 'botstrap-asks'\nversion = '0.0.0'\n\
+                       [lib]\npath = 'lib.rs'\n[dependencies]\n";
+
 pub struct Cargo;
 
 impl PackageManager for Cargo {
@@ -30,23 +33,34 @@ impl PackageManager for Cargo {
         Ok(versions_of(names, |spec| find(&crates, spec)?.index().is_none().then(|| OWN_BUILD.to_owned())))
     }
 
-    /// `cargo info` downloads what it describes, so it gets a home of its own, with the user's settings.
+    /// cargo resolves a project that depends on the crate, since `cargo info` refuses to ask a mirror.
+    /// It gets a home of its own to fetch the index into, with the user's settings.
     fn newer(&self, cx: &Context<'_>, installed: &HashMap<String, String>) -> Result<HashMap<String, Newer>> {
         let (crates, scratch) = (crates(cx.host)?, files::temp_dir(None, "botstrap-cargo")?);
+        let (manifest, lock) = (scratch.path().join("Cargo.toml"), scratch.path().join("Cargo.lock"));
         let settings = SETTINGS.iter().map(|file| home(cx.host).join(file)).find(|file| file.is_file());
-        let mut info =
-            at_home(cx.host, "cargo").args(["info", "--color=never"]).env("CARGO_HOME", scratch.path());
+        let mut resolve = at_home(cx.host, "cargo").args(["generate-lockfile", "--color=never"]);
+        resolve = resolve.arg("--manifest-path").arg(&manifest).env("CARGO_HOME", scratch.path());
         if let Some(settings) = settings {
-            info = info.arg("--config").arg(settings);
+            resolve = resolve.arg("--config").arg(settings);
         }
         Ok(newer_of(installed, |spec| {
-            let index =
-                find(&crates, spec).and_then(Crate::other_index).map(|index| format!("--index={index}"));
-            let version = wanted_version(spec).map(|version| format!("@{version}")).unwrap_or_default();
-            let wanted = format!("{}{version}", split_version(spec).0);
-            let answer = cx.run(info.clone().args(index).args(["--", &wanted]).capture())?.stdout;
-            let line = answer.lines().rev().find_map(|line| line.strip_prefix("version: "));
-            Ok(line.and_then(|it| it.split(' ').next()).context("it names no version")?.to_owned())
+            let (name, text) = (split_version(spec).0, |text: &str| toml::Value::from(text).to_string());
+            let version = text(&wanted_version(spec).map_or("*".to_owned(), requirement));
+            let index = find(&crates, spec).and_then(Crate::other_index);
+            let index = index.map(|url| format!(", registry-index = {}", text(url))).unwrap_or_default();
+            let project = format!("{PROJECT}{} = {{ version = {version}{index} }}", text(name));
+            files::write_atomic(&manifest, project.as_bytes(), None)?;
+            cx.run(resolve.clone())?;
+            let resolved: toml::Table = std::fs::read_to_string(&lock)?.parse()?;
+            let packages = resolved.get("package").and_then(toml::Value::as_array).into_iter().flatten();
+            // They are sorted, and a crate may depend on an older version of itself.
+            let mut own = packages.filter(|it| it.get("name").and_then(toml::Value::as_str) == Some(name));
+            Ok(own
+                .next_back()
+                .and_then(|it| it.get("version")?.as_str())
+                .context("it names no version")?
+                .to_owned())
         }))
     }
 
@@ -75,9 +89,7 @@ fn cargo(host: &Host, action: &str) -> Command {
 
 fn install(cx: &Context<'_>, spec: &str, even_if_current: bool) -> Result<()> {
     let name = split_version(spec).0;
-    // To cargo, `=1.2` is every version under that prefix.
-    let sign = |version: &str| if version.starts_with(|c: char| c.is_ascii_digit()) { "=" } else { "" };
-    let version = wanted_version(spec).map(|version| format!("--version={}{version}", sign(version)));
+    let version = wanted_version(spec).map(|version| format!("--version={}", requirement(version)));
     let kept = find(&crates(cx.host)?, spec).map(|it| it.settings(cx.host)).unwrap_or_default();
     let command = cargo(cx.host, "install").arg("--locked").args(version).args(kept);
     let mut output = cx.run_unchecked(command.clone().args(["--", name]))?;
@@ -86,6 +98,12 @@ fn install(cx: &Context<'_>, spec: &str, even_if_current: bool) -> Result<()> {
         output = cx.run_unchecked(command.args(["--force", "--", name]))?;
     }
     lacks_or_checked(output, spec, &[format!("could not find `{name}`")])
+}
+
+/// To cargo, `=1.2` is every version under that prefix.
+fn requirement(version: &str) -> String {
+    let sign = if version.starts_with(|c: char| c.is_ascii_digit()) { "=" } else { "" };
+    format!("{sign}{version}")
 }
 
 fn home(host: &Host) -> PathBuf {

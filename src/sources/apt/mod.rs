@@ -168,7 +168,8 @@ impl PackageManager for Apt {
     }
 
     fn remove(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        change(cx, &["remove"], names)
+        // Without lists, as after a bundle, apt would refuse to start for want of the preferred release.
+        change(cx, &["remove", "-o", "APT::Default-Release="], names)
     }
 
     fn removal_takes(&self, cx: &Context<'_>, names: &[String]) -> Result<Vec<String>> {

@@ -281,8 +281,8 @@ test_flatpak() {
   expect 1 installed
   assert_equal "$(remotes)" own
 
-  expect 1 botstrap add --yes flatpak:Demo flatpak:example.tools.Unknown
-  assert_contains "$OUT" 'has no package Demo'
+  expect 2 botstrap add --yes flatpak:Demo
+  expect 1 botstrap add --yes flatpak:example.tools.Unknown
   assert_contains "$OUT" 'has no package example.tools.Unknown'
   expect 1 installed
 }
