@@ -88,7 +88,12 @@ pub fn read_kept(loader: &Loader, origin: &Url, root: &Node, inputs: &Inputs) ->
 }
 
 /// Stops each Compose service that its file no longer has, or that now has other data.
-pub fn stop_outdated_services(cx: &Context, report: &mut Report) -> Result<()> {
+pub fn stop_outdated_services(cx: &Context, report: &mut Report) {
+    let failure = stop_outdated(cx, &mut report.notes).err();
+    report.problems.extend(failure.map(|error| format!("{error:#}")));
+}
+
+fn stop_outdated(cx: &Context, notes: &mut Vec<String>) -> Result<()> {
     let mut running = service::data_in_use(&cx.host);
     running.retain(|(_, data)| data.starts_with(COMPOSE_DATA));
     if running.is_empty() {
@@ -101,7 +106,7 @@ pub fn stop_outdated_services(cx: &Context, report: &mut Report) -> Result<()> {
             Some(_) => drop(service::stop(&cx.host, &name)?),
             None => service::retire(&cx.host, &name)?,
         }
-        report.notes.push(format!(
+        notes.push(format!(
             "{name} was stopped, since its Compose file has changed. Its data stays, as {data}."
         ));
     }
@@ -110,15 +115,19 @@ pub fn stop_outdated_services(cx: &Context, report: &mut Report) -> Result<()> {
 
 /// After a run that took in Compose files: stops the services that these no longer have, and says
 /// what the user should know about the others.
-pub fn settle_services(session: &Session, report: &mut Report) -> Result<()> {
+pub fn settle_services(session: &Session, report: &mut Report) {
     let Session { cx, catalog, new_packages, .. } = session;
-    for project in new_packages.iter().filter_map(|file| file.project()) {
-        stop_outdated_services(cx, report)?;
+    let projects = Vec::from_iter(new_packages.iter().filter_map(|file| file.project()));
+    if !projects.is_empty() {
+        stop_outdated_services(cx, report);
+    }
+    for project in projects {
         let is_its = |name: &str| name.strip_prefix(project).is_some_and(|rest| rest.starts_with('.'));
         // One that is not running may still be set to start at login.
         for name in service::ever_started(&cx.host) {
             if is_its(&name) && catalog.find(&name).is_none() {
-                service::retire(&cx.host, &name)?;
+                let retired = service::retire(&cx.host, &name);
+                report.problems.extend(retired.err().map(|error| format!("{error:#}")));
             }
         }
         let own = service::all(catalog).filter(|&id| is_its(&catalog.tools[id].name));
@@ -145,5 +154,4 @@ pub fn settle_services(session: &Session, report: &mut Report) -> Result<()> {
                 .push(format!("If the file has changed, `botstrap service restart {project}` applies that."));
         }
     }
-    Ok(())
 }

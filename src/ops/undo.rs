@@ -80,7 +80,7 @@ impl Undo {
         // A tool that could not be removed stays selected, and keeps the package file that describes it.
         let mut reversal = Reversal::of_run(host, ledger, &self.run, report.is_complete());
         report.files = reversal.apply_files(ledger);
-        super::compose::stop_outdated_services(&self.session.cx, &mut report)?;
+        super::compose::stop_outdated_services(&self.session.cx, &mut report);
         let stayed = report.outcomes.iter().filter(|outcome| outcome.status == Status::Skipped);
         let stayed = stayed.filter_map(|it| Some(format!("{}: {}", it.name, it.reason.as_ref()?)));
         report.notes.extend(stayed.chain(reversal.notes).chain(notes));

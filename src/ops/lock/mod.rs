@@ -45,8 +45,8 @@ pub fn request(cx: &Context, request: &Request) -> Result<Task<'static, Locking,
     }
     let layers = preset::layers(inputs::given_layers(cx)?);
     refuse_a_registry_around(cx, &layers, &path)?;
-    let dotfiles = layers.iter().filter_map(|layer| layer.get(DOTFILES));
-    if dotfiles.into_iter().any(|written| !matches!(Address::parse(written), Ok(None))) {
+    let mut dotfiles = layers.iter().filter_map(|layer| layer.get(DOTFILES));
+    if dotfiles.any(|written| !matches!(Address::parse(written), Ok(None))) {
         cx.user.warn(&format!("{DOTFILES} is not locked: an install takes the repository's newest commit"));
     }
     let before = read_if_there(&path)?;

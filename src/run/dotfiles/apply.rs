@@ -39,8 +39,7 @@ pub fn apply(setup: &Setup, dotfiles: &Dotfiles, report: &mut Report) -> Result<
             if scripts.len() == 1 { "this was" } else { "these were" },
             scripts.join(", ")
         );
-        // Declining is no failure, but nobody was there to decline.
-        if setup.approval.can_ask() { &mut report.notes } else { &mut report.problems }.push(note);
+        setup.approval.report_refusal(note, report);
     }
     if !goes_on {
         return Ok(());

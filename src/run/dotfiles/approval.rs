@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::changes::Changes;
 use crate::host::locked;
+use crate::run::Report;
 
 #[derive(Clone)]
 pub enum Approval {
@@ -30,6 +31,11 @@ pub struct Accepted {
 impl Approval {
     pub(super) fn can_ask(&self) -> bool {
         matches!(self, Self::Asked { .. })
+    }
+
+    /// Declining is no failure, unless nobody was there to decline.
+    pub(super) fn report_refusal(&self, what: String, report: &mut Report) {
+        if self.can_ask() { report.notes.push(what) } else { report.problems.push(what) }
     }
 
     pub(super) fn note_preview(&self, changes: &Changes<'_>) {

@@ -222,7 +222,7 @@ fn may_pull_into_the_home(setup: &Setup, address: &Address, report: &mut Report)
     let may_pull = coming.scratch.is_none() || (approval.allows_replacing(&changes) && allows_scripts());
     if !may_pull {
         let note = "Your dotfiles were not pulled, since what is new was not accepted; --yes accepts it.";
-        if approval.can_ask() { &mut report.notes } else { &mut report.problems }.push(note.to_owned());
+        approval.report_refusal(note.to_owned(), report);
     }
     Ok(may_pull)
 }
