@@ -112,8 +112,14 @@ impl Services<'_> {
             to_delete.extend(wanted.iter().map(Instance::data_name).chain(dropped.clone()));
         }
         // Of a project, some services may never have started.
-        if wanted.len() > names.len() && to_delete.iter().any(|name| kept.contains(name)) {
-            to_delete.retain(|name| kept.contains(name));
+        if to_delete.iter().any(|name| kept.contains(name)) {
+            let is_of_a_named_project = |data: &String| {
+                wanted.iter().any(|it| {
+                    it.data_name() == *data
+                        && it.service.part_of.as_ref().is_some_and(|project| names.contains(project))
+                })
+            };
+            to_delete.retain(|data| kept.contains(data) || !is_of_a_named_project(data));
         }
         if let Some(name) = to_delete.iter().find(|name| !kept.contains(name)) {
             let hint = did_you_mean(name, kept.iter().map(String::as_str).filter(|it| it.contains(name)));

@@ -140,3 +140,15 @@ fn an_update_keeps_the_variables_and_an_undo_stops_the_service_that_it_takes_awa
     site.run(&["undo", "--yes"]).exits(0);
     site.service("stop shop.two").exits(0).says("was not running");
 }
+
+#[test]
+fn deleting_a_projects_data_passes_over_only_its_own_services_that_have_none() {
+    let site = Site::without_engine();
+    site.add_project("shop", "services: {one: {image: acme/queue}, two: {image: acme/queue}}").exits(0);
+    site.service("start shop.one").exits(0);
+    let starts = site.path("shop.one", "data/starts");
+    site.service("stop shop queue --delete-data").exits(2).says("no data of `stackie.queue`");
+    assert!(starts.exists());
+    site.service("stop shop --delete-data").exits(0);
+    assert!(!starts.exists());
+}
