@@ -96,7 +96,7 @@ impl Catalog {
     /// they require to the versions that are asked of that. `latest` lifts a pin.
     pub fn pin<'a>(&mut self, names: impl Iterator<Item = &'a str>) {
         let (mut pins, mut pending) = (HashMap::new(), Vec::new());
-        let pin_in = |name: &str| Pin::split(name).1.filter(|_| !self.by_name.contains_key(name));
+        let pin_in = |name: &str| if self.by_name.contains_key(name) { None } else { Pin::split(name).1 };
         for (id, name) in names.filter_map(|name| Some((self.find(name)?, name))) {
             pins.extend(pin_in(name).map(|pin| (id, pin)));
             pending.push(id);

@@ -201,7 +201,7 @@ impl Tool {
 
     pub fn verify_on(&self, os: Os) -> Option<String> {
         let plain = filled(&self.verify);
-        if let Some(app) = self.app.as_ref().filter(|_| os == Os::Darwin) {
+        if let (Some(app), Os::Darwin) = (&self.app, os) {
             let folder = sh_quote(&format!("Applications/{app}.app"));
             return Some(format!("test -d /{folder} || test -d ~/{folder}"));
         } else if os != Os::Windows {

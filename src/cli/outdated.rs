@@ -18,7 +18,9 @@ pub(super) fn run(app: &App, names: &[String]) -> Result<Exit> {
     let width = newer.iter().chain(&unknown).map(|it| label(it).len()).max().unwrap_or(0).min(40);
     let mut lines = Vec::new();
     for (heading, tools) in [("Newer versions", &newer), ("Could not find out", &unknown)] {
-        lines.extend((!tools.is_empty()).then(|| app.paint(Tone::Strong, heading)));
+        if !tools.is_empty() {
+            lines.push(app.paint(Tone::Strong, heading));
+        }
         lines.extend(tools.iter().map(|tool| line(app, tool, width)));
     }
     let mut tally = format!("{} outdated, {} up to date", newer.len(), current.len());

@@ -55,9 +55,11 @@ pub(super) fn line(app: &App, outcome: &Outcome) -> String {
 
 /// Like [`line`], with only the name of a cause that the summary explains.
 pub(super) fn brief_line(app: &App, outcome: &Outcome) -> String {
-    match Cause::of(outcome).filter(|_| !app.options.verbose) {
-        Some(cause) => line(app, &Outcome { reason: Some(cause.name.to_owned()), ..outcome.clone() }),
-        None => line(app, outcome),
+    match Cause::of(outcome) {
+        Some(cause) if !app.options.verbose => {
+            line(app, &Outcome { reason: Some(cause.name.to_owned()), ..outcome.clone() })
+        }
+        _ => line(app, outcome),
     }
 }
 

@@ -3,7 +3,7 @@ use crate::base::{Arch, Os, Platform};
 
 pub fn detect(env: &Env) -> Platform {
     // Lets the tests take the other systems' decisions on Linux. A release build has no such switches.
-    let pretended = env.get("BOTSTRAP_TEST_ARCH").filter(|_| cfg!(debug_assertions));
+    let pretended = if cfg!(debug_assertions) { env.get("BOTSTRAP_TEST_ARCH") } else { None };
     let arch = Arch::from_name(pretended.unwrap_or(std::env::consts::ARCH));
     if cfg!(debug_assertions)
         && let Some(os) =

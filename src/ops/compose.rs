@@ -35,7 +35,7 @@ pub fn read(
     fallback: Inputs,
 ) -> Result<Read> {
     let (Session { cx, catalog, .. }, path) = (session, Path::new(origin.expose()));
-    let Some((folder, name)) = path.parent().zip(path.file_name()).filter(|_| path.is_file()) else {
+    let (Some(folder), Some(name), true) = (path.parent(), path.file_name(), path.is_file()) else {
         return Err(bad_input(format!(
             "{origin}: a Compose file must be a file on this machine, since its data is tied to its folder"
         )));
@@ -115,7 +115,7 @@ fn stop_outdated(cx: &Context, notes: &mut Vec<String>) -> Result<()> {
 
 /// After a run that took in Compose files: stops the services that these no longer have, and says
 /// what the user should know about the others.
-pub fn settle_services(session: &Session, report: &mut Report) {
+pub fn review_services(session: &Session, report: &mut Report) {
     let Session { cx, catalog, new_packages, .. } = session;
     let projects = Vec::from_iter(new_packages.iter().filter_map(|file| file.project()));
     if !projects.is_empty() {

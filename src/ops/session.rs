@@ -272,7 +272,7 @@ impl Session {
         if matches!(job.intent, Intent::Install | Intent::Update) {
             super::service::migrations::migrate(self, &mut report);
         }
-        super::compose::settle_services(self, &mut report);
+        super::compose::review_services(self, &mut report);
         Ok(report)
     }
 

@@ -97,7 +97,10 @@ impl Undo {
     }
 
     fn version_changes(&self, setup: &Setup) -> Vec<VersionChange> {
-        let tools = setup.catalog.tools.iter().enumerate().filter(|_| !self.keep_tools);
+        if self.keep_tools {
+            return Vec::new();
+        }
+        let tools = setup.catalog.tools.iter().enumerate();
         tools
             .filter_map(|(id, tool)| VersionChange::in_run(self.run.id, tool, setup.effects.get(&id)?))
             .collect()
@@ -120,8 +123,8 @@ impl Undo {
             };
             let (repaired, new): (Vec<Effect>, Vec<Effect>) =
                 effects.iter().filter(|effect| effect.run == self.run.id).cloned().partition(is_a_repair);
-            if let Some(change) =
-                VersionChange::in_run(self.run.id, tool, effects).filter(|_| !self.keep_tools)
+            if !self.keep_tools
+                && let Some(change) = VersionChange::in_run(self.run.id, tool, effects)
             {
                 // A copy from another source would hide the earlier version.
                 if !change.is_within_mise && new.iter().any(|it| !it.thing.is_whole_tool()) {

@@ -60,19 +60,19 @@ impl Resolver<'_> {
                 self.step(id, &HashMap::new()).requires
             }
         });
-        if !matches!(self.intent, Intent::Install | Intent::Check) {
+        if removing {
+            order.retain(|id| wanted.binary_search(id).is_ok());
+            order.reverse();
+        } else if matches!(self.intent, Intent::Update) {
             // An update may install, and then brings what that requires.
             let mut kept: HashSet<ToolId> = wanted.iter().copied().collect();
-            for &id in order.iter().rev().filter(|_| !removing) {
+            for &id in order.iter().rev() {
                 let step = self.step(id, &HashMap::new());
                 if kept.contains(&id) && step.action == Action::Install {
                     kept.extend(step.requires);
                 }
             }
             order.retain(|id| kept.contains(id));
-        }
-        if removing {
-            order.reverse();
         }
         let steps = self.steps(&order, &mut HashMap::new());
         let warnings = describe::warnings(catalog, &steps, &self.selection.tools(catalog));

@@ -91,7 +91,7 @@ impl Cause {
 
 /// The cause, and the words that show it.
 fn recognise(outcome: &Outcome) -> Option<(&'static Cause, &str)> {
-    let whole = outcome.reason.as_deref().filter(|_| outcome.status == Status::Failed)?;
+    let (Status::Failed, Some(whole)) = (outcome.status, &outcome.reason) else { return None };
     let own = whole.split(LISTS).next().unwrap_or(whole);
     let lacks_lists = NOT_FOUND.iter().any(|phrase| own.to_ascii_lowercase().contains(phrase));
     let tail = outcome.failure.iter().flat_map(|command| command.tail.iter().rev().take(LAST_LINES));

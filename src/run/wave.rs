@@ -71,14 +71,12 @@ impl Wave<'_> {
 
     /// Only fetching a release shows that it has no file for this system or version. Notes that for the resolver.
     fn gives_way(&mut self, step: &Step, failure: &Failure) -> bool {
-        let repository = step.source.as_ref().and_then(Source::download_place);
-        repository.filter(|_| failure.lacks_a_build && step.action == Action::Install).is_some_and(|it| {
-            self.survey
-                .facts
-                .without_a_build
-                .insert((step.tool, it.to_owned()), failure.reason.clone())
-                .is_none()
-        })
+        let Some(place) = step.source.as_ref().and_then(Source::download_place) else { return false };
+        if !failure.lacks_a_build || step.action != Action::Install {
+            return false;
+        }
+        let known = &mut self.survey.facts.without_a_build;
+        known.insert((step.tool, place.to_owned()), failure.reason.clone()).is_none()
     }
 
     /// Stops the services of tools that are leaving, even where the program stays. Returns the failures.
@@ -93,7 +91,9 @@ impl Wave<'_> {
                 }
                 let name = service.data_name.as_ref().unwrap_or(name);
                 let note = format!("its data stays; `botstrap service stop {name} --delete-data` deletes it");
-                outcome.notes.extend(service::kept_data(&self.setup.host).contains(name).then_some(note));
+                if service::kept_data(&self.setup.host).contains(name) {
+                    outcome.notes.push(note);
+                }
             }
         }
         failures

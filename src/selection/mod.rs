@@ -195,7 +195,9 @@ impl Selection {
                 self.set(variables::PACKAGES, others.chain([written]).collect::<Vec<_>>().join(","));
             }
         }
-        if let Some(tool) = tool.filter(|_| Pin::split(written).1.is_some()) {
+        if let Some(tool) = tool
+            && Pin::split(written).1.is_some()
+        {
             self.rewrite(catalog, tool, written);
         }
     }

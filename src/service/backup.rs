@@ -79,8 +79,9 @@ impl<'a> Instance<'a> {
         let archive = self.new_archive(path)?;
         self.while_stopped(options, |instance| {
             // A procedure could misread the data of another version.
-            let is_current = !instance.awaits_migration()?;
-            instance.fill_archive(archive, path, instance.service.backup.as_ref().filter(|_| is_current))
+            let procedure =
+                if instance.awaits_migration()? { None } else { instance.service.backup.as_ref() };
+            instance.fill_archive(archive, path, procedure)
         })
     }
 

@@ -106,7 +106,7 @@ impl Instance<'_> {
     }
 
     pub fn configure(&mut self, change: ConfigChange) -> Result<()> {
-        let procedure = self.service.config_set.as_ref().filter(|_| change.is_foreign());
+        let procedure = if change.is_foreign() { self.service.config_set.as_ref() } else { None };
         let ConfigChange { settings, foreign, whole } = change;
         if let Some(procedure) = procedure {
             let base = if whole.is_some() { whole } else { self.own_config()? };

@@ -141,8 +141,11 @@ impl Instance<'_> {
                 mounts.push(Mount { from, to, ..Mount::default() });
             }
         }
+        if self.service.command.is_some() {
+            return Ok(mounts);
+        }
         let name = self.container_name();
-        for mount in mounts.iter().filter(|_| self.service.command.is_none()) {
+        for mount in &mounts {
             let folder = PathBuf::from(self.fill(&mount.from)?);
             if folder.starts_with(self.data.files())
                 && std::fs::read_dir(&folder).map_or(!folder.exists(), |mut it| it.next().is_none())

@@ -95,7 +95,7 @@ impl Instance<'_> {
 
     /// The version of the data, if that is not the catalogue's.
     pub fn other_data_version(&self) -> Option<&String> {
-        let wanted = self.service.version.as_deref().filter(|_| self.service.migrations.is_some())?;
+        let (Some(wanted), Some(_)) = (&self.service.version, &self.service.migrations) else { return None };
         self.state.version.as_ref().filter(|it| it.parse::<Version>() != wanted.parse())
     }
 

@@ -29,9 +29,10 @@ impl Instance<'_> {
 
     /// The folders that hold the keys of the addresses which the user has asked for.
     fn onion_folders(&self) -> impl Iterator<Item = (&String, PathBuf)> {
-        let wanted = self.service.network.onions.keys().filter(|_| self.settings.onion);
+        let wanted =
+            if self.settings.onion { self.service.network.onions.keys().collect() } else { Vec::new() };
         let plain = |name: &str| name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
-        wanted.map(move |name| (name, self.data.root.join("onion").join(plain(name))))
+        wanted.into_iter().map(move |name| (name, self.data.root.join("onion").join(plain(name))))
     }
 
     pub(super) fn onion_addresses(&self) -> BTreeMap<String, String> {

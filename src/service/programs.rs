@@ -106,7 +106,10 @@ impl Instance<'_> {
 
     /// How the native server differs from the image that it runs in place of.
     pub fn difference_from_image(&self) -> Option<String> {
-        let replaced = self.service.in_place_of.as_ref().filter(|_| self.runner() == Runner::Command)?;
+        let replaced = self.service.in_place_of.as_ref()?;
+        if self.runner() != Runner::Command {
+            return None;
+        }
         let ask = self.launch(&replaced.ask).ok()?.command().dir("/");
         let found = self.output_of(ask).ok()?.trim().to_owned();
         let is_same = found.split_once(' ').is_some_and(|(product, version)| {

@@ -37,8 +37,8 @@ impl Instance<'_> {
             if self.settings.ports.contains_key(name) {
                 continue;
             }
-            let mut spoken_for = self.settled_ports();
-            spoken_for.extend(self.others().flat_map(|other| other.settled_ports()));
+            let mut spoken_for = self.chosen_ports();
+            spoken_for.extend(self.others().flat_map(|other| other.chosen_ports()));
             let is_free = |port: &u16| !spoken_for.contains(port) && !loopback::is_taken(*port);
             let port = (self.port(name)?..=u16::MAX).find(is_free).context("no port is free for TLS")?;
             self.settings.ports.insert(name.clone(), port);
@@ -47,11 +47,11 @@ impl Instance<'_> {
         Ok(())
     }
 
-    fn settled_ports(&self) -> BTreeSet<u16> {
-        let is_settled = |name: &String| {
+    fn chosen_ports(&self) -> BTreeSet<u16> {
+        let is_chosen = |name: &String| {
             self.settings.ports.contains_key(name) || !self.service.network.tls.contains_key(name)
         };
-        self.ports().into_iter().filter(|(name, _)| is_settled(name)).map(|(_, port)| port).collect()
+        self.ports().into_iter().filter(|(name, _)| is_chosen(name)).map(|(_, port)| port).collect()
     }
 
     /// Issues a certificate, puts it where the service reads it, and answers with it until the result is dropped.

@@ -164,7 +164,10 @@ impl Brew {
 
     /// The installed formula that `alias` stands for. Each alias has a link to `Cellar/NAME/VERSION`.
     fn behind_alias(self, host: &Host, alias: &str) -> Option<String> {
-        let program = host.which("brew").filter(|_| self == Self::Formulae)?;
+        if self != Self::Formulae {
+            return None;
+        }
+        let program = host.which("brew")?;
         let keg = program.ancestors().nth(2)?.join("opt").join(alias).read_link().ok()?;
         Some(keg.parent()?.file_name()?.to_str()?.to_owned())
     }

@@ -162,7 +162,7 @@ fn program_name(package: &str) -> &str {
     };
     let mut parts = package.rsplit('/');
     let last = parts.next().unwrap_or(package);
-    parts.next().filter(|_| is_major(last)).unwrap_or(last)
+    if is_major(last) { parts.next().unwrap_or(last) } else { last }
 }
 
 struct Build {

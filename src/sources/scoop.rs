@@ -187,7 +187,9 @@ fn is_the_buckets(cx: &Context<'_>, spec: &str) -> Result<bool> {
 fn update(cx: &Context<'_>, options: &[&str], specs: &[String]) -> Result<()> {
     let mut names = Vec::new();
     for spec in specs {
-        names.extend(is_the_buckets(cx, spec)?.then_some(spec));
+        if is_the_buckets(cx, spec)? {
+            names.push(spec);
+        }
     }
     if names.is_empty() {
         return Ok(());

@@ -77,7 +77,8 @@ impl Reversal {
         let (backup, mode) = match before {
             FileState::File { sha256, mode } => {
                 let backup = host.dirs.pretty(&ledger.backup_path(path, sha256));
-                (format!("; the version before it is {backup}"), mode.filter(|_| now == FileState::Absent))
+                let mode = if now == FileState::Absent { *mode } else { None };
+                (format!("; the version before it is {backup}"), mode)
             }
             _ => (String::new(), None),
         };
@@ -185,8 +186,8 @@ impl Reversal {
             let _ = files::remove_empty_dir(folder);
         }
         // Those folders may have been all that was left in one that was made for a file.
-        for path in self.seen.iter().filter(|_| !self.folders.is_empty()) {
-            ledger.tidy(path);
+        if !self.folders.is_empty() {
+            self.seen.iter().for_each(|path| ledger.tidy(path));
         }
         changed
     }

@@ -137,7 +137,7 @@ impl Watch<'_> {
 
     /// Records every change, and returns the paths that have one. Those of `found` that were not watched
     /// are new.
-    pub fn settle(mut self, found: impl IntoIterator<Item = PathBuf>) -> Result<Vec<PathBuf>> {
+    pub fn record_changes(mut self, found: impl IntoIterator<Item = PathBuf>) -> Result<Vec<PathBuf>> {
         self.remember(found, |_| Entry::Nothing);
         let (ledger, mut records, mut changed, mut made) = (self.ledger, Vec::new(), Vec::new(), Vec::new());
         // What was seen through a link that has come or gone was never at this path.
@@ -149,8 +149,12 @@ impl Watch<'_> {
             if *old == new || *old == Entry::Other || new == Entry::Other || ledger.spelt(path).is_err() {
                 continue;
             }
-            old_links.extend(matches!(old, Entry::Link(_)).then_some(path));
-            new_links.extend(matches!(new, Entry::Link(_)).then_some(path));
+            if let Entry::Link(_) = old {
+                old_links.push(path);
+            }
+            if let Entry::Link(_) = new {
+                new_links.push(path);
+            }
             if new == Entry::Folder {
                 made.insert(0, ledger.spelt(path)?);
             }
@@ -163,7 +167,9 @@ impl Watch<'_> {
                 changed.push(path.clone());
             }
         }
-        records.extend((!made.is_empty()).then_some(Record::Folders { made }));
+        if !made.is_empty() {
+            records.push(Record::Folders { made });
+        }
         ledger.record(records)?;
         Ok(changed)
     }

@@ -108,7 +108,7 @@ impl Watch {
     pub fn ask_about(&mut self, failed: ToolId) -> Option<Recovery> {
         let cause = self.tasks[failed].outcome.as_ref().and_then(Cause::of);
         let goes_on = self.always_goes_on || cause.is_some_and(|cause| self.accepted.contains(cause.name));
-        let known = self.answers.get(&failed).copied().filter(|_| !self.stopping);
+        let known = if self.stopping { None } else { self.answers.get(&failed).copied() };
         if known.is_some() || goes_on || self.stopping {
             return Some(*self.answers.entry(failed).insert_entry(known.unwrap_or(Recovery::GoOn)).get());
         }
@@ -133,7 +133,9 @@ impl Watch {
                 self.completion.reopen(tool);
             }
         }
-        self.accepted.extend(cause.filter(|_| recovery == Recovery::GoOn).map(|cause| cause.name));
+        if let (Some(cause), Recovery::GoOn) = (cause, recovery) {
+            self.accepted.insert(cause.name);
+        }
     }
 
     pub fn show_log(&mut self, title: String, text: String) {

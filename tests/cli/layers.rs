@@ -82,6 +82,16 @@ fn a_layer_uses_only_those_below_it() {
 }
 
 #[test]
+fn a_condition_is_written_as_one() {
+    for (path, text) in LAYERS.into_iter().flat_map(product_code) {
+        let hides_one = |line: &&str| {
+            line.contains(".filter(|_|") || (line.contains(".extend(") && line.contains(").then"))
+        };
+        assert_eq!(text.lines().find(hides_one), None, "{} needs a plain `if`", path.display());
+    }
+}
+
+#[test]
 fn only_the_host_is_compiled_for_one_system_or_changes_files() {
     let forbidden = [
         "cfg(unix",

@@ -81,6 +81,21 @@ impl<'de> Deserialize<'de> for Download {
 }
 
 impl Download {
+    fn validate_url(&self, url: &str) -> Result<(), String> {
+        if !url.starts_with("https://") && !url.starts_with("http://") {
+            return Err(format!("`{url}` is not an https URL"));
+        }
+        if let Some(name) = placeholder::unknown(url, &["version", "arch", "os"]) {
+            return Err(format!("unknown placeholder `{{{name}}}` in `{url}`"));
+        }
+        let release = self.release(url);
+        release.validate()?;
+        if url.contains("{version}") && !release.gives_a_version() {
+            return Err("the URL uses `{version}`, so `version` or `latest` is needed".to_owned());
+        }
+        Ok(())
+    }
+
     /// Refuses what could never be installed.
     pub fn validate(&self) -> Result<(), String> {
         for (algorithm, digests) in [("sha256", &self.sha256), ("sha512", &self.sha512)] {
@@ -95,20 +110,7 @@ impl Download {
             None if self.url.values().any(str::is_empty) => {
                 return Err("`url` or `github` is needed".to_owned());
             }
-            None => {}
-        }
-        for url in self.url.values().filter(|_| self.github.is_none()) {
-            if !url.starts_with("https://") && !url.starts_with("http://") {
-                return Err(format!("`{url}` is not an https URL"));
-            }
-            if let Some(name) = placeholder::unknown(url, &["version", "arch", "os"]) {
-                return Err(format!("unknown placeholder `{{{name}}}` in `{url}`"));
-            }
-            let release = self.release(url);
-            release.validate()?;
-            if url.contains("{version}") && !release.gives_a_version() {
-                return Err("the URL uses `{version}`, so `version` or `latest` is needed".to_owned());
-            }
+            None => self.url.values().try_for_each(|url| self.validate_url(url))?,
         }
         self.bin.as_ref().map_or(Ok(()), Bins::validate)
     }

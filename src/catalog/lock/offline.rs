@@ -49,5 +49,5 @@ fn needs_the_network(source: &Source, key: Key, platform: &Platform) -> Option<S
         },
         Method::Configure | Method::Collection => None,
     };
-    own.or_else(|| of_another(Key::All.manager(platform)).filter(|_| !source.needs.is_empty()))
+    if source.needs.is_empty() { own } else { own.or_else(|| of_another(Key::All.manager(platform))) }
 }

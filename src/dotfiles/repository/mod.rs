@@ -43,6 +43,11 @@ impl Kind {
             Self::Script | Self::Plain => None,
         }
     }
+
+    /// Links are made without stow too.
+    pub fn required_program(self) -> Option<&'static str> {
+        if self == Self::Stow { None } else { self.program() }
+    }
 }
 
 /// Its paths are relative, with `/` between their parts.
@@ -95,7 +100,9 @@ impl Repository {
             chezmoi::read(root, &files)
         } else if files.iter().any(is_yadms) && !on_windows {
             Self::of_yadm(root, &files)
-        } else if let Some(script) = script.filter(|_| !links::names_stow(&files)) {
+        } else if let Some(script) = script
+            && !links::names_stow(&files)
+        {
             Self::new(root, Kind::Script, links::read(root, &files).targets, vec![(*script).to_owned()])
         } else {
             let linked = links::read(root, &files);

@@ -108,7 +108,7 @@ impl Project {
         let definition = it.definition;
         let is_awaited =
             |other: &Definition| other.depends_on.get(&definition.name).is_some_and(|it| it.for_completion);
-        let Some(written) = definition.image.as_ref().filter(|_| !definition.is_built) else {
+        let (Some(written), false) = (&definition.image, definition.is_built) else {
             return Ok(Err("botstrap builds no images".to_owned()));
         };
         let image =

@@ -41,7 +41,9 @@ impl<'a> Variables<'a> {
     pub fn reference(&self, text: &str, depth: usize) -> Result<(String, usize), String> {
         const MALFORMED: &str = "a `${…}` is malformed; write `$$` for a plain `$`";
         if text.starts_with('{') {
-            let end = closing_brace(text).filter(|_| depth < MAX_NESTING).ok_or(MALFORMED)?;
+            let (Some(end), ..MAX_NESTING) = (closing_brace(text), depth) else {
+                return Err(MALFORMED.to_owned());
+            };
             let (name, modifier) = text[1..end].split_at(name_length(&text[1..end]));
             let (counts_empty, rule) = modifier.strip_prefix(':').map_or((false, modifier), |it| (true, it));
             let value = || (self.value)(name).filter(|value| !(counts_empty && value.is_empty()));

@@ -77,7 +77,7 @@ pub(super) fn read(text: &str, os: Os) -> Vec<Entry> {
                 let (mut entry, counts) = plain_statement(line, &statement, os);
                 let around = blocks.iter().try_for_each(|block| block.counts.clone());
                 let counts = after_returns.clone().and(around).and(counts);
-                entry.wish = entry.wish.and_then(|wish| counts.map(|()| wish));
+                entry.wanted = entry.wanted.and_then(|wanted| counts.map(|()| wanted));
                 entries.push(entry);
             }
         }
@@ -181,9 +181,9 @@ fn statements(text: &str) -> Vec<(u32, String)> {
         if is_one(code) {
             (depth, goes_on) = (0, false);
         }
-        match statements.last_mut().filter(|_| goes_on) {
-            Some((_, statement)) => statement.extend([" ", code]),
-            None => statements.push((number, code.to_owned())),
+        match statements.last_mut() {
+            Some((_, statement)) if goes_on => statement.extend([" ", code]),
+            _ => statements.push((number, code.to_owned())),
         }
         let count = |brackets: &[char]| masked[..length].matches(brackets).count();
         depth = (depth + count(&['(', '[', '{'])).saturating_sub(count(&[')', ']', '}']));
@@ -237,8 +237,9 @@ fn string(arguments: &str) -> Option<(&str, &str)> {
 /// A preset is shared, so code that speaks of a secret, or sets a variable of the environment, is shown only up to its first quote.
 fn shown(code: &str) -> String {
     let (code, lowercase) = (code.trim(), code.to_lowercase());
-    match code.find(['"', '\'']).filter(|_| SECRET_WORDS.iter().any(|word| lowercase.contains(word))) {
-        Some(quote) => format!("{}…", shown(&code[..quote])),
-        None => scrub_urls(code).chars().take(80).collect(),
+    let names_a_secret = SECRET_WORDS.iter().any(|word| lowercase.contains(word));
+    match code.find(['"', '\'']) {
+        Some(quote) if names_a_secret => format!("{}…", shown(&code[..quote])),
+        _ => scrub_urls(code).chars().take(80).collect(),
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 
-use super::{Entry, Wish, joined};
+use super::{Entry, Wanted, joined};
 use crate::base::{Arch, Manager, scrub_urls, split_version};
 use crate::catalog::{Catalog, Method, NamedPackage, Pin, ToolId};
 
@@ -68,8 +68,8 @@ impl<'a> Matcher<'a> {
     /// A tool is listed once, so a second version of it is left out.
     pub fn all(&self, lists: impl IntoIterator<Item = (String, Entry)>) -> Vec<Imported> {
         let mut first_forms: HashMap<String, String> = HashMap::new();
-        let import = |(file, Entry { line, text, wish, remark }): (String, Entry)| {
-            let found = wish.and_then(|wish| self.tool(&wish)).and_then(|(name, written, lost)| {
+        let import = |(file, Entry { line, text, wanted, remark }): (String, Entry)| {
+            let found = wanted.and_then(|wanted| self.tool(&wanted)).and_then(|(name, written, lost)| {
                 match first_forms.entry(name.clone()).or_insert(written.clone()) {
                     first if *first == written || name == written => Ok((first.clone(), lost)),
                     first => Err(format!("{first} is listed already, and a tool has one version")),
@@ -86,38 +86,39 @@ impl<'a> Matcher<'a> {
     }
 
     /// The tool's name, that with its version, and what is lost.
-    fn tool(&self, wish: &Wish) -> Result<(String, String, Option<String>), String> {
-        let (bare, in_name) = split_version(&wish.name);
+    fn tool(&self, wanted: &Wanted) -> Result<(String, String, Option<String>), String> {
+        let (bare, in_name) = split_version(&wanted.name);
         // In `firefox@nightly` it is no version but another program.
         let is_numbered = in_name.is_some_and(|it| it.starts_with(|c: char| c.is_ascii_digit()));
-        let takes_versions = wish.manager.is_some_and(|manager| manager.traits().takes_versions);
+        let takes_versions = wanted.manager.is_some_and(|manager| manager.traits().takes_versions);
         let (bare, in_name) =
-            if is_numbered || takes_versions { (bare, in_name) } else { (&*wish.name, None) };
-        let version = wish.version.as_deref().or(in_name).filter(|version| *version != "latest");
+            if is_numbered || takes_versions { (bare, in_name) } else { (&*wanted.name, None) };
+        let version = wanted.version.as_deref().or(in_name).filter(|version| *version != "latest");
         let pin = version.map(Pin::new).transpose()?;
         let pinned = |name: String, pin: Option<Pin>, lost| {
             Ok((name.clone(), pin.map_or(name.clone(), |pin| format!("{name}@{pin}")), lost))
         };
-        let known =
-            self.in_catalogue(wish.manager, &wish.name).or_else(|| self.in_catalogue(wish.manager, bare));
-        match (known, wish.manager) {
+        let known = self
+            .in_catalogue(wanted.manager, &wanted.name)
+            .or_else(|| self.in_catalogue(wanted.manager, bare));
+        match (known, wanted.manager) {
             (Some(tool), manager) => {
-                let takes_one = !self.catalog.prerequisites.contains(&tool);
-                let lost = version.filter(|_| !takes_one);
+                let (pin, lost) =
+                    if self.catalog.prerequisites.contains(&tool) { (None, version) } else { (pin, None) };
                 let lost = lost.map(|it| format!("without its version {it}: it is a prerequisite"));
-                let is_a_guess = manager.is_some_and(|manager| self.is_a_guess(tool, manager, &wish.name));
+                let is_a_guess = manager.is_some_and(|manager| self.is_a_guess(tool, manager, &wanted.name));
                 let guess = is_a_guess.then(|| "by its name alone".to_owned());
                 let remark = joined(guess.into_iter().chain(lost));
-                pinned(self.catalog.tools[tool].name.clone(), pin.filter(|_| takes_one), remark)
+                pinned(self.catalog.tools[tool].name.clone(), pin, remark)
             }
             (None, None) => Err(format!("the catalogue has no {bare}")),
             (None, Some(manager)) => {
-                let package = if takes_versions { bare } else { without_default_tap(&wish.name) };
+                let package = if takes_versions { bare } else { without_default_tap(&wanted.name) };
                 let name = NamedPackage::parse(&format!("{}:{package}", manager.prefix()))?.name();
-                let lost = wish.version.as_ref().filter(|_| !takes_versions);
+                let (pin, lost) = if takes_versions { (pin, None) } else { (None, wanted.version.as_ref()) };
                 let lost = lost
                     .map(|it| format!("without its version {it}: {} is not asked for one", manager.name()));
-                pinned(name, pin.filter(|_| takes_versions), lost)
+                pinned(name, pin, lost)
             }
         }
     }
@@ -148,8 +149,11 @@ impl<'a> Matcher<'a> {
         // The names in a language's index are too many to mean the same program.
         let shares_names = manager.traits().key.is_some()
             || matches!(manager, Manager::Brew | Manager::Cask | Manager::Scoop | Manager::Mise);
+        if !shares_names {
+            return known.copied();
+        }
         known.copied().or_else(|| {
-            let found = self.catalog.find(&id.1).filter(|_| shares_names)?;
+            let found = self.catalog.find(&id.1)?;
             let tool = &self.catalog.tools[found];
             // Debian's arc, notion and slack are older programs than the apps of those names.
             let is_namesake = manager == Manager::Apt && self.sources.contains(&(found, Manager::Cask));

@@ -19,13 +19,13 @@ pub struct Entry {
     /// Its name in the list, or the line where it has none.
     pub text: String,
     /// Or else why nothing can be made of it.
-    pub wish: Result<Wish, String>,
+    pub wanted: Result<Wanted, String>,
     /// What is left out of it.
     pub remark: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Wish {
+pub struct Wanted {
     /// `None` where only the catalogue can tell what the name means.
     pub manager: Option<Manager>,
     pub name: String,
@@ -34,17 +34,17 @@ pub struct Wish {
 
 impl Entry {
     pub fn package(line: u32, manager: impl Into<Option<Manager>>, name: &str) -> Self {
-        let wish = Wish { manager: manager.into(), name: name.to_owned(), version: None };
-        Self { line, text: name.to_owned(), wish: Ok(wish), remark: None }
+        let wanted = Wanted { manager: manager.into(), name: name.to_owned(), version: None };
+        Self { line, text: name.to_owned(), wanted: Ok(wanted), remark: None }
     }
 
     fn left_out(line: u32, text: &str, reason: impl Into<String>) -> Self {
-        Self { line, text: text.to_owned(), wish: Err(reason.into()), remark: None }
+        Self { line, text: text.to_owned(), wanted: Err(reason.into()), remark: None }
     }
 
     fn at_version(mut self, version: Option<&str>) -> Self {
-        if let Ok(wish) = &mut self.wish {
-            wish.version = version.filter(|it| !["latest", ""].contains(it)).map(str::to_owned);
+        if let Ok(wanted) = &mut self.wanted {
+            wanted.version = version.filter(|it| !["latest", ""].contains(it)).map(str::to_owned);
         }
         self
     }

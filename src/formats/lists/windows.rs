@@ -52,10 +52,10 @@ fn scoop(root: &Node) -> Option<Vec<Entry>> {
                 Some(bucket) => format!("{bucket}/{name}"),
                 None => name.to_owned(),
             };
-            // Every export has versions, and only a held one is a wish.
+            // Every export has versions, and only a held one was chosen.
             let is_held = text(app, "Info").is_some_and(|info| info.contains("Held"));
             let entry = Entry { text: name.to_owned(), ..Entry::package(line, Manager::Scoop, &package) };
-            entry.at_version(text(app, "Version").filter(|_| is_held))
+            if is_held { entry.at_version(text(app, "Version")) } else { entry }
         })
     };
     let reason = "a bucket is added for each package that is written as bucket/name";

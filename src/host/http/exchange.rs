@@ -111,9 +111,11 @@ impl<'a> Request<'a> {
             etag: header("etag").filter(|etag| !etag.starts_with("W/")).map(str::to_owned),
             location: if is_redirect { header("location").map(str::to_owned) } else { None },
             retry_after: header("retry-after").and_then(parse_retry_after),
-            quota_resets: header("x-ratelimit-reset")
-                .filter(|_| header("x-ratelimit-remaining") == Some("0"))
-                .and_then(|seconds| Timestamp::from_second(seconds.parse().ok()?).ok()),
+            quota_resets: match (header("x-ratelimit-remaining"), header("x-ratelimit-reset").map(str::parse))
+            {
+                (Some("0"), Some(Ok(seconds))) => Timestamp::from_second(seconds).ok(),
+                _ => None,
+            },
             connection,
             chunks,
         })

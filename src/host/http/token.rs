@@ -12,7 +12,7 @@ pub struct Token<'a>(&'a str);
 pub fn github_token(env: &Env) -> Option<Token<'_>> {
     let mut tokens = ["GITHUB_TOKEN", "GH_TOKEN"].into_iter().filter_map(|name| Some(env.get(name)?.trim()));
     let token = tokens.find(|token| !token.is_empty() && token.bytes().all(|it| it.is_ascii_graphic()));
-    token.filter(|_| env.get("BOTSTRAP_MIRROR").is_none()).map(Token)
+    if env.get("BOTSTRAP_MIRROR").is_some() { None } else { token.map(Token) }
 }
 
 impl Token<'_> {

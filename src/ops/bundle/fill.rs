@@ -81,7 +81,9 @@ fn write(chosen: &Chosen, top: &Path) -> Result<()> {
 
     fetch_downloads(chosen, top)?;
     let packages = chosen.packages();
-    if let Some(apt) = chosen.apt.as_ref().filter(|_| !packages.is_empty()) {
+    if let Some(apt) = &chosen.apt
+        && !packages.is_empty()
+    {
         cx.user.say(&format!("Fetching {} with every dependency.", count(packages.len(), "package")));
         let step =
             sources::Context { host: &cx.host, log: &Log::default(), time_limit: Command::DEFAULT_TIMEOUT };

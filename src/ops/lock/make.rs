@@ -78,8 +78,9 @@ impl Draft {
             draft.lock.registries.extend(preset::registries(teams, &named, &tools)?);
             for tool in tools {
                 draft.add(tool, target);
-                let label = tool.origin.label.as_ref().filter(|_| tool.named.is_none());
-                if label.is_some_and(|label| named.iter().all(|it| it.name != *label)) {
+                if let (Some(label), None) = (&tool.origin.label, &tool.named)
+                    && named.iter().all(|it| it.name != *label)
+                {
                     only_here.insert(tool.name.clone());
                 }
             }
@@ -134,9 +135,9 @@ impl Draft {
         for (tool, manager, spec) in packages {
             let name = package_name(manager, &spec);
             let earlier = old.tools.get(&tool).and_then(|it| it.packages.get(&name));
-            let answer = match earlier.filter(|_| !bump.has(&tool)) {
-                Some(version) => Ok(Ok(version.clone())),
-                None => versions::exact(&cx.host, manager, &spec),
+            let answer = match earlier {
+                Some(version) if !bump.has(&tool) => Ok(Ok(version.clone())),
+                _ => versions::exact(&cx.host, manager, &spec),
             };
             let entry = lock.tools.entry(tool.clone()).or_default();
             match (answer, earlier) {
@@ -206,7 +207,7 @@ fn download(
 
 /// Whether the registry and the preset still ask for what `old` answers.
 fn fits(old: &LockedDownload, source: &Download, target: Target) -> bool {
-    let pin = source.pin(&target.platform()).filter(|_| old.version == source.version);
+    let pin = if old.version == source.version { source.pin(&target.platform()) } else { None };
     let is_other = |(pin, file): (_, &File)| file.digest != pin;
     old.asked == source.asked()
         && (source.signature.is_some() || !pin.zip(old.files.get(&target)).is_some_and(is_other))

@@ -54,7 +54,9 @@ fn migrate_one(Session { cx, catalog, .. }: &Session, id: ToolId, notes: &mut Ve
         if migrated.was_running {
             instance.start(&supervisor_options(cx)?)?;
         }
-    } else if let Some(old) = instance.other_data_version().filter(|_| instance.run_dir.is_supervised()) {
+    } else if let Some(old) = instance.other_data_version()
+        && instance.run_dir.is_supervised()
+    {
         notes.push(format!("{old} still runs, until `botstrap service restart {}`", instance.name));
     }
     Ok(())

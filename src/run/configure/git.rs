@@ -251,7 +251,10 @@ fn move_ignore_list(host: &Host, GlobalFiles { first, written }: &GlobalFiles, d
 fn ignore_list_in(host: &Host, file: &Path, depth: usize) -> Option<PathBuf> {
     let (text, path) = (contents(file), |spelt: &String| host.dirs.expand(&gitconfig::unquote(spelt)));
     gitconfig::get(&text, "core.excludesFile").as_ref().map(path).or_else(|| {
-        let folder = file.parent().filter(|_| depth < DEEPEST_INCLUDE)?;
+        if depth >= DEEPEST_INCLUDE {
+            return None;
+        }
+        let folder = file.parent()?;
         let included = gitconfig::get_all(&text, "include.path");
         included.iter().rev().find_map(|spelt| ignore_list_in(host, &folder.join(path(spelt)), depth + 1))
     })

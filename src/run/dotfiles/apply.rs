@@ -78,7 +78,7 @@ pub fn apply(setup: &Setup, dotfiles: &Dotfiles, report: &mut Report) -> Result<
     if earlier != Some(&applied) {
         setup.ledger.record(vec![Record::Dotfiles(applied)])?;
     }
-    for file in changes.files.iter().filter(|_| kind != Kind::Script) {
+    for file in changes.foreseen() {
         if let Standing::Left(why) = file.standing
             && !changed.contains(&file.path)
         {
@@ -88,7 +88,9 @@ pub fn apply(setup: &Setup, dotfiles: &Dotfiles, report: &mut Report) -> Result<
     let files = count(changed.len(), "file");
     let is_news = !changed.is_empty() || earlier.is_none();
     report.files.extend(changed);
-    if let Some(log) = log.path().filter(|_| result.is_err()) {
+    if let Some(log) = log.path()
+        && result.is_err()
+    {
         report.notes.push(format!("The log of your dotfiles is {}.", dirs.pretty(log)));
     }
     result?;

@@ -76,7 +76,8 @@ impl<'a> Changes<'a> {
         // Links follow a new commit by themselves.
         let is_linked = matches!(repository.kind, Kind::Stow | Kind::Plain);
         let mut version = format!("{}{scripts}", if is_linked { "" } else { commit });
-        for target in repository.targets.iter().filter(|_| repository.kind != Kind::Script) {
+        let targets = if repository.kind == Kind::Script { &[] } else { repository.targets.as_slice() };
+        for target in targets {
             version += &target.source;
             if repository.kind == Kind::Chezmoi || setup.host.is_windows() {
                 version += &digest(&repository.contents(&target.source));
@@ -198,7 +199,7 @@ impl<'a> Changes<'a> {
         let replaces = |file: &Change<'_>| self.setup.replace_files && file.standing == Standing::Differs;
         earlier.version.as_ref() != Some(&self.version)
             || earlier.files.iter().chain(&earlier.loaders).any(|file| is_missing(&dirs.expand(file)))
-            || (self.kind() != Kind::Script && self.files.iter().any(replaces))
+            || self.foreseen().iter().any(replaces)
     }
 
     /// Whether scripts would run that the user has not accepted as they are now.
@@ -213,11 +214,15 @@ impl<'a> Changes<'a> {
             && self.dotfiles.repository.scripts.iter().all(|it| it.starts_with(YADM_BOOTSTRAP))
     }
 
-    /// The user's files that the repository would take over or delete. What a script replaces is not known.
+    /// The changes to files that can be told ahead, which those of a script cannot.
+    pub fn foreseen(&self) -> &[Change<'a>] {
+        if self.kind() == Kind::Script { &[] } else { &self.files }
+    }
+
+    /// The user's files that the repository would take over or delete.
     pub fn replaced(&self) -> impl Iterator<Item = &PathBuf> {
         let is_taken = |file: &&Change<'_>| file.standing == Standing::Differs && !file.was_applied;
-        let taken = self.files.iter().filter(|_| self.kind() != Kind::Script).filter(is_taken);
-        taken.map(|file| &file.path).chain(&self.unwanted)
+        self.foreseen().iter().filter(is_taken).map(|file| &file.path).chain(&self.unwanted)
     }
 
     /// The paths that the repository will manage.
@@ -263,9 +268,7 @@ impl<'a> Changes<'a> {
             let commit = commit.as_deref().unwrap_or_default();
             shown.push(FileChange::new(folder, &format!("{what} {address} at {commit:.7}"), None, None));
         }
-        for Change { target, path, standing, loader, .. } in
-            self.files.iter().filter(|_| self.kind() != Kind::Script)
-        {
+        for Change { target, path, standing, loader, .. } in self.foreseen() {
             let how = match (self.kind().program(), loader) {
                 (_, Some(_)) => format!("load {}", target.source),
                 _ if self.is_linked() => format!("link to {}", target.source),

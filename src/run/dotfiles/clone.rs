@@ -71,7 +71,7 @@ impl Dotfiles {
         };
         check_branch(host, &address, &folder)?;
         let here = Self::read(host, address.clone(), folder)?;
-        let Some(checkout) = Checkout::at(host, &here.folder).filter(|_| newest) else { return Ok(here) };
+        let (Some(checkout), true) = (Checkout::at(host, &here.folder), newest) else { return Ok(here) };
         let (Some(origin), Some(_)) = (checkout.origin(), checkout.commit("@{upstream}")) else {
             return Ok(here);
         };
@@ -91,7 +91,8 @@ impl Dotfiles {
         let (host, ledger) = (&setup.host, &setup.ledger);
         let dotfiles = if let Some(folder) = find(setup, &address) {
             check_branch(host, &address, &folder)?;
-            if let Some(checkout) = Checkout::at(host, &folder).filter(|_| pulls)
+            if pulls
+                && let Some(checkout) = Checkout::at(host, &folder)
                 && (!checkout.is_in_the_home() || may_pull_into_the_home(setup, &address, report)?)
             {
                 pull(setup, &address, &folder, &checkout, report)?;
@@ -306,7 +307,7 @@ fn pull(
         let record =
             Record::Clone { folder: name.clone(), before: Some(before.clone()), after: after.clone() };
         let pulled = setup.ledger.record(vec![record]).and_then(|()| checkout.fast_forward(&after));
-        report.files.extend(watch.settle([])?);
+        report.files.extend(watch.record_changes([])?);
         pulled.with_context(|| format!("cannot pull {name}"))?;
         report.notes.push(format!("Your dotfiles in {name} were pulled, from {before:.7} to {after:.7}."));
     }

@@ -147,8 +147,7 @@ pub fn check(setup: &Setup) -> Result<(Vec<String>, Vec<String>)> {
 
 fn trouble(host: &Host, applied: &AppliedDotfiles) -> Option<String> {
     let folder = &applied.folder;
-    // Links are made without stow too.
-    let program = applied.kind.program().filter(|_| applied.kind != Kind::Stow);
+    let program = applied.kind.required_program();
     if !host.dirs.expand(folder).is_dir() {
         return Some(format!("{folder}, the clone of your dotfiles, is gone"));
     } else if let Some(program) = program.filter(|program| host.which(program).is_none()) {

@@ -23,8 +23,7 @@ pub(super) fn run(
     changed: &mut Vec<PathBuf>,
 ) -> Result<Option<Vec<PathBuf>>> {
     let (host, kind) = (&setup.host, changes.kind());
-    let lacking = kind.program().filter(|program| host.which(program).is_none());
-    if let Some(program) = lacking.filter(|_| kind != Kind::Stow) {
+    if let Some(program) = kind.required_program().filter(|program| host.which(program).is_none()) {
         anyhow::bail!("they need {program}, which is not installed");
     }
     let has_scripts = !changes.dotfiles.repository.scripts.is_empty();
@@ -37,9 +36,11 @@ pub(super) fn run(
         Kind::Yadm => program.yadm(bootstraps).map(|()| None),
         Kind::Script => program.script().map(|()| None),
         // stow's links are easy to make without it.
-        Kind::Stow | Kind::Plain => program.link(kind == Kind::Stow && lacking.is_none()).map(|()| None),
+        Kind::Stow | Kind::Plain => {
+            program.link(kind.program().is_some_and(|stow| host.which(stow).is_some())).map(|()| None)
+        }
     };
-    changed.extend(program.watch.settle(usual_places())?);
+    changed.extend(program.watch.record_changes(usual_places())?);
     result
 }
 

@@ -41,9 +41,12 @@ impl Survey {
         }
         for (manager, packages) in sources().filter_map(Source::managed) {
             if self.facts.has_all(manager, &packages.names, None) {
-                return packages.names.iter().filter(|_| manager.traits().is_lockable()).try_for_each(
-                    |spec| compare(self.facts.installed_version(manager, spec), split_version(spec).1),
-                );
+                if !manager.traits().is_lockable() {
+                    return Ok(());
+                }
+                return packages.names.iter().try_for_each(|spec| {
+                    compare(self.facts.installed_version(manager, spec), split_version(spec).1)
+                });
             }
         }
         let Some(first) = sources().next() else { return Ok(()) };

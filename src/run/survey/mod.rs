@@ -194,8 +194,10 @@ impl Survey {
 
     /// Where the version cannot show that a pin is met, the tool must have been installed for that pin.
     fn check_pin(&self, id: ToolId, version: Option<&str>, after_work: bool) -> Result<(), Failure> {
-        let pin = self.setup.catalog.tools[id].pin.as_ref();
-        let Some(pin) = pin.filter(|_| !self.unpinned.contains(&id)) else { return Ok(()) };
+        let Some(pin) = &self.setup.catalog.tools[id].pin else { return Ok(()) };
+        if self.unpinned.contains(&id) {
+            return Ok(());
+        }
         let install = self.facts.install_of(id).filter(|it| it.state == EffectState::Done);
         let was_asked_for = after_work || install.is_some_and(|it| it.pin == Some(pin.to_string()));
         let reason = match version {

@@ -146,7 +146,7 @@ impl Survey {
             Err(reason) => found.reason = Some(reason.clone()),
             Ok(Some(latest)) if source.only_at.as_ref().is_none_or(|pin| pin.accepts(latest)) => {
                 found.latest = Some(latest.clone());
-                found.reason = step.reason.clone().filter(|_| step.action != Action::Update);
+                found.reason = if step.action == Action::Update { None } else { step.reason.clone() };
             }
             Ok(_) => {}
         }

@@ -79,13 +79,11 @@ fn status(line: &str) -> Option<(Option<(&str, PackagePhase)>, f64)> {
     // A package's name may carry its processor after a colon.
     let (at, percent) = (2..fields.len()).find_map(|at| Some((at, fields[at].parse::<f64>().ok()?)))?;
     let fraction = (percent / 100.0).clamp(0.0, 1.0);
-    if fields[0] == "dlstatus" {
-        return Some((None, fraction));
-    }
-    let phase = match fields.get(at + 1).filter(|_| fields[0] == "pmstatus")?.split(' ').next()? {
-        "Unpacking" => PackagePhase::Unpacking,
-        "Configuring" | "Installed" => PackagePhase::SettingUp,
-        "Removing" | "Removed" => PackagePhase::Removing,
+    let phase = match (fields[0], fields.get(at + 1).and_then(|text| text.split(' ').next())) {
+        ("dlstatus", _) => return Some((None, fraction)),
+        ("pmstatus", Some("Unpacking")) => PackagePhase::Unpacking,
+        ("pmstatus", Some("Configuring" | "Installed")) => PackagePhase::SettingUp,
+        ("pmstatus", Some("Removing" | "Removed")) => PackagePhase::Removing,
         _ => return None,
     };
     Some((Some((fields[1], phase)), fraction))

@@ -87,8 +87,10 @@ pub(super) fn stage(request: &Request<'_>, source: &Download) -> Result<Option<S
 pub(super) fn fetch_ahead(request: &Request<'_>, source: &Download) -> Result<()> {
     let (host, log) = (request.cx.host, request.cx.log);
     // Asking GitHub twice for each release would use up its allowance.
-    let is_known = source.github.is_none() && source.exact.is_none();
-    let Some(template) = source.url.on(host.platform.arch).filter(|_| is_known) else { return Ok(()) };
+    if source.github.is_some() || source.exact.is_some() {
+        return Ok(());
+    }
+    let Some(template) = source.url.on(host.platform.arch) else { return Ok(()) };
     let version = versions::wanted(request, &source.release(template))?.version;
     let asset = Asset::at_url(request, source, &host.platform, version)?;
     let Some(expected) = asset.expected()? else { return Ok(()) };
@@ -262,7 +264,7 @@ impl<'a> Asset<'a> {
                 return Ok(self.published(chosen)?.map(|checksum| Expected { checksum, pinned: false }));
             }
             let wants_a_digest = self.source.pin(self.platform).is_some() || self.source.within.is_some();
-            let Some((repository, tag)) = github_release(&self.url).filter(|_| wants_a_digest) else {
+            let (Some((repository, tag)), true) = (github_release(&self.url), wants_a_digest) else {
                 return Ok(None);
             };
             let digest = versions::github_digest(cx, repository, tag, name);
@@ -333,7 +335,7 @@ impl<'a> Asset<'a> {
     fn exports(&self, stored: &StoredVersion, bare: Option<&Path>) -> Result<Vec<Export>> {
         let (layout, fill) = (self.layout(), |text: &str| self.fill(text));
         let has_programs = layout.bin.is_some() || (layout.fonts.is_none() && layout.library.is_none());
-        let Some(chosen) = self.chosen.as_ref().filter(|_| has_programs) else {
+        let (Some(chosen), true) = (&self.chosen, has_programs) else {
             return layout.exports(self.request, stored, bare, fill);
         };
         let programs = github::exports(self.request, stored, chosen, layout.bin, bare.is_some(), fill)?;

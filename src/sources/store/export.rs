@@ -62,7 +62,10 @@ impl Export {
     }
 
     pub fn place(&self, store: &ToolStore<'_>, stored: &StoredVersion, known: &[Self]) -> Result<()> {
-        let Some(from) = self.from.as_ref().filter(|_| self.may_replace(store, known)) else { return Ok(()) };
+        let Some(from) = &self.from else { return Ok(()) };
+        if !self.may_replace(store, known) {
+            return Ok(());
+        }
         let cannot_write = || format!("cannot write {}", self.at.display());
         if self.copy.is_none() {
             let relay = store.current_path().join(self.relay(store));

@@ -49,7 +49,10 @@ impl Layout<'_> {
         }
         if self.bin.is_none() && self.fonts.is_none() && self.library.is_none() {
             let mut programs = found.iter().map(PathBuf::as_path).filter(|path| is_executable(path));
-            let only_program = programs.next().filter(|_| programs.next().is_none());
+            let only_program = match (programs.next(), programs.next()) {
+                (only, None) => only,
+                _ => None,
+            };
             let file = bare.or(find(&root, &found, request.tool)).or(only_program);
             exports.push(program(
                 request,

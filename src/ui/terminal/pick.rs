@@ -78,9 +78,11 @@ pub(super) fn run(
             let _ = query.send(asked.clone());
         }
         // The review and the run rest on the catalogue as it was when the tools were left.
-        for found in packages.try_iter().filter(|_| picker.is_choosing_tools()).collect::<Vec<_>>() {
-            picker.add_found(found);
-            (session.catalog, changed) = (picker.choices.catalog.clone(), true);
+        for found in packages.try_iter() {
+            if picker.is_choosing_tools() {
+                picker.add_found(found);
+                (session.catalog, changed) = (picker.choices.catalog.clone(), true);
+            }
         }
         if let Ok(found) = identity.try_recv() {
             (picker.choices.identity, changed) = (found, true);

@@ -81,7 +81,7 @@ fn root_password(native: &mut Native<'_, '_>) -> Result<(Password, String), Prob
         native.setting(&["MARIADB_RANDOM_ROOT_PASSWORD", "MYSQL_RANDOM_ROOT_PASSWORD"])?.is_some();
     let may_be_empty =
         native.setting(&["MARIADB_ALLOW_EMPTY_ROOT_PASSWORD", "MYSQL_ALLOW_EMPTY_PASSWORD"])?;
-    if let Some(password) = written.or(may_be_empty.map(|_| String::new())).filter(|_| !is_random) {
+    if !is_random && let Some(password) = written.or(may_be_empty.map(|_| String::new())) {
         if password != "root" {
             native.conceal(&password);
         }
