@@ -4,14 +4,13 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Context as _, Result};
 
+use super::roots_folder::RootsFolder;
 use super::{Apt, change};
-use crate::host::{Command, Log};
 use crate::plan::Offer;
 use crate::sources::{Context, PackageManager};
 
-const PREFIX: &str = "/var/tmp/botstrap-bundle.";
 const SETTINGS: [&str; 2] = [
     // apt's own user may not be able to read a bundle in somebody's home.
     "APT::Sandbox::User=root",
@@ -19,16 +18,14 @@ const SETTINGS: [&str; 2] = [
     "APT::Default-Release=",
 ];
 
-/// Makes a folder of root's with one source and its list, which comes from standard input. apt's `copy:`
+/// Fills a folder of root's with one source and its list, which comes from standard input. apt's `copy:`
 /// method checks each package against that list once the copy is in the folder, where only root can
 /// change it. The list is named as `apt-get update` would name it, since that would run the system's hooks.
-const PREPARE: &str = r#"set -e
-folder=$(mktemp -d "$1XXXXXXXX")
+const PREPARE: &str = r#"
 mkdir -p "$folder/lists/partial" "$folder/archives/partial" "$folder/none"
 cat >"$folder/lists/$(printf %s "$folder/./Packages" | tr / _)"
-ln -s "$2" "$folder/debs"
-echo "deb [trusted=yes] copy:$folder ./" >"$folder/sources.list"
-echo "$folder""#;
+ln -s "$1" "$folder/debs"
+echo "deb [trusted=yes] copy:$folder ./" >"$folder/sources.list""#;
 
 static IN_USE: OnceLock<Bundled> = OnceLock::new();
 
@@ -50,11 +47,9 @@ impl Bundled {
     }
 
     fn change(&self, cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {
-        let prepare = Command::new("sh").args(["-c", PREPARE, "sh", PREFIX]).arg(&self.folder);
         let index = self.index.replace("\nFilename: ", "\nFilename: debs/");
-        let prepared = cx.run(prepare.input(index).root().capture()).context("cannot show apt the bundle")?;
-        let folder = prepared.stdout.lines().last().unwrap_or_default();
-        ensure!(folder.starts_with(PREFIX), "cannot show apt the bundle: no folder was made");
+        let folder =
+            RootsFolder::make(cx, PREPARE, [&self.folder], index).context("cannot show apt the bundle")?;
         let places = [
             ("Dir::Etc::sourcelist", "sources.list"),
             ("Dir::Etc::sourceparts", "none"),
@@ -63,13 +58,10 @@ impl Bundled {
             ("Dir::Cache::pkgcache", "pkgcache.bin"),
             ("Dir::Cache::srcpkgcache", "srcpkgcache.bin"),
         ];
-        let places = places.map(|(name, file)| format!("{name}={folder}/{file}"));
+        let places = places.map(|(name, file)| format!("{name}={}/{file}", folder.path));
         let settings = places.iter().map(String::as_str).chain(SETTINGS);
         let arguments: Vec<&str> = action.iter().copied().chain(settings.flat_map(|it| ["-o", it])).collect();
-        let changed = change(cx, &arguments, names);
-        let remove = Command::new("rm").args(["-rf", "--", folder]).root();
-        let _ = cx.host.interrupt.despite(|| cx.host.run(&remove, &Log::default()));
-        changed
+        change(cx, &arguments, names)
     }
 }
 

@@ -5,59 +5,34 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::rootless::Deb;
-use crate::host::Log;
+use super::resolution::{Deb, without_processor};
+use crate::host::{Command, Log};
 use crate::sources::Context;
-use crate::sources::common::query;
 
-/// By package.
+/// By package, with every alternative and provider.
 #[derive(Default)]
-pub(super) struct Dependencies {
-    all: HashMap<String, Vec<String>>,
-    /// Those of `all` that apt takes only if it is told to: providers, and alternatives after the first.
-    options: HashMap<String, Vec<String>>,
-}
+pub(super) struct Dependencies(HashMap<String, Vec<String>>);
 
 impl Dependencies {
     /// Of `names`, and of all that those may come to need.
-    pub fn of(cx: &Context<'_>, names: &[String]) -> Result<Self> {
-        let ask = query("apt-cache").args([
-            "-o",
-            "APT::Cmd::Pattern-Only=true",
-            "depends",
-            "--important",
-            "--recurse",
-        ]);
+    pub fn of(cx: &Context<'_>, apt_cache: Command, names: &[String]) -> Result<Self> {
+        let ask =
+            apt_cache.args(["-o", "APT::Cmd::Pattern-Only=true", "depends", "--important", "--recurse"]);
         Ok(Self::parse(&Context { log: &Log::default(), ..*cx }.run(ask.args(names))?.stdout))
     }
 
     fn parse(listing: &str) -> Self {
-        let (mut parsed, mut package, mut follows_an_alternative) = (Self::default(), "", false);
+        let (mut parsed, mut package) = (HashMap::<String, Vec<String>>::new(), "");
         for line in listing.lines() {
-            let name = line.rsplit(' ').next().unwrap_or_default().trim_matches(['<', '>']);
-            let name = name.split(':').next().unwrap_or_default();
-            if !line.starts_with(' ') {
+            let name =
+                without_processor(line.rsplit(' ').next().unwrap_or_default().trim_matches(['<', '>']));
+            if line.starts_with(' ') {
+                parsed.entry(package.to_owned()).or_default().push(name.to_owned());
+            } else {
                 package = name;
-                continue;
             }
-            let all = parsed.all.entry(package.to_owned()).or_default();
-            // `perl:any` is listed with `perl` as its provider.
-            let is_new = !all.iter().any(|known| known == name);
-            all.push(name.to_owned());
-            // Each alternative but the last has a bar, and providers are indented further.
-            let (has_a_bar, is_a_provider) = (line.starts_with(" |"), line.starts_with("    "));
-            if (is_a_provider && is_new) || follows_an_alternative {
-                parsed.options.entry(package.to_owned()).or_default().push(name.to_owned());
-            }
-            follows_an_alternative = has_a_bar || (is_a_provider && follows_an_alternative);
         }
-        parsed
-    }
-
-    /// Whether a package of `stage` has a choice that a package of the whole `change` would settle.
-    pub fn leave_a_choice(&self, stage: &[Deb], change: &[Deb]) -> bool {
-        let mut options = stage.iter().filter_map(|deb| self.options.get(deb.package())).flatten();
-        options.any(|name| change.iter().any(|deb| deb.package() == name))
+        Self(parsed)
     }
 
     /// Puts first the names that give dpkg the most packages for the fewest bytes still to fetch. Each
@@ -74,13 +49,12 @@ impl Dependencies {
             let (mut found, mut pending) = (BTreeSet::new(), vec![name]);
             while let Some(name) = pending.pop() {
                 if places.get(name).is_some_and(|&at| found.insert(at)) {
-                    pending.extend(self.all.get(name).into_iter().flatten().map(String::as_str));
+                    pending.extend(self.0.get(name).into_iter().flatten().map(String::as_str));
                 }
             }
             found
         };
-        let missing: Vec<u64> =
-            debs.iter().map(|deb| deb.size.saturating_sub(deb.bytes_in(folder))).collect();
+        let missing: Vec<u64> = debs.iter().map(|deb| deb.missing_in(folder)).collect();
         let mean = |files: &BTreeSet<usize>| {
             files.iter().map(|&at| missing[at]).sum::<u64>() / files.len().max(1) as u64
         };
@@ -121,10 +95,11 @@ mod tests {
     }
 
     #[test]
-    fn only_a_later_alternative_or_a_provider_is_a_choice() {
-        let listing = "app\n |Depends: first\n  Depends: last\n  Depends: <plain:any>\n    plain\n  Depends: <mailer>\n    provider";
-        let is_a_choice =
-            |name| Dependencies::parse(listing).leave_a_choice(&[deb(("app", 1))], &[deb((name, 1))]);
-        assert_eq!(["first", "last", "plain", "provider"].map(is_a_choice), [false, true, false, true]);
+    fn a_name_waits_for_each_alternative_and_provider_that_the_change_has() {
+        let listing = "app\n |Depends: absent\n  Depends: last\n  Depends: <mailer:any>\n    provider";
+        let debs = [("app", 1), ("last", 1), ("provider", 1), ("stray", 1)].map(deb);
+        let (_, ready) =
+            Dependencies::parse(listing).in_order(debs.into(), &["app".to_owned()], Path::new("/nowhere"));
+        assert_eq!(ready, [("app".to_owned(), 3)]);
     }
 }

@@ -1,16 +1,16 @@
 //! apt's package lists: the system's, and those fetched without root while the user picks.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 
-use super::rootless::{self, Rootless, files_in};
-use super::{SOURCE_PARTS, hand_over, options, source_files, unattended, when_unlocked};
-use crate::base::entries;
+use super::resolution::Resolution;
+use super::rootless::Rootless;
+use super::{SOURCE_PARTS, cache, hand_over, options, source_files, unattended, when_unlocked};
+use crate::base::{digest, entries};
 use crate::host::{Command, Host, Output, files};
 use crate::sources::Context;
 use crate::sources::common::query;
@@ -18,26 +18,16 @@ use crate::sources::common::query;
 const SYSTEM: &str = "/var/lib/apt/lists";
 /// Older lists are refreshed before an install, and these too if they lack a package or the install fails.
 const FRESH_FOR: Duration = Duration::from_secs(24 * 3600);
-const COMPRESSIONS: [&str; 5] = ["xz", "gz", "bz2", "zst", "lzma"];
-/// In the folder of what is fetched ahead: the lists once they are complete, and their files as served.
+const COMPRESSIONS: [&str; 6] = ["xz", "bz2", "lzma", "gz", "lz4", "zst"];
+/// In the folder of what is fetched ahead: the lists, and the marks of how far they have come.
 const AHEAD: &str = "apt";
-const AS_SERVED: &str = "apt-lists-as-served";
-
-/// At this speed, packages arrive sooner than apt can say which they are.
-const FAST_MEGABYTES_A_SECOND: f64 = 10.0;
-
-static CAME_FAST: AtomicBool = AtomicBool::new(false);
-
-/// Whether this run's refresh showed a fast line.
-pub(super) fn came_fast() -> bool {
-    CAME_FAST.load(Ordering::Relaxed)
-}
-
-/// From `Fetched 9820 kB in 1s (15.2 MB/s)`.
-fn is_fast(said: &str) -> bool {
-    let speed = |line: &str| line.strip_suffix(" MB/s)")?.rsplit_once('(')?.1.parse::<f64>().ok();
-    said.lines().filter_map(speed).any(|it| it >= FAST_MEGABYTES_A_SECOND)
-}
+const FETCHED: &str = "apt-lists-fetched";
+const HANDED_OVER: &str = "apt-lists-handed-over";
+/// apt takes a list that is handed to it only in the form that it would fetch first.
+const UNCOMPRESSED_FIRST: [&str; 2] = [
+    "Acquire::IndexTargets::deb::Packages::CompressionTypes=uncompressed xz bz2 lzma gz lz4 zst",
+    "Acquire::IndexTargets::deb::Translations::CompressionTypes=uncompressed xz bz2 lzma gz lz4 zst",
+];
 
 /// The newest lists that can be read.
 pub(super) enum Lists {
@@ -47,10 +37,12 @@ pub(super) enum Lists {
 
 impl Lists {
     pub fn of(host: &Host) -> Self {
-        match host.ahead.folder().filter(|folder| folder.join(AS_SERVED).exists()) {
-            Some(folder) => Self::Ahead(Rootless::at(folder.join(AHEAD))),
-            None => Self::System,
-        }
+        let Some(folder) = host.ahead.folder() else { return Self::System };
+        let ahead = Self::Ahead(Rootless::at(folder.join(AHEAD)));
+        // While the system has the very same lists, ours are the ones whose cache is built.
+        let are_the_systems =
+            || folder.join(HANDED_OVER).exists() && ahead.fingerprints() == Self::System.fingerprints();
+        if folder.join(FETCHED).exists() || are_the_systems() { ahead } else { Self::System }
     }
 
     pub fn command(&self, program: &str) -> Command {
@@ -69,6 +61,27 @@ impl Lists {
             Self::System => SYSTEM.into(),
             Self::Ahead(rootless) => rootless.lists(),
         }
+    }
+
+    /// The signed indexes and the lists that apt's cache is built from.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let is_one = |path: &PathBuf| {
+            let name = plain_name(path);
+            name.ends_with("Release") || name.ends_with("_Packages") || name.contains("_Translation-")
+        };
+        entries(self.folder()).filter(is_one).filter(|path| !plain_name(path).contains(".diff_")).collect()
+    }
+
+    /// By name. A list keeps its date when it is copied, but a release file is fetched anew.
+    fn fingerprints(&self) -> BTreeMap<String, Option<String>> {
+        let fingerprint = |path: &Path| {
+            if plain_name(path).ends_with("Release") {
+                Some(digest(&fs::read(path).ok()?))
+            } else {
+                Some(modified(path)?.duration_since(SystemTime::UNIX_EPOCH).ok()?.as_secs().to_string())
+            }
+        };
+        self.files().iter().map(|path| (plain_name(path), fingerprint(path))).collect()
     }
 
     pub fn exist(&self) -> bool {
@@ -103,17 +116,28 @@ pub(super) fn are_fresh() -> bool {
         && sources.filter_map(|path| modified(&path)).all(|edited| edited <= fetched)
 }
 
+/// A list's name without the ending of any compression.
+pub(super) fn plain_name(list: &Path) -> String {
+    let is_compressed = list.extension().is_some_and(|it| COMPRESSIONS.iter().any(|known| it == *known));
+    let name = if is_compressed { list.file_stem() } else { list.file_name() };
+    name.unwrap_or_default().to_string_lossy().into_owned()
+}
+
 /// Refreshes the system's lists, from those fetched ahead where apt finds that they are what is signed.
 pub(super) fn refresh(cx: &Context<'_>) -> Result<()> {
-    let Some(served) = cx.host.ahead.folder().map(|folder| folder.join(AS_SERVED)) else {
+    let Some(folder) = cx.host.ahead.folder().filter(|folder| folder.join(FETCHED).exists()) else {
         return update(cx, &[]);
     };
-    let (lists, partial) = (Vec::from_iter(files_in(&served)), Path::new(SYSTEM).join("partial"));
-    let is_handed_over = hand_over(cx, &lists, &partial);
-    let _ = files::remove_tree(&served);
-    if is_handed_over {
+    let (lists, partial) = (worth_handing_over(&Lists::of(cx.host)), Path::new(SYSTEM).join("partial"));
+    files::rename(folder.join(FETCHED), folder.join(HANDED_OVER))?;
+    if hand_over(cx, &lists, &partial) {
         // With the whole list at hand, apt need not ask for the differences.
-        if update(cx, &["Acquire::PDiffs=false"]).is_ok() {
+        let settings = [&UNCOMPRESSED_FIRST[..], &["Acquire::PDiffs=false", "pkgCacheFile::Generate=false"]];
+        if update(cx, &settings.concat()).is_ok() {
+            // The install that is expected builds the cache while dpkg is at work.
+            if !Resolution::any_is_kept(cx.host) || matches!(Lists::of(cx.host), Lists::System) {
+                cache::build(cx);
+            }
             return Ok(());
         }
         let left = lists.iter().filter_map(|list| Some(partial.join(list.file_name()?)));
@@ -122,11 +146,25 @@ pub(super) fn refresh(cx: &Context<'_>) -> Result<()> {
     update(cx, &[])
 }
 
+/// The lists that are newer than the system's. Without a release file, apt could not check one.
+fn worth_handing_over(ahead: &Lists) -> Vec<PathBuf> {
+    let (system, ours) = (Lists::System.fingerprints(), ahead.fingerprints());
+    let sources =
+        ours.keys().filter_map(|name| name.strip_suffix("InRelease").or(name.strip_suffix("Release")));
+    let is_wanted = |list: &PathBuf| {
+        let name = plain_name(list);
+        !name.ends_with("Release")
+            && list.ends_with(&name)
+            && !list.is_symlink()
+            && system.get(&name) != ours.get(&name)
+            && sources.clone().any(|source| name.starts_with(source))
+    };
+    ahead.files().into_iter().filter(is_wanted).collect()
+}
+
 pub(super) fn update(cx: &Context<'_>, settings: &[&str]) -> Result<()> {
     let command = updating(unattended("apt-get")).args(options(settings));
-    let output = when_unlocked(cx, &command.capture())?;
-    CAME_FAST.store(is_fast(&output.stdout), Ordering::Relaxed);
-    checked_update(cx, output)
+    checked_update(cx, when_unlocked(cx, &command.capture())?)
 }
 
 fn updating(apt_get: Command) -> Command {
@@ -154,51 +192,17 @@ pub(super) fn fetch_ahead(cx: &Context<'_>) -> Result<()> {
     let rootless = Rootless::at(folder.join(AHEAD));
     rootless.create()?;
     // With these, apt fetches only what has changed.
-    for list in files_in(Path::new(SYSTEM)).filter(|list| !list.ends_with("lock")) {
+    for list in entries(SYSTEM).filter(|list| list.is_file() && !list.is_symlink() && !list.ends_with("lock"))
+    {
         let _ = files::copy_with_date(&list, &rootless.lists().join(list.file_name().unwrap_or_default()));
     }
-    // Root's apt will take only the very file that it would have fetched, so each is kept that way.
-    let mut command = updating(rootless.command("apt-get")).args(options(&[
-        "Acquire::PDiffs=false",
-        "Acquire::GzipIndexes=true",
-        "pkgCacheFile::Generate=false",
-    ]));
-    for target in ["Packages", "Translations"] {
-        let setting =
-            format!("Acquire::IndexTargets::deb::{target}::KeepCompressedAs={}", COMPRESSIONS.join(" "));
-        command = command.args(options(&[&setting]));
-    }
-    let fetched = checked_update(cx, cx.run_unchecked(command)?);
-
-    let served = files::temp_dir(Some(folder), "lists")?;
-    let is_compressed =
-        |list: &PathBuf| list.extension().is_some_and(|it| COMPRESSIONS.iter().any(|known| it == *known));
-    for list in Vec::from_iter(files_in(&rootless.lists()).filter(is_compressed)) {
-        let name = list.file_name().unwrap_or_default();
-        if modified(&list) != modified(&Path::new(SYSTEM).join(name)) {
-            // Looking a package up in a compressed list would read it from its start each time.
-            if name.to_string_lossy().contains("_Packages") {
-                rootless::decompress(cx, &list, &list.with_extension(""))?;
-            }
-            files::rename(&list, served.path().join(name))?;
-        }
-    }
+    let settings = options(&["Acquire::GzipIndexes=false", "pkgCacheFile::Generate=false"]);
+    let fetched = checked_update(cx, cx.run_unchecked(updating(rootless.command("apt-get")).args(settings))?);
     cx.run(rootless.command("apt-cache").arg("gencaches"))?;
-    files::rename(served.path(), folder.join(AS_SERVED))?;
+    files::write_atomic(&folder.join(FETCHED), b"", None)?;
     fetched
 }
 
 fn modified(path: &Path) -> Option<SystemTime> {
     fs::metadata(path).and_then(|metadata| metadata.modified()).ok()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_speed_of_many_megabytes_is_fast() {
-        let said = |speed| format!("Get:1 http://mirror main\nFetched 9820 kB in 1s ({speed})\nReading...");
-        assert_eq!(["15.2 MB/s", "4630 kB/s", "2.0 MB/s"].map(|it| is_fast(&said(it))), [true, false, false]);
-    }
 }

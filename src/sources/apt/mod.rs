@@ -1,13 +1,18 @@
 //! apt and dpkg.
 
 pub mod bundled;
+mod cache;
 mod dependencies;
+mod excerpt;
 mod lists;
 pub mod packer;
 mod progress;
+mod queue;
 mod repository;
 mod requested;
+mod resolution;
 mod rootless;
+mod roots_folder;
 mod stages;
 
 use std::collections::HashMap;
@@ -18,6 +23,7 @@ use anyhow::Result;
 
 use self::lists::{Lists, update};
 use self::progress::Progress;
+use self::resolution::Resolution;
 use super::common::{self, as_root, held_by, query};
 use super::{Announce, Context, Found, PackageManager, search};
 use crate::base::entries;
@@ -123,12 +129,13 @@ impl PackageManager for Apt {
     }
 
     fn fetch_ahead(&self, cx: &Context<'_>, names: &[String]) -> Result<()> {
-        stages::fetch_ahead(cx, names)
+        queue::fetch_ahead(cx, names)
     }
 
     fn download_size(&self, cx: &Context<'_>, names: &[String]) -> Option<u64> {
-        let debs = stages::remote_files(cx, &Some(Lists::of(cx.host)).filter(Lists::exist)?, names).ok()?;
-        Some(debs.iter().map(|deb| deb.size).sum())
+        let lists = Some(Lists::of(cx.host)).filter(Lists::exist)?;
+        let ask = || Resolution::of(cx, lists.command("apt-get"), names).ok();
+        Some(Resolution::kept(cx.host, names).or_else(ask)?.remote_bytes())
     }
 
     /// One broken source says nothing about a package that only others have.
@@ -203,7 +210,7 @@ fn options(settings: &[&str]) -> Vec<String> {
 /// Copies `files` to one of apt's folders of unfinished downloads, which only root can enter. apt takes
 /// a file from there only if it matches the signed lists, and otherwise fetches it as usual.
 fn hand_over(cx: &Context<'_>, files: &[PathBuf], partial: &Path) -> bool {
-    let copy = unattended("install").args(["-m", "644", "-t"]).arg(partial).arg("--").args(files);
+    let copy = unattended("install").args(["-p", "-m", "644", "-t"]).arg(partial).arg("--").args(files);
     !files.is_empty() && cx.host.may_run_anything_as_root() && cx.run(copy).is_ok()
 }
 
@@ -219,7 +226,7 @@ fn policy(cx: &Context<'_>, names: &[String]) -> Result<String> {
 }
 
 fn change(cx: &Context<'_>, action: &[&str], names: &[String]) -> Result<()> {
-    transaction(cx, action, names, &Progress::new(cx.log), 0.0..1.0)
+    transaction(cx, action, names, &Progress::new(cx.log), 0.0..1.0)?.checked().map(drop)
 }
 
 /// One call of apt, which is this `part` of a change.
@@ -229,7 +236,7 @@ fn transaction(
     names: &[String],
     progress: &Progress,
     part: Range<f64>,
-) -> Result<()> {
+) -> Result<Output> {
     let mut settings = vec![
         "Dpkg::Use-Pty=0",
         "Dpkg::Options::=--force-confdef",
@@ -257,7 +264,7 @@ fn transaction(
         cx.log.notice("completing packages that were left half installed");
         output = when_unlocked(cx, &command.arg("--fix-broken"))?;
     }
-    output.checked().map(drop)
+    Ok(output)
 }
 
 /// Runs `command` once apt's locks are free. apt's own wait covers only one of them, and silently.

@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail};
 
 use super::bundled::offers_among;
-use super::rootless::{self, Deb, Rootless};
+use super::resolution::{Deb, Resolution};
+use super::rootless::Rootless;
 use super::{candidates, options};
 use crate::host::{Command, files};
 use crate::plan::Offer;
@@ -54,7 +55,7 @@ impl Packer {
         // A newer library may need the base system's packages that use it to be as new.
         let processor = cx.run(query("dpkg").arg("--print-architecture"))?.stdout;
         let base = format!("?and(?architecture({}),?or(?essential,?priority(required)))", processor.trim());
-        let debs = rootless::needed(cx, self.command("apt-get"), &[names, &[base]].concat())?;
+        let debs = Resolution::of(cx, self.command("apt-get"), &[names, &[base]].concat())?.debs;
         files::create_dir_all(folder)?;
         cx.run(self.command("apt-get").args(["download", "-q"]).args(debs.iter().map(exactly)).dir(folder))?;
         debs.iter().map(|deb| record(cx, deb, folder).with_context(|| deb.file.clone())).collect()

@@ -15,6 +15,7 @@ signed_machine_with() {
   machine_with "$@"
   put /etc/apt/keyrings/vendor.asc <"$SERVED/vendor.example/key"
   echo "deb [signed-by=/etc/apt/keyrings/vendor.asc] $MIRROR/debs ./" | put /etc/apt/sources.list
+  as_root rm /var/log/apt/history.log
   mkfifo "$WORK/keys"
 }
 
@@ -95,7 +96,7 @@ test_a_list_that_was_changed_in_the_cache_is_not_believed() {
   signed_machine_with one
   open_the_review 0
   eventually has_ahead dev one
-  inside sh -c "printf evil | dd of=\$(echo $AHEAD/apt-lists-as-served/*Packages.xz) bs=1 seek=60 conv=notrunc"
+  inside sh -c "printf evil | dd of=\$(echo $AHEAD/apt/lists/*Packages) bs=1 seek=60 conv=notrunc"
   printf y >"$WORK/keys"
   wait $!
   assert_equal "$(as_root sh -c 'cat /var/lib/apt/lists/*_Packages')" "$(<"$REPOSITORY/Packages")"
@@ -120,4 +121,84 @@ test_a_kill_between_fetching_and_unpacking_is_repaired_by_the_next_run() {
   assert_equal "$(inside apt-mark showmanual one two three large library | xargs)" 'large one three two'
   expect 0 botstrap doctor
   expect 1 inside test -e "$AHEAD"
+}
+
+# The transactions in apt's own history that read an excerpt of the lists, and those that read them whole.
+transactions() {
+  as_root awk '/^Commandline:/ { count[/botstrap-apt/]++ } END { print count[1] + 0, count[0] + 0 }' /var/log/apt/history.log
+}
+
+a_confirmed_run_fetches_nothing_twice() {
+  package one 1.0 DEBIAN/control 'Depends: library' && package library 1.0
+  signed_machine_with one
+  put /etc/apt/apt.conf.d/own <<<"$1"
+  open_the_review 0
+  eventually has_ahead dev one
+  eventually has_ahead dev library
+  printf y >"$WORK/keys"
+  wait $!
+  assert_equal "$(fetched Packages.xz) $(fetched Packages) $(fetched one_1.0.deb) $(transactions)" '1 0 1 1 0'
+  assert_equal "$(inside apt-mark showauto library) $(inside apt-mark showmanual one)" 'library one'
+  assert_equal "$(as_root find /var/tmp /var/lib/apt/lists/partial /var/cache/apt/archives/partial -mindepth 1)" ''
+}
+
+test_the_next_call_of_apt_finds_its_cache_built() {
+  a_confirmed_run_fetches_nothing_twice ''
+  assert_contains "$(as_root apt-cache -o Debug::pkgCacheGen=1 policy one 2>&1)" 'pkgcache.bin is valid'
+}
+
+test_an_older_apt_that_keeps_compressed_lists_and_no_cache_takes_what_was_fetched() {
+  DEBIAN=12 a_confirmed_run_fetches_nothing_twice \
+    'Acquire::GzipIndexes "true"; Dir::Cache::pkgcache ""; Dir::Cache::srcpkgcache "";'
+  assert_equal "$(as_root find /var/cache/apt -name '*.bin')" ''
+}
+
+test_an_excerpt_of_the_lists_keeps_pins_hooks_and_cached_packages() {
+  local name
+  package one 2.0
+  mv "$REPOSITORY/one_2.0.deb" "$WORK"
+  package one 1.0
+  mv "$WORK/one_2.0.deb" "$REPOSITORY"
+  package two 1.0 DEBIAN/control 'Depends: cached'
+  for name in three four cached stray; do package "$name" 1.0; done
+  # Nothing says that a record must begin with its name.
+  (cd "$REPOSITORY" && dpkg-scanpackages --multiversion . | sed '/^Package: one/i Origin: vendor' >Packages)
+  signed_machine_with one two three four
+  printf 'Package: one\nPin: version 1.0\nPin-Priority: 900\n' | put /etc/apt/preferences.d/one
+  echo 'DPkg::Pre-Install-Pkgs {"cat >>/hooked";};' | put /etc/apt/apt.conf.d/hook
+  as_root sh -c 'apt-get update && apt-get install --download-only -y cached'
+  expect 0 botstrap add one two three four
+  assert_equal "$(inside one) $(fetched cached_1.0.deb) $(transactions)" '1.0 1 1 0'
+  assert_contains "$(as_root cat /hooked)" two_1.0_all.deb
+  assert_contains "$(inside apt-cache policy stray)" 'Candidate: 1.0'
+}
+
+test_a_package_that_changed_after_it_was_fetched_is_installed_as_it_is_now() {
+  package one 1.0
+  signed_machine_with one
+  open_the_review 0
+  eventually has_ahead dev one
+  package one 2.0
+  xz -kf "$REPOSITORY/Packages"
+  release_repository
+  printf y >"$WORK/keys"
+  wait $!
+  assert_equal "$(inside one)" 2.0
+  assert_contains "$(as_root apt-cache -o Debug::pkgCacheGen=1 policy one 2>&1)" 'pkgcache.bin is valid'
+}
+
+test_a_password_in_a_source_is_in_no_command_line_and_no_cache() {
+  local name
+  for name in one two three four; do package "$name" 1.0; done
+  signed_machine_with one two three four
+  as_root sed -i 's|http://|http://ada:s3cret@|' /etc/apt/sources.list
+  as_root mv /usr/lib/apt/apt-helper /usr/lib/apt/real-helper
+  printf '#!/bin/sh\necho "$*" >>/tmp/helper.$(id -u)\nexec /usr/lib/apt/real-helper "$@"\n' | put /usr/lib/apt/apt-helper 755
+  open_the_review 0
+  eventually inside test -e "$AHEAD/apt-lists-fetched"
+  expect 1 inside grep -r s3cret "$AHEAD"
+  printf y >"$WORK/keys"
+  wait $!
+  assert_equal "$(inside four)" 1.0
+  expect 1 as_root grep -r s3cret /tmp /home/dev
 }

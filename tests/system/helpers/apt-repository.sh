@@ -27,7 +27,7 @@ published=0
 # machine_with NAME[=INSTALL]...: a machine that has only our repository, and a registry of these tools.
 machine_with() {
   local entry name install
-  machine --user dev
+  machine --user dev --debian "${DEBIAN:-13}"
   echo "deb [trusted=yes] $MIRROR/debs ./" | put /etc/apt/sources.list
   mkdir -p "$FILES/registry"
   echo 'tools:' >"$FILES/registry/core.yaml"
@@ -51,8 +51,14 @@ sign_repository() {
   defer gpgconf --kill all
   gpg --batch --passphrase '' --quick-generate-key vendor ed25519 sign
   gpg --armor --export | publish https://vendor.example/key
+  release_repository
+}
+
+# release_repository: signs the packages so far with that key.
+release_repository() {
   (cd "$REPOSITORY" && {
     printf 'Date: %s\nSHA256:\n' "$(date -Ru -d '1 minute ago')"
     for list in Packages*; do echo " $(sha256sum <"$list" | cut -d' ' -f1) $(stat -c %s "$list") $list"; done
   } | gpg --clearsign >InRelease)
+  touch -d "@$(($(date +%s) + ++published))" "$REPOSITORY/InRelease"
 }

@@ -1,0 +1,44 @@
+//! A temporary folder that only root can change, for what apt will believe.
+
+use std::ffi::OsString;
+
+use anyhow::Result;
+
+use super::unattended;
+use crate::host::Log;
+use crate::sources::Context;
+
+const PREFIX: &str = "/var/tmp/botstrap-apt.";
+
+/// Removed when it is dropped.
+pub(super) struct RootsFolder<'a> {
+    cx: &'a Context<'a>,
+    pub path: String,
+}
+
+impl<'a> RootsFolder<'a> {
+    /// Makes it, and has `script` fill it as root. The script knows it as `$folder`.
+    pub fn make(
+        cx: &'a Context<'a>,
+        script: &str,
+        arguments: impl IntoIterator<Item = impl Into<OsString>>,
+        input: String,
+    ) -> Result<Self> {
+        let script = format!("set -e\nfolder=$(mktemp -d {PREFIX}XXXXXXXX)\necho \"$folder\"{script}");
+        let command = unattended("sh").args(["-c", &script, "sh"]).args(arguments).input(input).capture();
+        // An interrupt lets it finish, since a folder whose name was not heard could not be removed.
+        let output = cx.run_unchecked(command.transaction(&[]))?;
+        let Some(path) = output.stdout.lines().find(|line| line.starts_with(PREFIX)) else {
+            return Err(output.into_error().into());
+        };
+        let folder = Self { cx, path: path.to_owned() };
+        output.checked().map(|_| folder)
+    }
+}
+
+impl Drop for RootsFolder<'_> {
+    fn drop(&mut self) {
+        let (host, remove) = (self.cx.host, unattended("rm").args(["-rf", "--", &self.path]));
+        let _ = host.interrupt.despite(|| host.run(&remove, &Log::default()));
+    }
+}
