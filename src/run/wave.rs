@@ -9,7 +9,10 @@ use super::work::{self, Achieved, Results};
 use super::{Event, Outcome, Setup, Status, Survey};
 use crate::base::RootAccess;
 use crate::catalog::{Method, Source, ToolId};
-use crate::plan::{self, Action, Effect, EffectState, IfItRemains, Intent, Step, Thing, Work};
+use crate::host::Interrupted;
+use crate::plan::{
+    self, Action, Effect, EffectState, IfItRemains, Intent, Order, PackageChange, Step, Thing, Work,
+};
 use crate::service;
 use crate::sources::store;
 use crate::state::Record;
@@ -42,9 +45,15 @@ impl Wave<'_> {
         }
         let (mut records, mut gave_way) = (Vec::new(), Vec::new());
         for (step, outcome) in steps.iter().zip(&mut outcomes) {
-            let Some(result) = results.remove(&step.tool) else { continue };
+            let Some(mut result) = results.remove(&step.tool) else { continue };
             if step.action == Action::Install {
                 records.extend(self.mark_install(step, &result).into_iter().map(Record::Effect));
+                if let Err(failure) = &mut result
+                    && failure.reason.ends_with(&Interrupted.to_string())
+                    && self.has_its_packages(step)
+                {
+                    failure.reason = "interrupted: its package is installed, but not verified".to_owned();
+                }
             }
             match result {
                 Ok(achieved) => self.conclude(step, achieved, outcome, &mut records),
@@ -118,6 +127,14 @@ impl Wave<'_> {
         let failures = self.verify(&changed.collect::<Vec<_>>());
         results.extend(failures.into_iter().map(|(tool, failure)| (tool, Err(failure))));
         Ok(results)
+    }
+
+    fn has_its_packages(&self, step: &Step) -> bool {
+        let is_done = |order: &Order| {
+            order.change == PackageChange::Install
+                && self.survey.facts.has_all(order.manager, &order.names, order.min_version.as_deref())
+        };
+        step.orders().next().is_some() && step.orders().all(is_done)
     }
 
     fn has_verify(&self, step: &Step) -> bool {

@@ -110,6 +110,7 @@ test_an_interrupt_lets_dpkg_finish_and_a_killed_dpkg_is_mended() {
   eventually grep -q 'letting the package transaction finish' "$WORK/stderr"
   inside touch /tmp/go
   wait $!
+  assert_contains "$(<"$WORK/stderr")" 'its package is installed, but not verified'
   assert_equal "$(as_root dpkg --audit)" ''
   expect 0 botstrap doctor
 
