@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 from collections import Counter
 from pathlib import Path
+from urllib.parse import unquote
 
 import aqua
 from aqua import Platform, Release
@@ -17,6 +18,7 @@ from mirror import Site
 
 PROJECT = Path(__file__).resolve().parents[2]
 SCORED = [platform for platform in aqua.PLATFORMS if platform[0] != "windows"]
+PROCESSORS = {"amd64": "x86_64", "arm64": "aarch64"}
 TUNING_SEED, TUNING_COUNT = 1, 800
 
 
@@ -55,15 +57,35 @@ def add(binary: Path, site: Site, release: Release, platform: Platform) -> tuple
     return next(iter(site.fetched), None), tool["status"] == "installed", tool.get("reason") or ""
 
 
+def locked_files(binary: Path, site: Site, release: Release) -> dict[Platform, str]:
+    """The file that a lock names for each platform."""
+    site.release = release
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "registry").mkdir()
+        Path(folder, "team.env").write_text(f"BOTSTRAP_PACKAGES=github:{release.repository}\n")
+        environment = {"HOME": folder, "PATH": "/usr/bin:/bin", "BOTSTRAP_ROOT": folder, "BOTSTRAP_MIRROR": site.mirror}
+        command = [str(binary), "lock", "--preset", "team.env"]
+        if subprocess.run(command, env=environment, cwd=folder, capture_output=True, check=False).returncode != 0:
+            return {}
+        (tool,) = json.loads(Path(folder, "team.lock").read_text())["tools"].values()
+    (download,) = tool["downloads"].values()
+    urls = {(os, arch): download.get("files", {}).get(f"{os}-{PROCESSORS[arch]}") for os, arch in SCORED}
+    return {platform: unquote(file["url"].rpartition("/")[2]) for platform, file in urls.items() if file}
+
+
+def is_for_another(release: Release, platform: Platform, file: str) -> bool:
+    runs_here = {platform, ("darwin", "amd64")} if platform == ("darwin", "arm64") else {platform}
+    return bool(release.files[file]) and not release.files[file] & runs_here
+
+
 def verdict(release: Release, platform: Platform, file: str | None, installed: bool, reason: str) -> str:
     right = release.right.get(platform)
     if file is None:
         return "rightly none" if right is None else "unclear" if "could be" in reason else "none"
     if file == right:
         return "right" if installed else "right file, not installed"
-    runs_here = {platform, ("darwin", "amd64")} if platform[0] == "darwin" else {platform}
-    if release.files[file] and not release.files[file] & runs_here:
-        return "another system, installed" if installed else "another system, refused"
+    if is_for_another(release, platform, file):
+        return "another system, installed" if installed else "opened and passed over"
     return "x86_64 for Rosetta" if right is None and release.files[file] else "wrong"
 
 
@@ -78,7 +100,10 @@ def main() -> None:
     site = Site()
     # By whether the registry has a file for the platform.
     scores: dict[tuple[bool, str], Counter[str]] = {}
+    locks: Counter[str] = Counter()
     for release in draw(arguments.checkout, arguments.seed, arguments.count, arguments.clutter):
+        for platform, locked in locked_files(arguments.binary.resolve(), site, release).items():
+            locks["another system" if is_for_another(release, platform, locked) else "this system"] += 1
         for platform in SCORED:
             file, installed, reason = add(arguments.binary.resolve(), site, release, platform)
             result, name = verdict(release, platform, file, installed, reason), "/".join(platform)
@@ -89,6 +114,7 @@ def main() -> None:
     for (has_file, row), counts in sorted(scores.items(), reverse=True):
         share = f", {counts['right'] / counts.total():.1%} right" if has_file else ""
         print(f"{row}, {'with' if has_file else 'without'} a file: {counts.total()}{share}: {dict(counts)}")
+    print(f"files in locks: {dict(locks)}")
 
 
 if __name__ == "__main__":

@@ -33,14 +33,19 @@ def program(platforms: set[Platform]) -> bytes:
 
 
 def contents(release: Release, name: str) -> bytes:
-    body = program(release.files[name])
+    platforms = release.files[name]
+    programs = {release.command: program(platforms)}
     if not re.search(r"\.(tar(\.\w+)?|t[gxb]z2?|zip)$", name):
-        return body
+        return programs[release.command]
+    # A script would run on a Mac too, so this archive has a build for each of its platforms.
+    if len(platforms) > 1 and all(os != "darwin" for os, _ in platforms):
+        programs = {f"{os}-{arch}/{release.command}": program({(os, arch)}) for os, arch in sorted(platforms)}
     packed = io.BytesIO()
     with tarfile.open(fileobj=packed, mode="w") as archive:
-        entry = tarfile.TarInfo(release.command)
-        entry.size, entry.mode = len(body), 0o755
-        archive.addfile(entry, io.BytesIO(body))
+        for path, body in programs.items():
+            entry = tarfile.TarInfo(path)
+            entry.size, entry.mode = len(body), 0o755
+            archive.addfile(entry, io.BytesIO(body))
     return packed.getvalue()
 
 

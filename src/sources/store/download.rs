@@ -33,7 +33,7 @@ pub(super) struct NoChecksum(String);
 pub(super) struct Asset<'a> {
     pub request: &'a Request<'a>,
     pub source: &'a Download,
-    platform: &'a Platform,
+    pub platform: &'a Platform,
     version: Option<String>,
     pub url: String,
     /// For a file that was picked from a GitHub release.
@@ -332,13 +332,22 @@ impl<'a> Asset<'a> {
         Ok(stored)
     }
 
+    /// The release's file, unless only its fonts or its library are wanted.
+    pub fn chosen_for_programs(&self) -> Option<&Chosen> {
+        let Download { bin, fonts, library, .. } = self.source;
+        if bin.is_some() || (fonts.is_none() && library.is_none()) { self.chosen.as_ref() } else { None }
+    }
+
     fn exports(&self, stored: &StoredVersion, bare: Option<&Path>) -> Result<Vec<Export>> {
         let (layout, fill) = (self.layout(), |text: &str| self.fill(text));
-        let has_programs = layout.bin.is_some() || (layout.fonts.is_none() && layout.library.is_none());
-        let (Some(chosen), true) = (&self.chosen, has_programs) else {
+        let Some(chosen) = self.chosen_for_programs() else {
             return layout.exports(self.request, stored, bare, fill);
         };
-        let programs = github::exports(self.request, stored, chosen, layout.bin, bare.is_some(), fill)?;
+        let programs = github::exports(self.request, stored, chosen, layout.bin, bare.is_some(), fill)
+            .or_else(|error| {
+                chosen.check_contents(&stored.files(), self.platform)?;
+                Err(error)
+            })?;
         let rest = Layout { bin: Some(&Bins::List(Vec::new())), ..layout }.exports(
             self.request,
             stored,

@@ -1,13 +1,13 @@
 //! Finds the version of a download, and its file and digest on each platform. Installs nothing.
 
-use std::collections::HashMap;
+use std::path::Path;
 
 use anyhow::{Context as _, Result, bail};
 
 use super::download::{Asset, NoChecksum};
 use super::tool_store::ToolStore;
-use super::{Newness, Request, github, versions};
-use crate::base::{Checksum, Url, version};
+use super::{Newness, NoBuild, Request, github, versions};
+use crate::base::{Checksum, Url, digest, version};
 use crate::catalog::Download;
 use crate::catalog::lock::{File, LockedDownload, Target};
 use crate::host::{archive, files, http};
@@ -45,7 +45,7 @@ pub fn lock(
         bail!("it is locked at {given}, and GitHub now gives {found} for that");
     }
     let mut locked = LockedDownload { asked: first.asked(), version, ..LockedDownload::default() };
-    let mut digests = HashMap::new();
+    let scratch = files::temp_dir(None, "botstrap-lock.")?;
     for (target, source) in sources {
         let platform = target.platform();
         let asset = match release.as_ref().zip(source.github.as_ref()) {
@@ -53,15 +53,15 @@ pub fn lock(
                 .map(|chosen| Asset::of_release(&request, source, &platform, chosen)),
             None => Asset::at_url(&request, source, &platform, locked.version.clone()),
         };
-        match asset.map(|asset| file_of(&asset, &mut digests)) {
+        match asset.map(|asset| file_of(&asset, scratch.path())) {
             Ok(Ok(file)) => drop(locked.files.insert(*target, file)),
             // The message of a 404 would name a mirror, which differs from host to host.
             Ok(Err(error)) if http::status_of(&error) == Some(404) || error.is::<NoChecksum>() => {
                 let reason = format!("the publisher has no file, or no checksum, for {target}");
                 locked.no_file.insert(*target, reason);
             }
-            Ok(Err(error)) => return Err(error),
-            Err(error) => drop(locked.no_file.insert(*target, error.to_string())),
+            Ok(Err(error)) if !error.is::<NoBuild>() => return Err(error),
+            Ok(Err(error)) | Err(error) => drop(locked.no_file.insert(*target, error.to_string())),
         }
     }
     Ok(locked)
@@ -87,23 +87,35 @@ fn version_at_url(request: &Request<'_>, source: &Download, target: Target) -> R
     Ok(wanted)
 }
 
-/// The file is fetched only if nobody gives its digest, or to check its signature.
-fn file_of(asset: &Asset<'_>, digests: &mut HashMap<String, Checksum>) -> Result<File> {
-    let cx = asset.request.cx;
-    let digest = match (digests.get(&asset.url), asset.expected()?) {
-        (_, Some(expected)) if asset.source.signature.is_none() => expected.checksum,
-        (Some(known), _) => known.clone(),
-        (None, expected) => {
-            let folder = files::temp_dir(None, "botstrap-lock.")?;
-            let file = folder.path().join("download");
-            http::download(cx.host, &asset.url, &file, expected.as_ref(), cx.log)?;
-            if archive::is_web_page(&file) {
-                bail!("{} is an HTML page", Url::new(&asset.url));
-            }
-            asset.check_signature(&file)?;
-            Checksum::of(&file, &cx.host.interrupt)?
+/// The file is fetched only if nobody gives its digest, to check its signature, or to see its platform.
+fn file_of(asset: &Asset<'_>, scratch: &Path) -> Result<File> {
+    let (cx, url, expected) = (asset.request.cx, Url::new(&asset.url), asset.expected()?);
+    let is_unpacked = asset.source.installer.is_none() && asset.source.commands.is_empty();
+    let in_doubt =
+        asset.chosen_for_programs().filter(|it| is_unpacked && !it.names_its_platform(asset.platform));
+    if let (Some(expected), None, None) = (&expected, &asset.source.signature, in_doubt) {
+        return Ok(File { url: url.to_string().into(), digest: expected.checksum.clone() });
+    }
+    // Several platforms may share it.
+    let file = scratch.join(digest(asset.url.as_bytes()));
+    if !file.exists() {
+        http::download(cx.host, &asset.url, &file, expected.as_ref(), cx.log)?;
+        if archive::is_web_page(&file) {
+            bail!("{url} is an HTML page");
         }
+        asset.check_signature(&file)?;
+    }
+    if let Some(chosen) = in_doubt {
+        let folder = file.with_extension("files");
+        if !folder.exists() {
+            archive::unpack(&file, &folder, &chosen.names[0], &cx.host.interrupt)
+                .with_context(|| format!("cannot unpack {url}"))?;
+        }
+        chosen.check_contents(&folder, asset.platform)?;
+    }
+    let digest = match expected {
+        Some(expected) if asset.source.signature.is_none() => expected.checksum,
+        _ => Checksum::of(&file, &cx.host.interrupt)?,
     };
-    digests.insert(asset.url.clone(), digest.clone());
-    Ok(File { url: Url::new(&asset.url).to_string().into(), digest })
+    Ok(File { url: url.to_string().into(), digest })
 }

@@ -347,6 +347,30 @@ fn a_release_with_no_file_for_this_system_gives_way() {
 }
 
 #[test]
+fn a_file_that_names_no_platform_is_taken_and_locked_only_where_its_programs_run() {
+    let github = GitHub::new();
+    let for_arm = tar_gz(&[("demo", &elf('(')), ("install.sh", &program("no"))]);
+    github.publish("v1.0.0", &[("demo.tar.gz", for_arm)]);
+    github.declare("from: 'github:acme/demo'");
+    assert_eq!(github.add("demo").exits(0).says("demo is a program for another").statuses(), "demo:skipped");
+
+    let locked_for = |files: &[(&str, &str)]| {
+        github.publish("v1.0.0", &[("demo.tar.gz", tar_gz(files))]);
+        let _ = std::fs::remove_file(github.machine.home.join("team.lock"));
+        github.machine.write("team.env", "BOTSTRAP_CORE_TOOLS=demo\n");
+        github.run(&["lock", "--preset", "team.env"]).exits(0);
+        let lock: Value = serde_json::from_str(&github.machine.read("team.lock")).unwrap();
+        let downloads = lock["tools"]["demo"]["downloads"].as_object().unwrap().values();
+        Vec::from_iter(downloads.flat_map(|it| it["files"].as_object().unwrap().keys().cloned())).join(" ")
+    };
+    assert_eq!(locked_for(&[("demo", &elf('>'))]), "linux-x86_64");
+    assert_eq!(
+        locked_for(&[("demo", &program("a script"))]),
+        "darwin-aarch64 darwin-x86_64 linux-aarch64 linux-x86_64"
+    );
+}
+
+#[test]
 fn a_tag_is_met_only_by_an_install_of_that_tag() {
     let github = GitHub::new();
     github.publish_demo("nightly");

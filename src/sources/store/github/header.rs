@@ -61,9 +61,19 @@ impl Program {
         }
     }
 
-    /// Why it cannot run on `platform`, as the end of "it is …".
+    /// Why it cannot run on this machine, which is of `platform`, as the end of "it is …".
     pub fn obstacle(&self, platform: &Platform) -> Option<String> {
-        let Self::Native { os, processors, loader } = self else {
+        self.mismatch(platform).or_else(|| match self {
+            Self::Native { loader: Some(loader), .. } if !Path::new(loader).exists() => {
+                Some(format!("built for another C library, whose {loader} is not here"))
+            }
+            _ => None,
+        })
+    }
+
+    /// Likewise, why it runs on no machine of `platform`.
+    pub fn mismatch(&self, platform: &Platform) -> Option<String> {
+        let Self::Native { os, processors, .. } = self else {
             return match (self, platform.os) {
                 (Self::Script, Os::Windows) => Some("a script for Unix".to_owned()),
                 (Self::Batch, Os::Linux | Os::Darwin) => Some("a script for Windows".to_owned()),
@@ -77,8 +87,7 @@ impl Program {
             let known = processors.iter().find(|it| **it != Arch::Other);
             Some(format!("a program for {}", known.map_or("another processor", |it| it.name())))
         } else {
-            let absent = loader.as_ref().filter(|loader| !Path::new(loader).exists());
-            absent.map(|loader| format!("built for another C library, whose {loader} is not here"))
+            None
         }
     }
 

@@ -1,6 +1,7 @@
 //! Turns a `github:` download into one file of one release.
 
 mod api;
+mod contents;
 mod header;
 mod pages;
 mod programs;
