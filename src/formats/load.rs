@@ -1,9 +1,8 @@
 //! Lays registries over one another.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::mem::take;
 use std::path::{Path, PathBuf};
-use std::thread::Builder;
 
 use indexmap::IndexMap;
 
@@ -17,6 +16,9 @@ use crate::formats::{self, Package};
 /// The group that lists package files in foreign formats, and each `SOURCE:NAME` in use.
 const PACKAGES: &str = "packages";
 const GIT_ALIASES: &str = "configs/git/aliases.yaml";
+/// The tree of each built-in registry file, by its path.
+const PARSED_BUILT_IN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/registry.postcard"));
+const WRITTEN_BY_THE_BUILD: &str = "build.rs wrote it from the same types";
 
 /// By name, so that a known name replaces its tool in place and a new name is added last.
 type Tools = IndexMap<String, Tool>;
@@ -91,24 +93,15 @@ impl Loader {
     pub fn add_base(&mut self, root: Option<&Path>) -> Result<(), Problem> {
         let Some(root) = root else {
             self.gathered.catalog.assets = Assets::built_in();
-            // Side by side, since parsing them is most of the start-up time.
-            let parse = |file: &str| {
-                let text = decode(file, &Assets::built_in().read(file)?.unwrap_or_default())?;
-                (!text.is_empty()).then(|| formats::parse(file, &text)).transpose()
-            };
-            let files = base_files(&Assets::built_in());
-            return std::thread::scope(|scope| {
-                let threads =
-                    files.iter().map(|file| Builder::new().spawn_scoped(scope, move || parse(file)));
-                for (file, thread) in files.iter().zip(threads.collect::<Vec<_>>()) {
-                    // Where no thread can be had, the file is parsed here.
-                    if let Some(root) =
-                        thread.ok().and_then(|it| it.join().ok()).unwrap_or_else(|| parse(file))?
-                    {
-                        self.add_registry(file, root, &Origin::default())?;
-                    }
-                }
-                Ok(())
+            let parsed: HashMap<&str, &[u8]> =
+                postcard::from_bytes(PARSED_BUILT_IN).expect(WRITTEN_BY_THE_BUILD);
+            return base_files(&Assets::built_in()).iter().try_for_each(|file| {
+                let Some(bytes) = parsed.get(file.as_str()) else { return Ok(()) };
+                self.add_registry(
+                    file,
+                    postcard::from_bytes(bytes).expect(WRITTEN_BY_THE_BUILD),
+                    &Origin::default(),
+                )
             });
         };
         let folder = root.join("registry");
