@@ -76,8 +76,12 @@ impl Host {
     }
 
     pub fn which(&self, program: impl AsRef<OsStr>) -> Option<PathBuf> {
-        let path =
-            std::env::join_paths(self.search_path()).ok().or_else(|| self.env.get_os("PATH").map(Into::into));
+        self.which_in(program, &self.search_path())
+    }
+
+    /// For many questions at one moment, about the [`Self::search_path`] of that moment.
+    pub fn which_in(&self, program: impl AsRef<OsStr>, folders: &[PathBuf]) -> Option<PathBuf> {
+        let path = std::env::join_paths(folders).ok().or_else(|| self.env.get_os("PATH").map(Into::into));
         which::which_in(program, path, std::env::current_dir().unwrap_or_default())
             .ok()
             .filter(|found| !self.is_apple_stub(found))

@@ -15,13 +15,17 @@ pub struct Diagnosis {
 
 pub fn check(cx: &Context) -> Result<Diagnosis> {
     let session = Session::open_to_verify(cx)?;
-    let mut report = examine(&session)?;
-    if session.is_set_up && cx.mode != Mode::DryRun {
-        let present = report.outcomes.iter().filter(|outcome| outcome.status == Status::Present);
-        let present: Vec<_> = present.map(|outcome| outcome.tool).collect();
-        report.notes.extend(configure::check_new_shell(&session.setup()?, &session.selection, &present)?);
+    let has_selection = session.is_set_up || cx.preset.is_some();
+    if !session.is_set_up || cx.mode == Mode::DryRun {
+        return Ok(Diagnosis { report: examine(&session)?, has_selection });
     }
-    Ok(Diagnosis { report, has_selection: session.is_set_up || cx.preset.is_some() })
+    let setup = session.setup()?;
+    let shell = configure::EarlyShell::open(&setup, session.everything());
+    let mut report = examine(&session)?;
+    let present = report.outcomes.iter().filter(|outcome| outcome.status == Status::Present);
+    let present: Vec<_> = present.map(|outcome| outcome.tool).collect();
+    report.notes.extend(configure::check_new_shell(&setup, &session.selection, &present, shell)?);
+    Ok(Diagnosis { report, has_selection })
 }
 
 fn examine(session: &Session) -> Result<Report> {

@@ -66,6 +66,11 @@ impl Pipeline<'_> {
             self.save(&selection)?;
         }
         self.phase(Phase::Survey);
+        let mut early_shell = if self.is_a_rerun() {
+            configure::EarlyShell::open(self.setup, self.wanted.clone())
+        } else {
+            None
+        };
         self.see_to_tools()?;
         self.report.notes.extend(self.suggestions.iter().filter(|it| !it.taken).map(Suggestion::to_string));
         if removing {
@@ -88,8 +93,18 @@ impl Pipeline<'_> {
         }
         self.verify_again();
         working.retain(|&tool| self.survey.facts.is_present(tool));
-        self.report.notes.extend(configure::check_new_shell(self.setup, &selection, &working)?);
+        if self.survey.changes() > 0 || !self.report.files.is_empty() {
+            early_shell = None;
+        }
+        self.report.notes.extend(configure::check_new_shell(self.setup, &selection, &working, early_shell)?);
         Ok(())
+    }
+
+    /// Whether it installs the whole selection on a machine that has had a run, and so may change nothing.
+    fn is_a_rerun(&self) -> bool {
+        matches!(self.job.intent, Intent::Install)
+            && self.wanted == everything(&self.setup.catalog, &self.setup.selection)
+            && !self.setup.effects.is_empty()
     }
 
     fn see_to_tools(&mut self) -> Result<()> {

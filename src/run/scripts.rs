@@ -80,21 +80,37 @@ impl Setup {
     }
 
     /// Runs `tool`'s verify command, if it has one that may run, and finds the version in what it prints.
-    pub(super) fn verify(&self, tool: ToolId, log: &Log) -> Option<Result<Option<String>, Failure>> {
+    pub(super) fn verify(
+        &self,
+        tool: ToolId,
+        search_path: &[PathBuf],
+        log: &Log,
+    ) -> Option<Result<Option<String>, Failure>> {
         if self.unaccepted.contains(&tool) {
             return None;
         }
         let tool = &self.catalog.tools[tool];
-        let os = self.host.platform.os;
-        let text = tool.verify_on(os)?;
-        // Most of the catalogue is absent, and a shell for each would make `list` slow.
+        let text = tool.verify_on(self.host.platform.os)?;
         let is_built_in = self.catalog.assets.root().is_none() && tool.origin.label.is_none();
-        let command = is_built_in.then(|| tool.command_in(&text)).flatten();
-        if let Some(absent) = command.filter(|command| self.host.which(command).is_none()) {
-            return Some(Err(anyhow!("verify failed: {absent} is not on PATH").into()));
+        // Most of the catalogue is absent, and a shell for each would make `list` slow.
+        if is_built_in
+            && let Some(command) = tool.command_in(&text)
+            && self.host.which_in(command, search_path).is_none()
+        {
+            return Some(Err(anyhow!("verify failed: {command} is not on PATH").into()));
         }
-        let text = if os == Os::Windows { failing_on_false(&text) } else { text };
-        let result = self.host.run(&self.script(tool, &text).timeout(tool.verify_time_limit()), log);
+        let run = |command: Command| self.host.run(&command.timeout(tool.verify_time_limit()), log);
+        let result = if self.host.is_windows() {
+            run(self.script(tool, &failing_on_false(&text)))
+        } else if is_built_in {
+            // None of these asks for a password. A script with no `#!` starts only under a shell.
+            match plain_command(&text).map(|command| run(command.detached())) {
+                Some(result) if !result.as_ref().is_err_and(|error| error.is::<std::io::Error>()) => result,
+                _ => run(self.script(tool, &text).detached()),
+            }
+        } else {
+            run(self.script(tool, &text))
+        };
         Some(
             result
                 .map(|output| version::find_in(&output.tail.join("\n")))
@@ -102,6 +118,13 @@ impl Setup {
                 .map_err(Failure::from),
         )
     }
+}
+
+/// A script that only asks a program for its version, and so needs no shell.
+fn plain_command(script: &str) -> Option<Command> {
+    let (program, question) = script.trim().split_once(' ')?;
+    let is_a_name = program.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+    (is_a_name && question.trim_start_matches('-') == "version").then(|| Command::new(program).arg(question))
 }
 
 /// PowerShell exits 0 after a test such as `Test-Path` that merely prints `False`.

@@ -15,6 +15,7 @@ use anyhow::Result;
 
 use self::decide::{Decision, DesiredFiles, Verdict};
 use self::inputs::Inputs;
+pub use self::shells::check::EarlyShell;
 pub use self::shells::rc_files;
 use super::report::Failure;
 use super::{Event, Report, Setup, Status};
@@ -78,8 +79,13 @@ pub fn check(setup: &Setup, working: &[ToolId]) -> Result<HashMap<ToolId, (Statu
 }
 
 /// Opens the user's shell, and notes where it does not get the `working` tools as they were verified.
-pub fn check_new_shell(setup: &Setup, selection: &Selection, working: &[ToolId]) -> Result<Vec<String>> {
-    shells::check::notes(&Inputs::new(setup, selection, working)?)
+pub fn check_new_shell(
+    setup: &Setup,
+    selection: &Selection,
+    working: &[ToolId],
+    early: Option<EarlyShell>,
+) -> Result<Vec<String>> {
+    shells::check::notes(&Inputs::new(setup, selection, working)?, early)
 }
 
 /// The changes, and the tools that would fail. `working` are those that work, or would after the run.

@@ -153,9 +153,9 @@ impl Survey {
 
     /// Verifies `tools` side by side, and returns the failures.
     pub(super) fn verify(&mut self, tools: &[ToolId], after_work: bool) -> HashMap<ToolId, Failure> {
-        let setup = self.setup.clone();
+        let (setup, search_path) = (self.setup.clone(), self.setup.host.search_path());
         let verdicts = tasks::overlap(setup.jobs.min(MOST_VERIFIES), tools.to_vec(), move |tool| {
-            setup.verify(tool, &if after_work { setup.log_of(tool) } else { Log::default() })
+            setup.verify(tool, &search_path, &if after_work { setup.log_of(tool) } else { Log::default() })
         });
         let unverifiable = tools.iter().zip(&verdicts).filter(|(_, verdict)| verdict.is_none());
         self.ask_installed(&unverifiable.map(|(tool, _)| *tool).collect::<Vec<_>>());

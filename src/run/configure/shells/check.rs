@@ -2,34 +2,69 @@
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use anyhow::Result;
 use indexmap::IndexSet;
 
 use super::lines::UserLine;
-use super::{Shell, ShellSetup, command, known};
+use super::{Shell, ShellSetup, Shells, command, known};
 use crate::base::Os;
-use crate::catalog::{Tool, variables};
+use crate::catalog::{Tool, ToolId, variables};
 use crate::dotfiles::rc::Pattern;
-use crate::host::{Command, Host, Log};
+use crate::host::{Command, Host, Log, Output};
 use crate::run::configure::inputs::Inputs;
+use crate::run::{Setup, Silent};
 
 /// Set in the shell that is checked. It also keeps a botstrap that an rc file starts from opening another.
 const CHECKING: &str = "IN_BOTSTRAP_CHECK";
 const TIME_LIMIT: Duration = Duration::from_secs(10);
 
-pub(in crate::run::configure) fn notes(inputs: &Inputs<'_>) -> Result<Vec<String>> {
-    let host = inputs.host;
-    let verified: IndexSet<(String, PathBuf)> = inputs.tools().flat_map(|it| programs(host, it)).collect();
-    let has_hooks = inputs.tools().any(|tool| !tool.shell.init.is_empty());
-    if host.env.get(CHECKING).is_some() || (verified.is_empty() && !has_hooks) {
-        return Ok(Vec::new());
-    }
-    let known = known(&inputs.setup.catalog.assets)?;
-    let Some((shell, program)) = users_shell(inputs, &known.shells)? else { return Ok(Vec::new()) };
-    let (setup, name) = (ShellSetup::of(inputs, shell, &known.rivals)?, &shell.name);
+/// The user's shell, opened beside the verifies. Its answer holds only if nothing changes afterwards.
+pub struct EarlyShell(Option<JoinHandle<Option<Answer>>>);
 
+/// With the name of the shell that gave it.
+type Answer = (String, Result<Output>);
+
+impl EarlyShell {
+    /// `tools` are those that are expected to work.
+    pub fn open(setup: &Setup, tools: Vec<ToolId>) -> Option<Self> {
+        if setup.jobs == 1 {
+            return None;
+        }
+        let setup = setup.clone().observed_by(Arc::new(Silent));
+        let answer = move || {
+            let inputs = Inputs::new(&setup, &setup.selection, &tools).ok()?;
+            let known = known(&setup.catalog.assets).ok()?;
+            let (shell, program) = shell_to_check(&inputs, &known).ok()??;
+            Some((shell.name.clone(), open(inputs.host, &known, shell, program)))
+        };
+        Some(Self(Some(std::thread::spawn(answer))))
+    }
+
+    fn answer_of(mut self, shell: &Shell) -> Option<Result<Output>> {
+        let (name, answer) = self.0.take()?.join().ok()??;
+        (name == shell.name).then_some(answer)
+    }
+}
+
+impl Drop for EarlyShell {
+    fn drop(&mut self) {
+        let _ = self.0.take().map(JoinHandle::join);
+    }
+}
+
+fn shell_to_check<'a>(inputs: &Inputs<'_>, known: &'a Shells) -> Result<Option<(&'a Shell, PathBuf)>> {
+    let has_a_part = |tool: &Tool| !tool.shell.init.is_empty() || !programs(inputs.host, tool).is_empty();
+    if inputs.host.env.get(CHECKING).is_some() || !inputs.tools().any(has_a_part) {
+        return Ok(None);
+    }
+    users_shell(inputs, &known.shells)
+}
+
+fn open(host: &Host, known: &Shells, shell: &Shell, program: PathBuf) -> Result<Output> {
     let mut open = Command::new(program).dir(&host.dirs.home).capture().detached().timeout(TIME_LIMIT);
     // A tmux server that an rc file starts would give our variables to every later shell.
     open = open.leaving_nothing();
@@ -38,7 +73,19 @@ pub(in crate::run::configure) fn notes(inputs: &Inputs<'_>) -> Result<Vec<String
     }
     open = open.args(&shell.check).env(CHECKING, "1").env("PATH", host.path_of_new_terminal());
     open = known.check_env.iter().fold(open, |open, (name, value)| open.env(name, value));
-    let output = host.run_unchecked(&open, &Log::default());
+    host.run_unchecked(&open, &Log::default())
+}
+
+pub(in crate::run::configure) fn notes(
+    inputs: &Inputs<'_>,
+    early: Option<EarlyShell>,
+) -> Result<Vec<String>> {
+    let (host, known) = (inputs.host, known(&inputs.setup.catalog.assets)?);
+    let Some((shell, program)) = shell_to_check(inputs, &known)? else { return Ok(Vec::new()) };
+    let verified: IndexSet<(String, PathBuf)> = inputs.tools().flat_map(|it| programs(host, it)).collect();
+    let (setup, name) = (ShellSetup::of(inputs, shell, &known.rivals)?, &shell.name);
+    let output =
+        early.and_then(|it| it.answer_of(shell)).unwrap_or_else(|| open(host, &known, shell, program));
     host.interrupt.check()?;
     let printed = output.as_ref().map_or("", |output| &output.stdout);
     let answer = |key: &str| printed.lines().rev().find_map(|line| line.strip_prefix(key));
