@@ -140,6 +140,7 @@ pub struct Failure {
     pub reason: String,
     pub command: Option<CommandError>,
     pub lacks_a_build: bool,
+    pub is_an_interrupt: bool,
 }
 
 impl Failure {
@@ -165,6 +166,7 @@ impl From<anyhow::Error> for Failure {
             reason: scrub_urls(&said.map_or(reason.clone(), |line| format!("{reason} ({line})"))),
             command,
             lacks_a_build: error.is::<NoBuild>(),
+            is_an_interrupt: error.is::<crate::host::Interrupted>(),
         }
     }
 }

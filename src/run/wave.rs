@@ -9,7 +9,6 @@ use super::work::{self, Achieved, Results};
 use super::{Event, Outcome, Setup, Status, Survey};
 use crate::base::RootAccess;
 use crate::catalog::{Method, Source, ToolId};
-use crate::host::Interrupted;
 use crate::plan::{
     self, Action, Effect, EffectState, IfItRemains, Intent, Order, PackageChange, Step, Thing, Work,
 };
@@ -49,7 +48,7 @@ impl Wave<'_> {
             if step.action == Action::Install {
                 records.extend(self.mark_install(step, &result).into_iter().map(Record::Effect));
                 if let Err(failure) = &mut result
-                    && failure.reason.ends_with(&Interrupted.to_string())
+                    && failure.is_an_interrupt
                     && self.has_its_packages(step)
                 {
                     failure.reason = "interrupted: its package is installed, but not verified".to_owned();

@@ -148,7 +148,10 @@ pub(super) fn apply(
     }
     for outcome in report.outcomes.iter_mut().filter(|outcome| outcome.status.is_working()) {
         if let Some(reason) = faults.remove(&outcome.tool) {
-            setup.fail_late(outcome, Failure { reason, command: None, lacks_a_build: false });
+            setup.fail_late(
+                outcome,
+                Failure { reason, command: None, lacks_a_build: false, is_an_interrupt: false },
+            );
         }
     }
     setup.ledger.record(applied.into_iter().map(|(_, record)| record).collect())?;

@@ -46,7 +46,7 @@ impl Dependencies {
         let places: HashMap<&str, usize> =
             debs.iter().enumerate().map(|(at, deb)| (deb.package(), at)).collect();
         let files_of = |name: &str| {
-            let (mut found, mut pending) = (BTreeSet::new(), vec![name]);
+            let (mut found, mut pending) = (BTreeSet::new(), vec![without_processor(name)]);
             while let Some(name) = pending.pop() {
                 if places.get(name).is_some_and(|&at| found.insert(at)) {
                     pending.extend(self.0.get(name).into_iter().flatten().map(String::as_str));

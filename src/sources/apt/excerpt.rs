@@ -13,14 +13,17 @@ use crate::sources::Context;
 use crate::sources::common::query;
 
 /// Its arguments are apt's helper, then each list with the name for its copy. The packages are its input.
-/// It leaves out debconf's hook, which would read the whole lists to put questions that nobody is asked.
+/// If debconf's is the only hook it is left out: it reads the whole lists, for questions that nobody is asked.
 const COPY: &str = r#"
 helper=$1; shift
 umask 022; chmod 755 "$folder"; cd "$folder"; mkdir partial; cat >packages
-{ echo '#clear DPkg::Pre-Install-Pkgs;'; apt-config dump DPkg::Pre-Install-Pkgs | sed /dpkg-preconfigure/d; } >apt.conf
+hooks=$(apt-config dump | grep -i Pre-Install-Pkgs | grep -v ' "";$' || true)
+if [ "$hooks" = 'DPkg::Pre-Install-Pkgs:: "/usr/sbin/dpkg-preconfigure --apt || true";' ]; then
+  echo '#clear DPkg::Pre-Install-Pkgs;'
+fi >apt.conf
 for _ in $(seq $(($# / 2))); do
   case $2 in
-    *Release) cat "$1" ;;
+    *Release | *Release.gpg) cat "$1" ;;
     *) "$helper" cat-file "$1" | awk '
       BEGIN { while ((getline name <"packages") > 0) wanted[name]; RS = "" }
       { start = index($0, "Package:") == 1 ? 1 : index($0, "\nPackage:") + 1 }

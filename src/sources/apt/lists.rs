@@ -9,7 +9,7 @@ use anyhow::Result;
 
 use super::resolution::Resolution;
 use super::rootless::Rootless;
-use super::{SOURCE_PARTS, cache, hand_over, options, source_files, unattended, when_unlocked};
+use super::{SOURCE_PARTS, cache, hand_over, options, source_files, take_back, unattended, when_unlocked};
 use crate::base::{digest, entries};
 use crate::host::{Command, Host, Output, files};
 use crate::sources::Context;
@@ -67,21 +67,24 @@ impl Lists {
     pub fn files(&self) -> Vec<PathBuf> {
         let is_one = |path: &PathBuf| {
             let name = plain_name(path);
-            name.ends_with("Release") || name.ends_with("_Packages") || name.contains("_Translation-")
+            is_a_release(path) || name.ends_with("_Packages") || name.contains("_Translation-")
         };
         entries(self.folder()).filter(is_one).filter(|path| !plain_name(path).contains(".diff_")).collect()
     }
 
-    /// By name. A list keeps its date when it is copied, but a release file is fetched anew.
-    fn fingerprints(&self) -> BTreeMap<String, Option<String>> {
+    /// By name. A release file stands for the lists below it, and only a date tells of any other.
+    pub fn fingerprints(&self) -> BTreeMap<String, String> {
+        let files = self.files();
         let fingerprint = |path: &Path| {
-            if plain_name(path).ends_with("Release") {
-                Some(digest(&fs::read(path).ok()?))
+            if is_a_release(path) {
+                digest(&fs::read(path).unwrap_or_default())
+            } else if has_a_release(path, &files) {
+                String::new()
             } else {
-                Some(modified(path)?.duration_since(SystemTime::UNIX_EPOCH).ok()?.as_secs().to_string())
+                format!("{:?}", modified(path))
             }
         };
-        self.files().iter().map(|path| (plain_name(path), fingerprint(path))).collect()
+        files.iter().map(|path| (plain_name(path), fingerprint(path))).collect()
     }
 
     pub fn exist(&self) -> bool {
@@ -140,26 +143,39 @@ pub(super) fn refresh(cx: &Context<'_>) -> Result<()> {
             }
             return Ok(());
         }
-        let left = lists.iter().filter_map(|list| Some(partial.join(list.file_name()?)));
-        cx.run(unattended("rm").args(["-f", "--"]).args(left))?;
+        take_back(cx, &lists, &partial)?;
     }
     update(cx, &[])
 }
 
 /// The lists that are newer than the system's. Without a release file, apt could not check one.
 fn worth_handing_over(ahead: &Lists) -> Vec<PathBuf> {
-    let (system, ours) = (Lists::System.fingerprints(), ahead.fingerprints());
-    let sources =
-        ours.keys().filter_map(|name| name.strip_suffix("InRelease").or(name.strip_suffix("Release")));
-    let is_wanted = |list: &PathBuf| {
+    let files = ahead.files();
+    let is_wanted = |list: &&PathBuf| {
         let name = plain_name(list);
-        !name.ends_with("Release")
+        !is_a_release(list)
             && list.ends_with(&name)
             && !list.is_symlink()
-            && system.get(&name) != ours.get(&name)
-            && sources.clone().any(|source| name.starts_with(source))
+            && modified(list) != modified(&Path::new(SYSTEM).join(name))
+            && has_a_release(list, &files)
     };
-    ahead.files().into_iter().filter(is_wanted).collect()
+    files.iter().filter(is_wanted).cloned().collect()
+}
+
+fn is_a_release(file: &Path) -> bool {
+    plain_name(file).trim_end_matches(".gpg").ends_with("Release")
+}
+
+/// Whether one of `files` is the release file of the place that `list` is from.
+fn has_a_release(list: &Path, files: &[PathBuf]) -> bool {
+    let name = plain_name(list);
+    files.iter().map(|file| plain_name(file)).any(|release| {
+        let place = release.strip_suffix("InRelease").or(release.strip_suffix("Release"));
+        // Only a suite keeps its lists in folders below it.
+        place
+            .and_then(|it| name.strip_prefix(it))
+            .is_some_and(|rest| release.contains("_dists_") || !rest.contains('_'))
+    })
 }
 
 pub(super) fn update(cx: &Context<'_>, settings: &[&str]) -> Result<()> {
@@ -203,6 +219,6 @@ pub(super) fn fetch_ahead(cx: &Context<'_>) -> Result<()> {
     fetched
 }
 
-fn modified(path: &Path) -> Option<SystemTime> {
+pub(super) fn modified(path: &Path) -> Option<SystemTime> {
     fs::metadata(path).and_then(|metadata| metadata.modified()).ok()
 }

@@ -208,10 +208,17 @@ fn options(settings: &[&str]) -> Vec<String> {
 }
 
 /// Copies `files` to one of apt's folders of unfinished downloads, which only root can enter. apt takes
-/// a file from there only if it matches the signed lists, and otherwise fetches it as usual.
+/// a file from there only if it matches the signed lists, and otherwise fetches it as usual. The copies get
+/// today's date, since a server would vouch for one that has its own.
 fn hand_over(cx: &Context<'_>, files: &[PathBuf], partial: &Path) -> bool {
-    let copy = unattended("install").args(["-p", "-m", "644", "-t"]).arg(partial).arg("--").args(files);
+    let copy = unattended("install").args(["-m", "644", "-t"]).arg(partial).arg("--").args(files);
     !files.is_empty() && cx.host.may_run_anything_as_root() && cx.run(copy).is_ok()
+}
+
+/// Deletes what apt has not taken of `files`, which were handed over.
+fn take_back(cx: &Context<'_>, files: &[PathBuf], partial: &Path) -> Result<()> {
+    let copies = files.iter().filter_map(|file| Some(partial.join(file.file_name()?)));
+    cx.run(unattended("rm").args(["-f", "--"]).args(copies)).map(drop)
 }
 
 fn policy(cx: &Context<'_>, names: &[String]) -> Result<String> {

@@ -11,7 +11,7 @@ use super::dependencies::Dependencies;
 use super::lists::Lists;
 use super::progress::Progress;
 use super::resolution::{Deb, Resolution};
-use super::{cache, hand_over, rootless};
+use super::{cache, hand_over, rootless, take_back};
 use crate::sources::Context;
 
 /// In the folder of what is fetched ahead.
@@ -125,6 +125,14 @@ impl Queue {
     pub fn hand_over(&self, cx: &Context<'_>, files: Range<usize>) {
         let whole = self.debs[files].iter().filter(|deb| deb.is_whole_in(&self.folder));
         hand_over(cx, &Vec::from_iter(whole.map(|deb| self.folder.join(&deb.file))), &self.partial);
+    }
+
+    pub fn take_back_the_unused(&self, cx: &Context<'_>) {
+        let _ = take_back(
+            cx,
+            &Vec::from_iter(self.debs.iter().map(|deb| self.folder.join(&deb.file))),
+            &self.partial,
+        );
     }
 
     /// How many of the leading files are here.

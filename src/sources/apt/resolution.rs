@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::lists::{Lists, modified};
 use super::options;
 use crate::base::{Url, digest};
 use crate::host::{Command, Host, Log, files};
@@ -12,6 +13,7 @@ use crate::sources::Context;
 
 /// In the folder of what is fetched ahead.
 const KEPT: &str = "apt-resolutions";
+const DPKG_STATUS: &str = "/var/lib/dpkg/status";
 const HEADINGS: [&str; 3] = ["will be installed:", "will be upgraded:", "will be DOWNGRADED:"];
 
 #[derive(Debug, Default)]
@@ -71,12 +73,12 @@ impl Resolution {
         if self.debs.iter().any(Deb::has_secret) {
             return Ok(());
         }
-        Ok(files::write_atomic(&kept_at(host.ahead.open()?, names), self.listing.as_bytes(), None)?)
+        Ok(files::write_atomic(&kept_at(host.ahead.open()?, host, names), self.listing.as_bytes(), None)?)
     }
 
-    /// The machine or the lists may have changed since.
+    /// `None` once the lists or the installed packages have changed.
     pub fn kept(host: &Host, names: &[String]) -> Option<Self> {
-        Some(Self::parse(&std::fs::read_to_string(kept_at(host.ahead.folder()?, names)).ok()?))
+        Some(Self::parse(&std::fs::read_to_string(kept_at(host.ahead.folder()?, host, names)).ok()?))
     }
 
     pub fn any_is_kept(host: &Host) -> bool {
@@ -84,9 +86,10 @@ impl Resolution {
     }
 }
 
-fn kept_at(ahead: &Path, names: &[String]) -> PathBuf {
-    let sorted = Vec::from_iter(BTreeSet::from_iter(names.iter().map(String::as_str)));
-    ahead.join(KEPT).join(digest(sorted.join(" ").as_bytes()))
+fn kept_at(ahead: &Path, host: &Host, names: &[String]) -> PathBuf {
+    let question =
+        (BTreeSet::from_iter(names), Lists::of(host).fingerprints(), modified(Path::new(DPKG_STATUS)));
+    ahead.join(KEPT).join(digest(format!("{question:?}").as_bytes()))
 }
 
 pub(super) fn without_processor(name: &str) -> &str {

@@ -10,6 +10,16 @@ use crate::sources::Context;
 
 const PREFIX: &str = "/var/tmp/botstrap-apt.";
 
+/// First clears away the folders of runs that were killed.
+const MAKE: &str = r#"
+set -e
+for old in "$prefix"*.*; do
+  pid=${old#"$prefix"}
+  if [ -O "$old" ] && [ ! -e "/proc/${pid%%.*}" ]; then rm -rf -- "$old"; fi
+done
+folder=$(mktemp -d "$prefix$owner.XXXXXXXX")
+echo "$folder""#;
+
 /// Removed when it is dropped.
 pub(super) struct RootsFolder<'a> {
     cx: &'a Context<'a>,
@@ -24,7 +34,7 @@ impl<'a> RootsFolder<'a> {
         arguments: impl IntoIterator<Item = impl Into<OsString>>,
         input: String,
     ) -> Result<Self> {
-        let script = format!("set -e\nfolder=$(mktemp -d {PREFIX}XXXXXXXX)\necho \"$folder\"{script}");
+        let script = format!("prefix={PREFIX} owner={}{MAKE}{script}", std::process::id());
         let command = unattended("sh").args(["-c", &script, "sh"]).args(arguments).input(input).capture();
         // An interrupt lets it finish, since a folder whose name was not heard could not be removed.
         let output = cx.run_unchecked(command.transaction(&[]))?;

@@ -22,37 +22,28 @@ const SMALLEST_STAGE: f64 = 0.1;
 
 pub(super) fn install(cx: &Context<'_>, names: &[String]) -> Result<()> {
     let progress = Progress::new(cx.log);
-    if let Some((queue, resolution)) = Queue::of(cx, names) {
-        let is_done = cache::building_meanwhile(cx, || {
-            queue.while_fetching(cx, &progress, |moves| {
-                let excerpt = Excerpt::of(cx, names, &resolution);
-                let stages =
-                    Stages { cx, queue: &queue, progress: &progress, excerpt, done: Done::default() };
-                stages.run(moves)
-            })
-        });
-        if is_done? {
-            return Ok(());
-        }
-    }
     // It fetches whatever is still missing, and reports whatever is wrong.
-    transaction(cx, INSTALL, names, &progress, 0.0..1.0)?.checked().map(drop)
+    let plainly = || transaction(cx, INSTALL, names, &progress, 0.0..1.0)?.checked().map(drop);
+    let Some((queue, resolution)) = Queue::of(cx, names) else { return plainly() };
+    let in_stages = |moves: &mpsc::Receiver<()>| {
+        let excerpt = Excerpt::of(cx, names, &resolution);
+        Stages { cx, names, queue: &queue, progress: &progress, excerpt, handed_over: 0 }.run(moves)
+    };
+    let is_done = cache::building_meanwhile(cx, || queue.while_fetching(cx, &progress, in_stages))?;
+    let result = if is_done { Ok(()) } else { plainly() };
+    queue.take_back_the_unused(cx);
+    result
 }
 
 struct Stages<'a> {
     cx: &'a Context<'a>,
+    names: &'a [String],
     queue: &'a Queue,
     progress: &'a Progress,
     /// Without it, a stage could settle a choice of dependencies otherwise than the whole change does.
     excerpt: Option<Excerpt<'a>>,
-    done: Done,
-}
-
-/// How many of the queue's leading names are installed, and how many of its files apt was given.
-#[derive(Default)]
-struct Done {
-    names: usize,
-    files: usize,
+    /// How many of the queue's leading files apt was given.
+    handed_over: usize,
 }
 
 impl Stages<'_> {
@@ -62,7 +53,7 @@ impl Stages<'_> {
         while moves.recv().is_ok() {
             moves.try_iter().for_each(drop);
             let (names, files) = queue.ready();
-            let is_large = queue.share_of(files) - queue.share_of(self.done.files) >= SMALLEST_STAGE;
+            let is_large = queue.share_of(files) - queue.share_of(self.handed_over) >= SMALLEST_STAGE;
             let is_worthwhile = is_large && names < queue.names.len() && queue.will_outlast(WORTH_A_STAGE);
             if is_worthwhile && self.excerpt.is_some() && !self.install(names, files)? {
                 return Ok(false);
@@ -73,12 +64,13 @@ impl Stages<'_> {
 
     /// One transaction, up to these leading `names`. apt itself fetches a file that is not whole.
     fn install(&mut self, names: usize, files: usize) -> Result<bool> {
-        let (cx, queue, done) =
-            (self.cx, self.queue, std::mem::replace(&mut self.done, Done { names, files }));
-        queue.hand_over(cx, done.files..files);
+        let (cx, queue, before) = (self.cx, self.queue, std::mem::replace(&mut self.handed_over, files));
+        queue.hand_over(cx, before..files);
         let Some(excerpt) = &self.excerpt else { return Ok(false) };
-        let names = Vec::from_iter(queue.names[done.names..names].iter().map(|(name, _)| name.clone()));
-        let part = queue.share_of(done.files)..queue.share_of(files);
-        Ok(transaction(cx, &excerpt.arguments(INSTALL), &names, self.progress, part)?.success())
+        // In the order given, which decides among alternatives.
+        let mut names_so_far = self.names.to_vec();
+        names_so_far.retain(|name| queue.names[..names].iter().any(|(ready, _)| ready == name));
+        let part = queue.share_of(before)..queue.share_of(files);
+        Ok(transaction(cx, &excerpt.arguments(INSTALL), &names_so_far, self.progress, part)?.success())
     }
 }

@@ -121,6 +121,12 @@ test_a_kill_between_fetching_and_unpacking_is_repaired_by_the_next_run() {
   assert_equal "$(inside apt-mark showmanual one two three large library | xargs)" 'large one three two'
   expect 0 botstrap doctor
   expect 1 inside test -e "$AHEAD"
+  # The next large change clears away the killed run's excerpt.
+  assert_contains "$(as_root ls /var/tmp)" botstrap-apt
+  expect 0 botstrap remove --yes large one two three
+  as_root apt-get clean
+  expect 0 botstrap add large one two three
+  assert_equal "$(as_root ls /var/tmp)" ''
 }
 
 # The transactions in apt's own history that read an excerpt of the lists, and those that read them whole.
@@ -165,7 +171,7 @@ test_an_excerpt_of_the_lists_keeps_pins_hooks_and_cached_packages() {
   (cd "$REPOSITORY" && dpkg-scanpackages --multiversion . | sed '/^Package: one/i Origin: vendor' >Packages)
   signed_machine_with one two three four
   printf 'Package: one\nPin: version 1.0\nPin-Priority: 900\n' | put /etc/apt/preferences.d/one
-  echo 'DPkg::Pre-Install-Pkgs {"cat >>/hooked";};' | put /etc/apt/apt.conf.d/hook
+  echo 'Binary::apt-get::DPkg::Pre-Install-Pkgs {"cat >>/hooked";};' | put /etc/apt/apt.conf.d/hook
   as_root sh -c 'apt-get update && apt-get install --download-only -y cached'
   expect 0 botstrap add one two three four
   assert_equal "$(inside one) $(fetched cached_1.0.deb) $(transactions)" '1.0 1 1 0'
@@ -173,18 +179,47 @@ test_an_excerpt_of_the_lists_keeps_pins_hooks_and_cached_packages() {
   assert_contains "$(inside apt-cache policy stray)" 'Candidate: 1.0'
 }
 
-test_a_package_that_changed_after_it_was_fetched_is_installed_as_it_is_now() {
-  package one 1.0
+test_a_repository_that_changed_after_the_fetching_is_installed_from_as_it_is_now() {
+  package one 1.0 DEBIAN/control 'Depends: first | second' && package second 1.0
   signed_machine_with one
   open_the_review 0
   eventually has_ahead dev one
-  package one 2.0
+  eventually has_ahead dev second
+  package first 1.0
   xz -kf "$REPOSITORY/Packages"
   release_repository
   printf y >"$WORK/keys"
   wait $!
-  assert_equal "$(inside one)" 2.0
+  assert_equal "$(inside apt-mark showauto first second)" first
   assert_contains "$(as_root apt-cache -o Debug::pkgCacheGen=1 policy one 2>&1)" 'pkgcache.bin is valid'
+  assert_equal "$(as_root ls /var/cache/apt/archives/partial)" ''
+}
+
+test_an_excerpt_settles_alternatives_as_apt_does_and_keeps_a_detached_signature() {
+  local name
+  package one 1.0 DEBIAN/control 'Depends: first | second' etc/filler "$(head -c 40000 /dev/zero | tr '\0' x)"
+  package two 1.0 DEBIAN/control 'Depends: second'
+  for name in first second three four; do package "$name" 1.0; done
+  signed_machine_with one two three four
+  (cd "$REPOSITORY" && gpg --decrypt InRelease >Release && gpg --armor --detach-sign -o Release.gpg Release && rm InRelease)
+  expect 0 botstrap add one two three four
+  assert_equal "$(inside apt-mark showauto first second | xargs) $(transactions)" 'first second 1 0'
+}
+
+test_a_list_that_no_release_file_covers_is_fetched_again_by_root() {
+  package one 1.0
+  mkdir "$REPOSITORY/extra"
+  cp "$REPOSITORY/Packages" "$REPOSITORY/extra"
+  signed_machine_with one
+  printf 'deb [signed-by=/etc/apt/keyrings/vendor.asc] %s/debs /\ndeb [trusted=yes] %s/debs/extra /\n' "$MIRROR" "$MIRROR" |
+    put /etc/apt/sources.list
+  put /usr/local/bin/install 755 <<<$'#!/bin/sh\necho "$*" >>/handed-over\nexec /usr/bin/install "$@"'
+  open_the_review 0
+  eventually has_ahead dev one
+  printf y >"$WORK/keys"
+  wait $!
+  assert_contains "$(as_root cat /handed-over)" debs_Packages
+  assert_lacks "$(as_root cat /handed-over)" extra_Packages
 }
 
 test_a_password_in_a_source_is_in_no_command_line_and_no_cache() {
