@@ -223,3 +223,17 @@ fn each_preset_has_its_own_lock_which_names_what_it_cannot_hold() {
     machine.write("team.env", "BOTSTRAP_REGISTRIES=acme=.\n");
     lock(&machine, &[]).exits(2).says("the lock would be a part of the registry acme");
 }
+
+#[test]
+fn a_file_whose_signature_cannot_be_had_is_locked_for_no_platform() {
+    let (machine, server) = site();
+    server.file("https://example.test/signed", program("1"));
+    let download = "url: 'https://example.test/signed', signature: 'https://example.test/signed.asc', \
+                    keys: 'https://example.test/key.asc'";
+    let entry =
+        tool("signed", &["verify: signed", &format!("install: {{all: {{download: {{{download}}}}}}}")]);
+    machine.registry("core.yaml", &format!("tools:\n{entry}"));
+    machine.write("team.env", "BOTSTRAP_CORE_TOOLS=signed\n");
+    lock(&machine, &[]).exits(1);
+    assert!(!machine.has("team.lock"));
+}

@@ -219,7 +219,7 @@ impl<'a> Asset<'a> {
         self.chosen.as_ref().map_or(file_name(&self.url), |chosen| &chosen.name)
     }
 
-    fn fill(&self, template: &str) -> String {
+    pub fn fill(&self, template: &str) -> String {
         let filled = self.source.fill(template, self.platform, self.version.as_deref());
         placeholder::fill(&filled, &[("url", &self.url)])
     }
@@ -343,11 +343,7 @@ impl<'a> Asset<'a> {
         let Some(chosen) = self.chosen_for_programs() else {
             return layout.exports(self.request, stored, bare, fill);
         };
-        let programs = github::exports(self.request, stored, chosen, layout.bin, bare.is_some(), fill)
-            .or_else(|error| {
-                chosen.check_contents(&stored.files(), self.platform)?;
-                Err(error)
-            })?;
+        let programs = github::exports(self.request, stored, chosen, layout.bin, bare.is_some(), fill)?;
         let rest = Layout { bin: Some(&Bins::List(Vec::new())), ..layout }.exports(
             self.request,
             stored,

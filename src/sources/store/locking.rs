@@ -5,12 +5,14 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail};
 
 use super::download::{Asset, NoChecksum};
+use super::github::{Chosen, Programs};
 use super::tool_store::ToolStore;
 use super::{Newness, NoBuild, Request, github, versions};
 use crate::base::{Checksum, Url, digest, version};
 use crate::catalog::Download;
 use crate::catalog::lock::{File, LockedDownload, Target};
-use crate::host::{archive, files, http};
+use crate::host::archive::{self, Unpacked};
+use crate::host::{files, http};
 use crate::sources::Context;
 
 /// The version to lock.
@@ -87,6 +89,18 @@ fn version_at_url(request: &Request<'_>, source: &Download, target: Target) -> R
     Ok(wanted)
 }
 
+/// Fails only for a file that an install would pass over. Whatever else is wrong, the install reports.
+fn check_platform(asset: &Asset<'_>, chosen: &Chosen, file: &Path, scratch: &Path) -> Result<()> {
+    let (interrupt, folder) = (&asset.request.cx.host.interrupt, files::temp_dir(Some(scratch), "files")?);
+    let root = folder.path().join("files");
+    let found = archive::unpack(file, &root, &chosen.names[0], interrupt).and_then(|unpacked| {
+        let programs = Programs::in_folder(&root, chosen, asset.platform, unpacked == Unpacked::Bare, false)?;
+        programs.wanted(asset.request.tool, asset.source.bin.as_ref(), |text| asset.fill(text)).map(drop)
+    });
+    interrupt.check()?;
+    found.or_else(|error| if error.is::<NoBuild>() { Err(error) } else { Ok(()) })
+}
+
 /// The file is fetched only if nobody gives its digest, to check its signature, or to see its platform.
 fn file_of(asset: &Asset<'_>, scratch: &Path) -> Result<File> {
     let (cx, url, expected) = (asset.request.cx, Url::new(&asset.url), asset.expected()?);
@@ -99,19 +113,17 @@ fn file_of(asset: &Asset<'_>, scratch: &Path) -> Result<File> {
     // Several platforms may share it.
     let file = scratch.join(digest(asset.url.as_bytes()));
     if !file.exists() {
-        http::download(cx.host, &asset.url, &file, expected.as_ref(), cx.log)?;
-        if archive::is_web_page(&file) {
+        let unchecked = file.with_extension("unchecked");
+        files::remove_file(&unchecked)?;
+        http::download(cx.host, &asset.url, &unchecked, expected.as_ref(), cx.log)?;
+        if archive::is_web_page(&unchecked) {
             bail!("{url} is an HTML page");
         }
-        asset.check_signature(&file)?;
+        asset.check_signature(&unchecked)?;
+        files::rename(unchecked, &file)?;
     }
     if let Some(chosen) = in_doubt {
-        let folder = file.with_extension("files");
-        if !folder.exists() {
-            archive::unpack(&file, &folder, &chosen.names[0], &cx.host.interrupt)
-                .with_context(|| format!("cannot unpack {url}"))?;
-        }
-        chosen.check_contents(&folder, asset.platform)?;
+        check_platform(asset, chosen, &file, scratch)?;
     }
     let digest = match expected {
         Some(expected) if asset.source.signature.is_none() => expected.checksum,

@@ -354,6 +354,9 @@ fn a_file_that_names_no_platform_is_taken_and_locked_only_where_its_programs_run
     github.declare("from: 'github:acme/demo'");
     assert_eq!(github.add("demo").exits(0).says("demo is a program for another").statuses(), "demo:skipped");
 
+    github.publish("v1.0.0", &[(FILE, tar_gz(&[("demo", &elf('('))]))]);
+    assert_eq!(github.add("demo").exits(1).statuses(), "demo:failed");
+
     let locked_for = |files: &[(&str, &str)]| {
         github.publish("v1.0.0", &[("demo.tar.gz", tar_gz(files))]);
         let _ = std::fs::remove_file(github.machine.home.join("team.lock"));
@@ -363,9 +366,10 @@ fn a_file_that_names_no_platform_is_taken_and_locked_only_where_its_programs_run
         let downloads = lock["tools"]["demo"]["downloads"].as_object().unwrap().values();
         Vec::from_iter(downloads.flat_map(|it| it["files"].as_object().unwrap().keys().cloned())).join(" ")
     };
-    assert_eq!(locked_for(&[("demo", &elf('>'))]), "linux-x86_64");
+    assert_eq!(locked_for(&[("demo", &elf('>')), ("scripts/build", &program("no"))]), "linux-x86_64");
+    github.declare("install: {all: {download: {github: acme/demo, bin: {demo: run.sh}}}}");
     assert_eq!(
-        locked_for(&[("demo", &program("a script"))]),
+        locked_for(&[("run.sh", &program("a script")), ("helper", &elf('('))]),
         "darwin-aarch64 darwin-x86_64 linux-aarch64 linux-x86_64"
     );
 }

@@ -1,7 +1,6 @@
 //! Turns a `github:` download into one file of one release.
 
 mod api;
-mod contents;
 mod header;
 mod pages;
 mod programs;
@@ -12,7 +11,7 @@ use percent_encoding::percent_decode_str;
 
 pub(super) use api::{by_tag as release_by_tag, latest as latest_release};
 pub(super) use pages::latest_tag;
-pub(super) use programs::exports;
+pub(super) use programs::{Programs, exports};
 pub(super) use release::find as find_release;
 use release::{File, Release};
 
@@ -45,6 +44,13 @@ pub(super) struct Chosen {
 }
 
 impl Chosen {
+    /// Whether its name gives both a system and a processor. If not, only the programs in it can tell.
+    pub fn names_its_platform(&self, platform: &Platform) -> bool {
+        let names: Vec<&str> = self.names.iter().map(String::as_str).collect();
+        let name = Sought { platform, names: &names, version: &self.version }.read(&self.name);
+        !name.systems.is_empty() && !name.processors.is_empty()
+    }
+
     /// The file that a lock names.
     pub fn locked(tool: &str, source: &Download, repository: &str, exact: &Exact) -> Self {
         let url = exact.file.url.expose().to_owned();
