@@ -158,7 +158,7 @@ pub(super) fn doctor(app: &App, fix: bool) -> Result<Exit> {
     if fix {
         return app.carry_out(doctor::fix(&app.context())?);
     }
-    let Diagnosis { report, has_selection } = doctor::check(&app.context())?;
+    let Diagnosis { report, has_selection, missing_prerequisites } = doctor::check(&app.context())?;
     if app.options.verbose {
         app.inform(&app.paint(Tone::Strong, &crate::host::describe_system()));
     }
@@ -170,6 +170,10 @@ pub(super) fn doctor(app: &App, fix: bool) -> Result<Exit> {
     report.problems.iter().for_each(|problem| app.error(problem));
     for note in &report.notes {
         app.warn(note);
+    }
+    if has_selection && !missing_prerequisites.is_empty() {
+        let names = missing_prerequisites.join(", ");
+        app.inform(&format!("Prerequisites come with `install`, and not with `add`: {names}."));
     }
     if report.outcomes.iter().any(|outcome| outcome.status == Status::Missing) {
         app.inform(if has_selection {

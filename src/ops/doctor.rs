@@ -11,21 +11,31 @@ pub struct Diagnosis {
     pub report: Report,
     /// Whether a selection is saved or given, as opposed to the default one.
     pub has_selection: bool,
+    /// Those that are missing. The user may never have asked for them, since `add` brings none.
+    pub missing_prerequisites: Vec<String>,
 }
 
 pub fn check(cx: &Context) -> Result<Diagnosis> {
     let session = Session::open_to_verify(cx)?;
-    let has_selection = session.is_set_up || cx.preset.is_some();
-    if !session.is_set_up || cx.mode == Mode::DryRun {
-        return Ok(Diagnosis { report: examine(&session)?, has_selection });
-    }
+    let report = if session.is_set_up && cx.mode != Mode::DryRun {
+        examine_with_shell(&session)?
+    } else {
+        examine(&session)?
+    };
+    let missing = report.outcomes.iter().filter(|outcome| outcome.status == Status::Missing);
+    let prerequisites = missing.filter(|outcome| session.catalog.prerequisites.contains(&outcome.tool));
+    let missing_prerequisites = prerequisites.map(|outcome| outcome.name.clone()).collect();
+    Ok(Diagnosis { report, has_selection: session.is_set_up || cx.preset.is_some(), missing_prerequisites })
+}
+
+fn examine_with_shell(session: &Session) -> Result<Report> {
     let setup = session.setup()?;
     let shell = configure::EarlyShell::open(&setup, session.everything());
-    let mut report = examine(&session)?;
+    let mut report = examine(session)?;
     let present = report.outcomes.iter().filter(|outcome| outcome.status == Status::Present);
     let present: Vec<_> = present.map(|outcome| outcome.tool).collect();
     report.notes.extend(configure::check_new_shell(&setup, &session.selection, &present, shell)?);
-    Ok(Diagnosis { report, has_selection })
+    Ok(report)
 }
 
 fn examine(session: &Session) -> Result<Report> {

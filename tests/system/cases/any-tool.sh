@@ -1,11 +1,15 @@
 # shellcheck shell=bash
 # A catalogue tool and a named package, through the real apt.
+# shellcheck disable=SC2016 # backquotes in a message
 
 test_add_doctor_export_and_undo_on_a_fresh_debian_13() {
   machine --debian 13 --user dev
   expect 0 inside botstrap add tmux apt:sl
   expect 0 inside tmux -V
   expect 0 inside test -x /usr/games/sl
+  expect 1 inside botstrap doctor --json
+  assert_tools present tmux apt:sl
+  assert_contains "$ERR" 'and not with `add`: git, curl, jq.'
   expect 0 inside botstrap search sl
   assert_contains "$OUT" '[x] apt:sl '
   expect 2 inside botstrap add cowsay
