@@ -32,12 +32,8 @@ mod measure {
         }
         report("first frame, built-in registry", (0..STARTS).map(|_| first_frame(&built_in)).collect());
 
-        let list = |_| {
-            let started = Instant::now();
-            built_in.run(&["list"]).exits(0);
-            started.elapsed()
-        };
-        report("list, built-in registry", (0..STARTS).map(list).collect());
+        report("list, no tools on PATH", lists(&without_tools()));
+        report("list, this host's tools on PATH", lists(&built_in));
 
         let large = large_machine();
         report("first frame, 5,000 tools", (0..5).map(|_| first_frame(&large)).collect());
@@ -50,6 +46,26 @@ mod measure {
         sleep(IDLE);
         println!("bytes written in {} idle seconds: {}", IDLE.as_secs(), pty.transcript().len() - before);
         pty.press("q").exits(130);
+    }
+
+    /// It has only what verifies are written with.
+    fn without_tools() -> Machine {
+        let mut machine = Machine::built_in();
+        let folder = machine.scratch("stand-ins");
+        for program in ["bash", "find", "grep", "id", "ls", "mktemp", "rm", "tr"] {
+            std::os::unix::fs::symlink(which::which(program).unwrap(), folder.join(program)).unwrap();
+        }
+        machine.set("PATH", folder);
+        machine
+    }
+
+    fn lists(machine: &Machine) -> Vec<Duration> {
+        let list = |_| {
+            let started = Instant::now();
+            machine.run(&["list"]).exits(0);
+            started.elapsed()
+        };
+        (0..STARTS).map(list).collect()
     }
 
     /// Every tool is ticked, and every tenth requires the one before it.
