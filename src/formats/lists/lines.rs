@@ -82,7 +82,7 @@ fn packages(number: u32, line: &str, manager: Manager) -> Vec<Entry> {
         [_, "deinstall" | "purge"] => return left_out("it had been removed"),
         [_, "install" | "hold"] => &words[..1],
         ["package", _] => &words[1..],
-        // What a system had installed is no wanted for that version.
+        // What a system had installed does not ask for that version.
         [_, version]
             if manager == Manager::Pacman
                 && version.contains(|c: char| c.is_ascii_digit())

@@ -109,7 +109,9 @@ impl Services<'_> {
             if known.is_empty() && !dropped.is_empty() { Vec::new() } else { self.named_or_added(&known)? };
         let mut to_delete = Vec::new();
         if delete_data {
-            to_delete.extend(wanted.iter().map(Instance::data_name).chain(dropped.clone()));
+            to_delete.extend(indexmap::IndexSet::<_>::from_iter(
+                wanted.iter().map(Instance::data_name).chain(dropped.clone()),
+            ));
         }
         // Of a project, some services may never have started.
         if to_delete.iter().any(|name| kept.contains(name)) {
