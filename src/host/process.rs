@@ -92,7 +92,7 @@ impl Host {
                 // Without them, only a sudo that wants a password fails.
                 pipes = PasswordPipes::open(self).ok();
             }
-        } else if (command.is_script || command.detached)
+        } else if command.is_script
             && let Some(setsid) = spawn::setsid_program()
         {
             expression = self.expression(command, Some(setsid))?;

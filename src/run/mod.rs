@@ -14,6 +14,7 @@ mod scripts;
 mod survey;
 mod wave;
 mod work;
+mod worker;
 
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;

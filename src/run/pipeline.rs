@@ -28,6 +28,7 @@ pub fn run(setup: &Setup, job: &Job) -> Result<Report> {
         finished: HashMap::new(),
         suggestions: Vec::new(),
         wanted: job.wanted.clone(),
+        early_shell: None,
     };
     let result = pipeline.run();
     let mut report = Report { interrupted: setup.host.interrupt.is_raised(), ..pipeline.report };
@@ -49,6 +50,7 @@ struct Pipeline<'a> {
     suggestions: Vec<Suggestion>,
     /// The job's tools, and the one that the user's dotfiles turn out to need.
     wanted: Vec<ToolId>,
+    early_shell: Option<configure::EarlyShell>,
 }
 
 struct Pending {
@@ -66,11 +68,9 @@ impl Pipeline<'_> {
             self.save(&selection)?;
         }
         self.phase(Phase::Survey);
-        let mut early_shell = if self.is_a_rerun() {
-            configure::EarlyShell::open(self.setup, self.wanted.clone())
-        } else {
-            None
-        };
+        if self.may_change_nothing() {
+            self.early_shell = configure::EarlyShell::open(self.setup, self.wanted.clone());
+        }
         self.see_to_tools()?;
         self.report.notes.extend(self.suggestions.iter().filter(|it| !it.taken).map(Suggestion::to_string));
         if removing {
@@ -94,21 +94,28 @@ impl Pipeline<'_> {
         self.verify_again();
         working.retain(|&tool| self.survey.facts.is_present(tool));
         if self.survey.changes() > 0 || !self.report.files.is_empty() {
-            early_shell = None;
+            self.early_shell = None;
         }
+        let early_shell = self.early_shell.take();
         self.report.notes.extend(configure::check_new_shell(self.setup, &selection, &working, early_shell)?);
         Ok(())
     }
 
-    /// Whether it installs the whole selection on a machine that has had a run, and so may change nothing.
-    fn is_a_rerun(&self) -> bool {
+    /// Whether it installs the whole selection again. What hooks and dotfiles do cannot be told.
+    fn may_change_nothing(&self) -> bool {
+        let Setup { host, catalog, selection, effects, .. } = self.setup;
         matches!(self.job.intent, Intent::Install)
-            && self.wanted == everything(&self.setup.catalog, &self.setup.selection)
-            && !self.setup.effects.is_empty()
+            && !effects.is_empty()
+            && self.wanted == everything(catalog, selection)
+            && self.wanted.iter().all(|&id| catalog.tools[id].post_install_on(host.platform.os).is_none())
+            && matches!(dotfiles::wanted(self.setup, self.job), Ok(None))
     }
 
     fn see_to_tools(&mut self) -> Result<()> {
         let mut pending = self.plan();
+        if pending.iter().any(|it| it.step.action.changes_the_machine()) {
+            self.early_shell = None;
+        }
         let acted = self.act(&mut pending);
         // Whatever was not reached is reported as it was planned.
         let unreached =

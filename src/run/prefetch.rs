@@ -3,13 +3,12 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, mpsc};
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use super::worker::Worker;
 use super::{Setup, everything};
 use crate::catalog::{Catalog, Manager, Stored, ToolId};
-use crate::host::tasks::Listener;
-use crate::host::{Activity, Command, Host, Log};
+use crate::host::{Activity, Log};
 use crate::plan::{Action, Facts, Intent, Offer, PackageChange, Presence, Resolver, Step, Work};
 use crate::selection::Selection;
 use crate::sources::{self, Context, store};
@@ -17,7 +16,7 @@ use crate::sources::{self, Context, store};
 /// Ticks come in bursts, and each change starts the manager again.
 const PAUSE: Duration = Duration::from_millis(400);
 
-/// Stops fetching when it is dropped. What it got stays in [`Host::ahead`].
+/// Stops fetching when it is dropped. What it got stays in [`crate::host::Host::ahead`].
 pub struct Prefetch {
     ticks: mpsc::Sender<Option<Ticked>>,
     _coordinator: Worker,
@@ -166,29 +165,5 @@ impl Wanted {
             });
             let _ = store::fetch_ahead(&Context { log: &log, ..*cx }, tool, stored);
         }
-    }
-}
-
-/// A thread whose work is stopped when this is dropped.
-struct Worker {
-    host: Arc<Host>,
-    thread: Option<JoinHandle<()>>,
-    _interrupts: Listener,
-}
-
-impl Worker {
-    fn start(host: &Host, work: impl FnOnce(&Context<'_>) + Send + 'static) -> Self {
-        let (host, interrupts) = host.apart();
-        let own = host.clone();
-        let work =
-            move || work(&Context { host: &own, log: &Log::default(), time_limit: Command::DEFAULT_TIMEOUT });
-        Self { host, thread: Some(std::thread::spawn(work)), _interrupts: interrupts }
-    }
-}
-
-impl Drop for Worker {
-    fn drop(&mut self) {
-        self.host.interrupt.raise();
-        let _ = self.thread.take().map(JoinHandle::join);
     }
 }

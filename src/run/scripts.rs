@@ -99,18 +99,8 @@ impl Setup {
         {
             return Some(Err(anyhow!("verify failed: {command} is not on PATH").into()));
         }
-        let run = |command: Command| self.host.run(&command.timeout(tool.verify_time_limit()), log);
-        let result = if self.host.is_windows() {
-            run(self.script(tool, &failing_on_false(&text)))
-        } else if is_built_in {
-            // None of these asks for a password. A script with no `#!` starts only under a shell.
-            match plain_command(&text).map(|command| run(command.detached())) {
-                Some(result) if !result.as_ref().is_err_and(|error| error.is::<std::io::Error>()) => result,
-                _ => run(self.script(tool, &text).detached()),
-            }
-        } else {
-            run(self.script(tool, &text))
-        };
+        let text = if self.host.is_windows() { failing_on_false(&text) } else { text };
+        let result = self.host.run(&self.script(tool, &text).timeout(tool.verify_time_limit()), log);
         Some(
             result
                 .map(|output| version::find_in(&output.tail.join("\n")))
@@ -118,13 +108,6 @@ impl Setup {
                 .map_err(Failure::from),
         )
     }
-}
-
-/// A script that only asks a program for its version, and so needs no shell.
-fn plain_command(script: &str) -> Option<Command> {
-    let (program, question) = script.trim().split_once(' ')?;
-    let is_a_name = program.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-    (is_a_name && question.trim_start_matches('-') == "version").then(|| Command::new(program).arg(question))
 }
 
 /// PowerShell exits 0 after a test such as `Test-Path` that merely prints `False`.

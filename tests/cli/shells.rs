@@ -135,6 +135,21 @@ fn a_copy_that_hides_the_verified_one_is_named_with_its_line() {
 }
 
 #[test]
+fn a_rerun_opens_the_shell_once_unless_it_changes_the_machine() {
+    let install = "install: {all: 'mkdir -p ~/.local/bin; cp /bin/sh ~/.local/bin/dm; cat ~/.next >~/.more'}";
+    let machine = Machine::with_core(&[tool("demo", &[install, "bins: dm", "verify: dm -c true"])]);
+    machine.write(".bashrc", "echo >>~/opened; . ~/.more\n");
+    machine.write(".next", "");
+    assert_eq!([notes(&machine, &INSTALL), notes(&machine, &INSTALL)], ["", ""]);
+    assert_eq!(machine.read("opened"), "\n\n");
+
+    fs::create_dir(machine.home.join("old")).unwrap();
+    fs::rename(machine.home.join(".local/bin/dm"), machine.home.join("old/dm")).unwrap();
+    machine.write(".next", "export PATH=\"$HOME/old:$PATH\"\n");
+    assert!(notes(&machine, &INSTALL).contains("`dm` is ~/old/dm"));
+}
+
+#[test]
 fn only_a_real_run_opens_the_shell_and_shows_nothing_of_it() {
     let machine = with_hook("hooked", "touch ~/opened; echo noise; echo noise >&2; read -r answer\n");
     for command in [&["plan"][..], &["install", "--yes", "--dry-run"], &["doctor"]] {

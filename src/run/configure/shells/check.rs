@@ -1,9 +1,8 @@
 //! Opens the user's shell as a new terminal would, and says what is in the way of the tools.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::thread::JoinHandle;
+use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -16,6 +15,7 @@ use crate::catalog::{Tool, ToolId, variables};
 use crate::dotfiles::rc::Pattern;
 use crate::host::{Command, Host, Log, Output};
 use crate::run::configure::inputs::Inputs;
+use crate::run::worker::Worker;
 use crate::run::{Setup, Silent};
 
 /// Set in the shell that is checked. It also keeps a botstrap that an rc file starts from opening another.
@@ -23,10 +23,14 @@ const CHECKING: &str = "IN_BOTSTRAP_CHECK";
 const TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// The user's shell, opened beside the verifies. Its answer holds only if nothing changes afterwards.
-pub struct EarlyShell(Option<JoinHandle<Option<Answer>>>);
+/// Dropping it ends the shell.
+pub struct EarlyShell {
+    answer: mpsc::Receiver<(Opening, Result<Output>)>,
+    _worker: Worker,
+}
 
-/// With the name of the shell that gave it.
-type Answer = (String, Result<Output>);
+/// The shell's name, and the `PATH` that it starts from.
+type Opening = (String, OsString);
 
 impl EarlyShell {
     /// `tools` are those that are expected to work.
@@ -34,26 +38,25 @@ impl EarlyShell {
         if setup.jobs == 1 {
             return None;
         }
-        let setup = setup.clone().observed_by(Arc::new(Silent));
-        let answer = move || {
-            let inputs = Inputs::new(&setup, &setup.selection, &tools).ok()?;
-            let known = known(&setup.catalog.assets).ok()?;
+        let (own, (tell, answer)) = (setup.clone().observed_by(Arc::new(Silent)), mpsc::channel());
+        let ask = move |host: &Host| {
+            let inputs = Inputs::new(&own, &own.selection, &tools).ok()?;
+            let known = known(&own.catalog.assets).ok()?;
             let (shell, program) = shell_to_check(&inputs, &known).ok()??;
-            Some((shell.name.clone(), open(inputs.host, &known, shell, program)))
+            tell.send((opening(host, shell), open(host, &known, shell, program))).ok()
         };
-        Some(Self(Some(std::thread::spawn(answer))))
+        let worker = Worker::start(&setup.host, move |cx| ask(cx.host).unwrap_or_default());
+        Some(Self { answer, _worker: worker })
     }
 
-    fn answer_of(mut self, shell: &Shell) -> Option<Result<Output>> {
-        let (name, answer) = self.0.take()?.join().ok()??;
-        (name == shell.name).then_some(answer)
+    fn answer_to(self, wanted: &Opening) -> Option<Result<Output>> {
+        let (opening, answer) = self.answer.recv().ok()?;
+        (opening == *wanted).then_some(answer)
     }
 }
 
-impl Drop for EarlyShell {
-    fn drop(&mut self) {
-        let _ = self.0.take().map(JoinHandle::join);
-    }
+fn opening(host: &Host, shell: &Shell) -> Opening {
+    (shell.name.clone(), host.path_of_new_terminal())
 }
 
 fn shell_to_check<'a>(inputs: &Inputs<'_>, known: &'a Shells) -> Result<Option<(&'a Shell, PathBuf)>> {
@@ -84,8 +87,9 @@ pub(in crate::run::configure) fn notes(
     let Some((shell, program)) = shell_to_check(inputs, &known)? else { return Ok(Vec::new()) };
     let verified: IndexSet<(String, PathBuf)> = inputs.tools().flat_map(|it| programs(host, it)).collect();
     let (setup, name) = (ShellSetup::of(inputs, shell, &known.rivals)?, &shell.name);
-    let output =
-        early.and_then(|it| it.answer_of(shell)).unwrap_or_else(|| open(host, &known, shell, program));
+    let output = early
+        .and_then(|it| it.answer_to(&opening(host, shell)))
+        .unwrap_or_else(|| open(host, &known, shell, program));
     host.interrupt.check()?;
     let printed = output.as_ref().map_or("", |output| &output.stdout);
     let answer = |key: &str| printed.lines().rev().find_map(|line| line.strip_prefix(key));
