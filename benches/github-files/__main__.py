@@ -86,7 +86,8 @@ def verdict(release: Release, platform: Platform, file: str | None, installed: b
         return "right" if installed else "right file, not installed"
     if is_for_another(release, platform, file):
         return "another system, installed" if installed else "opened and passed over"
-    return "x86_64 for Rosetta" if right is None and release.files[file] else "wrong"
+    is_emulated = right is None and platform == ("darwin", "arm64") and bool(release.files[file])
+    return "x86_64 for Rosetta" if is_emulated else "wrong"
 
 
 def main() -> None:
