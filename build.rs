@@ -34,9 +34,9 @@ fn main() -> anyhow::Result<()> {
         let file = entry?.path().to_string_lossy().replace('\\', "/");
         if file.ends_with(".yaml") {
             let root = parse::parse(&file, &std::fs::read_to_string(&file)?)?;
-            parsed.insert(file, postcard::to_allocvec(&root)?);
+            parsed.insert(file, postcard::to_vec(&root)?);
         }
     }
     let output = Path::new(&std::env::var("OUT_DIR")?).join("registry.postcard");
-    Ok(std::fs::write(output, postcard::to_allocvec(&parsed)?)?)
+    Ok(std::fs::write(output, postcard::to_vec(&parsed)?)?)
 }

@@ -55,7 +55,7 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     container:
-      image: rust:1.95-bookworm
+      image: rust:1.100-bookworm
       options: --privileged --init --volume /tmp --volume /var/cache/botstrap-boxes
     steps:
       - uses: actions/checkout@v4

@@ -94,12 +94,12 @@ impl Loader {
         let Some(root) = root else {
             self.gathered.catalog.assets = Assets::built_in();
             let parsed: HashMap<&str, &[u8]> =
-                postcard::from_bytes(PARSED_BUILT_IN).expect(WRITTEN_BY_THE_BUILD);
+                postcard::from_bytes_exact(PARSED_BUILT_IN).expect(WRITTEN_BY_THE_BUILD);
             return base_files(&Assets::built_in()).iter().try_for_each(|file| {
                 let Some(bytes) = parsed.get(file.as_str()) else { return Ok(()) };
                 self.add_registry(
                     file,
-                    postcard::from_bytes(bytes).expect(WRITTEN_BY_THE_BUILD),
+                    postcard::from_bytes_exact(bytes).expect(WRITTEN_BY_THE_BUILD),
                     &Origin::default(),
                 )
             });

@@ -46,7 +46,7 @@ fn refuse_excess(file: &str, text: &str) -> Result<(), Problem> {
             continue;
         }
         let mut previous = b' ';
-        for byte in line.bytes().chain([b' ']) {
+        for byte in line.bytes().chain(*b" ") {
             match (previous, byte) {
                 (b' ' | b'\t' | b'[' | b'{' | b',' | b':', b'[' | b'{') => depth += 1,
                 (_, b']' | b'}') => depth = depth.saturating_sub(1),
