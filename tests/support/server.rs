@@ -85,7 +85,7 @@ impl Reply {
         let start = (request.headers.get("range"))
             .filter(|_| self.status == 200 && !self.ignores_ranges)
             .filter(|_| request.headers.get("if-range").is_none_or(is_same_file))
-            .and_then(|range| range.strip_prefix("bytes=")?.strip_suffix('-')?.parse::<usize>().ok());
+            .and_then(|range| range.strip_circumfix("bytes=", '-')?.parse::<usize>().ok());
         let length = self.body.len();
         let (status, range, body) = match start {
             Some(start) if start >= length => (416, String::new(), &[][..]),
@@ -195,14 +195,16 @@ impl Shared {
         self.log.lock().unwrap().push(request.clone());
         if request.method == "CONNECT" {
             stream.write_all(b"HTTP/1.1 200 Connected\r\n\r\n")?;
-            // A TLS handshake starts with this byte, and cannot be answered here.
-            let mut first = [0];
-            stream.peek(&mut first)?;
-            return if first == [0x16] { Ok(()) } else { self.serve(stream) };
+            // What follows is a TLS handshake, which cannot be answered here.
+            return stream.peek(&mut [0]).map(drop);
         }
         let mut routes = self.routes.lock().unwrap();
-        let without_query = request.path.split('?').next().unwrap_or_default();
-        let route = if routes.contains_key(&request.path) { &request.path } else { without_query };
+        // A proxy is asked for the whole URL.
+        let path = match request.path.strip_prefix("http://") {
+            Some(url) => &url[url.find('/').unwrap_or(url.len())..],
+            None => &request.path,
+        };
+        let route = if routes.contains_key(path) { path } else { path.split('?').next().unwrap_or_default() };
         let reply = match routes.get_mut(route) {
             Some(replies) if replies.len() > 1 => replies.pop_front(),
             replies => replies.and_then(|replies| replies.front().cloned()),

@@ -133,7 +133,7 @@ fn plain_http_goes_through_the_proxy_and_only_with_a_pin() {
     site.declare(&format!("url: '{url}', sha256: {}", sha256(program("1"))));
     site.add().exits(0);
     let first = &proxy.requests()[0];
-    assert!(first.path.contains("example.test"));
+    assert_eq!([&first.method, &first.path], ["GET", url]);
     assert_eq!(first.headers["proxy-authorization"], "Basic dXNlcjpzZWNyZXQ=");
 }
 
