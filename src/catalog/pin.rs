@@ -118,7 +118,7 @@ impl Download {
 
 /// `pin` for a `{version}`, with a `v` before its numbers only if the registry's `version` has one.
 fn spelt_like(pin: &Pin, version: Option<&str>) -> Pin {
-    let numbers = pin.0.strip_prefix('v').unwrap_or(&pin.0);
+    let numbers = pin.0.trim_prefix('v');
     let v = if version.is_some_and(|it| it.starts_with('v')) { "v" } else { "" };
     if numbers.starts_with(|c: char| c.is_ascii_digit()) {
         Pin(format!("{v}{numbers}").into())

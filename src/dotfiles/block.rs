@@ -198,7 +198,7 @@ impl<'a> File<'a> {
         if self.is_wide() {
             return String::from_utf16_lossy(units);
         }
-        String::from_utf8_lossy(&units.iter().map(|&unit| unit as u8).collect::<Vec<_>>()).into_owned()
+        String::from_utf8_lossy_owned(units.iter().map(|&unit| unit as u8).collect())
     }
 
     fn lines(&self) -> impl Iterator<Item = Range<usize>> {
@@ -237,7 +237,7 @@ impl<'a> File<'a> {
 }
 
 fn end_marker(line: &str) -> Option<(&str, usize)> {
-    let (sum, padding) = line.strip_prefix(END.0)?.strip_suffix(END.1)?.split_once('-')?;
+    let (sum, padding) = line.strip_circumfix(END.0, END.1)?.split_once('-')?;
     Some((sum, padding.parse().ok()?))
 }
 

@@ -35,7 +35,7 @@ pub fn entries(text: &[u8]) -> Result<Vec<(String, String)>> {
 fn parse(text: &[u8]) -> Result<(CstRootNode, CstObject)> {
     let text = std::str::from_utf8(text).ok().context("it is not UTF-8")?;
     let options = ParseOptions { allow_loose_object_property_names: false, ..ParseOptions::default() };
-    let root = CstRootNode::parse(text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text), &options)?;
+    let root = CstRootNode::parse(text.trim_prefix(BYTE_ORDER_MARK), &options)?;
     let object = root.object_value_or_create().context("it does not hold a JSON object")?;
     Ok((root, object))
 }

@@ -28,8 +28,7 @@ impl StartingPoints {
     }
 
     pub fn names(&self) -> Vec<String> {
-        let name =
-            |file: &str| Some(file.strip_prefix(FOLDER)?.strip_prefix('/')?.strip_suffix(".env")?.to_owned());
+        let name = |file: &str| Some(file.strip_prefix(FOLDER)?.strip_circumfix('/', ".env")?.to_owned());
         self.0.files_in(FOLDER).iter().filter_map(|file| name(file)).collect()
     }
 

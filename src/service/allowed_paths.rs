@@ -73,7 +73,7 @@ fn real_path_within(path: &Path, hops: u8) -> PathBuf {
             // A loop of links leads nowhere, and so outside.
             let Some(hops) = hops.checked_sub(1) else { return PathBuf::new() };
             real = real_path_within(&files::follow_links(&real), hops);
-            if real.as_os_str().is_empty() {
+            if real.is_empty() {
                 return real;
             }
         }

@@ -165,7 +165,7 @@ struct Rgb([u8; 3]);
 
 impl Rgb {
     fn parse(text: &str) -> Option<Self> {
-        let digits = Some(text.strip_prefix('#').unwrap_or(text)).filter(|digits| digits.len() == 6)?;
+        let digits = Some(text.trim_prefix('#')).filter(|digits| digits.len() == 6)?;
         let [_, r, g, b] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
         Some(Self([r, g, b]))
     }

@@ -45,7 +45,7 @@ const CHANGING: [&str; 5] =
 /// Whether the group or the world can reach and read `path`, which is inside `top`.
 pub fn readable_by_others(top: &Path, path: &Path) -> bool {
     let mode = |path: &Path| top.join(path).symlink_metadata().unwrap().permissions().mode();
-    let mut folders = path.ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty());
+    let mut folders = path.ancestors().skip(1).filter(|folder| !folder.is_empty());
     mode(path) & 0o044 != 0 && folders.all(|folder| mode(folder) & 0o011 != 0)
 }
 

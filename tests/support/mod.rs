@@ -110,7 +110,7 @@ impl Machine {
 
     /// A file in the home; empty if there is none.
     pub fn read(&self, path: &str) -> String {
-        String::from_utf8_lossy(&fs::read(self.home.join(path)).unwrap_or_default()).into_owned()
+        String::from_utf8_lossy_owned(fs::read(self.home.join(path)).unwrap_or_default())
     }
 
     pub fn has(&self, path: &str) -> bool {

@@ -31,7 +31,7 @@ pub fn try_fill<'a, E>(
         let (before, after) = (&text[copied..open], &text[open + 1..]);
         let Some(end) = after.find(['{', '}']).filter(|&end| after[end..].starts_with('}')) else { continue };
         if let Some(value) = value(Placeholder { name: &after[..end], dollar: before.ends_with('$') })? {
-            filled.push_str(before.strip_suffix('$').unwrap_or(before));
+            filled.push_str(before.trim_suffix('$'));
             filled.push_str(&value);
             copied = open + end + 2;
         }

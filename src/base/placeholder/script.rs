@@ -220,7 +220,7 @@ impl Document {
     /// The document that `text` opens, with the length of its `<<END`.
     fn opened_by(text: &str) -> Option<(Self, usize)> {
         let after = text.strip_prefix("<<")?;
-        let start = after.strip_prefix('-').unwrap_or(after).trim_start_matches([' ', '\t']);
+        let start = after.trim_prefix('-').trim_start_matches([' ', '\t']);
         let length = match start.chars().next()? {
             quote @ ('\'' | '"') => start[1..].find(quote)? + 2,
             _ => start.find(|c: char| c.is_whitespace() || ";&|<>()".contains(c))?,

@@ -72,7 +72,7 @@ impl Release {
     pub fn version_in<'t>(&self, tag: &'t str) -> &'t str {
         let (before, after) =
             self.tag.as_deref().unwrap_or("v{version}").split_once("{version}").unwrap_or_default();
-        tag.strip_prefix(before).and_then(|rest| rest.strip_suffix(after)).unwrap_or(tag)
+        tag.strip_circumfix(before, after).unwrap_or(tag)
     }
 }
 

@@ -40,7 +40,7 @@ pub(super) fn read(root: &Path, files: &[String]) -> Repository {
     let mut removals: IndexSet<String> = listed(".chezmoiremove").iter().map(ToString::to_string).collect();
     let (mut targets, mut scripts) = (Vec::new(), Vec::new());
     for file in files {
-        let inside = file.strip_prefix(&below).unwrap_or(file);
+        let inside = file.trim_prefix(&below);
         let name = name_of(inside);
         let attributes = attributes_of(name);
         let is_special = inside.split('/').any(|part| part.starts_with(".chezmoi"));
@@ -85,7 +85,7 @@ fn attributes_of(name: &str) -> &str {
 }
 
 fn without_attributes(name: &str) -> &str {
-    ATTRIBUTES.iter().fold(name, |name, attribute| name.strip_prefix(attribute).unwrap_or(name))
+    ATTRIBUTES.iter().fold(name, |name, attribute| name.trim_prefix(attribute))
 }
 
 fn target_name(source: &str) -> String {
@@ -96,7 +96,7 @@ fn target_name(source: &str) -> String {
     let name = name.strip_suffix(".literal").or(name.strip_suffix(".tmpl")).unwrap_or(name);
     match name.strip_prefix("dot_") {
         Some(rest) => format!(".{rest}"),
-        None => name.strip_prefix("literal_").unwrap_or(name).to_owned(),
+        None => name.trim_prefix("literal_").to_owned(),
     }
 }
 

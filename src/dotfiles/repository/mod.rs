@@ -147,7 +147,7 @@ fn bytes(root: &Path, file: &str) -> Vec<u8> {
 }
 
 fn text(root: &Path, file: &str) -> String {
-    String::from_utf8_lossy(&bytes(root, file)).into_owned()
+    String::from_utf8_lossy_owned(bytes(root, file))
 }
 
 /// Files and links, sorted, without `.git`.

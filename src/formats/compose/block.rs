@@ -33,7 +33,7 @@ pub fn translate(it: &mut Translation<'_>, (tool, block): (&Tool, &Service), ima
     for (name, value) in it.environment() {
         let own = block.environment.get(&name).map_or("", String::as_str);
         // The block's set-up may use the variable that this one is made from.
-        let variable = own.strip_prefix("${vars.").and_then(|rest| rest.strip_suffix('}'));
+        let variable = own.strip_circumfix("${vars.", '}');
         match variable.filter(|variable| block.vars.contains_key(*variable)) {
             Some(variable) if names_a_credential(&name) || names_a_credential(variable) => {
                 it.service.vars.shift_remove(variable);

@@ -21,7 +21,7 @@ impl<'a> Image<'a> {
     }
 
     pub fn is(&self, name: &str) -> bool {
-        let short = |name| OFFICIAL.iter().fold(name, |name: &str, it| name.strip_prefix(it).unwrap_or(name));
+        let short = |name| OFFICIAL.iter().fold(name, |name: &str, it| name.trim_prefix(it));
         short(self.name) == short(name)
     }
 

@@ -329,7 +329,7 @@ impl Native<'_, '_> {
         );
         let script = ["/usr/local/bin/", "/usr/bin/", "/bin/"]
             .iter()
-            .fold(script.trim(), |it, bin| it.strip_prefix(bin).unwrap_or(it));
+            .fold(script.trim(), |it, bin| it.trim_prefix(bin));
         let mut words = script.split([' ', '"', '\'', '(', '<', '=']);
         if script.starts_with('/') || words.any(|word| self.it.definition.source_of(word).is_some()) {
             self.it.unused.insert("`healthcheck`, which needs a file of the container".to_owned());

@@ -108,7 +108,7 @@ pub fn read_env_file(
         let wrong = |why: String| Problem::at(file, line, why);
         let (first, below) = rest.split_at(rest.find('\n').unwrap_or(rest.len()));
         let name_end = first.find(['=', ':']).unwrap_or(first.len());
-        let name = first[..name_end].strip_prefix("export ").unwrap_or(&first[..name_end]).trim();
+        let name = first[..name_end].trim_prefix("export ").trim();
         if first.starts_with('#') {
             rest = below;
         } else if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_.-[]".contains(c)) {

@@ -319,7 +319,7 @@ fn mapped<T, U>(named: &Named<T>, change: impl Fn(&T) -> U) -> Named<U> {
 /// The command's program, if its name shows it to be what the packages install and not an interpreter.
 fn main_program(command: &str, block: &str, installation: &Installation) -> Option<String> {
     let first = command.trim_start_matches("exec ").split_whitespace().next()?;
-    let program = first.strip_prefix("${install.bin}/").unwrap_or(first);
+    let program = first.trim_prefix("${install.bin}/");
     let is_akin = |name: &str| name.starts_with(program) || program.starts_with(name);
     let is_plain = program.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
     let mut names = installation.packages.iter().map(String::as_str).chain([block]);

@@ -126,8 +126,7 @@ fn covers(exception: &str, url: &Url) -> bool {
     }
     let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
     let port = format!(":{}", url.port_or_known_default().unwrap_or_default());
-    let domain =
-        exception.strip_suffix(&port).unwrap_or(exception).trim_start_matches(['*', '.']).to_lowercase();
+    let domain = exception.trim_suffix(&port).trim_start_matches(['*', '.']).to_lowercase();
     exception == "*" || (!domain.is_empty() && (host == domain || host.ends_with(&format!(".{domain}"))))
 }
 

@@ -67,7 +67,7 @@ fn mapping(line: &str) -> Option<(&str, &str)> {
 }
 
 fn placed_name(name: &str) -> &str {
-    name.strip_suffix(template::ENDING).unwrap_or(name)
+    name.trim_suffix(template::ENDING)
 }
 
 /// Whether `folder` has files, and none of them is as botstrap placed it.

@@ -41,7 +41,7 @@ pub(super) fn remove(cx: &Context<'_>, name: &str, digest: Option<&str>) -> Resu
     let places = places(&file_stem(name));
     places.remove(cx, digest, || {
         let entry = std::fs::read_to_string(&places.entry)?;
-        let id = entry.lines().find_map(|line| line.strip_prefix('[')?.strip_suffix(']')).unwrap_or(name);
+        let id = entry.lines().find_map(|line| line.strip_circumfix('[', ']')).unwrap_or(name);
         let listing =
             query("dnf").args(["repoquery", "--quiet", "--cacheonly", "--disablerepo=*", "--userinstalled"]);
         let listing = cx.run(listing.arg("--queryformat=%{from_repo} %{name}\\n"))?.stdout;

@@ -113,7 +113,7 @@ pub fn command_in<'a>(file: &'a str, expected: &[&str]) -> &'a str {
     let mut starts = [0].into_iter().chain(starts).filter(|at| *at >= kept);
     let end = starts.find(|&at| {
         let word = stem[at..].split(['-', '_', '.']).next().unwrap_or_default();
-        let number = word.strip_prefix('v').unwrap_or(word);
+        let number = word.trim_prefix('v');
         let is_version = !number.is_empty() && number.bytes().all(|it| it.is_ascii_digit());
         let marks = |it: &Meaning| !matches!(it, Meaning::Accessory | Meaning::Filler);
         is_version || word == "apple" || meanings(word).iter().any(marks)

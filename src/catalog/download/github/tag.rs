@@ -3,11 +3,11 @@
 /// The version in `tag`, if that fits `template`. Without one, `v1.7`, `jq-1.7` and `cli/v1.7` all give `1.7`.
 pub fn version_in_tag<'a>(tag: &'a str, template: Option<&str>) -> Option<&'a str> {
     if let Some((before, after)) = template.and_then(|it| it.split_once("{version}")) {
-        return tag.strip_prefix(before)?.strip_suffix(after);
+        return tag.strip_circumfix(before, after);
     }
     let starts = tag.match_indices(['-', '_', '/', '@', '.']).map(|(at, _)| at + 1);
     let rests = [0].into_iter().chain(starts).filter(|&at| at == 0 || !follows_a_number(&tag[..at]));
-    let mut numbers = rests.map(|at| tag[at..].strip_prefix(['v', 'V']).unwrap_or(&tag[at..]));
+    let mut numbers = rests.map(|at| tag[at..].trim_prefix(['v', 'V']));
     numbers.find(|it| it.starts_with(|c: char| c.is_ascii_digit())).or(tag.rsplit('/').next())
 }
 

@@ -51,7 +51,7 @@ impl Program {
             }
             // A Java class starts alike, but has its version, 45 or more, in place of the count.
             [0xca, 0xfe, 0xba, 0xbe, 0, 0, 0, count @ 1..=8, slices @ ..] => {
-                let slices = slices.chunks_exact(20).take(usize::from(*count));
+                let slices = slices.as_chunks::<20>().0.iter().take(usize::from(*count));
                 let kinds =
                     slices.filter_map(|slice| Some(u32::from_be_bytes(*slice.first_chunk()?) as usize));
                 Some(native(Os::Darwin, kinds.map(mach_processor).collect()))
@@ -125,8 +125,8 @@ fn elf(head: &[u8]) -> Option<Program> {
         _ => return Some(Program::Native { os, processors: vec![Arch::Other], loader: None }),
     };
     let segments = head.get(little(head, 32, 8)?..).unwrap_or_default();
-    let mut segments = segments.chunks_exact(56).take(little(head, 56, 2)?);
-    let loader = segments.find(|it| little(it, 0, 4) == Some(INTERPRETER)).and_then(|segment| {
+    let mut segments = segments.as_chunks::<56>().0.iter().take(little(head, 56, 2)?);
+    let loader = segments.find(|it| little(*it, 0, 4) == Some(INTERPRETER)).and_then(|segment| {
         let text = head.get(little(segment, 8, 8)?..)?.get(..little(segment, 32, 8)?)?;
         Some(String::from_utf8_lossy(text).trim_end_matches('\0').to_owned())
     });

@@ -97,7 +97,7 @@ impl Search<'_> {
 
     fn by_tag(&self, read: impl Fn(&str) -> Result<Release>) -> Result<Option<Release>> {
         let asked = self.asked.unwrap_or_default();
-        let number = asked.strip_prefix('v').unwrap_or(asked);
+        let number = asked.trim_prefix('v');
         let tags = match self.template {
             Some(template) => vec![template.replace("{version}", number)],
             None if number.starts_with(|c: char| c.is_ascii_digit()) => {
