@@ -136,7 +136,13 @@ pub(super) fn refresh(cx: &Context<'_>) -> Result<()> {
     if hand_over(cx, &lists, &partial) {
         // With the whole list at hand, apt need not ask for the differences.
         let settings = [&UNCOMPRESSED_FIRST[..], &["Acquire::PDiffs=false", "pkgCacheFile::Generate=false"]];
-        if update(cx, &settings.concat()).is_ok() {
+        let is_updated = update(cx, &settings.concat()).is_ok();
+        // Only the system's own release files show which lists apt could check.
+        let (checked, mut unchecked) = (Lists::System.files(), lists.clone());
+        unchecked.retain(|list| !has_a_release(list, &checked));
+        let is_kept = |file: &&PathBuf| unchecked.iter().any(|list| plain_name(list) == plain_name(file));
+        take_back(cx, &Vec::from_iter(checked.iter().filter(is_kept).cloned()), Path::new(SYSTEM))?;
+        if is_updated && unchecked.is_empty() {
             // The install that is expected builds the cache while dpkg is at work.
             if !Resolution::any_is_kept(cx.host) || matches!(Lists::of(cx.host), Lists::System) {
                 cache::build(cx);

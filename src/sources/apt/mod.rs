@@ -215,9 +215,12 @@ fn hand_over(cx: &Context<'_>, files: &[PathBuf], partial: &Path) -> bool {
     !files.is_empty() && cx.host.may_run_anything_as_root() && cx.run(copy).is_ok()
 }
 
-/// Deletes what apt has not taken of `files`, which were handed over.
-fn take_back(cx: &Context<'_>, files: &[PathBuf], partial: &Path) -> Result<()> {
-    let copies = files.iter().filter_map(|file| Some(partial.join(file.file_name()?)));
+/// Deletes from apt's `folder` any copies of `files`, which were handed over.
+fn take_back(cx: &Context<'_>, files: &[PathBuf], folder: &Path) -> Result<()> {
+    if files.is_empty() {
+        return Ok(());
+    }
+    let copies = files.iter().filter_map(|file| Some(folder.join(file.file_name()?)));
     cx.run(unattended("rm").args(["-f", "--"]).args(copies)).map(drop)
 }
 

@@ -123,16 +123,17 @@ impl Queue {
 
     /// Gives apt those of `files` that are whole.
     pub fn hand_over(&self, cx: &Context<'_>, files: Range<usize>) {
-        let whole = self.debs[files].iter().filter(|deb| deb.is_whole_in(&self.folder));
-        hand_over(cx, &Vec::from_iter(whole.map(|deb| self.folder.join(&deb.file))), &self.partial);
+        hand_over(cx, &self.whole_among(files), &self.partial);
     }
 
+    /// apt can resume its own download of any other file.
     pub fn take_back_the_unused(&self, cx: &Context<'_>) {
-        let _ = take_back(
-            cx,
-            &Vec::from_iter(self.debs.iter().map(|deb| self.folder.join(&deb.file))),
-            &self.partial,
-        );
+        let _ = take_back(cx, &self.whole_among(0..self.debs.len()), &self.partial);
+    }
+
+    fn whole_among(&self, files: Range<usize>) -> Vec<PathBuf> {
+        let whole = self.debs[files].iter().filter(|deb| deb.is_whole_in(&self.folder));
+        whole.map(|deb| self.folder.join(&deb.file)).collect()
     }
 
     /// How many of the leading files are here.

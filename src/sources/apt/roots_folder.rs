@@ -13,9 +13,11 @@ const PREFIX: &str = "/var/tmp/botstrap-apt.";
 /// First clears away the folders of runs that were killed.
 const MAKE: &str = r#"
 set -e
-for old in "$prefix"*.*; do
+for old in "$prefix"*.????????; do
   pid=${old#"$prefix"}
-  if [ -O "$old" ] && [ ! -e "/proc/${pid%%.*}" ]; then rm -rf -- "$old"; fi
+  pid=${pid%.*}
+  case $pid in '' | *[!0-9]*) continue ;; esac
+  if [ -d "$old" ] && [ -O "$old" ] && [ ! -e "/proc/$pid" ]; then rm -rf -- "$old"; fi
 done
 folder=$(mktemp -d "$prefix$owner.XXXXXXXX")
 echo "$folder""#;

@@ -123,10 +123,11 @@ test_a_kill_between_fetching_and_unpacking_is_repaired_by_the_next_run() {
   expect 1 inside test -e "$AHEAD"
   # The next large change clears away the killed run's excerpt.
   assert_contains "$(as_root ls /var/tmp)" botstrap-apt
+  as_root mkdir /var/tmp/botstrap-apt.backup.20260101
   expect 0 botstrap remove --yes large one two three
   as_root apt-get clean
   expect 0 botstrap add large one two three
-  assert_equal "$(as_root ls /var/tmp)" ''
+  assert_equal "$(as_root ls /var/tmp)" botstrap-apt.backup.20260101
 }
 
 # The transactions in apt's own history that read an excerpt of the lists, and those that read them whole.
@@ -220,6 +221,20 @@ test_a_list_that_no_release_file_covers_is_fetched_again_by_root() {
   wait $!
   assert_contains "$(as_root cat /handed-over)" debs_Packages
   assert_lacks "$(as_root cat /handed-over)" extra_Packages
+}
+
+test_a_release_file_that_is_only_in_the_cache_vouches_for_no_list() {
+  package one 1.0
+  machine_with one
+  mkfifo "$WORK/keys"
+  put /usr/local/bin/rm 755 <<<$'#!/bin/sh\necho "$*" >>/tmp/removed\nexec /usr/bin/rm "$@"'
+  open_the_review 0
+  eventually has_ahead dev one
+  inside sh -c "for list in $AHEAD/apt/lists/*_Packages; do touch \${list%Packages}Release; done"
+  printf y >"$WORK/keys"
+  wait $!
+  assert_contains "$(as_root cat /tmp/removed)" "-- $(as_root sh -c 'ls /var/lib/apt/lists/*_Packages')"
+  assert_equal "$(inside one)" 1.0
 }
 
 test_a_password_in_a_source_is_in_no_command_line_and_no_cache() {
