@@ -8,7 +8,7 @@ use super::download::{Asset, NoChecksum};
 use super::github::{Chosen, Programs};
 use super::tool_store::ToolStore;
 use super::{Newness, NoBuild, Request, github, versions};
-use crate::base::{Checksum, Url, digest, version};
+use crate::base::{Checksum, Url, digest, printable, version};
 use crate::catalog::Download;
 use crate::catalog::lock::{File, LockedDownload, Target};
 use crate::host::archive::{self, Unpacked};
@@ -89,16 +89,28 @@ fn version_at_url(request: &Request<'_>, source: &Download, target: Target) -> R
     Ok(wanted)
 }
 
-/// Fails only for a file that an install would pass over. Whatever else is wrong, the install reports.
+/// Fails with [`NoBuild`] for a file that an install would pass over.
 fn check_platform(asset: &Asset<'_>, chosen: &Chosen, file: &Path, scratch: &Path) -> Result<()> {
-    let (interrupt, folder) = (&asset.request.cx.host.interrupt, files::temp_dir(Some(scratch), "files")?);
+    let (cx, folder) = (asset.request.cx, files::temp_dir(Some(scratch), "files")?);
     let root = folder.path().join("files");
-    let found = archive::unpack(file, &root, &chosen.names[0], interrupt).and_then(|unpacked| {
-        let programs = Programs::in_folder(&root, chosen, asset.platform, unpacked == Unpacked::Bare, false)?;
-        programs.wanted(asset.request.tool, asset.source.bin.as_ref(), |text| asset.fill(text)).map(drop)
-    });
-    interrupt.check()?;
-    found.or_else(|error| if error.is::<NoBuild>() { Err(error) } else { Ok(()) })
+    let unpacked = archive::unpack(file, &root, &chosen.names[0], &cx.host.interrupt);
+    let unpacked = unpacked.with_context(|| format!("cannot unpack {}", printable(&chosen.name)));
+    cx.host.interrupt.check()?;
+    let is_bare = match unpacked {
+        Ok(unpacked) => unpacked == Unpacked::Bare,
+        // One platform's broken file must not keep the others from being locked.
+        Err(error) if chosen.names_a_system(asset.platform) => {
+            cx.log.notice(&format!("{error:#}"));
+            return Ok(());
+        }
+        Err(error) => return Err(error),
+    };
+    let programs = Programs::in_folder(&root, chosen, asset.platform, is_bare, false)?;
+    match programs.wanted(asset.request.tool, asset.source.bin.as_ref(), |text| asset.fill(text)) {
+        Err(error) if error.is::<NoBuild>() => Err(error),
+        // Whatever else is wrong with it, the install reports.
+        _ => Ok(()),
+    }
 }
 
 /// The file is fetched only if nobody gives its digest, to check its signature, or to see its platform.

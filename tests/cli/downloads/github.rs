@@ -357,6 +357,12 @@ fn a_file_that_names_no_platform_is_taken_and_locked_only_where_its_programs_run
     github.publish("v1.0.0", &[(FILE, tar_gz(&[("demo", &elf('('))]))]);
     assert_eq!(github.add("demo").exits(1).statuses(), "demo:failed");
 
+    github.publish("v1.0.0", &[("demo.tar.gz", tar_gz(&[("demo.jar", "data"), ("install.bat", "@echo")]))]);
+    assert_eq!(github.add("demo").exits(1).statuses(), "demo:failed");
+    github.publish("v1.0.0", &[("demo.tar.gz", archive("cut short")[..60].to_vec())]);
+    github.machine.write("team.env", "BOTSTRAP_CORE_TOOLS=demo\n");
+    github.run(&["lock", "--preset", "team.env"]).exits(1).says("cannot unpack demo.tar.gz");
+
     let locked_for = |files: &[(&str, &str)]| {
         github.publish("v1.0.0", &[("demo.tar.gz", tar_gz(files))]);
         let _ = std::fs::remove_file(github.machine.home.join("team.lock"));

@@ -7,7 +7,7 @@ mod tag;
 mod words;
 
 pub use checksums::checksum_files;
-pub use name::command_in;
+pub use name::{FileName, command_in};
 pub use pick::{Pick, Sought, pick};
 pub use tag::{is_whole_version, is_within, version_in_tag};
 

@@ -18,7 +18,7 @@ use release::{File, Release};
 use super::Request;
 use crate::base::{Checksum, Os, Platform, printable};
 use crate::catalog::Download;
-use crate::catalog::download::github::{Pick, Sought, checksum_files, pick, version_in_tag};
+use crate::catalog::download::github::{FileName, Pick, Sought, checksum_files, pick, version_in_tag};
 use crate::catalog::download::{Bins, check_version, file_name};
 use crate::catalog::lock::Exact;
 
@@ -46,9 +46,16 @@ pub(super) struct Chosen {
 impl Chosen {
     /// Whether its name gives both a system and a processor. If not, only the programs in it can tell.
     pub fn names_its_platform(&self, platform: &Platform) -> bool {
+        self.names_a_system(platform) && !self.read_name(platform).processors.is_empty()
+    }
+
+    pub fn names_a_system(&self, platform: &Platform) -> bool {
+        !self.read_name(platform).systems.is_empty()
+    }
+
+    fn read_name(&self, platform: &Platform) -> FileName<'_> {
         let names: Vec<&str> = self.names.iter().map(String::as_str).collect();
-        let name = Sought { platform, names: &names, version: &self.version }.read(&self.name);
-        !name.systems.is_empty() && !name.processors.is_empty()
+        Sought { platform, names: &names, version: &self.version }.read(&self.name)
     }
 
     /// The file that a lock names.

@@ -30,7 +30,7 @@ pub(in crate::sources::store) struct Programs<'a> {
     chosen: &'a Chosen,
     platform: &'a Platform,
     is_bare: bool,
-    names_a_system: bool,
+
     /// The programs that run there, best first.
     programs: Vec<Found>,
     /// The other programs, each with why it does not.
@@ -109,8 +109,8 @@ impl<'a> Programs<'a> {
                 None => programs.push(found),
             }
         }
-        let names_a_system = !sought.read(&chosen.name).systems.is_empty();
-        Ok(Self { chosen, platform, is_bare, names_a_system, programs, unfit, files })
+
+        Ok(Self { chosen, platform, is_bare, programs, unfit, files })
     }
 
     /// Each with its command.
@@ -155,7 +155,7 @@ impl<'a> Programs<'a> {
 
     /// The program with an expected name, or else the topmost, and those beside it.
     fn discovered(&self) -> Result<Vec<(String, &Found)>> {
-        let is_a_build = self.is_bare || self.names_a_system;
+        let is_a_build = self.is_bare || self.chosen.names_a_system(self.platform);
         let is_expected = |it: &Found| self.is_expected(&it.command);
         let is_in_bin = |it: &Found| it.path.parent().is_some_and(|folder| folder.ends_with("bin"));
         let is_native = |it: &Found| !it.program.is_script();
@@ -215,8 +215,11 @@ impl<'a> Programs<'a> {
 
     fn lacks(&self, name: Option<&str>) -> anyhow::Error {
         let (file, system) = (printable(&self.chosen.name), system_of(self.platform));
-        let is_meant = |(it, _): &&(Found, String)| {
-            name.is_none_or(|name| it.command == name || it.path.ends_with(name)) || self.files.len() == 1
+        let is_meant = |(it, _): &&(Found, String)| match name {
+            _ if self.files.len() == 1 => true,
+            Some(name) => it.command == name || it.path.ends_with(name),
+            // An `install.bat` says nothing of the platform that the file is for.
+            None => !it.program.is_script() || self.is_expected(&it.command),
         };
         let name = name.map(|name| format!(" `{name}`")).unwrap_or_default();
         let Some((found, why)) = self.unfit.iter().find(is_meant) else {
