@@ -150,6 +150,24 @@ fn a_rerun_opens_the_shell_once_unless_it_changes_the_machine() {
 }
 
 #[test]
+fn a_rerun_that_has_work_lets_the_rc_file_finish() {
+    let install = "install: {all: 'mkdir -p ~/.local/bin; cp /bin/sh ~/.local/bin/dm'}";
+    let waits = "verify: 'until test -e ~/opened; do sleep 0.05; done; bash --version'";
+    let machine = Machine::with_core(&[
+        tool("demo", &[install, "bins: dm", "verify: dm -c true"]),
+        tool("waits", &[waits]),
+    ]);
+    machine.write("opened", "");
+    machine.write(".bashrc", "echo begun >>~/opened; sleep 0.5; echo ended >>~/opened\n");
+    machine.run(&INSTALL).exits(0);
+    for file in ["opened", ".local/bin/dm"] {
+        fs::remove_file(machine.home.join(file)).unwrap();
+    }
+    machine.run(&INSTALL).exits(0);
+    assert_eq!(machine.read("opened"), "begun\nended\nbegun\nended\n");
+}
+
+#[test]
 fn only_a_real_run_opens_the_shell_and_shows_nothing_of_it() {
     let machine = with_hook("hooked", "touch ~/opened; echo noise; echo noise >&2; read -r answer\n");
     for command in [&["plan"][..], &["install", "--yes", "--dry-run"], &["doctor"]] {

@@ -23,7 +23,7 @@ const CHECKING: &str = "IN_BOTSTRAP_CHECK";
 const TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// The user's shell, opened beside the verifies. Its answer holds only if nothing changes afterwards.
-/// Dropping it ends the shell.
+/// Dropping it waits for the shell, since an rc file that is cut short may leave a lock or half a file.
 pub struct EarlyShell {
     answer: mpsc::Receiver<(Opening, Result<Output>)>,
     _worker: Worker,
@@ -52,6 +52,12 @@ impl EarlyShell {
     fn answer_to(self, wanted: &Opening) -> Option<Result<Output>> {
         let (opening, answer) = self.answer.recv().ok()?;
         (opening == *wanted).then_some(answer)
+    }
+}
+
+impl Drop for EarlyShell {
+    fn drop(&mut self) {
+        let _ = self.answer.recv();
     }
 }
 
