@@ -9,10 +9,9 @@ source "$SYSTEM/helpers/apt-preset.sh"
 borrow_dependencies() {
   local built=${CARGO_TARGET_DIR:-$PROJECT/target}/debug
   export CARGO_TARGET_DIR=$WORK/target CARGO_INCREMENTAL=0
-  mkdir -p "$CARGO_TARGET_DIR/debug"
-  [[ -d $built ]] || return 0
-  (cd "$built" && find .fingerprint build deps -mindepth 1 -maxdepth 1 ! -name '*botstrap-*' \
-    \( -type d -o -name 'lib*' -o -name '*.d' \) -exec cp -a --parents -t "$CARGO_TARGET_DIR/debug" {} +)
+  mkdir -p "$CARGO_TARGET_DIR/debug/build"
+  [[ -d $built/build ]] || return 0
+  find "$built/build" -mindepth 1 -maxdepth 1 ! -name botstrap -exec cp -a -t "$CARGO_TARGET_DIR/debug/build" {} +
 }
 
 cargo_install_and_use() {
