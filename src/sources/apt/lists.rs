@@ -137,12 +137,8 @@ pub(super) fn refresh(cx: &Context<'_>) -> Result<()> {
         // With the whole list at hand, apt need not ask for the differences.
         let settings = [&UNCOMPRESSED_FIRST[..], &["Acquire::PDiffs=false", "pkgCacheFile::Generate=false"]];
         let is_updated = update(cx, &settings.concat()).is_ok();
-        // Only the system's own release files show which lists apt could check.
-        let (checked, mut unchecked) = (Lists::System.files(), lists.clone());
-        unchecked.retain(|list| !has_a_release(list, &checked));
-        let is_kept = |file: &&PathBuf| unchecked.iter().any(|list| plain_name(list) == plain_name(file));
-        take_back(cx, &Vec::from_iter(checked.iter().filter(is_kept).cloned()), Path::new(SYSTEM))?;
-        if is_updated && unchecked.is_empty() {
+        let are_all_checked = discard_the_unchecked(cx, &lists)?;
+        if is_updated && are_all_checked {
             // The install that is expected builds the cache while dpkg is at work.
             if !Resolution::any_is_kept(cx.host) || matches!(Lists::of(cx.host), Lists::System) {
                 cache::build(cx);
@@ -152,6 +148,18 @@ pub(super) fn refresh(cx: &Context<'_>) -> Result<()> {
         take_back(cx, &lists, &partial)?;
     }
     update(cx, &[])
+}
+
+/// Deletes the system's copy of each handed-over list that no release file of the system's covers, since
+/// apt could not check it. Returns whether every list is covered.
+fn discard_the_unchecked(cx: &Context<'_>, lists: &[PathBuf]) -> Result<bool> {
+    let mut system = Lists::System.files();
+    let unchecked = Vec::from_iter(
+        lists.iter().filter(|list| !has_a_release(list, &system)).map(|list| plain_name(list)),
+    );
+    system.retain(|file| unchecked.contains(&plain_name(file)));
+    take_back(cx, &system, Path::new(SYSTEM))?;
+    Ok(unchecked.is_empty())
 }
 
 /// The lists that are newer than the system's. Without a release file, apt could not check one.

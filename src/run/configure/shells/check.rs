@@ -2,7 +2,8 @@
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -15,7 +16,6 @@ use crate::catalog::{Tool, ToolId, variables};
 use crate::dotfiles::rc::Pattern;
 use crate::host::{Command, Host, Log, Output};
 use crate::run::configure::inputs::Inputs;
-use crate::run::worker::Worker;
 use crate::run::{Setup, Silent};
 
 /// Set in the shell that is checked. It also keeps a botstrap that an rc file starts from opening another.
@@ -24,11 +24,9 @@ const TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// The user's shell, opened beside the verifies. Its answer holds only if nothing changes afterwards.
 /// Dropping it waits for the shell, since an rc file that is cut short may leave a lock or half a file.
-pub struct EarlyShell {
-    answer: mpsc::Receiver<(Opening, Result<Output>)>,
-    _worker: Worker,
-}
+pub struct EarlyShell(Option<JoinHandle<Option<Answer>>>);
 
+type Answer = (Opening, Result<Output>);
 /// The shell's name, and the `PATH` that it starts from.
 type Opening = (String, OsString);
 
@@ -38,26 +36,30 @@ impl EarlyShell {
         if setup.jobs == 1 {
             return None;
         }
-        let (own, (tell, answer)) = (setup.clone().observed_by(Arc::new(Silent)), mpsc::channel());
-        let ask = move |host: &Host| {
-            let inputs = Inputs::new(&own, &own.selection, &tools).ok()?;
-            let known = known(&own.catalog.assets).ok()?;
+        let (setup, (host, interrupts)) = (setup.clone().observed_by(Arc::new(Silent)), setup.host.apart());
+        let ask = move || {
+            let _interrupts = interrupts;
+            let inputs = Inputs::new(&setup, &setup.selection, &tools).ok()?;
+            let known = known(&setup.catalog.assets).ok()?;
             let (shell, program) = shell_to_check(&inputs, &known).ok()??;
-            tell.send((opening(host, shell), open(host, &known, shell, program))).ok()
+            Some((opening(&host, shell), open(&host, &known, shell, program)))
         };
-        let worker = Worker::start(&setup.host, move |cx| ask(cx.host).unwrap_or_default());
-        Some(Self { answer, _worker: worker })
+        Some(Self(Some(std::thread::spawn(ask))))
     }
 
-    fn answer_to(self, wanted: &Opening) -> Option<Result<Output>> {
-        let (opening, answer) = self.answer.recv().ok()?;
+    fn answer_to(mut self, wanted: &Opening) -> Option<Result<Output>> {
+        let (opening, answer) = self.wait()?;
         (opening == *wanted).then_some(answer)
+    }
+
+    fn wait(&mut self) -> Option<Answer> {
+        self.0.take()?.join().ok()?
     }
 }
 
 impl Drop for EarlyShell {
     fn drop(&mut self) {
-        let _ = self.answer.recv();
+        self.wait();
     }
 }
 

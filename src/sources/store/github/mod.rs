@@ -46,7 +46,8 @@ pub(super) struct Chosen {
 impl Chosen {
     /// Whether its name gives both a system and a processor. If not, only the programs in it can tell.
     pub fn names_its_platform(&self, platform: &Platform) -> bool {
-        self.names_a_system(platform) && !self.read_name(platform).processors.is_empty()
+        let name = self.read_name(platform);
+        !name.systems.is_empty() && !name.processors.is_empty()
     }
 
     pub fn names_a_system(&self, platform: &Platform) -> bool {

@@ -30,7 +30,6 @@ pub(in crate::sources::store) struct Programs<'a> {
     chosen: &'a Chosen,
     platform: &'a Platform,
     is_bare: bool,
-
     /// The programs that run there, best first.
     programs: Vec<Found>,
     /// The other programs, each with why it does not.
@@ -109,7 +108,6 @@ impl<'a> Programs<'a> {
                 None => programs.push(found),
             }
         }
-
         Ok(Self { chosen, platform, is_bare, programs, unfit, files })
     }
 
